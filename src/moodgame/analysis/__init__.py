@@ -1,0 +1,1 @@
+"""Understanding what evolved: traits, invasion, fixation and lineage."""

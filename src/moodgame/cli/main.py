@@ -1,0 +1,76 @@
+"""The `moodgame` command: finds the subcommand, and turns errors into one message."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from moodgame import __version__
+from moodgame.errors import MoodgameError, choose
+
+# Each is a module of this package with `add_arguments(parser)` and `execute(args)`.
+COMMANDS = {
+    "run": "evolve a population and write a run folder",
+    "resume": "go on with a run that was stopped, or extend a finished one",
+    "sweep": "run a grid of settings times replicates",
+    "serve": "open the browser page",
+    "table": "the expected payoff of each behaviour against each",
+    "score": "the scores of two strategies against each other",
+    "play": "a game between two strategies, round by round",
+    "show": "draw a strategy",
+    "classify": "how a strategy plays: its class, its punishment, its forgiveness",
+    "invade": "who invades whom, among a set of strategies",
+    "mutants": "which one-step mutants of a strategy gain, are neutral or lose",
+    "lineage": "the mutations that led to a run's survivors, and a Muller plot",
+    "graph": "how a network file is read",
+    "paper": "the paper's figures and claims, from computation",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise MoodgameError(f"{message} (see `{self.prog} --help`)")
+
+
+def _dispatch(arguments: list[str]) -> int | None:
+    if not arguments or arguments[0].startswith("-"):
+        overview = _Parser(prog="moodgame", description="Cooperation in repeated random games.")
+        overview.add_argument("--version", action="version", version=__version__)
+        commands = overview.add_subparsers(title="commands", metavar="COMMAND")
+        for name, summary in COMMANDS.items():
+            commands.add_parser(name, help=summary)
+        overview.parse_args(arguments)
+        overview.print_help()
+        return 0
+    name = choose(arguments[0], COMMANDS, "command")
+    command = import_module(f"moodgame.cli.{name}")
+    parser = _Parser(prog=f"moodgame {name}", description=COMMANDS[name], allow_abbrev=False)
+    command.add_arguments(parser)
+    return command.execute(parser.parse_args(arguments[1:]))
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A console that lacks a letter must not end a run.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.showwarning = _show_warning
+        try:
+            return _dispatch(list(sys.argv[1:] if arguments is None else arguments)) or 0
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
+        except (MoodgameError, OSError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("Stopped.", file=sys.stderr)
+            return 130

@@ -1,0 +1,101 @@
+"""Reading text as people save it, and writing files so that a crash loses nothing."""
+
+import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from moodgame import limits
+from moodgame.errors import MoodgameError
+
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{}]')
+
+
+def decode(data: bytes) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with `\\n` line ends and composed accents."""
+    head = data[:200]
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encodings = ["utf-32"]
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif 0 in head:
+        encodings = ["utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"]
+    else:
+        encodings = ["utf-8-sig", "cp1252"]
+    for encoding in encodings:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError:
+            continue
+        if "\0" not in text:
+            return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    raise MoodgameError("this is not a text file")
+
+
+def read_text(path: str | Path, limit: int = limits.SMALL_FILE_BYTES) -> str:
+    """The text of a user's file. Errors name the file."""
+    with naming(path):
+        try:
+            with open(path, "rb") as file:
+                # A pipe has no size, so the read is bounded too.
+                too_large = os.fstat(file.fileno()).st_size > limit
+                data = b"" if too_large else file.read(limit + 1)
+        except (OSError, ValueError) as error:
+            raise MoodgameError(getattr(error, "strerror", None) or str(error)) from None
+        if too_large or len(data) > limit:
+            raise MoodgameError(f"the file is larger than the limit of {limit // 2**20} MB")
+        return decode(data)
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put a file's or a flag's name before the message of any input error inside."""
+    try:
+        yield
+    except MoodgameError as error:
+        raise MoodgameError(f"{source}: {error}") from None
+
+
+def check_nesting(text: str) -> None:
+    """Refuse deeply nested brackets before a recursive parser meets them."""
+    depth = 0
+    for match in _STRING_OR_BRACKET.finditer(text):
+        token = match.group()
+        depth = max(0, depth + (token in "[{") - (token in "]}"))
+        if depth > limits.NESTING:
+            raise MoodgameError(f"brackets are nested deeper than the limit of {limits.NESTING}")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write to, which takes the place of `path` only once it is whole."""
+    draft = path.with_name(f".{path.stem}.part{path.suffix}")
+    try:
+        yield draft
+        with open(draft, "rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    except OSError as error:
+        raise MoodgameError(f"{path}: cannot write: {error.strerror or error}") from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+def refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise MoodgameError(f"{path} exists already. Choose another name, or remove it.")
+
+
+def spreadsheet_text(label: str) -> str:
+    """A label for a CSV cell, such that a spreadsheet does not take it for a formula."""
+    risky = label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r"))
+    return f"'{label}" if risky else label

@@ -1,0 +1,1 @@
+"""One round: payoff sources, the nine behaviours and the profile table."""

@@ -1,0 +1,13 @@
+"""The largest input that is accepted. docs/settings.md states them for users."""
+
+AGENTS = 4_000_000
+NODES = AGENTS
+EDGES = 20_000_000
+STATES = 100
+RULES = 100
+BEHAVIOURS = 16  # Two masks of them share 32 bits.
+GENERATIONS = 10**12
+NESTING = 32
+SMALL_FILE_BYTES = 8 * 2**20  # Strategies and settings.
+NETWORK_FILE_BYTES = 256 * 2**20
+SWEEP_RUNS = 100_000

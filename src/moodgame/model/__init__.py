@@ -1,0 +1,1 @@
+"""The Mesa model and the populations behind it."""

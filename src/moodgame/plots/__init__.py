@@ -1,0 +1,1 @@
+"""Matplotlib figures, for files and the page alike."""

@@ -1,0 +1,1 @@
+"""Who neighbours whom: grids, generated networks and network files."""

@@ -1,0 +1,1 @@
+"""Strategies: the automaton, its file formats, minimisation and mutation."""

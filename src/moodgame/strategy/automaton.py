@@ -1,0 +1,87 @@
+"""The immutable finite-state strategy."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from moodgame import limits
+from moodgame.errors import MoodgameError
+
+type Conditions = tuple[tuple[str, bool], ...]
+
+
+@dataclass(frozen=True, init=False)
+class Rule:
+    """Go to state `to` if each named behaviour matches (True) or does not match (False)."""
+
+    to: int
+    opponent: Conditions
+    own: Conditions
+
+    def __init__(
+        self,
+        to: int,
+        opponent: Mapping[str, bool] | Conditions = (),
+        own: Mapping[str, bool] | Conditions = (),
+    ) -> None:
+        object.__setattr__(self, "to", to)
+        object.__setattr__(self, "opponent", tuple(sorted(dict(opponent).items())))
+        object.__setattr__(self, "own", tuple(sorted(dict(own).items())))
+
+    def holds(self, opponent: Container[str], own: Container[str]) -> bool:
+        """Whether the rule holds, given the behaviours that matched each player's action."""
+        return all((name in opponent) == wanted for name, wanted in self.opponent) and all(
+            (name in own) == wanted for name, wanted in self.own
+        )
+
+
+@dataclass(frozen=True, init=False)
+class State:
+    """A mood: the behaviour played, and the rules for leaving it, in order."""
+
+    behaviour: str
+    rules: tuple[Rule, ...]
+
+    def __init__(self, behaviour: str, rules: Iterable[Rule] = ()) -> None:
+        object.__setattr__(self, "behaviour", behaviour)
+        object.__setattr__(self, "rules", tuple(rules))
+
+    def first_rule(self, opponent: Container[str], own: Container[str]) -> int | None:
+        """The index of the first rule that holds, or None if the state stays."""
+        return next((k for k, rule in enumerate(self.rules) if rule.holds(opponent, own)), None)
+
+
+@dataclass(frozen=True, init=False)
+class Strategy:
+    """A finite-state automaton. Equality is by shape; the name is only a label."""
+
+    states: tuple[State, ...]
+    start: int
+    name: str = field(compare=False)
+
+    def __init__(self, states: Iterable[State], start: int = 0, name: str = "") -> None:
+        object.__setattr__(self, "states", tuple(states))
+        object.__setattr__(self, "start", start)
+        object.__setattr__(self, "name", name)
+        self._check()
+
+    def _check(self) -> None:
+        size = len(self.states)
+        if size == 0:
+            raise MoodgameError("a strategy needs at least one state, and this has no states")
+        if size > limits.STATES:
+            raise MoodgameError(f"{size} states are more than the limit of {limits.STATES}")
+        known = "the only state is 0" if size == 1 else f"the states are 0 to {size - 1}"
+        if not 0 <= self.start < size:
+            raise MoodgameError(f"the start, state {self.start}, does not exist: {known}")
+        for index, state in enumerate(self.states):
+            if len(state.rules) > limits.RULES:
+                raise MoodgameError(
+                    f"state {index} has {len(state.rules)} rules, "
+                    f"more than the limit of {limits.RULES}"
+                )
+            for number, rule in enumerate(state.rules, 1):
+                if not 0 <= rule.to < size:
+                    raise MoodgameError(
+                        f"rule {number} of state {index} goes to state {rule.to}, "
+                        f"which does not exist: {known}"
+                    )
