@@ -1,0 +1,154 @@
+"""A game: a source of payoffs, and the behaviours that players choose among."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from itertools import combinations
+from numbers import Integral
+
+import numpy as np
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, folded, quoted
+from moodgame.game import uniform
+from moodgame.game.behaviours import BASIC, Behaviour
+from moodgame.game.outcomes import Outcomes, mean_payoffs, tabulate
+from moodgame.game.rounds import ORDERS, Rounds, decide, transposed
+from moodgame.game.sampling import sample
+from moodgame.game.sources import FixedGames, Source, Uniform, checked
+
+DEFAULT_SAMPLES = 2**20
+FEWEST_SAMPLES, MOST_SAMPLES = 2**10, 2**24
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Game:
+    """The one-round game. It is symmetric on average: a fair coin seats the players each round.
+
+    Fixed games, and uniform payoffs with basic behaviours, are exact. Any other game is estimated
+    from `samples` rounds (rounded up to a power of two), always the same ones.
+    """
+
+    source: Source = field(default_factory=Uniform)
+    behaviours: Sequence[Behaviour] = BASIC
+    samples: int = DEFAULT_SAMPLES
+
+    def __post_init__(self) -> None:
+        if not callable(self.source):
+            raise MoodgameError(
+                f"a payoff source is called as source(rng, n), which {quoted(self.source)} cannot "
+                "be. To name a game in text, use make_game."
+            )
+        object.__setattr__(self, "behaviours", tuple(self.behaviours))
+        _check_behaviours(self.behaviours)
+        if not (
+            isinstance(self.samples, Integral) and FEWEST_SAMPLES <= self.samples <= MOST_SAMPLES
+        ):
+            raise MoodgameError(
+                f"samples must be a whole number from {FEWEST_SAMPLES:,} to {MOST_SAMPLES:,}, "
+                f"not {quoted(self.samples)}"
+            )
+        object.__setattr__(self, "samples", int(self.samples))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Game) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> tuple:
+        # A user's source or behaviour may be an object that cannot be hashed.
+        parts = (self.source, *(behaviour.choose for behaviour in self.behaviours))
+        letters = tuple(behaviour.letter for behaviour in self.behaviours)
+        return (*map(_hashable, parts), self.names, letters, self.samples)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(behaviour.name for behaviour in self.behaviours)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the outcomes are known without sampling."""
+        basic = all(behaviour in BASIC for behaviour in self.behaviours)
+        return type(self.source) is FixedGames or (type(self.source) is Uniform and basic)
+
+    @property
+    def outcomes(self) -> Outcomes:
+        return self._outcomes_and_error[0]
+
+    @property
+    def error(self) -> float:
+        """The largest standard error in `payoffs()`; 0.0 if the game is exact."""
+        return self._outcomes_and_error[1]
+
+    @cached_property
+    def _outcomes_and_error(self) -> tuple[Outcomes, float]:
+        if not self.exact:
+            return sample(self.source, self.behaviours, self.samples)
+        if isinstance(self.source, FixedGames):
+            rounds = self.source.every_round(self.behaviours)
+            mass = np.repeat(self.source.weights, len(ORDERS))
+        else:
+            rounds, mass = uniform.mean_rounds(self.behaviours), uniform.profiles().mass
+        return tabulate(rounds, mass, len(self.behaviours)), 0.0
+
+    def deal(self, rng: np.random.Generator, n: int) -> Rounds:
+        """Draw n rounds: their payoffs, and what every behaviour would play in them."""
+        u, v = checked(self.source(rng, n), n)
+        swap, coin = np.divmod(rng.integers(2 * len(ORDERS), size=n), len(ORDERS))
+        swapped = swap.astype(bool)[:, None, None]
+        u, v = np.where(swapped, transposed(v), u), np.where(swapped, transposed(u), v)
+        return decide(self.behaviours, u, v, coin)
+
+    def payoffs(self, mistake_rate: float = 0.0) -> np.ndarray:
+        """The expected payoff of each behaviour (row) against each (column)."""
+        if not 0 <= mistake_rate <= 1:
+            raise MoodgameError(f"the mistake rate must be from 0 to 1, not {mistake_rate}")
+        return _payoffs(self, float(mistake_rate)).copy()
+
+    def scale(self, mistake_rate: float = 0.0) -> tuple[float, float]:
+        """What NashSeek earns against itself, and what MaxCoop does."""
+        own_kind = self.payoffs(mistake_rate).diagonal().tolist()
+        return own_kind[self.names.index("NashSeek")], own_kind[self.names.index("MaxCoop")]
+
+    def cooperation(self, score: float, mistake_rate: float = 0.0) -> float:
+        """A score on the scale from 0 (NashSeek) to 1 (MaxCoop); NaN if MaxCoop earns no more."""
+        low, high = self.scale(mistake_rate)
+        meaningful = high - low > _ROUNDING * self._typical_payoff
+        return (score - low) / (high - low if meaningful else float("nan"))
+
+    @cached_property
+    def _typical_payoff(self) -> float:
+        return float(np.average(np.abs(self.outcomes.payoff), weights=self.outcomes.weight))
+
+
+@lru_cache(maxsize=32)
+def _payoffs(game: Game, mistake_rate: float) -> np.ndarray:
+    # A run asks for its scale at every generation that it records.
+    return mean_payoffs(game.outcomes, len(game.behaviours), mistake_rate)
+
+
+def _hashable(part: object) -> object:
+    try:
+        hash(part)
+    except TypeError:
+        return id(part)
+    return part
+
+
+def _check_behaviours(behaviours: Sequence[Behaviour]) -> None:
+    if not all(isinstance(behaviour, Behaviour) for behaviour in behaviours):
+        raise MoodgameError("each behaviour must be a Behaviour(name, letter, choose)")
+    if len(behaviours) > limits.BEHAVIOURS:
+        raise MoodgameError(f"a game has at most {limits.BEHAVIOURS} behaviours")
+    if not {"MaxCoop", "NashSeek"} <= {behaviour.name for behaviour in behaviours}:
+        raise MoodgameError("MaxCoop and NashSeek must be among the behaviours: they set the scale")
+    for first, second in combinations(behaviours, 2):
+        if folded(first.name) == folded(second.name):
+            raise MoodgameError(f"two behaviours have the name {second.name}")
+        if first.letter == second.letter:
+            raise MoodgameError(f"{first.name} and {second.name} share the letter {first.letter}")
+
+
+UNIFORM = Game()

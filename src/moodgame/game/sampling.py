@@ -1,0 +1,39 @@
+"""The outcomes of a game that has no exact table, from a sample that is always the same."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from moodgame.game.behaviours import Behaviour
+from moodgame.game.outcomes import Outcomes, mean_payoffs, merge, tabulate
+from moodgame.game.rounds import ORDERS, Rounds, decide
+from moodgame.game.sources import CubeSource, Source, checked
+
+# Sobol points are not independent, so the error comes from the spread of whole batches.
+BATCHES = 16
+_SEED = 0
+
+
+def sample(source: Source, behaviours: Sequence[Behaviour], samples: int) -> tuple[Outcomes, float]:
+    """The outcomes, and the largest standard error in the table of payoffs that they give."""
+    size = 1 << (-(-samples // BATCHES) - 1).bit_length()  # Sobol points balance in powers of 2.
+    batches = [
+        tabulate(_batch(source, behaviours, size, rng), np.ones(size), len(behaviours))
+        for rng in np.random.default_rng(_SEED).spawn(BATCHES)
+    ]
+    tables = [mean_payoffs(batch, len(behaviours)) for batch in batches]
+    error = np.std(tables, axis=0, ddof=1).max() / np.sqrt(BATCHES)
+    return merge(batches, len(behaviours)), float(error)
+
+
+def _batch(
+    source: Source, behaviours: Sequence[Behaviour], size: int, rng: np.random.Generator
+) -> Rounds:
+    if isinstance(source, CubeSource):
+        from scipy.stats import qmc  # Slow to import, and exact games do without.
+
+        points = qmc.Sobol(source.dimensions + 1, bits=52, rng=rng).random(size)
+        payoffs, coin = source.payoffs(points[:, :-1]), points[:, -1]
+    else:
+        payoffs, coin = source(rng, size), rng.random(size)
+    return decide(behaviours, *checked(payoffs, size), (coin * len(ORDERS)).astype(int))
