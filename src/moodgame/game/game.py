@@ -1,6 +1,7 @@
 """A game: a source of payoffs, and the behaviours that players choose among."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import combinations
@@ -33,6 +34,7 @@ class Game:
     source: Source = field(default_factory=Uniform)
     behaviours: Sequence[Behaviour] = BASIC
     samples: int = DEFAULT_SAMPLES
+    _key: Hashable = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not callable(self.source):
@@ -50,18 +52,13 @@ class Game:
                 f"not {quoted(self.samples)}"
             )
         object.__setattr__(self, "samples", int(self.samples))
+        object.__setattr__(self, "_key", _identity(self))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Game) and self._key() == other._key()
+        return isinstance(other, Game) and self._key == other._key
 
     def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> tuple:
-        # A user's source or behaviour may be an object that cannot be hashed.
-        parts = (self.source, *(behaviour.choose for behaviour in self.behaviours))
-        letters = tuple(behaviour.letter for behaviour in self.behaviours)
-        return (*map(_hashable, parts), self.names, letters, self.samples)
+        return hash(self._key)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -129,12 +126,16 @@ def _payoffs(game: Game, mistake_rate: float) -> np.ndarray:
     return mean_payoffs(game.outcomes, len(game.behaviours), mistake_rate)
 
 
-def _hashable(part: object) -> object:
-    try:
-        hash(part)
-    except TypeError:
-        return id(part)
-    return part
+def _identity(game: Game) -> Hashable:
+    """What makes games equal, and so lets them share caches.
+
+    A user's code may read variables that have changed since an earlier game was made from it, so
+    such a game equals only its own copies.
+    """
+    built_in = type(game.source).__module__.startswith("moodgame.game.")
+    if built_in and all(behaviour in BASIC for behaviour in game.behaviours):
+        return game.source, game.names, game.samples
+    return os.urandom(16)
 
 
 def _check_behaviours(behaviours: Sequence[Behaviour]) -> None:

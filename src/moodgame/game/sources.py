@@ -7,6 +7,7 @@ column player's payoffs in n rounds, each as [round, row action, column action].
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +21,7 @@ type Payoffs = tuple[np.ndarray, np.ndarray]
 type Source = Callable[[np.random.Generator, int], Payoffs]
 
 LARGEST_PAYOFF = 1e12
-MOST_FIXED_GAMES = 10_000
+MOST_FIXED_GAMES = 1000
 _WIDEST_WEIGHTS = 1e12
 
 
@@ -39,6 +40,11 @@ def checked(payoffs: Payoffs, n: int) -> Payoffs:
         raise MoodgameError("a payoff source must return (u, v), each of shape (n, 2, 2)")
     check_payoffs(both)
     return both[0], both[1]
+
+
+def as_written(number: float) -> Fraction:
+    """The decimal that a float stands for: 1/10 for 0.1."""
+    return Fraction(repr(float(number)))
 
 
 def split_players(payoffs: np.ndarray) -> Payoffs:

@@ -5,10 +5,20 @@ import re
 from functools import lru_cache
 from numbers import Real
 
+import numpy as np
+
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import DEFAULT_SAMPLES, UNIFORM, Game
-from moodgame.game.sources import LARGEST_PAYOFF, FixedGames, Source, Uniform, symmetric
+from moodgame.game.sources import (
+    LARGEST_PAYOFF,
+    FixedGames,
+    Source,
+    Uniform,
+    as_written,
+    check_payoffs,
+    symmetric,
+)
 
 # R, S, T, P.
 NAMED_GAMES = {
@@ -103,8 +113,9 @@ def _fixed_game(text: str) -> tuple[float, ...]:
             return symmetric(*NAMED_GAMES[name])
         if len(numbers) != 2:
             raise MoodgameError("the donation game needs a benefit and a cost: donation(3,1)")
+        check_payoffs(np.array(numbers))
         benefit, cost = numbers
-        return symmetric(benefit - cost, -cost, benefit, 0)
+        return symmetric(float(as_written(benefit) - as_written(cost)), -cost, benefit, 0)
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1]
     numbers = _numbers(text)
@@ -142,6 +153,8 @@ def _number(text: str) -> float:
 
 def _parameters(text: str) -> tuple[tuple[float, ...], tuple[tuple[str, float], ...]]:
     """A distribution's parameters: those given by position, and those given by name."""
+    if "/" in text:  # bernoulli(1/2) would be p = 1 and loc = 2.
+        raise MoodgameError("separate parameters by commas, and write fractions as decimals")
     positional: list[float] = []
     named: list[tuple[str, float]] = []
     for item in _items(text):

@@ -1,0 +1,116 @@
+"""A distribution of scipy.stats, as a quick map from a standard normal score to a payoff.
+
+scipy's own quantile functions take from microseconds to milliseconds a value, and a sample needs
+millions, so each distribution is tabulated once.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from scipy import interpolate, special, stats
+
+from moodgame.errors import MoodgameError, MoodgameWarning, choose
+from moodgame.game.sources import check_payoffs
+
+LARGEST_SCORE = 6.0  # One draw in a thousand million lies beyond it on either side, and is cut.
+_KNOTS = 769
+_MOST_VALUES = 2**20
+_LARGEST_SHAPE = 1e6
+
+
+@cache
+def distribution_names() -> tuple[str, ...]:
+    families = (stats.rv_continuous, stats.rv_discrete)
+    return tuple(name for name, value in vars(stats).items() if isinstance(value, families))
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """`scipy.stats.<name>(*positional, **dict(named))`, which must have a finite mean."""
+
+    name: str
+    positional: tuple[float, ...] = ()
+    named: tuple[tuple[str, float], ...] = ()
+    finite_variance: bool = field(init=False, compare=False)
+    _table: Callable[[np.ndarray], np.ndarray] = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        family = getattr(stats, choose(self.name, distribution_names(), "distribution"))
+        parameters = self._parameters(family)
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")  # What scipy returns is checked instead.
+            try:
+                table, variance = _tabulate(family(**parameters))
+            except MoodgameError:
+                raise
+            except (ArithmeticError, LookupError, RuntimeError, TypeError, ValueError) as error:
+                raise MoodgameError(f"scipy cannot work with these parameters: {error}") from None
+        object.__setattr__(self, "_table", table)
+        object.__setattr__(self, "finite_variance", bool(np.isfinite(variance)))
+        if not self.finite_variance:
+            warnings.warn(
+                f"{self.name} has no finite variance, so the sampling error is understated",
+                MoodgameWarning,
+                stacklevel=3,
+            )
+
+    def __call__(self, scores: np.ndarray) -> np.ndarray:
+        """The payoffs at the same quantiles as these standard normal scores."""
+        return self._table(np.clip(scores, -LARGEST_SCORE, LARGEST_SCORE))
+
+    def _parameters(self, family: Any) -> dict[str, float]:
+        shapes = family.shapes.replace(",", " ").split() if family.shapes else []
+        names = [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]
+        parameters = dict(zip(names, self.positional, strict=False))
+        for name, value in self.named:
+            parameters[name if name in names else choose(name, names, "parameter")] = value
+        given = len(self.positional) + len(self.named)
+        if len(parameters) != given or not set(shapes) <= parameters.keys():
+            usage = ", ".join({"loc": "loc=0", "scale": "scale=1"}.get(n, n) for n in names)
+            raise MoodgameError(f"give each parameter once: {self.name}({usage})")
+        if any(abs(parameters[shape]) > _LARGEST_SHAPE for shape in shapes):
+            raise MoodgameError(f"a shape parameter may be at most {_LARGEST_SHAPE:g} in size")
+        return parameters
+
+
+def _tabulate(frozen: Any) -> tuple[Callable[[np.ndarray], np.ndarray], float]:
+    if np.isnan(frozen.support()).any():
+        raise MoodgameError("these parameters are not valid for this distribution")
+    mean, variance = map(float, frozen.stats("mv"))
+    if not np.isfinite(mean):
+        raise MoodgameError("this distribution has no finite mean, so scores would have none")
+    if isinstance(frozen.dist, stats.rv_discrete):
+        return _steps(frozen, mean), variance
+    return _curve(frozen), variance
+
+
+def _curve(frozen: Any) -> Callable[[np.ndarray], np.ndarray]:
+    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, _KNOTS)
+    tails = special.ndtr(-np.abs(scores))
+    payoffs = np.concatenate((frozen.ppf(tails[scores <= 0]), frozen.isf(tails[scores > 0])))
+    check_payoffs(payoffs)
+    return interpolate.PchipInterpolator(scores, payoffs)
+
+
+def _steps(frozen: Any, mean: float) -> Callable[[np.ndarray], np.ndarray]:
+    check_payoffs(np.array(mean))
+    shapes = dict(frozen.kwds)
+    shift = shapes.pop("loc", 0.0)  # Values are whole numbers only without it.
+    reach = 32
+    while 2 * reach <= _MOST_VALUES:
+        values = round(mean - shift) + np.arange(-reach, reach + 1)
+        cumulative = np.cumsum(frozen.dist.pmf(values, **shapes))
+        if cumulative[-1] >= 1 - special.ndtr(-LARGEST_SCORE):
+            check_payoffs(values + shift)
+            edges = special.ndtri(cumulative[:-1] / cumulative[-1])
+            return partial(_look_up, edges, values + shift)
+        reach *= 4
+    raise MoodgameError(f"this distribution is spread over more than {_MOST_VALUES:,} values")
+
+
+def _look_up(edges: np.ndarray, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    return values[np.searchsorted(edges, scores)]
