@@ -1,0 +1,52 @@
+"""The Markov chain of two strategies' moods, on the pairs of states that they can reach."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.rates import check_mistake_rate
+from moodgame.strategy.reading import StrategyLike, load_strategy
+from moodgame.strategy.transitions import behaviour_index, transition_table
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Joint state 0 is the start."""
+
+    pairs: list[tuple[int, int]]  # The state of each strategy.
+    moves: list[dict[int, float]]  # The probability of each next joint state.
+    payoffs: np.ndarray  # [joint state, player]: the expected payoff of a round.
+
+
+def joint_chain(
+    a: StrategyLike, b: StrategyLike, mistake_rate: float = 0.0, game: Game = UNIFORM
+) -> Chain:
+    check_mistake_rate(mistake_rate)
+    a, b = load_strategy(a, game), load_strategy(b, game)
+    outcomes, width = game.outcomes, len(b.states)
+    next_a = transition_table(a, outcomes.opponent, outcomes.own, game) * width
+    next_b = transition_table(b, outcomes.own, outcomes.opponent, game)
+
+    def likelihood(masks: np.ndarray, behaviour: str) -> np.ndarray:
+        as_meant = (masks >> behaviour_index(behaviour, game)) & 1
+        return np.where(as_meant, 1.0 - float(mistake_rate), float(mistake_rate))
+
+    weight_a = [outcomes.weight * likelihood(outcomes.own, s.behaviour) for s in a.states]
+    weight_b = [likelihood(outcomes.opponent, s.behaviour) for s in b.states]
+    outcome_payoffs = np.array([outcomes.payoff, outcomes.opponent_payoff])
+
+    pairs = [(a.start, b.start)]
+    numbers = {a.start * width + b.start: 0}
+    moves, payoffs = [], []
+    for i, j in pairs:
+        probability = weight_a[i] * weight_b[j]
+        totals = np.bincount(next_a[i] + next_b[j], probability)
+        codes = np.flatnonzero(totals).tolist()
+        for code in codes:
+            if code not in numbers:
+                numbers[code] = len(pairs)
+                pairs.append(divmod(code, width))
+        moves.append({numbers[code]: float(totals[code]) for code in codes})
+        payoffs.append(outcome_payoffs @ probability)
+    return Chain(pairs, moves, np.array(payoffs))

@@ -1,0 +1,54 @@
+"""Classes of strategies, by how they play against MaxCoop and NashSeek without mistakes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.exact import score
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.minimal import play_alike
+from moodgame.strategy.reading import StrategyLike, load_strategy
+
+# "exploiters" are those other than plain NashSeek.
+CLASSES = ("reciprocators", "cooperators", "exploiters", "nashseek", "others")
+
+_UNIFORM_TOLERANCE = 0.0025
+_ROUNDING = 1e-12
+
+
+def tolerance(game: Game = UNIFORM) -> float:
+    """How much MaxCoop may lose against a cooperator: the same share of the scale in any game."""
+    (low, high), (uniform_low, uniform_high) = game.scale(), UNIFORM.scale()
+    return _UNIFORM_TOLERANCE * (abs(high - low) / (uniform_high - uniform_low))
+
+
+def class_from_scores(
+    maxcoop_against_it: ArrayLike,
+    nashseek_against_it: ArrayLike,
+    it_against_maxcoop: ArrayLike,
+    game: Game = UNIFORM,
+) -> np.ndarray:
+    """Indices into CLASSES. Scores cannot tell NashSeek from other exploiters, so none is 3."""
+    reward = game.scale()[1]
+    rounding = _ROUNDING * np.abs(game.payoffs()).max()
+    cooperates = np.asarray(maxcoop_against_it) >= reward - tolerance(game) - rounding
+    punishes = np.asarray(nashseek_against_it) < reward - rounding
+    exploits = np.asarray(it_against_maxcoop) > reward + rounding
+    tests = {
+        "reciprocators": cooperates & punishes,
+        "cooperators": cooperates,
+        "exploiters": exploits,
+    }
+    indices = [CLASSES.index(name) for name in tests]
+    return np.select(list(tests.values()), indices, CLASSES.index("others"))
+
+
+def classify(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> str:
+    """The strategy's class, one of CLASSES."""
+    strategy = load_strategy(strategy, game)
+    maxcoop, against_maxcoop = score("MaxCoop", strategy, end_probability, game=game)
+    nashseek, _ = score("NashSeek", strategy, end_probability, game=game)
+    name = CLASSES[int(class_from_scores(maxcoop, nashseek, against_maxcoop, game))]
+    if name == "exploiters" and play_alike(strategy, LIBRARY["NashSeek"], game, mistakes=False):
+        return "nashseek"
+    return name

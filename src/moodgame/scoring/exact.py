@@ -1,0 +1,111 @@
+"""Expected scores from the chain of moods, in plain numpy: the twin of the compiled scorer."""
+
+import math
+
+import numpy as np
+
+from moodgame.errors import MoodgameError
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.chain import Chain, joint_chain
+from moodgame.scoring.elimination import stationary
+from moodgame.scoring.rates import check_count, check_end_probability
+from moodgame.strategy.reading import StrategyLike
+
+MOST_TERMS = 10**15
+_NEGLIGIBLE_TAIL = 1e-12
+_LARGEST_SQUARED_CHAIN = 1500
+_MOST_STEP_WORK = 3 * 10**9  # Moves times rounds: some tens of seconds.
+
+
+def score(
+    a: StrategyLike,
+    b: StrategyLike,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+) -> tuple[float, float]:
+    """Each player's score per round, by Eq. 1: s = r pᵀ (I − (1 − r) M)⁻¹ x₀."""
+    check_end_probability(end_probability)
+    chain = joint_chain(a, b, mistake_rate, game)
+    first, second = occupancy(chain, end_probability) @ chain.payoffs
+    return float(first), float(second)
+
+
+def occupancy(chain: Chain, end_probability: float) -> np.ndarray:
+    """The share of all rounds that is played in each joint state: r (I − (1 − r) M)⁻¹ x₀.
+
+    That is the stationary distribution if a new game starts whenever one ends.
+    """
+    check_end_probability(end_probability)
+    r = float(end_probability)
+    moves = [{j: (1 - r) * p for j, p in row.items()} for row in chain.moves]
+    for row in moves:
+        row[0] = row.get(0, 0.0) + r
+    return stationary(moves)
+
+
+def rounds_needed(end_probability: float) -> int:
+    """The number of rounds that a game outlasts with a probability of 1e-12 at most."""
+    check_end_probability(end_probability)
+    if end_probability == 1:
+        return 1
+    return math.ceil(math.log(_NEGLIGIBLE_TAIL) / math.log1p(-end_probability))
+
+
+def truncated_score(
+    a: StrategyLike,
+    b: StrategyLike,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    rounds: int | None = None,
+) -> tuple[float, float]:
+    """The first terms of the series behind Eq. 1: r Σ (1 − r)ᵗ pᵀ Mᵗ x₀ for t < `rounds`.
+
+    By default there are enough for the rest to be negligible.
+    """
+    check_end_probability(end_probability)
+    rounds = rounds_needed(end_probability) if rounds is None else rounds
+    check_count(rounds, "rounds", 1, MOST_TERMS)
+    chain = joint_chain(a, b, mistake_rate, game)
+    add_up = _by_doubling if len(chain.pairs) <= _LARGEST_SQUARED_CHAIN else _by_steps
+    first, second = end_probability * add_up(chain, float(end_probability), int(rounds))
+    return float(first), float(second)
+
+
+def _survival(r: float, rounds: int) -> float:
+    """(1 − r)^rounds, without the rounding of 1 − r."""
+    return math.exp(rounds * math.log1p(-r)) if r < 1 else float(rounds == 0)
+
+
+def _by_doubling(chain: Chain, r: float, rounds: int) -> np.ndarray:
+    step = np.zeros((len(chain.pairs), len(chain.pairs)))
+    for i, row in enumerate(chain.moves):
+        step[i, list(row)] = list(row.values())
+    # `step` spans 2^bit rounds, and `span` is their summed payoff from each state.
+    span, total = chain.payoffs, np.zeros_like(chain.payoffs)
+    for bit in range(rounds.bit_length()):
+        # Squaring would double any error in a row's sum.
+        step /= step.sum(axis=1, keepdims=True)
+        survival = _survival(r, 2**bit)
+        if rounds >> bit & 1:
+            total = span + survival * (step @ total)
+        span = span + survival * (step @ span)
+        step = step @ step
+    return total[0]
+
+
+def _by_steps(chain: Chain, r: float, rounds: int) -> np.ndarray:
+    edges = [(i, j, p) for i, row in enumerate(chain.moves) for j, p in row.items()]
+    if rounds * len(edges) > _MOST_STEP_WORK:
+        raise MoodgameError(
+            f"the truncated sum over {len(chain.pairs):,} joint states can take at most "
+            f"{_MOST_STEP_WORK // len(edges):,} rounds, not {rounds:,}. Use the exact score."
+        )
+    source, target, probability = map(np.array, zip(*edges, strict=True))
+    shares, total = np.zeros(len(chain.pairs)), np.zeros(2)
+    shares[0] = 1
+    for t in range(rounds):
+        total += _survival(r, t) * (shares @ chain.payoffs)
+        shares = np.bincount(target, shares[source] * probability, len(shares))
+    return total

@@ -1,0 +1,188 @@
+"""Games played out round by round on real payoffs. They owe nothing to the table of outcomes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.errors import MoodgameError
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.rates import check_count, check_end_probability, check_mistake_rate
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.reading import StrategyLike, load_strategy
+
+MOST_TRANSCRIPT_ROUNDS = 100_000
+MOST_GAMES = 10**7
+MOST_PLAYED_ROUNDS = 10**8  # A few minutes.
+_BATCH = 20_000
+
+type Seed = np.random.Generator | int | None
+
+
+@dataclass(frozen=True)
+class Turn:
+    """One player's side of a round."""
+
+    state: int
+    behaviour: str
+    payoffs: list[list[float]]  # This player's, by [first player's action][second player's].
+    action: int  # As played, after any mistake.
+    mistake: bool
+    payoff: float
+    matches: tuple[str, ...]  # The behaviours that would have played this action in this seat.
+    rule: int | None  # The index of the rule that fired, if any did.
+    next_state: int
+    next_behaviour: str
+
+
+@dataclass(frozen=True)
+class Round:
+    number: int  # From 1.
+    a: Turn
+    b: Turn
+
+
+class Estimate(NamedTuple):
+    scores: tuple[float, float]
+    errors: tuple[float, float]  # Standard errors.
+    games: int
+
+
+def _generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise MoodgameError(f"the seed must be a whole number from 0 up, not {rng!r}") from None
+
+
+def _deals(
+    game: Game, mistake_rate: float, rng: np.random.Generator
+) -> Iterator[tuple[tuple, tuple]]:
+    """Endless rounds. For each player: its payoffs, the behaviours' actions, whether it errs."""
+    # The batches do not depend on how many rounds are wanted, so a longer game extends a shorter.
+    size = 32
+    while True:
+        rounds = game.deal(rng, size)
+        first, second = (rng.random((2, size)) < mistake_rate).tolist()
+        yield from zip(
+            zip(rounds.u.tolist(), rounds.row.tolist(), first, strict=True),
+            zip(rounds.v.tolist(), rounds.column.tolist(), second, strict=True),
+            strict=True,
+        )
+        size = min(2 * size, _BATCH)
+
+
+def _matching(mask: int, game: Game) -> tuple[str, ...]:
+    return tuple(name for bit, name in enumerate(game.names) if mask >> bit & 1)
+
+
+class _Player:
+    """A strategy in play."""
+
+    def __init__(self, strategy: Strategy, game: Game) -> None:
+        self.strategy, self.game, self.state = strategy, game, strategy.start
+        self._bits = [game.names.index(state.behaviour) for state in strategy.states]
+        self.respond = lru_cache(maxsize=2**18)(self._respond)
+
+    def act(self, choices: int, mistake: bool) -> tuple[int, int]:
+        """The action played, and the mask of the behaviours that match it."""
+        action = (choices >> self._bits[self.state] & 1) ^ mistake
+        return action, choices if action else ~choices
+
+    def _respond(self, index: int, opponent: int, own: int) -> tuple[int | None, int]:
+        """The rule that fires in state `index`, and the next state."""
+        state = self.strategy.states[index]
+        rule = state.first_rule(_matching(opponent, self.game), _matching(own, self.game))
+        return rule, index if rule is None else state.rules[rule].to
+
+
+def play(
+    a: StrategyLike,
+    b: StrategyLike,
+    rounds: int,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    rng: Seed = None,
+) -> list[Round]:
+    """The transcript of a game of so many rounds. `rng` is a numpy generator or a seed."""
+    check_count(rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
+    check_mistake_rate(mistake_rate)
+    players = [_Player(load_strategy(strategy, game), game) for strategy in (a, b)]
+    transcript = []
+    for number, seats in enumerate(islice(_deals(game, mistake_rate, _generator(rng)), rounds), 1):
+        acts = [player.act(*seat[1:]) for player, seat in zip(players, seats, strict=True)]
+        (row, _), (column, _) = acts
+        turns = []
+        for me, (player, (payoffs, _, mistake)) in enumerate(zip(players, seats, strict=True)):
+            (action, own), (_, opponent) = acts[me], acts[1 - me]
+            rule, after = player.respond(player.state, opponent, own)
+            turns.append(
+                Turn(
+                    state=player.state,
+                    behaviour=player.strategy.states[player.state].behaviour,
+                    payoffs=payoffs,
+                    action=action,
+                    mistake=mistake,
+                    payoff=payoffs[row][column],
+                    matches=_matching(own, game),
+                    rule=rule,
+                    next_state=after,
+                    next_behaviour=player.strategy.states[after].behaviour,
+                )
+            )
+            player.state = after
+        transcript.append(Round(number, *turns))
+    return transcript
+
+
+def played_score(
+    a: StrategyLike,
+    b: StrategyLike,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    games: int | None = None,
+    rng: Seed = None,
+) -> Estimate:
+    """Eq. 1 estimated as r × the total payoff of a game, over games that end by chance.
+
+    By default there are games for about two million rounds, but from 30 to 100,000 of them.
+    """
+    check_end_probability(end_probability)
+    check_mistake_rate(mistake_rate)
+    games = min(max(round(2e6 * end_probability), 30), 100_000) if games is None else games
+    check_count(games, "games", 2, MOST_GAMES)
+    if games / end_probability > MOST_PLAYED_ROUNDS:
+        raise MoodgameError(
+            f"{games:,} games with an end probability of {end_probability:g} would last about "
+            f"{games / end_probability:.2g} rounds, more than the limit of "
+            f"{MOST_PLAYED_ROUNDS:,}. Use the exact score, a larger end probability or fewer games."
+        )
+    first, second = (_Player(load_strategy(strategy, game), game) for strategy in (a, b))
+    generator = _generator(rng)
+    lengths = generator.geometric(end_probability, games)
+    deals = _deals(game, mistake_rate, generator)
+    totals = np.empty((games, 2))
+    for index, length in enumerate(lengths):
+        totals[index] = _total_payoffs(first, second, islice(deals, length))
+    means = end_probability * totals.mean(axis=0)
+    errors = end_probability * totals.std(axis=0, ddof=1) / np.sqrt(games)
+    return Estimate(tuple(means.tolist()), tuple(errors.tolist()), int(games))
+
+
+def _total_payoffs(
+    a: _Player, b: _Player, deals: Iterator[tuple[tuple, tuple]]
+) -> tuple[float, float]:
+    a.state, b.state = a.strategy.start, b.strategy.start
+    total_a = total_b = 0.0
+    for (u, choices_a, mistake_a), (v, choices_b, mistake_b) in deals:
+        row, mask_a = a.act(choices_a, mistake_a)
+        column, mask_b = b.act(choices_b, mistake_b)
+        total_a += u[row][column]
+        total_b += v[row][column]
+        a.state = a.respond(a.state, mask_b, mask_a)[1]
+        b.state = b.respond(b.state, mask_a, mask_b)[1]
+    return total_a, total_b

@@ -1,0 +1,137 @@
+"""The one-line notation: `C[~C>1] N` plays MaxCoop until the opponent does not, then NashSeek."""
+
+import re
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
+from moodgame.files import naming
+from moodgame.game.game import UNIFORM, Game
+from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
+from moodgame.strategy.transitions import behaviour_index, in_game_order
+
+_WORD = r"[^\W\d](?:\w|-(?!>))*+"
+_STATE = re.compile(rf"\s*+(>\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
+_CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD})\s*+")
+# What word processors and other notations put in place of our signs.
+_SIGNS = str.maketrans({"!": "~", "¬": "~", "\u223c": "~", "\u02dc": "~", "→": ">"})
+
+
+def letter(behaviour: str, game: Game = UNIFORM) -> str:
+    return game.behaviours[behaviour_index(behaviour, game)].letter
+
+
+def to_text(strategy: Strategy, game: Game = UNIFORM) -> str:
+    """The strategy's notation. A start other than state 0 is marked with `>`."""
+    words = []
+    for index, state in enumerate(strategy.states):
+        mark = ">" if index == strategy.start != 0 else ""
+        rules = ", ".join(rule_text(rule, game) for rule in state.rules)
+        words.append(mark + letter(state.behaviour, game) + (f"[{rules}]" if rules else ""))
+    return " ".join(words)
+
+
+def rule_text(rule: Rule, game: Game = UNIFORM) -> str:
+    own = f"|{_side_text(rule.own, game)}" if rule.own else ""
+    return f"{_side_text(rule.opponent, game)}{own}>{rule.to}"
+
+
+def _side_text(conditions: Conditions, game: Game) -> str:
+    ordered = in_game_order(conditions, game)
+    return "".join(("" if match else "~") + letter(name, game) for name, match in ordered) or "*"
+
+
+def from_text(text: str, game: Game = UNIFORM) -> Strategy:
+    """Read the notation. Letters and full names of behaviours may be in any letter case."""
+    text = text.translate(_SIGNS).strip()
+    states: list[State] = []
+    starts = []
+    position = 0
+    while position < len(text):
+        if len(states) == limits.STATES:
+            raise MoodgameError(f"there are more states than the limit of {limits.STATES}")
+        match = _STATE.match(text, position)
+        if not match:
+            raise MoodgameError(_stuck(text[position:]))
+        if match[1]:
+            starts.append(len(states))
+        states.append(_state(len(states), match[2], match[3] or "", game))
+        position = match.end()
+    if len(starts) > 1:
+        raise MoodgameError(f"states {starts[0]} and {starts[1]} are both marked as the start")
+    return Strategy(states, starts[0] if starts else 0)
+
+
+def _stuck(rest: str) -> str:
+    if rest.startswith("[") and rest.count("[") > rest.count("]"):
+        return f"the bracket in {quoted(rest)} is not closed"
+    return (
+        f"cannot read {quoted(rest)}: states are separated by spaces, and each is a behaviour "
+        "with its rules in brackets, as in 'C[~C>1] N'"
+    )
+
+
+def _state(index: int, word: str, body: str, game: Game) -> State:
+    with naming(f"state {index}"):
+        behaviour = behaviour_named(word, game)
+        texts = body.strip().removesuffix(",").split(",", limits.RULES) if body.strip() else []
+        if len(texts) > limits.RULES:
+            raise MoodgameError(f"there are more rules than the limit of {limits.RULES}")
+    rules = []
+    for number, text in enumerate(texts, 1):
+        with naming(f"rule {number} of state {index}"):
+            rules.append(_rule(text.strip(), game))
+    return State(behaviour, rules)
+
+
+def behaviour_named(word: str, game: Game) -> str:
+    """The full name of the behaviour that a letter or a name stands for."""
+    return _letters(game).get(word.casefold()) or choose(word, game.names, "behaviour")
+
+
+def _letters(game: Game) -> dict[str, str]:
+    return {behaviour.letter.casefold(): behaviour.name for behaviour in game.behaviours}
+
+
+def _rule(text: str, game: Game) -> Rule:
+    conditions, arrow, target = text.partition(">")
+    opponent, _, own = conditions.removesuffix("-").partition("|")
+    if not arrow or not re.fullmatch(r"\s*[0-9]{1,9}", target):
+        raise MoodgameError(
+            f"{quoted(text)} must end in '>' and the number of a state, as in '~C>1' "
+            "(commas separate rules)"
+        )
+    return Rule(int(target), _side(opponent.strip(), game), _side(own.strip(), game))
+
+
+def _side(text: str, game: Game) -> dict[str, bool]:
+    conditions: dict[str, bool] = {}
+    position = 0
+    while text != "*" and position < len(text):
+        match = _CONDITION.match(text, position)
+        if not match:
+            raise MoodgameError(
+                f"cannot read {quoted(text[position:])}: write 'C' for a match, '~C' for no match, "
+                "or '*' alone for anything"
+            )
+        for place, name in enumerate(_behaviours_in(match[2], game)):
+            if name in conditions:
+                raise MoodgameError(f"{quoted(text)} asks about {name} twice")
+            conditions[name] = place > 0 or not match[1]
+        position = match.end()
+    return conditions
+
+
+def _behaviours_in(word: str, game: Game) -> list[str]:
+    """The behaviours in a word, which is a full name or a run of letters."""
+    # What `to_text` writes is always read as letters, even if it also spells a name.
+    if word == "".join(b.letter for b in game.behaviours if b.letter in word):
+        return [behaviour_named(character, game) for character in word]
+    letters, key = _letters(game), folded(word[:1000])
+    # "Nash" is a name cut short, though N, A, S and H are all letters.
+    cut_short = [name for name in game.names if len(key) > 2 and key in folded(name)]
+    if not cut_short and key and all(character in letters for character in key):
+        return [letters[character] for character in key]
+    if cut_short and key not in map(folded, game.names):
+        hint = suggestion(word, cut_short)
+        raise MoodgameError(f"unknown behaviour {quoted(word)}. {hint}")
+    return [choose(word, game.names, "behaviour")]

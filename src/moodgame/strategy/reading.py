@@ -1,0 +1,96 @@
+"""A strategy from whatever a user gives: a name, the notation, JSON or a file."""
+
+import os
+import re
+from pathlib import Path
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, folded, quoted, suggestion
+from moodgame.files import naming, read_text
+from moodgame.game.game import UNIFORM, Game
+from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
+from moodgame.strategy.jsonformat import from_json
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.notation import from_text, to_text
+from moodgame.strategy.transitions import behaviour_index
+
+type StrategyLike = Strategy | str | Path
+
+_BY_NAME = {folded(name): strategy for name, strategy in LIBRARY.items()}
+_NAME_BY_SHAPE = {strategy: name for name, strategy in LIBRARY.items()}
+
+
+def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
+    """A strategy from a built-in name, the notation or JSON. Never touches a file."""
+    if len(text) > limits.SMALL_FILE_BYTES:
+        limit = limits.SMALL_FILE_BYTES // 2**20
+        raise MoodgameError(f"the strategy is longer than the limit of {limit} MB")
+    bare = text.removeprefix("\ufeff").strip()
+    if not bare:
+        raise MoodgameError("the strategy is empty")
+    if "{" in bare:
+        return from_json(text, game)
+    if not re.fullmatch(r"[\w -]{1,100}", bare):
+        return from_text(bare, game)
+    if folded(bare) in _BY_NAME:
+        return _for_game(_BY_NAME[folded(bare)], game)
+    try:
+        return from_text(bare, game)
+    except MoodgameError:
+        hint = suggestion(bare, [*LIBRARY, *game.names])
+        raise MoodgameError(f"unknown strategy {quoted(bare)}. {hint}".rstrip()) from None
+
+
+def load_strategy(spec: StrategyLike, game: Game = UNIFORM) -> Strategy:
+    """As `parse_strategy`, but also from a file, which lends its name if the strategy has none.
+
+    A built-in name or valid notation means the same in any folder: write `./trigger` for a file
+    of that name.
+    """
+    if isinstance(spec, Strategy):
+        return _for_game(spec, game)
+    if isinstance(spec, str):
+        try:
+            return parse_strategy(spec, game)
+        except MoodgameError:
+            if not (os.path.exists(spec) or _looks_like_path(spec)):
+                raise
+    elif not isinstance(spec, os.PathLike):
+        raise MoodgameError(
+            f"a strategy is a Strategy, a name, the notation or a file, not {quoted(spec)}"
+        )
+    path = Path(os.path.expanduser(spec))
+    text = read_text(path)
+    with naming(path):
+        strategy = parse_strategy(text, game)
+    stem = "".join(c if c.isprintable() else " " for c in path.stem)
+    return Strategy(strategy.states, strategy.start, strategy.name or stem)
+
+
+def _looks_like_path(spec: str) -> bool:
+    return any(c in spec for c in "./\\") and not any(c in spec for c in "{>\n")
+
+
+def _for_game(strategy: Strategy, game: Game) -> Strategy:
+    """The strategy with its behaviours spelt as the game spells them, if the game has them all."""
+
+    def spelt(name: str) -> str:
+        return game.names[behaviour_index(name, game)]
+
+    def side(conditions: Conditions) -> dict[str, bool]:
+        return {spelt(name): bool(match) for name, match in conditions}
+
+    states = []
+    for index, state in enumerate(strategy.states):
+        with naming(f"state {index} of {strategy.name or 'the strategy'}"):
+            rules = [Rule(rule.to, side(rule.opponent), side(rule.own)) for rule in state.rules]
+            states.append(State(spelt(state.behaviour), rules))
+    return Strategy(states, strategy.start, strategy.name)
+
+
+def label(strategy: Strategy, game: Game = UNIFORM) -> str:
+    """Its name, else the built-in name of the same shape, else its notation."""
+    if name := strategy.name or _NAME_BY_SHAPE.get(strategy):
+        return name
+    first, *others = strategy.states
+    return to_text(strategy, game) if others or first.rules else first.behaviour
