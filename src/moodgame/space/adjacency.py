@@ -1,8 +1,11 @@
 """Neighbour lists as three flat arrays, the form that compiled code reads."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class Adjacency(NamedTuple):
@@ -40,3 +43,19 @@ def from_pairs(
     sources, targets, weights = merge_repeats(size, sources, targets, weights)
     starts = np.searchsorted(sources, np.arange(size + 1)).astype(np.int64)
     return Adjacency(starts, targets.astype(np.int32), weights.astype(np.float64))
+
+
+def sparse_matrix(adjacency: Adjacency) -> "csr_array":
+    """A 1 for each edge, whatever its weight."""
+    from scipy.sparse import csr_array
+
+    starts, nodes, _ = adjacency
+    size = len(starts) - 1
+    return csr_array((np.ones(len(nodes)), nodes, starts.astype(np.int32)), shape=(size, size))
+
+
+def components(adjacency: Adjacency) -> np.ndarray:
+    """The number of each node's connected component."""
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(sparse_matrix(adjacency), directed=False)[1]

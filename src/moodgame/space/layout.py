@@ -4,24 +4,13 @@ import networkx as nx
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from moodgame.space.adjacency import Adjacency
+from moodgame.space.adjacency import Adjacency, components, sparse_matrix
 
 _SHAPED_COMPONENTS = 40  # The largest ones. The rest are drawn as discs.
 _SHAPED_ENTRIES = 3_000_000
 _SPRING_NODES = 300
 _PIVOTS = 12
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
-
-
-def _matrix(adjacency: Adjacency) -> csr_array:
-    starts, nodes, _ = adjacency
-    size = len(starts) - 1
-    return csr_array((np.ones(len(nodes)), nodes, starts.astype(np.int32)), shape=(size, size))
-
-
-def components(adjacency: Adjacency) -> np.ndarray:
-    """The number of each node's connected component."""
-    return csgraph.connected_components(_matrix(adjacency), directed=False)[1]
 
 
 def lay_out(adjacency: Adjacency) -> np.ndarray:
@@ -34,7 +23,7 @@ def lay_out(adjacency: Adjacency) -> np.ndarray:
     radius = np.sqrt(rank / sizes[component])
     points = radius[:, None] * np.c_[np.cos(rank * _GOLDEN_ANGLE), np.sin(rank * _GOLDEN_ANGLE)]
     largest_first = np.argsort(-sizes, kind="stable")
-    matrix = _matrix(adjacency)
+    matrix = sparse_matrix(adjacency)
     for part in largest_first[:_SHAPED_COMPONENTS]:
         nodes = members[firsts[part] : firsts[part] + sizes[part]]
         if len(nodes) > 1 and np.diff(adjacency.starts)[nodes].sum() <= _SHAPED_ENTRIES:

@@ -83,6 +83,14 @@ class Listing:
         self.arrows.append(-1 if arrow is None else arrow)
         self.weights.append(1.0 if weight is None else self._weight(source, target, weight))
 
+    def point_all(self, arrow: bool) -> None:
+        self.arrows = array("b", [arrow]) * len(self.sources)
+
+    def check_declared(self, declared: set[str]) -> None:
+        for name in self.nodes:
+            if name not in declared:
+                raise MoodgameError(f"an edge ends at {quoted(name)}, but no node has that id")
+
     def _weight(self, source: str, target: str, text: str) -> float:
         self.has_weights |= bool(text)
         value = number(text)
@@ -147,7 +155,7 @@ def simplify(listing: Listing, weighted: bool, directed: bool) -> tuple[SimpleEd
         sources, targets = np.r_[sources, targets[back]], np.r_[targets, sources[back]]
         weights = np.r_[weights, weights[back]] if weighted else weights
     listed = summed = len(sources)
-    if weighted and not directed and _mirrored(size, sources, targets, weights):
+    if weighted and not directed and mirrored(size, sources, targets, weights):
         once = sources < targets
         sources, targets, weights = sources[once], targets[once], weights[once]
         summed = len(sources)
@@ -176,7 +184,7 @@ def _settle_use(listing: Listing, weighted: bool, directed: bool) -> tuple[bool,
     return weighted and listing.has_weights, directed and bool(arrows.any())
 
 
-def _mirrored(size: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> bool:
+def mirrored(size: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> bool:
     """Whether every edge is listed from both ends with the same weight."""
     there = merge_repeats(size, sources, targets, weights)
     back = merge_repeats(size, targets, sources, weights)
