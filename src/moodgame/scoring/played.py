@@ -16,8 +16,8 @@ from moodgame.strategy.reading import StrategyLike, load_strategy
 
 MOST_TRANSCRIPT_ROUNDS = 100_000
 MOST_GAMES = 10**7
-MOST_PLAYED_ROUNDS = 10**8  # A few minutes.
-_BATCH = 20_000
+MOST_PLAYED_ROUNDS = 4 * 10**7  # A few minutes.
+_BATCH = 4096
 
 type Seed = np.random.Generator | int | None
 

@@ -126,7 +126,7 @@ def _behaviours_in(word: str, game: Game) -> list[str]:
     # What `to_text` writes is always read as letters, even if it also spells a name.
     if word == "".join(b.letter for b in game.behaviours if b.letter in word):
         return [behaviour_named(character, game) for character in word]
-    letters, key = _letters(game), folded(word[:1000])
+    letters, key = _letters(game), folded(word)
     # "Nash" is a name cut short, though N, A, S and H are all letters.
     cut_short = [name for name in game.names if len(key) > 2 and key in folded(name)]
     if not cut_short and key and all(character in letters for character in key):

@@ -1,0 +1,103 @@
+"""`moodgame play A B`: some rounds of a game, told for someone who is learning the model."""
+
+import argparse
+import secrets
+from typing import TYPE_CHECKING
+
+from moodgame.cli.options import add_game_options, game_from, whole_number
+from moodgame.files import naming
+
+if TYPE_CHECKING:
+    from moodgame.game.game import Game
+    from moodgame.scoring.played import Round, Turn
+    from moodgame.strategy.automaton import Strategy
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("a", metavar="A", help="a built-in name, a file, or notation in quotes")
+    parser.add_argument("b", metavar="B", help="its opponent")
+    parser.add_argument(
+        "--rounds", type=whole_number, default=5, metavar="N", help="rounds to play (default: 5)"
+    )
+    parser.add_argument(
+        "--mistake-rate",
+        type=float,
+        default=0.0,
+        metavar="E",
+        help="the chance of playing the opposite of what was meant (default: 0)",
+    )
+    parser.add_argument("--seed", type=whole_number, help="the seed (default: a fresh one)")
+    add_game_options(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from moodgame.scoring.played import MOST_TRANSCRIPT_ROUNDS, play
+    from moodgame.scoring.rates import check_count, check_mistake_rate
+    from moodgame.strategy.notation import to_text
+    from moodgame.strategy.reading import label, load_strategy
+
+    with naming("--rounds"):
+        check_count(args.rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
+    with naming("--mistake-rate"):
+        check_mistake_rate(args.mistake_rate)
+    game = game_from(args)
+    with naming("strategy A"):
+        a = load_strategy(args.a, game)
+    with naming("strategy B"):
+        b = load_strategy(args.b, game)
+    seed = secrets.randbelow(10**9) if args.seed is None else args.seed
+    transcript = play(a, b, args.rounds, args.mistake_rate, game, seed)
+    for seat, strategy in zip("AB", (a, b), strict=True):
+        name, text = label(strategy, game), to_text(strategy, game)
+        print(f"{seat} is {text}" if name == text else f"{seat} is {name}: {text}")
+    print("Each cell has A's payoff, then B's. The cell that was played is in brackets.")
+    print("An action matches the behaviours that would have chosen it in that player's seat.")
+    for played in transcript:
+        print(f"\nRound {played.number}")
+        lines = [
+            *_matrix(played),
+            *_action("A", played.a),
+            *_action("B", played.b),
+            _reaction("A", played.a, a, game),
+            _reaction("B", played.b, b, game),
+        ]
+        print("\n".join(f"  {line}".rstrip() for line in lines))
+    total_a = sum(played.a.payoff for played in transcript)
+    total_b = sum(played.b.payoff for played in transcript)
+    print(f"\nIn all, A earned {total_a:z.3f} and B {total_b:z.3f}.")
+    print(f"To see this game again, add --seed {seed}.")
+
+
+def _matrix(played: "Round") -> list[str]:
+    def cell(i: int, j: int) -> str:
+        text = f"{played.a.payoffs[i][j]:z.3f}, {played.b.payoffs[i][j]:z.3f}"
+        return f"[{text}]" if (i, j) == (played.a.action, played.b.action) else f" {text} "
+
+    rows = [["", " B plays 0", " B plays 1"]]
+    rows += [[f"A plays {i}", cell(i, 0), cell(i, 1)] for i in (0, 1)]
+    width = max(len(row[1]) for row in rows)
+    return [f"{name:9}  {left:{width}}  {right}" for name, left, right in rows]
+
+
+def _action(seat: str, turn: "Turn") -> list[str]:
+    plays = f"plays {turn.action}"
+    if turn.mistake:
+        plays = f"means {1 - turn.action}, {plays} BY MISTAKE,"
+    return [
+        f"{seat}, in mood {turn.behaviour} (state {turn.state}), {plays} "
+        f"and earns {turn.payoff:z.3f}.",
+        f"   That matches {', '.join(turn.matches) or 'no behaviour'}.",
+    ]
+
+
+def _reaction(seat: str, turn: "Turn", strategy: "Strategy", game: "Game") -> str:
+    from moodgame.strategy.words import condition_words
+
+    rules = strategy.states[turn.state].rules
+    if turn.rule is None:
+        reason = "no rule holds" if rules else "this state has no rules"
+        return f"{seat} stays in mood {turn.behaviour}: {reason}."
+    move = f"moves to mood {turn.next_behaviour} (state {turn.next_state})"
+    if turn.next_state == turn.state:
+        move = f"stays in mood {turn.behaviour}"
+    return f"{seat} {move} by rule {turn.rule + 1}: {condition_words(rules[turn.rule], game)}."
