@@ -40,7 +40,7 @@ def generate(spec: str, nodes: int | None, seed: int) -> Graph:
     n = _whole("n", parameters.pop("n"), 2)
     check_counts(n)
     g = _BUILDERS[name](n, int(seed), **parameters)
-    ends = np.fromiter(g.edges(), np.dtype((np.int32, 2)))
+    ends = g if isinstance(g, np.ndarray) else np.fromiter(g.edges(), np.dtype((np.int32, 2)))
     edges = SimpleEdges(ends[:, 0], ends[:, 1], np.empty(0), directed=False)
     return Graph.from_edges([str(node) for node in range(n)], edges)
 
@@ -122,15 +122,17 @@ def _scale_free(n: int, seed: int, m: float = 2) -> "nx.Graph":
     return _networkx(n, (n - m) * m).barabasi_albert_graph(n, m, seed=seed)
 
 
-def _complete(n: int, seed: int) -> "nx.Graph":
-    return _networkx(n, n * (n - 1) / 2).complete_graph(n)
+def _complete(n: int, seed: int) -> np.ndarray:
+    """The pairs themselves: as a networkx graph, a few thousand nodes would take gigabytes."""
+    check_counts(n, n * (n - 1) / 2)
+    return np.column_stack(np.triu_indices(n, 1))
 
 
 def _star(n: int, seed: int) -> "nx.Graph":
     return _networkx(n, n - 1).star_graph(n - 1)
 
 
-_BUILDERS: dict[str, Callable[..., "nx.Graph"]] = {
+_BUILDERS: dict[str, Callable[..., "nx.Graph | np.ndarray"]] = {
     "ring": _ring,
     "regular": _regular,
     "random": _random,

@@ -47,13 +47,24 @@ def _shape(matrix: csr_array) -> np.ndarray:
     squares -= squares.mean(axis=1, keepdims=True)
     axes = np.linalg.eigh(squares.T @ squares)[1][:, [-1, -2]]
     points = nx.rescale_layout(squares @ axes)
-    # Nodes at equal distances from all pivots would hide each other.
-    blur = 0.3 / nearest.size**0.5 if size <= _SPRING_NODES else 0.2 / distances[0].max()
-    points += np.random.default_rng(0).normal(0, blur, points.shape)
-    if size <= _SPRING_NODES:
-        g = nx.from_scipy_sparse_array(matrix)
-        points = np.array(list(nx.spring_layout(g, pos=dict(enumerate(points)), seed=0).values()))
-    return nx.rescale_layout(points)
+    if np.ptp(np.diff(matrix.indptr)) == 0 and distances[0].max() ** 2 > size:
+        return points  # A ring comes out round as it is.
+    if size > _SPRING_NODES:
+        return _spread(points)
+    # Nodes at equal distances from all pivots lie on one spot, where springs cannot part them.
+    points += np.random.default_rng(0).normal(0, 0.02, points.shape)
+    g = nx.from_scipy_sparse_array(matrix)
+    return np.array(list(nx.spring_layout(g, pos=dict(enumerate(points)), seed=0).values()))
+
+
+def _spread(points: np.ndarray) -> np.ndarray:
+    """Fill a disc evenly, keeping near points near, so that no agent hides another."""
+    size = len(points)
+    rows = int(np.ceil(size**0.5))
+    column = np.argsort(np.argsort(points[:, 0], kind="stable")) // rows
+    row = np.argsort(np.lexsort((points[:, 1], column))) % rows
+    x, y = (column + 0.5) / (column.max() + 1) * 2 - 1, (row + 0.5) / rows * 2 - 1
+    return np.c_[x * np.sqrt(1 - y**2 / 2), y * np.sqrt(1 - x**2 / 2)]
 
 
 def _shelve(sides: np.ndarray) -> np.ndarray:
