@@ -22,6 +22,13 @@ def tolerance(game: Game = UNIFORM) -> float:
     return _UNIFORM_TOLERANCE * (abs(high - low) / (uniform_high - uniform_low))
 
 
+def bars(game: Game = UNIFORM) -> tuple[float, float, float]:
+    """The scores at which cooperating, punishing and exploiting begin, guarded against rounding."""
+    reward = game.scale()[1]
+    rounding = _ROUNDING * np.abs(game.payoffs()).max()
+    return reward - tolerance(game) - rounding, reward - rounding, reward + rounding
+
+
 def class_from_scores(
     maxcoop_against_it: ArrayLike,
     nashseek_against_it: ArrayLike,
@@ -29,11 +36,10 @@ def class_from_scores(
     game: Game = UNIFORM,
 ) -> np.ndarray:
     """Indices into CLASSES. Scores cannot tell NashSeek from other exploiters, so none is 3."""
-    reward = game.scale()[1]
-    rounding = _ROUNDING * np.abs(game.payoffs()).max()
-    cooperates = np.asarray(maxcoop_against_it) >= reward - tolerance(game) - rounding
-    punishes = np.asarray(nashseek_against_it) < reward - rounding
-    exploits = np.asarray(it_against_maxcoop) > reward + rounding
+    cooperating, punishing, exploiting = bars(game)
+    cooperates = np.asarray(maxcoop_against_it) >= cooperating
+    punishes = np.asarray(nashseek_against_it) < punishing
+    exploits = np.asarray(it_against_maxcoop) > exploiting
     tests = {
         "reciprocators": cooperates & punishes,
         "cooperators": cooperates,
