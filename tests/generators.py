@@ -2,7 +2,8 @@
 
 from hypothesis import strategies as st
 
-from moodgame.game.game import UNIFORM
+from moodgame.game.behaviours import Behaviour
+from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Rule, State, Strategy
 
 CONDITION_COUNTS = (1, 1, 1, 1, 2, 2, 2, 0, 3, 5)
@@ -48,3 +49,12 @@ def random_strategy(rng, states, rules, own=True, game=UNIFORM):
         return _rule(pick(range(states)), conditions)
 
     return Strategy(State(pick(game.names), [rule() for _ in range(rules)]) for _ in range(states))
+
+
+def game_with_own_behaviour(name="Cautious", letter="K"):
+    """A small sampled game with a tenth behaviour, which makes its own worst payoff largest."""
+
+    def cautious(u, v, order):
+        return u.min(axis=2).argmax(axis=1)
+
+    return Game(behaviours=(*UNIFORM.behaviours, Behaviour(name, letter, cautious)), samples=2**14)

@@ -154,7 +154,8 @@ def _number_arrows(ax: Axes, centres: np.ndarray, all_arrows: list[Arrow]) -> bo
     if not all_free:
         return False
     for spot, half in zip(spots, halves, strict=True):
-        box = FancyBboxPatch(spot - half, *2 * half, boxstyle="round,pad=0,rounding_size=0.11")
+        width, height = 2 * half
+        box = FancyBboxPatch(spot - half, width, height, "round,pad=0,rounding_size=0.11")
         box.set(facecolor="#EEEEEE", linewidth=0, zorder=2.5)
         ax.add_patch(box)
     outlines = [line.at(x, y, size, 0.5) for line, (x, y) in zip(lines, spots, strict=True)]

@@ -45,9 +45,13 @@ def from_json(text: str, game: Game = UNIFORM) -> Strategy:
     return Strategy(
         [_state(state, index, game) for index, state in enumerate(states)],
         _state_number(fields.get("start", 0), "start"),
-        # A name is printed, so it must hold no line end or terminal escape.
-        "".join(c if c.isprintable() else " " for c in name).strip(),
+        printable(name),
     )
+
+
+def printable(name: str) -> str:
+    """A name without line ends or terminal escapes. The joiners that some scripts need stay."""
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in name).strip()
 
 
 def _parse(text: str) -> object:
@@ -125,8 +129,12 @@ def _fields(
         british = "behaviour" if folded(key[:100]) == "behavior" else key
         return choose(british, required + optional, "key")
 
-    # Other programs write null for what is left out.
-    fields = {key: value for key, value in _pairs(data, what, spell).items() if value is not None}
+    # Other programs write null for what is empty. No number is empty, so none is guessed.
+    fields = {
+        key: value
+        for key, value in _pairs(data, what, spell).items()
+        if value is not None or key in ("start", "to")
+    }
     for key in required:
         if key not in fields:
             raise MoodgameError(f'"{key}" is missing')

@@ -9,7 +9,7 @@ from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
-from moodgame.strategy.jsonformat import from_json
+from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.notation import from_text, to_text
 from moodgame.strategy.transitions import behaviour_index
@@ -25,7 +25,9 @@ def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
     if len(text) > limits.SMALL_FILE_BYTES:
         limit = limits.SMALL_FILE_BYTES // 2**20
         raise MoodgameError(f"the strategy is longer than the limit of {limit} MB")
-    bare = text.removeprefix("\ufeff").strip()
+    # Text copied from a chat or a README comes in a Markdown fence.
+    text = re.sub(r"^```\w*$", "", text.removeprefix("\ufeff"), count=2, flags=re.MULTILINE)
+    bare = text.strip()
     if not bare:
         raise MoodgameError("the strategy is empty")
     if "{" in bare:
@@ -63,8 +65,7 @@ def load_strategy(spec: StrategyLike, game: Game = UNIFORM) -> Strategy:
     text = read_text(path)
     with naming(path):
         strategy = parse_strategy(text, game)
-    stem = "".join(c if c.isprintable() else " " for c in path.stem)
-    return Strategy(strategy.states, strategy.start, strategy.name or stem)
+    return Strategy(strategy.states, strategy.start, strategy.name or printable(path.stem))
 
 
 def _looks_like_path(spec: str) -> bool:
