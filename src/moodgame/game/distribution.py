@@ -17,9 +17,10 @@ from moodgame.errors import MoodgameError, MoodgameWarning, choose
 from moodgame.game.sources import check_payoffs
 
 LARGEST_SCORE = 6.0  # One draw in a thousand million lies beyond it on either side, and is cut.
-_KNOTS = 769
+_KNOTS, _FEW_KNOTS = 1537, 193
+_NO_MEAN = "this distribution has no finite mean that can be worked out, so scores would have none"
 _MOST_VALUES = 2**20
-_LARGEST_SHAPE = 1e6
+_LARGEST_SHAPE = 10_000
 
 
 @cache
@@ -53,7 +54,7 @@ class Distribution:
         object.__setattr__(self, "finite_variance", bool(np.isfinite(variance)))
         if not self.finite_variance:
             warnings.warn(
-                f"{self.name} has no finite variance, so the sampling error is understated",
+                f"{self.name} has such heavy tails that the sampling error is understated",
                 MoodgameWarning,
                 stacklevel=3,
             )
@@ -73,7 +74,7 @@ class Distribution:
             usage = ", ".join({"loc": "loc=0", "scale": "scale=1"}.get(n, n) for n in names)
             raise MoodgameError(f"give each parameter once: {self.name}({usage})")
         if any(abs(parameters[shape]) > _LARGEST_SHAPE for shape in shapes):
-            raise MoodgameError(f"a shape parameter may be at most {_LARGEST_SHAPE:g} in size")
+            raise MoodgameError(f"a shape parameter may be at most {_LARGEST_SHAPE:,} in size")
         return parameters
 
 
@@ -82,14 +83,28 @@ def _tabulate(frozen: Any) -> tuple[Callable[[np.ndarray], np.ndarray], float]:
         raise MoodgameError("these parameters are not valid for this distribution")
     mean, variance = map(float, frozen.stats("mv"))
     if not np.isfinite(mean):
-        raise MoodgameError("this distribution has no finite mean, so scores would have none")
+        raise MoodgameError(_NO_MEAN)
     if isinstance(frozen.dist, stats.rv_discrete):
         return _steps(frozen, mean), variance
-    return _curve(frozen), variance
+    curve = _curve(frozen)
+    # For some families scipy goes on using a formula for a moment where the moment is infinite.
+    exponent = _tail_exponent(curve)
+    if exponent > 0.99:
+        raise MoodgameError(_NO_MEAN)
+    return curve, np.inf if exponent > 0.495 else variance
+
+
+def _tail_exponent(curve: Callable[[np.ndarray], np.ndarray]) -> float:
+    """The power of 1 / probability by which far payoffs grow. Moment k needs it below 1 / k."""
+    far = np.array([LARGEST_SCORE - 1, LARGEST_SCORE])
+    spreads = curve(far) - curve(-far)
+    return float(-np.diff(np.log(spreads))[0] / np.diff(special.log_ndtr(-far))[0])
 
 
 def _curve(frozen: Any) -> Callable[[np.ndarray], np.ndarray]:
-    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, _KNOTS)
+    # Without a formula of the family's own, scipy finds each quantile by a slow search.
+    searched = type(frozen.dist)._ppf is stats.rv_continuous._ppf
+    scores = np.linspace(-LARGEST_SCORE, LARGEST_SCORE, _FEW_KNOTS if searched else _KNOTS)
     tails = special.ndtr(-np.abs(scores))
     payoffs = np.concatenate((frozen.ppf(tails[scores <= 0]), frozen.isf(tails[scores > 0])))
     check_payoffs(payoffs)

@@ -24,7 +24,7 @@ from moodgame.game.sources import (
 NAMED_GAMES = {
     "prisoners-dilemma": (3, 0, 5, 1),
     "stag-hunt": (4, 0, 3, 2),
-    "chicken": (3, 1, 5, 0),
+    "chicken": (3, 1, 4, 0),
 }
 _DONATION = "donation"
 _FIXED = {folded(name): name for name in (*NAMED_GAMES, _DONATION)}

@@ -84,13 +84,14 @@ def figure2(quick: bool) -> Figure:
         axes.set_title(title)
     figure.colorbar(image, ax=maps, label="probability density", shrink=0.9, pad=0.02)
 
-    for level, marker, shade in ((0.5, "o", "0"), (-0.5, "s", "0.35"), (2.0, "^", "0.6")):
+    for level, marker, shade in ((-0.5, "s", "0.35"), (0.5, "o", "0"), (2.0, "^", "0.6")):
         row = np.searchsorted(edges, level + step / 2) - 1
         s = middles[row]
         cuts.plot(fine, st_plane.density(s, fine), color=shade, linewidth=1)
         label = f"$S = {s:.4g}$"
         cuts.plot(middles, sampled[row], marker, color=shade, markersize=3, label=label)
     cuts.set(xlim=extent, xlabel="temptation $T$", ylabel="probability density", yscale="log")
+    cuts.yaxis.set(ticks_position="right", label_position="right")
     cuts.set_title("(c) sample (marks) and formula (lines)")
     cuts.legend(frameon=False, loc="lower center")
     return figure
@@ -105,7 +106,7 @@ def figure3(quick: bool) -> Figure:
         [np.cos(angles), np.sin(angles)]
     )
 
-    figure = Figure(figsize=(11.5, 6.4), layout="constrained")
+    figure = Figure(figsize=(11.5, 6.8), layout="constrained")
     panels = figure.subplot_mosaic([["region", "radius"], ["region", "key"]], width_ratios=(3, 2))
     axes = panels["region"]
     share = f"reached by the nine behaviours ({payoff_region.reached_share():.0%} of the area)"
@@ -117,7 +118,7 @@ def figure3(quick: bool) -> Figure:
     axes.plot(*payoff_region.behaviour_pairs().T, ".", color="0.35", label="the 81 pairs")
     _mark_pairs(axes)
     axes.set(xlabel="expected payoff of player A", ylabel="expected payoff of player B")
-    axes.set(aspect="equal", title="(a) what two players can earn together")
+    axes.set(aspect="equal", adjustable="datalim", title="(a) what two players can earn together")
 
     _radius(panels["radius"], border[:-1])
     panels["key"].legend(*axes.get_legend_handles_labels(), frameon=False, loc="center left")
@@ -130,8 +131,10 @@ def _mark_pairs(axes: Axes) -> None:
     for first, second, marker in _MARKED_PAIRS:
         i, j = UNIFORM.names.index(first), UNIFORM.names.index(second)
         payoffs = np.array([table[i, j], table[j, i]])
-        style = {"color": mood_colour(first), "markeredgecolor": "black", "markersize": 9}
-        axes.plot(payoffs, payoffs[::-1], marker, label=f"{first} and {second}", **style)
+        label, colour = f"{first} and {second}", mood_colour(first)
+        axes.plot(
+            payoffs, payoffs[::-1], marker, label=label, color=colour, mec="black", markersize=9
+        )
 
 
 def _radius(axes: Axes, border: np.ndarray) -> None:

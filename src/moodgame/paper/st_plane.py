@@ -34,7 +34,7 @@ def inside(region: str, s: np.ndarray, t: np.ndarray) -> np.ndarray:
     """Which points lie in a region, and not on its border."""
     values = {"0": np.zeros_like(s), "1": np.ones_like(s), "S": s, "T": t}
     a, b, c, d = (values[symbol] for symbol in region)
-    return (a < b) & (b < c) & (c < d) & np.isfinite(s + t)
+    return (a < b) & (b < c) & (c < d) & np.isfinite(s) & np.isfinite(t)
 
 
 def density(s: np.ndarray, t: np.ndarray) -> np.ndarray:
