@@ -156,7 +156,8 @@ def _draw_hexagons(
 def _draw_network(ax: Axes, graph: Graph, colours: np.ndarray, smooth: bool) -> Artist:
     ax.set_axis_off()
     points = graph.positions()
-    area = float(np.clip(30_000 / graph.size, 1, 160))
+    # Once edges are too many to follow, the dots grow to fill the picture.
+    area = float(np.clip((30_000 if graph.size < 3_000 else 70_000) / graph.size, 1, 160))
     sources, targets, _, directed = graph.edges()
     # More lines than this merge into a blot, so an even sample stands for them.
     step = len(sources) // _DRAWN_EDGES + 1

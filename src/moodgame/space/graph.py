@@ -182,7 +182,11 @@ class Graph:
                 "hexagonal": discrete_space.HexGrid,
             }[self.grid.neighbourhood]
             space = kind(self.grid[:2], torus=self.grid.torus, random=random)
-            return space, [space[cell] for cell in np.ndindex(*self.grid[:2])]
+            cells = [space[cell] for cell in np.ndindex(*self.grid[:2])]
+            if 1 in self.grid[:2]:  # On so narrow a torus, Mesa joins each cell to itself.
+                for cell in cells:
+                    cell.disconnect(cell)
+            return space, cells
         g = self._networkx(range(self.size))
         g.add_nodes_from((node, {"label": label}) for node, label in enumerate(self.labels))
         # Left to itself, Mesa computes a spring layout, which takes minutes on a large network.

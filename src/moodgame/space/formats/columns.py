@@ -18,6 +18,8 @@ _NOUNS = "node|vertex|id|name|label|user|person|actor|agent|character|protein|ge
 _NOUN_AROUND = re.compile(f"^(?:{_NOUNS})+|(?:{_NOUNS})+$")
 _NUMBERED = re.compile(f"(?:{_NOUNS})+([12ab])(?:id)?")
 _TITLE_ROWS = 20
+NAME_THEM = "Put a header above the edges that names the columns source and target"
+MISSING = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-", "?")
 
 
 class Columns(NamedTuple):
@@ -66,7 +68,7 @@ def find_header(sample: list[Row]) -> tuple[int, Columns] | None:
         ends = {cell for row in others for i, cell in enumerate(row) if i in columns[:2]}
         # Among nodes such as node3 or k, the like of node1 and u are nodes too.
         siblings = {_pattern(name) for name in names} & {_pattern(end) for end in ends}
-        if not siblings:
+        if not siblings or columns.weight is not None or columns.kind is not None:
             return position, columns
     return None
 
@@ -77,12 +79,17 @@ def _pattern(name: str) -> str:
 
 def header_by_contrast(first: list[str], rest: list[list[str]]) -> bool:
     """Whether the first row has only words, above a column that has only numbers."""
-    if not rest or any(is_number(cell) or cell.startswith("{") for cell in first):
+    if not rest or any(is_number(cell) or cell[:1] == "{" or cell in MISSING for cell in first):
         return False
     for i, cell in enumerate(first):
         below = [row[i] for row in rest if len(row) > i and row[i]]
         recurs = any(end in row[:2] for row in rest for end in first[:2] if end)
-        if cell and below and all(map(is_number, below)) and not recurs:
+        if (
+            (cell or (i == 0 and len(first) > 2))
+            and below
+            and all(map(is_number, below))
+            and not recurs
+        ):
             return True
     return False
 

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from moodgame.errors import MoodgameError, quoted
 from moodgame.space.formats.columns import (
+    NAME_THEM,
     Columns,
     find_header,
     guess_columns,
@@ -14,14 +15,13 @@ from moodgame.space.formats.columns import (
     is_number,
     named_columns,
 )
-from moodgame.space.formats.matrix import find_matrix, read_matrix
-from moodgame.space.formats.rows import SAMPLE_ROWS, SEPARATORS, Row, Table
+from moodgame.space.formats.doubts import check_labels, doubt_first_row
+from moodgame.space.formats.matrix import find_matrix, read_matrix, read_matrix_market
+from moodgame.space.formats.rows import SAMPLE_ROWS, SEPARATORS, Row, Table, shown
 from moodgame.space.listing import Listing, check_counts, number
 
 _ARROWS = {"directed": True, "undirected": False, "mutual": False}
 _DICT_WEIGHT = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^,})]*)""", re.IGNORECASE)
-_MISSING = ("NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")
-_NAME_THEM = "Put a header above the edges that names the columns source and target"
 
 
 def read_edge_list(text: str) -> Listing:
@@ -34,7 +34,7 @@ def read_edge_list(text: str) -> Listing:
     if not sample:
         raise MoodgameError("there are no edges: the file is empty, or holds only comments")
     if table.preamble and table.preamble[0].casefold().startswith("%%matrixmarket"):
-        _read_matrix_market(table, chain(sample, rest), listing)
+        read_matrix_market(table, chain(sample, rest), listing)
         return listing
     found = find_header(sample)
     start = found[0] if found else _title_rows(sample, table.separator)
@@ -47,19 +47,17 @@ def read_edge_list(text: str) -> Listing:
         header, columns = _settle_columns(table, sample, found[1] if found else None, listing)
         _read_edges(table, chain(sample, rest), header, columns, listing)
         if header is None:
-            _doubt_first_row(sample[0], listing)
-        _check_labels(table, listing)
+            doubt_first_row(sample[0], listing)
+        elif header[columns.source] in listing.nodes or header[columns.target] in listing.nodes:
+            listing.doubts.append(f"{shown(header)} is read as a header, though it names a node")
+        check_labels(table, listing)
     if titles:
         listing.how["title_rows"] = len(titles)
     for line, cells in titles:
         # A short row above a header is plainly a title. Any other could be a node or an edge.
-        if header is None or (len(cells) == len(header) and table.separator != " "):
-            listing.doubts.append(f"line {line}, {_shown(cells)}, is skipped as a title")
+        if header is None or len(cells) == len(header) or cells[0] in listing.nodes:
+            listing.doubts.append(f"line {line}, {shown(cells)}, is skipped as a title")
     return listing
-
-
-def _shown(cells: list[str]) -> str:
-    return quoted(" ".join(cells))
 
 
 def _title_rows(sample: list[Row], separator: str) -> int:
@@ -68,7 +66,8 @@ def _title_rows(sample: list[Row], separator: str) -> int:
     for position, (_, cells) in enumerate(sample):
         below = [row.cells for row in sample[position + 1 :]]
         unlike = len(cells) == 1 or (separator == " " and len(cells) > usual)
-        if not unlike or usual == 1 or any(cells[0] in row[:2] for row in below):
+        names = {cell for cell in cells if len(cells) == 1 or not is_number(cell)}
+        if not unlike or usual == 1 or any(names.intersection(row[:2]) for row in below):
             return position
         if len(cells) > 1 and is_number(cells[0]):
             return position
@@ -88,15 +87,18 @@ def _settle_columns(
         cells = re.split(r"\s*[,;|\t]\s*|\s+", table.preamble[-1].lstrip("#%/ \t")[:1000])
         if len(cells) == width and (columns := named_columns(cells)):
             header = cells
+    body = [row.cells for row in sample]
+    # Empty columns do not count, nor do unnamed ones, such as the row numbers of pandas.
+    used = sorted({i for cells in ([header] if header else body) for i, c in enumerate(cells) if c})
     if columns is None:
-        columns = guess_columns(header) if header else Columns()
-        _check_unnamed(header, [row.cells for row in sample], table.separator, listing)
-    spare = [i for i in range(width) if i not in columns]
-    if columns.weight is None and spare and (not header or len(header) == 3):
-        values = [row.cells[spare[0]] for row in sample if len(row.cells) > spare[0]]
-        numeric = any(is_number(value) or value.startswith("{") for value in values)
-        if numeric and (not header or (spare[0] == 2 and not named_columns(header))):
-            columns = columns._replace(weight=spare[0])
+        narrowed = [[cells[i] for i in used if i < len(cells)] for cells in body]
+        _check_unnamed(header, narrowed, table.separator, listing)
+        columns = guess_columns(header) if header else Columns(used[0], used[1])
+        spare = [i for i in used if i not in columns]
+        if columns.weight is None and spare and (not header or len(used) == 3):
+            values = [cells[spare[0]] for cells in body if len(cells) > spare[0]]
+            if any(is_number(value) or value.startswith("{") for value in values):
+                columns = columns._replace(weight=spare[0])
     listing.how["header"] = header
     listing.how["columns"] = {
         role: header[i] if header else i + 1
@@ -124,12 +126,12 @@ def _check_unnamed(
         )
     if width > 3 and all(number(cell) in (0, 1) for cells in body for cell in cells[1:]):
         raise MoodgameError(
-            f"this looks like a matrix, but it is not square. If it is not one: {_NAME_THEM}."
+            f"this looks like a matrix, but it is not square. If it is not one: {NAME_THEM}."
         )
     if width > 3 or text:
         listing.doubts.append(
             f"of {width} columns, the first two are taken for the nodes of an edge. "
-            f"{_NAME_THEM} to choose others"
+            f"{NAME_THEM} to choose others"
         )
 
 
@@ -175,66 +177,10 @@ def _read_edges(
             listing.node(name)
         else:
             raise MoodgameError(
-                f"line {line}, {_shown(cells)}, does not have two nodes with a "
+                f"line {line}, {shown(cells)}, does not have two nodes with a "
                 f"{SEPARATORS[table.separator]} between them"
             )
     if alone:
         line, name = alone[0]
         more = f", and so are {len(alone) - 1} more" if len(alone) > 1 else ""
         listing.doubts.append(f"line {line}, {quoted(name)}, is read as a node and no edge{more}")
-
-
-def _doubt_first_row(row: Row, listing: Listing) -> None:
-    """Say so if a row that was read as an edge could be a header, or a count of the rest."""
-    line, cells = row
-    if len(cells) < 2 or len(listing.sources) < 2:
-        return
-    counts = all(cell.isdecimal() for cell in cells[:2]) and len(cells) == 2
-    if counts:
-        nodes, edges = map(number, cells)
-        doubtful = edges == len(listing.sources) - 1 and nodes >= max(len(listing.nodes) - 2, 4)
-    else:
-        pair = listing.sources[0], listing.targets[0]
-        uses = sum(end.count(node) for end in (listing.sources, listing.targets) for node in pair)
-        doubtful = uses == 2 and not any(map(is_number, cells))
-    if doubtful:
-        what = "counts the nodes and edges" if counts else "is a header"
-        listing.doubts.append(
-            f"line {line}, {_shown(cells)}, is read as an edge. If it {what}, put a # before it"
-        )
-
-
-def _check_labels(table: Table, listing: Listing) -> None:
-    for mark, line in table.tight_comments.items():
-        if name := next((name for name in listing.nodes if name.startswith(mark)), None):
-            raise MoodgameError(
-                f"line {line} could be a comment or an edge, since a node is named {quoted(name)}. "
-                f"Put quotation marks around names that start with {mark}."
-            )
-    odd = [name for name in listing.nodes if not name.removeprefix("-").isdecimal()]
-    if missing := [name for name in _MISSING if name in listing.nodes]:
-        listing.doubts.append(f"{quoted(missing[0])} is read as a node, not as a missing value")
-    elif odd and all(map(is_number, odd)) and not all(number(name) % 1 == 0 for name in odd):
-        listing.doubts.append(
-            f"{quoted(odd[0])} is read as a node's name. {_NAME_THEM} if it is a weight"
-        )
-    elif not all(map(is_number, odd)) and len(odd) < min(5, len(listing.nodes) - len(odd)):
-        listing.doubts.append(f"{quoted(odd[0])} is read as a node, though most are numbers")
-
-
-def _read_matrix_market(table: Table, rows: Iterator[Row], listing: Listing) -> None:
-    listing.how["format"] = "Matrix Market"
-    banner, (_, sizes) = table.preamble[0].casefold().split(), next(rows)
-    size = number(sizes[0])
-    if "coordinate" not in banner or len(sizes) != 3 or not size == number(sizes[1]) >= size // 1:
-        raise MoodgameError("a Matrix Market file must hold a square matrix in coordinate form")
-    check_counts(size, number(sizes[2]))
-    for node in range(int(size)):
-        listing.node(str(node + 1))
-    for line, cells in rows:
-        if len(cells) < 2 or not all(end in listing.nodes for end in cells[:2]):
-            raise MoodgameError(f"line {line}, {_shown(cells)}, is not an entry of the matrix")
-        weight = cells[2] if len(cells) > 2 else None
-        listing.edge(cells[0], cells[1], weight, "general" in banner)
-    if len(listing.sources) != number(sizes[2]):
-        raise MoodgameError(f"{len(listing.sources)} entries follow, not {quoted(sizes[2])}")

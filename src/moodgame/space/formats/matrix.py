@@ -1,16 +1,17 @@
 """Adjacency matrices: the entry in row i and column j is the weight of the edge from i to j."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from moodgame.errors import MoodgameError, quoted
 from moodgame.space.formats.columns import is_number, named_columns
-from moodgame.space.formats.rows import SAMPLE_ROWS, Row
-from moodgame.space.listing import Listing, mirrored, number
+from moodgame.space.formats.rows import SAMPLE_ROWS, Row, Table, shown
+from moodgame.space.listing import Listing, check_counts, mirrored, number
 
 _WIDEST_EDGE_LIST = 4  # Source, target, weight and time.
+_DOUBTFUL_SIZE = 8
 
 
 class Matrix(NamedTuple):
@@ -33,7 +34,7 @@ def find_matrix(sample: list[Row]) -> Matrix | None:
             # With a number in the corner, "0 1 2 / 1 2 1 / 2 0 1" is an edge list.
             corner = labels is first or not is_number(first[0])
             same = len(set(down)) == len(down) and set(down) <= set(labels)
-            numbers = all(is_number(cell) for row in below for cell in row[1:] if len(cell) > 1)
+            numbers = all(is_number(cell) for row in below for cell in row[1:] if cell.strip("-"))
             full = labels is not first or all(len(row) == len(labels) + 1 for row in below)
             if same and corner and numbers and full:
                 return Matrix(labels, top=True, side=True)
@@ -73,7 +74,7 @@ def read_matrix(rows: Iterable[Row], matrix: Matrix, listing: Listing) -> None:
     size = len(labels)
     if "" in labels or len(set(labels)) < size:
         raise MoodgameError("each column of an adjacency matrix needs a name of its own")
-    if not side and size <= _WIDEST_EDGE_LIST:
+    if not side and size <= _DOUBTFUL_SIZE:
         listing.doubts.append(
             "read as an adjacency matrix. If it is an edge list, put a header above it: "
             "source, target, weight"
@@ -98,3 +99,21 @@ def read_matrix(rows: Iterable[Row], matrix: Matrix, listing: Listing) -> None:
         raise MoodgameError(f"the adjacency matrix has no row for {quoted(next(iter(unread)))}")
     if not mirrored(size, *map(np.asarray, (listing.sources, listing.targets, listing.weights))):
         listing.point_all(True)
+
+
+def read_matrix_market(table: Table, rows: Iterator[Row], listing: Listing) -> None:
+    listing.how["format"] = "Matrix Market"
+    banner, (_, sizes) = table.preamble[0].casefold().split(), next(rows)
+    size = number(sizes[0])
+    if "coordinate" not in banner or len(sizes) != 3 or not size == number(sizes[1]) >= size // 1:
+        raise MoodgameError("a Matrix Market file must hold a square matrix in coordinate form")
+    check_counts(size, number(sizes[2]))
+    for node in range(int(size)):
+        listing.node(str(node + 1))
+    for line, cells in rows:
+        if len(cells) < 2 or not all(end in listing.nodes for end in cells[:2]):
+            raise MoodgameError(f"line {line}, {shown(cells)}, is not an entry of the matrix")
+        weight = cells[2] if len(cells) > 2 else None
+        listing.edge(cells[0], cells[1], weight, "general" in banner)
+    if len(listing.sources) != number(sizes[2]):
+        raise MoodgameError(f"{len(listing.sources)} entries follow, not {quoted(sizes[2])}")

@@ -20,6 +20,7 @@ def read_pajek(text: str) -> Listing:
             continue
         try:
             if line.startswith("*"):
+                _check_matrix_is_whole(section, row, listing)
                 section, row = _start_section(line.split(), section, listing), 0
             elif section not in _OTHER_DATA:
                 row += 1
@@ -27,7 +28,13 @@ def read_pajek(text: str) -> Listing:
         except MoodgameError:
             with naming(f"line {count}"):
                 raise
+    _check_matrix_is_whole(section, row, listing)
     return listing
+
+
+def _check_matrix_is_whole(section: str, rows: int, listing: Listing) -> None:
+    if section == "*matrix" and rows != len(listing.nodes):
+        raise MoodgameError(f"the matrix must have {len(listing.nodes)} rows, not {rows}")
 
 
 def _start_section(cells: list[str], previous: str, listing: Listing) -> str:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, quoted
 
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 SAMPLE_ROWS = 200
 _LONGEST_LINE = 100_000
-_COMMENT = ("#", "%", "//")
+# A spreadsheet's errors, such as #REF!, are cells. Markdown's fences come with pasted text.
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]{3,5}[!?])|%|//|```")
 _LINE = re.compile("^.*$", re.MULTILINE)
 # A quoted name, a tuple or an attribute dict as networkx writes them, or a plain word.
 _WORD = re.compile(r""""((?:[^"]|"")*+)"|'([^']*+)'(?!\S)|(\([^()]*+\)(?!\S)|\{.*|\S+)""")
@@ -20,9 +21,17 @@ _COMMA_NUMBER = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
 _EXCEL_HINT = re.compile(r'\A"?sep=([\t;|,])"?[\t;|,]*$', re.IGNORECASE | re.MULTILINE)
 
 
+class OpenQuoteError(MoodgameError):
+    """Raised without a line number, which the caller adds."""
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]  # Trimmed, without the empty ones at the end.
+
+
+def shown(cells: list[str]) -> str:
+    return quoted(" ".join(cells))
 
 
 def words(line: str) -> list[str]:
@@ -32,7 +41,7 @@ def words(line: str) -> list[str]:
     found: list[str] = []
     for double, single, plain in _WORD.findall(line):
         if plain.startswith('"'):
-            raise MoodgameError("a quotation mark is never closed")
+            raise OpenQuoteError("a quotation mark is never closed")
         if plain == "#" or (plain.startswith("#") and len(found) >= 2):
             break
         found.append((double.replace('""', '"') or single or plain).strip())
@@ -50,11 +59,14 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 class Table:
     def __init__(self, text: str) -> None:
+        # Files that were joined have a byte-order mark in the middle.
+        text = text.replace("\xa0", " ").replace("\ufeff", "")
         hint = _EXCEL_HINT.search(text[:100])
         self._text = text[hint.end() :] if hint else text
         self._line = 0
         self.preamble: list[str] = []  # The comments above the first row.
-        self.tight_comments: dict[str, int] = {}  # By mark: the last line such as "#tag,other".
+        # By mark, the last line such as "#tag,other", and whether it is below the first row.
+        self.tight_comments: dict[str, tuple[int, bool]] = {}
         sample = list(islice(self._lines(), SAMPLE_ROWS))
         self.separator = hint.group(1) if hint else _separator(sample)
 
@@ -62,12 +74,12 @@ class Table:
         self.preamble, started = [], False
         for count, line in numbered_lines(self._text):
             self._line, bare = count, line.strip()
-            if not bare.startswith(_COMMENT):
+            if not _COMMENT.match(bare):
                 started = True
                 yield line + "\n"
                 continue
             if bare[1:2].isalnum():
-                self.tight_comments[bare[0]] = self._line
+                self.tight_comments[bare[0]] = count, started
             if not started and len(self.preamble) < SAMPLE_ROWS:
                 self.preamble.append(bare)
 
@@ -87,14 +99,9 @@ class Table:
                     cells.pop()
                 if cells:
                     yield Row(self._line, cells)
-        except csv.Error:
+        except (csv.Error, OpenQuoteError):
             raise MoodgameError(
                 f"line {self._line} or above: a quotation mark is out of place or never closed"
-            ) from None
-        except MoodgameError as error:
-            message = str(error)
-            raise MoodgameError(
-                message if message.startswith("line") else f"line {self._line}: {message}"
             ) from None
 
 

@@ -1,0 +1,97 @@
+import io
+import json
+
+import networkx as nx
+import pytest
+
+from moodgame.errors import MoodgameError
+
+WRITERS = [nx.write_gml, nx.write_graphml, nx.write_pajek]
+YED = """<graphml xmlns:y="y"><key id="d" for="edge" attr.name="Weight"><default>3</default></key>
+<graph edgedefault="undirected"><edge source="n1" target="n0" directed="true"/>
+<node id="n0"><data key="g"><y:ShapeNode><y:NodeLabel>Ann</y:NodeLabel></y:ShapeNode></data></node>
+<node id="n1"/></graph></graphml>"""
+
+
+def written(write, g):
+    file = io.BytesIO()
+    write(g, file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("directed", [False, True])
+def test_what_networkx_writes_is_read_by_content(read, write, directed):
+    g = nx.gnp_random_graph(30, 0.06, seed=1, directed=directed)
+    g = nx.relabel_nodes(g, lambda node: f"Nä & <{node}> [#]")
+    g.add_node("alone")
+    nx.set_edge_attributes(g, {edge: 0.5 + i for i, edge in enumerate(g.edges)}, "weight")
+    found = read(written(write, g), weighted=True, directed=directed)
+    assert nx.utils.graphs_equal(found.graph.to_networkx(), g)
+    assert (found.labels, found.said) == (sorted(g), "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '*Network x\n*Vertices 4\n1 a\n2 "b" 0.1 0.2\n3 c\n% note\n*Arcs\n*Edges\n1 2 c Blue\n3 2',
+        "*VERTICES 4 2\n1 a\n2 b\n3 c\n*Edgeslist\n2 1 3\n*Partition p\n*Vertices 4\n1\n1\n2\n2",
+        "*vertices 4\n1 a\n2 b\n3 c\n*matrix\n0 1 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0",
+        'Creator "x"\ngraph\n[ node [ id 1 label "a" graphics [ x 1 ] ] node [id 7 label "b"] # no\n'
+        'node [id 9 name "c"] node [id 4] edge [source 1 target 7] edge [source 7 target 1]\n'
+        "edge [source 9 target 7] edge [source 9 target 9] ]",
+    ],
+)
+def test_other_programs_forms(read, text):
+    found = read(text)
+    assert (found.labels, set(found.edges)) == (["4", "a", "b", "c"], {("a", "b"), ("b", "c")})
+
+
+def test_graphml_defaults_and_yed_labels(read):
+    assert read(YED, weighted=True, directed=True).edges == {("n1", "Ann"): 3}
+
+
+def test_nodes_with_one_label_stay_apart(read):
+    found = read('*Vertices 2\n1 "Smith"\n2 "Smith"\n*Edges\n1 2\n')
+    assert found.labels == ["1", "2"]
+    assert "2 nodes are labelled 'Smith'" in found.said
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "DOCTYPE"),
+        ("<graphml>" + "<a>" * 1000, "nested deeper"),
+        ("<graphml><graph><node id='a'/>", "broken"),
+        ("<graphml><graph/><graph/></graphml>", "more than one graph"),
+        ("<graphml><graph><hyperedge/></graph></graphml>", "hyperedges"),
+        ("<graphml><graph><edge source='a' target='b'/></graph></graphml>", "no node has that id"),
+        ("<?xml version='1.0'?><gexf/>", "not GraphML"),
+        ("graph [ " + "a [ " * 1000, "nested deeper"),
+        ("graph [ node [ id 1 ]", "never closed"),
+        ("graph [ node [ id 1 ] node [ id 1 ] ]", "id of its own"),
+        ("graph [ node [ id 1 ] edge [ source 1 ] ]", "lacks a source or a target"),
+        ("graph [\nnode [ id ] ]", "line 2"),
+        ("*Vertices 99999999999", "limit"),
+        ("*Vertices 2\n*Edges\n0 1", "line 3: there is no vertex '0'"),
+        ("*Vertices 2\n*Vertices 2", "second network"),
+        ("*Vertices 2\n*Matrix\n0 1\n", "rows"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(MoodgameError, match=message):
+        read(text)
+
+
+def test_command(cli, tmp_path):
+    path = tmp_path / "trade.csv"
+    path.write_text("from;to;weight\na;b;1,5\nb;a;1\nc;c;1\n")
+    report = json.loads(cli("graph", path, "--json").out)
+    assert (report["nodes"], report["edges"], report["components"]) == (3, 1, 2)
+    assert report["dropped"] == {"self_loops": 1, "repeats": 1, "zero_weights": 0}
+    report = json.loads(cli("graph", path, "--json", "--weighted", "--directed").out)
+    assert (report["edges"], report["total_weight"]) == (2, 2.5)
+    assert "separator       semicolon" in cli("graph", path).out
+    refused = cli("graph", tmp_path)
+    assert (refused.status, refused.out) == (2, "")
