@@ -80,7 +80,7 @@ def test_arrows_join_their_states_and_miss_the_others(states):
         distances = np.linalg.norm(arrow.points[:, None] - centres, axis=2)
         assert distances[0, arrow.source] < RADIUS + 0.1
         assert distances[-1, arrow.target] < RADIUS + 0.1
-        assert states > 12 or distances.min() > RADIUS
+        assert distances.min() > RADIUS
 
 
 @pytest.mark.parametrize("name", [r"$\frac$", "<script>alert(1)</script>", "x" * 200])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moodgame.errors import MoodgameError
-from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.jsonformat import from_json, to_json
 from moodgame.strategy.library import LIBRARY
 
@@ -20,6 +20,11 @@ def with_rule(rule):
 def test_round_trip(strategy, name):
     read = from_json(to_json(Strategy(strategy.states, strategy.start, name)))
     assert (read, read.name) == (strategy, name)
+
+
+def test_the_most_states_and_rules_are_accepted():
+    largest = Strategy([State("MaxCoop", [Rule(99)] * 100)] * 100, name="{" * 200)
+    assert from_json(to_json(largest)) == largest
 
 
 def test_the_documented_form():
@@ -74,7 +79,8 @@ def test_a_name_cannot_steer_the_terminal():
         ('{"states":\n[', "line 2.*ends too soon"),
         (with_rule(",".join(['{"to": 0}'] * 101)), "101 rules"),
         (json.dumps({"states": [{"behaviour": "C"}] * 101}), "101 states"),
-        ("[" * 100_000, "nested"),
+        ("[" * 10_000, "nested"),
+        ('{"states": [' + "{}," * 100_000 + "{}]}", "limit of 100 states"),
         ('{"start": ' + "9" * 5000 + "}", "digits"),
     ],
     ids=lambda text: text[-25:],

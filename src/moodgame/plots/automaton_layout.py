@@ -65,7 +65,7 @@ def arrows(strategy: Strategy, centres: np.ndarray) -> list[Arrow]:
         if source == target:
             points = _loop(centres[source])
         else:
-            points = _arc(centres[source], centres[target], bent=(target, source) in rules)
+            points = _arc(centres, source, target, two_way=(target, source) in rules)
         clear = np.linalg.norm(points[:, None] - centres[[source, target]], axis=2).min(axis=1)
         result.append(Arrow(source, target, indices, points[clear > RADIUS + 0.01]))
     return result
@@ -79,12 +79,16 @@ def _loop(centre: np.ndarray) -> np.ndarray:
     return middle + _LOOP_RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def _arc(start: np.ndarray, end: np.ndarray, bent: bool) -> np.ndarray:
-    """A straight line, or one that keeps to its left to make room for the way back."""
-    length = float(np.linalg.norm(end - start))
+def _arc(centres: np.ndarray, source: int, target: int, two_way: bool) -> np.ndarray:
+    """A line that keeps left if there is a way back, and bows inwards from states that it skips."""
+    start, end = centres[[source, target]]
+    distances = np.linalg.norm(centres - start, axis=1)
+    length = float(distances[target])
+    skips = length > 1.01 * np.sort(distances)[1]
     left = np.array([start[1] - end[1], end[0] - start[0]]) / length
+    bow = two_way * 0.22 * left - skips * 0.17 * (start + end) / 2
     t = np.linspace(0, 1, min(400, int(60 * length)))[:, None]
-    return start + t * (end - start) + bent * 4 * t * (1 - t) * 0.26 * left
+    return start + t * (end - start) + 4 * t * (1 - t) * bow
 
 
 def _spots(arrow: Arrow, half: np.ndarray, beside: bool) -> np.ndarray:

@@ -13,6 +13,7 @@ from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.notation import behaviour_named
 
 _LONGEST_NAME = 200
+_MOST_BRACKETS = 2 + _LONGEST_NAME + limits.STATES * (2 + 3 * limits.RULES)
 
 
 class _Object(tuple):
@@ -55,6 +56,10 @@ def printable(name: str) -> str:
 
 
 def _parse(text: str) -> object:
+    if text.count("{") + text.count("[") > _MOST_BRACKETS:
+        raise MoodgameError(
+            f"this holds more than the limit of {limits.STATES} states of {limits.RULES} rules each"
+        )
     check_nesting(text)
     try:
         return json.loads(text.removeprefix("\ufeff"), object_pairs_hook=_Object)
@@ -84,7 +89,7 @@ def _state(data: object, index: int, game: Game) -> State:
         fields = _fields(data, "a state", ("behaviour",), ("rules",))
         if not isinstance(fields["behaviour"], str):
             raise MoodgameError(f'"behaviour" must be a name, not {_shown(fields["behaviour"])}')
-        behaviour = behaviour_named(fields["behaviour"].strip(), game)
+        behaviour = behaviour_named(fields["behaviour"].strip()[:_LONGEST_NAME], game)
         items = _list(fields.get("rules", []), "rules", limits.RULES)
     rules = []
     for number, item in enumerate(items, 1):
@@ -115,7 +120,7 @@ def _pairs(data: object, what: str, spell: Callable[[str], str]) -> dict[str, An
         raise MoodgameError(f"{what} must be an object in {{braces}}, not {_shown(data)}")
     result = {}
     for typed, value in data:
-        key = spell(typed.strip())
+        key = spell(typed.strip()[:_LONGEST_NAME])
         if key in result:
             raise MoodgameError(f'"{key}" is given twice')
         result[key] = value
@@ -126,7 +131,7 @@ def _fields(
     data: object, what: str, required: tuple[str, ...], optional: tuple[str, ...]
 ) -> dict[str, Any]:
     def spell(key: str) -> str:
-        british = "behaviour" if folded(key[:100]) == "behavior" else key
+        british = "behaviour" if folded(key) == "behavior" else key
         return choose(british, required + optional, "key")
 
     # Other programs write null for what is empty. No number is empty, so none is guessed.

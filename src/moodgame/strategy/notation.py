@@ -9,7 +9,7 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
 from moodgame.strategy.transitions import behaviour_index, in_game_order
 
-_WORD = r"[^\W\d](?:\w|-(?!>))*+"
+_WORD = r"[^\W\d](?:\w|-(?!>)){0,100}+(?!\w)"
 _STATE = re.compile(rf"\s*+(>\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
 _CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD})\s*+")
 # What word processors and other notations put in place of our signs.
