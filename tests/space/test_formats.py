@@ -37,7 +37,7 @@ def test_what_networkx_writes_is_read_by_content(read, write, directed):
         '*Network x\n*Vertices 4\n1 a\n2 "b" 0.1 0.2\n3 c\n% note\n*Arcs\n*Edges\n1 2 c Blue\n3 2',
         "*VERTICES 4 2\n1 a\n2 b\n3 c\n*Edgeslist\n2 1 3\n*Partition p\n*Vertices 4\n1\n1\n2\n2",
         "*vertices 4\n1 a\n2 b\n3 c\n*matrix\n0 1 0 0\n1 0 1 0\n0 1 0 0\n0 0 0 0",
-        'Creator "x"\ngraph\n[ node [ id 1 label "a" graphics [ x 1 ] ] node [id 7 label "b"] # no\n'
+        'Creator "x"\ngraph\n[ node [ id 1 label "a" graphics [ x 1 ] ] node [id 7 label "b"] #\n'
         'node [id 9 name "c"] node [id 4] edge [source 1 target 7] edge [source 7 target 1]\n'
         "edge [source 9 target 7] edge [source 9 target 9] ]",
     ],

@@ -15,6 +15,7 @@ WEIGHTED = {("a", "b"): 1.5, ("b", "c"): 2}
         '"a" ;"b"\n"b"; "c" \n',
         "sep=;\na;b\nb;c\n",
         "a|b\nb|c\n",
+        "source,target,note\na,b,\n,,checked\nb,c,\n",
         ",a,,b\n,b,,c\n",
         ",seller,buyer\n0,a,b\n1,b,c\n",
         "```text\na\xa0b\n\ufeffb c\n```\n",

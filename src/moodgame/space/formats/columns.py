@@ -81,15 +81,12 @@ def header_by_contrast(first: list[str], rest: list[list[str]]) -> bool:
     """Whether the first row has only words, above a column that has only numbers."""
     if not rest or any(is_number(cell) or cell[:1] == "{" or cell in MISSING for cell in first):
         return False
+    if any(end in row[:2] for row in rest for end in first[:2] if end):
+        return False
     for i, cell in enumerate(first):
         below = [row[i] for row in rest if len(row) > i and row[i]]
-        recurs = any(end in row[:2] for row in rest for end in first[:2] if end)
-        if (
-            (cell or (i == 0 and len(first) > 2))
-            and below
-            and all(map(is_number, below))
-            and not recurs
-        ):
+        row_numbers = i == 0 and len(first) > 2  # pandas leaves their column unnamed.
+        if (cell or row_numbers) and below and all(map(is_number, below)):
             return True
     return False
 

@@ -175,7 +175,7 @@ def _read_edges(
         elif (name := source or target) and not weight and not marks.search(name):
             alone.append((line, name))
             listing.node(name)
-        else:
+        elif name or weight or not header:  # Otherwise the row holds only a note.
             raise MoodgameError(
                 f"line {line}, {shown(cells)}, does not have two nodes with a "
                 f"{SEPARATORS[table.separator]} between them"
