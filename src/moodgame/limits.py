@@ -11,3 +11,7 @@ NESTING = 32
 SMALL_FILE_BYTES = 8 * 2**20  # Strategies and settings.
 NETWORK_FILE_BYTES = 256 * 2**20
 SWEEP_RUNS = 100_000
+PARTNERS = 1_000
+SEATS = 100_000_000  # Agents times partners.
+SMALLEST_THRESHOLD = 1e-4
+PLAYED_ROUNDS = 10**9  # In one generation.

@@ -1,0 +1,75 @@
+"""Many games played out at once, on rounds that were dealt in advance."""
+
+import numpy as np
+from numpy.random import Generator
+
+from moodgame.compiled import Struct, kernel
+from moodgame.strategy.pool_kernel import (
+    BEHAVIOUR,
+    CARE,
+    HEADER,
+    OWN_SHIFT,
+    RULE,
+    RULES,
+    START,
+    STATE,
+    TARGET,
+    WANT,
+)
+
+
+@kernel
+def _find(arena: np.ndarray, genotype: int, state: int) -> int:
+    at = genotype + HEADER
+    for _ in range(state):
+        at += STATE + RULE * arena[at + RULES]
+    return at
+
+
+@kernel
+def _react(arena: np.ndarray, genotype: int, state: int, outcome: int) -> int:
+    for rule in range(arena[state + RULES]):
+        at = state + STATE + RULE * rule
+        if outcome & arena[at + CARE] == arena[at + WANT]:
+            return _find(arena, genotype, arena[at + TARGET])
+    return state
+
+
+@kernel
+def play_rounds(
+    pool: Struct,
+    players: np.ndarray,
+    lengths: np.ndarray,
+    place: np.ndarray,
+    dealt: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    mistake_rate: float,
+    totals: np.ndarray,
+    rng: Generator,
+) -> None:
+    """Use up the dealt rounds on the games of `players`, adding the payoffs to `totals`.
+
+    `place` carries the game, its rounds so far and both states over to the next deal.
+    """
+    arena, low = pool.arena, (1 << OWN_SHIFT) - 1
+    u, v, rows, columns = dealt
+    game, played, first, second = place[0], place[1], place[2], place[3]
+    for n in range(len(rows)):
+        a, b = players[game, 0], players[game, 1]
+        if played == 0:
+            first, second = _find(arena, a, arena[a + START]), _find(arena, b, arena[b + START])
+        row, column = (
+            rows[n] >> arena[first + BEHAVIOUR] & 1,
+            columns[n] >> arena[second + BEHAVIOUR] & 1,
+        )
+        if mistake_rate > 0:
+            row ^= rng.random() < mistake_rate
+            column ^= rng.random() < mistake_rate
+        totals[game, 0] += u[n, row, column]
+        totals[game, 1] += v[n, row, column]
+        like_row, like_column = (rows[n] ^ (row - 1)) & low, (columns[n] ^ (column - 1)) & low
+        first = _react(arena, a, first, like_column | like_row << OWN_SHIFT)
+        second = _react(arena, b, second, like_row | like_column << OWN_SHIFT)
+        played += 1
+        if played == lengths[game]:
+            game, played = game + 1, 0
+    place[0], place[1], place[2], place[3] = game, played, first, second

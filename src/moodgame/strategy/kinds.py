@@ -1,0 +1,33 @@
+"""The kinds of mutation by name, and their weights."""
+
+import math
+from collections.abc import Mapping
+
+from moodgame.errors import MoodgameError, choose, quoted
+
+KINDS = (
+    "add-state",
+    "remove-state",
+    "add-rule",
+    "remove-rule",
+    "reorder-rules",
+    "change-condition",
+    "change-target",
+    "change-behaviour",
+)
+
+
+def kind_weights(changed: Mapping[str, float | str] | None = None) -> dict[str, float]:
+    """The weight of every kind, in order. Those left out of `changed` have weight 1."""
+    weights = dict.fromkeys(KINDS, 1.0)
+    for name, given in (changed or {}).items():
+        kind = choose(str(name).lower().replace("behavior", "behaviour"), KINDS, "kind of mutation")
+        try:
+            weights[kind] = float(given)
+        except (TypeError, ValueError, OverflowError):
+            weights[kind] = math.nan
+        if not 0 <= weights[kind] <= 1e12:
+            raise MoodgameError(f"the weight of {kind} must be from 0 to 1e12, not {quoted(given)}")
+    if not any(weights.values()):
+        raise MoodgameError("every kind of mutation has weight 0")
+    return weights

@@ -1,0 +1,44 @@
+"""Mutating a strategy from Python, with the same kernel that a run uses."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from moodgame import limits
+from moodgame.errors import MoodgameError
+from moodgame.game.game import UNIFORM, Game
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.kinds import kind_weights
+from moodgame.strategy.mutation_kernel import Mutations, mutant
+from moodgame.strategy.pool import Pool
+from moodgame.strategy.reading import StrategyLike, load_strategy
+
+
+def mutations(
+    game: Game, weights: Mapping[str, float] | None, max_states: int, max_rules: int, own: bool
+) -> Mutations:
+    """The checked form in which kernels take the rules of mutation."""
+    if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
+        raise MoodgameError(
+            f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"
+        )
+    running = np.cumsum(list(kind_weights(weights).values()))
+    cumulative = tuple((running / running[-1]).tolist())
+    return Mutations(cumulative, int(max_states), int(max_rules), len(game.names), 1 + bool(own))
+
+
+def mutate(
+    strategy: StrategyLike,
+    rng: np.random.Generator | int | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
+    max_states: int = 10,
+    max_rules: int = 10,
+    own_conditions: bool = False,
+    game: Game = UNIFORM,
+) -> Strategy:
+    """A strategy one random mutation away; the same one if the kind drawn cannot apply."""
+    pool = Pool(game)
+    rules = mutations(game, weights, max_states, max_rules, own_conditions)
+    parent = pool.add(load_strategy(strategy, game))
+    return pool.strategy(mutant(pool.struct, parent, rules, 0, np.random.default_rng(rng)))

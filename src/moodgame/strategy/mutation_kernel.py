@@ -1,0 +1,204 @@
+"""The eight kinds of mutation, on the pool's draft. docs/model.md defines them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from moodgame.compiled import Struct, kernel
+from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load, store
+from moodgame.strategy.pool_kernel import (
+    BEHAVIOUR,
+    CARE,
+    OWN_SHIFT,
+    RULE,
+    RULES,
+    SERIAL,
+    START,
+    STATE,
+    TARGET,
+    WANT,
+    log_birth,
+)
+
+ADD_STATE, REMOVE_STATE, ADD_RULE, REMOVE_RULE = range(4)
+REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR = range(4, 8)
+
+
+class Mutations(NamedTuple):
+    cumulative: tuple[float, ...]  # The chance of each kind or an earlier one.
+    max_states: int
+    max_rules: int
+    behaviours: int
+    sides: int  # 2 if conditions on a player's own action may arise, else 1.
+
+
+@kernel
+def below(rng: Generator, count: int) -> int:
+    return int(rng.random() * count)
+
+
+@kernel
+def another(rng: Generator, count: int, taken: int) -> int:
+    """A random number below `count`, other than `taken`."""
+    drawn = below(rng, count - 1)
+    return drawn + (drawn >= taken)
+
+
+@kernel
+def _move_rule(draft: np.ndarray, state: int, source: int, goal: int) -> None:
+    step = RULE if goal > source else -RULE
+    for at in range(STATE + RULE * source, STATE + RULE * goal, step):
+        for k in range(at, at + RULE):
+            draft[state, k], draft[state, k + step] = draft[state, k + step], draft[state, k]
+
+
+@kernel
+def _append_rule(draft: np.ndarray, state: int, care: int, want: int, target: int) -> None:
+    at = STATE + RULE * draft[state, RULES]
+    draft[state, at + CARE], draft[state, at + WANT], draft[state, at + TARGET] = care, want, target
+    draft[state, RULES] += 1
+
+
+@kernel
+def _copy_state(draft: np.ndarray, source: int, goal: int) -> None:
+    for k in range(STATE + RULE * draft[source, RULES]):
+        draft[goal, k] = draft[source, k]
+
+
+@kernel
+def _add_state(draft: np.ndarray, state: int, copy: int) -> None:
+    _copy_state(draft, state, copy)
+    for rule in range(draft[state, RULES]):
+        if draft[state, STATE + RULE * rule + TARGET] == state:
+            draft[state, STATE + RULE * rule + TARGET] = copy
+    _append_rule(draft, state, np.int64(0), np.int64(0), copy)
+
+
+@kernel
+def _remove_state(draft: np.ndarray, size: int, start: int, removed: int) -> int:
+    """Drop the rules that lead to a state, and return the start, which may have to move."""
+    for state in range(size):
+        for rule in range(draft[state, RULES] - 1, -1, -1):
+            if draft[state, STATE + RULE * rule + TARGET] == removed:
+                draft[state, RULES] -= 1
+                _move_rule(draft, state, rule, draft[state, RULES])
+    if removed != start:
+        return start
+    return draft[start, STATE + TARGET] if draft[start, RULES] else (start + 1) % size
+
+
+@kernel
+def _any_bit(rng: Generator, mask: int) -> int:
+    """One of the set bits of a mask, or 0 if it has none."""
+    count = 0
+    for bit in range(2 * OWN_SHIFT):
+        count += mask >> bit & 1
+    for _ in range(below(rng, count)):
+        mask &= mask - 1
+    return mask & -mask
+
+
+@kernel
+def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng: Generator) -> None:
+    care, want = draft[state, at + CARE], draft[state, at + WANT]
+    change = below(rng, np.int64(3)) if care else 0
+    if change == 0:
+        bit = _any_bit(rng, allowed & ~care)
+        care, want = care | bit, want | (bit if rng.random() < 0.5 else 0)
+    elif change == 1:
+        bit = _any_bit(rng, care)
+        care, want = care & ~bit, want & ~bit
+    else:
+        want ^= _any_bit(rng, care)
+    draft[state, at + CARE], draft[state, at + WANT] = care, want
+
+
+@kernel
+def _drop_unreachable(draft: np.ndarray, work: np.ndarray, size: int, start: int) -> int:
+    """Keep the states that rules lead to, numbered breadth first, so that a shape has one key."""
+    for state in range(size):
+        _copy_state(draft, state, size + state)
+        work[SEEN, state] = -1
+    work[QUEUE, 0], work[SEEN, start] = start, 0
+    reached, done = 1, 0
+    while done < reached:
+        _copy_state(draft, size + work[QUEUE, done], done)
+        for rule in range(draft[done, RULES]):
+            target = draft[done, STATE + RULE * rule + TARGET]
+            if work[SEEN, target] < 0:
+                work[QUEUE, reached], work[SEEN, target] = target, reached
+                reached += 1
+            draft[done, STATE + RULE * rule + TARGET] = work[SEEN, target]
+        done += 1
+    return reached
+
+
+@kernel
+def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Generator) -> bool:
+    """Apply a mutation to one of all the rules. Returns whether there was anything to do."""
+    total = 0
+    for state in range(size):
+        total += draft[state, RULES]
+    if total == 0:
+        return False
+    state, rule = np.int64(0), below(rng, total)
+    while rule >= draft[state, RULES]:
+        rule -= draft[state, RULES]
+        state += 1
+    at = STATE + RULE * rule
+    if kind == REMOVE_RULE:
+        draft[state, RULES] -= 1
+        _move_rule(draft, state, rule, draft[state, RULES])
+    elif kind == REORDER_RULES and draft[state, RULES] > 1:
+        _move_rule(draft, state, rule, another(rng, draft[state, RULES], rule))
+    elif kind == CHANGE_CONDITION:
+        _change_condition(draft, state, at, allowed, rng)
+    elif kind == CHANGE_TARGET and size > 1:
+        draft[state, at + TARGET] = another(rng, size, draft[state, at + TARGET])
+    else:
+        return False
+    return True
+
+
+@kernel
+def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Generator) -> int:
+    """A genotype one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
+    draft, start = pool.draft, pool.arena[parent + START]
+    size = load(pool.arena, parent, draft)
+    allowed = (1 << rules.behaviours) - 1
+    if rules.sides == 2:
+        allowed |= allowed << OWN_SHIFT
+    kind, chance = np.int64(0), rng.random()
+    while chance >= rules.cumulative[kind]:
+        kind += 1
+    state = below(rng, size)
+    if kind == ADD_STATE:
+        if size >= rules.max_states or draft[state, RULES] >= rules.max_rules:
+            return parent
+        _add_state(draft, state, size)
+        size += 1
+    elif kind == REMOVE_STATE:
+        if size == 1:
+            return parent
+        start = _remove_state(draft, size, start, state)
+    elif kind == ADD_RULE:
+        last = draft[state, RULES]
+        if last >= rules.max_rules:
+            return parent
+        _append_rule(draft, state, np.int64(0), np.int64(0), below(rng, size))
+        _change_condition(draft, state, STATE + RULE * last, allowed, rng)
+        _move_rule(draft, state, last, below(rng, last + 1))
+    elif kind == CHANGE_BEHAVIOUR:
+        draft[state, BEHAVIOUR] = another(rng, rules.behaviours, draft[state, BEHAVIOUR])
+    elif not _edit_rule(draft, size, kind, allowed, rng):
+        return parent
+    child = store(pool, _drop_unreachable(draft, pool.work, size, start), np.int64(0))
+    log_birth(pool, child, pool.arena[parent + SERIAL], generation, kind)
+    return child
+
+
+@kernel
+def gap(rng: Generator, rate: float) -> float:
+    """How many individuals are passed over before the next one mutates."""
+    return np.floor(np.log1p(-rng.random()) / np.log1p(-rate)) if rate > 0 else np.inf
