@@ -1,0 +1,46 @@
+"""Settings as command-line flags, and back."""
+
+import argparse
+import shlex
+from typing import Any
+
+from moodgame.settings.schema import Settings
+from moodgame.settings.values import flag
+
+
+def shown(value: object) -> str:
+    """A value as one would type it."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    groups: dict[str, Any] = {}
+    for name, field in Settings.model_fields.items():
+        extra: Any = field.json_schema_extra
+        if extra["group"] not in groups:
+            groups[extra["group"]] = parser.add_argument_group(extra["group"])
+        options: dict[str, Any] = {"metavar": extra["metavar"], "help": field.description}
+        if isinstance(field.default, bool):
+            options = {"action": argparse.BooleanOptionalAction, "help": field.description}
+        elif isinstance(field.default, tuple):
+            options |= {"nargs": "+", "action": "extend"}
+        if field.default not in (None, ()):
+            options["help"] += f" (default: {shown(field.default)})"
+        groups[extra["group"]].add_argument(flag(name), default=argparse.SUPPRESS, **options)
+
+
+def given_flags(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: value for name, value in vars(args).items() if name in Settings.model_fields}
+
+
+def command_line(settings: Settings) -> str:
+    """The command that makes this run, quoted for a POSIX shell."""
+    words = ["moodgame", "run"]
+    for name, value in settings.changed().items():
+        if isinstance(value, bool):
+            words.append(flag(name if value else f"no_{name}"))
+        else:
+            words += [flag(name), *map(shown, value if isinstance(value, tuple) else [value])]
+    return shlex.join(words)
