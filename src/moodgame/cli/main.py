@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -48,6 +49,8 @@ def _dispatch(arguments: list[str]) -> int | None:
     name = choose(arguments[0], COMMANDS, "command")
     command = import_module(f"moodgame.cli.{name}")
     parser = _Parser(prog=f"moodgame {name}", description=COMMANDS[name], allow_abbrev=False)
+    # So that `--game -1,-3,0,-2` is read as a value, as argparse itself does from Python 3.14 on.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
     command.add_arguments(parser)
     return command.execute(parser.parse_args(arguments[1:]))
 

@@ -1,7 +1,6 @@
 """Flags that the small commands share."""
 
 import argparse
-import re
 from typing import TYPE_CHECKING
 
 from moodgame.errors import quoted
@@ -41,8 +40,6 @@ def _end_probability(text: str) -> float:
 
 
 def add_game_options(parser: argparse.ArgumentParser) -> None:
-    # So that `--game -1,-3,0,-2` is read as a value, as argparse itself does from Python 3.14 on.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
     group = parser.add_argument_group("the game")
     group.add_argument(
         "--game",

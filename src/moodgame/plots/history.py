@@ -1,0 +1,92 @@
+"""A run over time. Each function takes a table with the columns of a census."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from moodgame.analysis.timeline import OPENING, Timeline
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal, mood_colour
+
+
+def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
+    generations = table["generation"]
+    first = generations.iloc[0] if len(table) else 0
+    ax.set_xlim(first, max(generations.iloc[-1] if len(table) else 0, first + 1))
+    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+
+
+def draw_score(
+    ax: Axes, table: pd.DataFrame, scale: tuple[float, float], zoom: bool = True
+) -> None:
+    """The mean score between its two levels. `zoom` leaves out the climb of the first generations."""
+    for level, name in zip(scale, ("NashSeek", "MaxCoop"), strict=True):
+        ax.axhline(level, color=mood_colour(name), lw=2, ls="--", label=f"all {name}")
+    generations, scores = table["generation"], table["mean_score"]
+    if "lowest" in table:
+        ax.fill_between(
+            generations, table["lowest"], table["highest"], color="0.6", lw=0, step="post"
+        )
+    ax.plot(generations, scores, color="black", lw=1, label="population")
+    late = table[generations > OPENING]
+    if zoom and len(late) > 1 and scale[0] < scale[1]:
+        low = min(scale[0], late.get("lowest", late["mean_score"]).min())
+        high = max(scale[1], late.get("highest", late["mean_score"]).max())
+        ax.set_ylim(low - 0.12 * (high - low), high + 0.12 * (high - low))
+    ax.set_ylabel("mean score")
+    time_axis(ax, table)
+
+
+def class_shares(table: pd.DataFrame) -> pd.DataFrame:
+    """The five classes, which add up to 1: plain NashSeek is taken out of the exploiters."""
+    others = (table["exploiters"] - table["nashseek"]).clip(lower=0)
+    return table.assign(exploiters=others)[list(CLASS_COLOURS)]
+
+
+def draw_classes(ax: Axes, table: pd.DataFrame) -> None:
+    ax.stackplot(
+        table["generation"],
+        np.asarray(class_shares(table), float).T,
+        colors=list(CLASS_COLOURS.values()),
+        labels=list(CLASS_LABELS.values()),
+        lw=0,
+    )
+    ax.set(ylim=(0, 1), ylabel="share of the population")
+    time_axis(ax, table)
+
+
+def draw_size(ax: Axes, table: pd.DataFrame) -> None:
+    ax.plot(
+        table["generation"], table["inherited_states"], color="0.65", lw=1, label="as inherited"
+    )
+    ax.plot(table["generation"], table["mean_states"], color="black", lw=1, label="minimal form")
+    ax.set(ylim=(0, None), ylabel="mean number of states")
+    time_axis(ax, table)
+
+
+def overview_figure(timeline: Timeline, scale: tuple[float, float], title: str) -> Figure:
+    """The run at a glance, with its first generations enlarged beside it if it is long."""
+    whole, opening = timeline.table(), timeline.opening()
+    split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
+    tables = [opening, whole] if split else [whole]
+    figure = Figure(figsize=(12, 7.5), layout="constrained")
+    ratios = [1, 4] if split else [1]
+    grid = figure.subplots(3, len(tables), sharex="col", squeeze=False, width_ratios=ratios)
+    for (score, classes, size), table in zip(grid.T, tables, strict=True):
+        draw_score(score, table, scale, zoom=split)
+        draw_classes(classes, table)
+        draw_size(size, table)
+        size.set_xlabel("generation")
+    for ax in grid[:, -1]:
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+    if split:
+        grid[0, 0].set_title("the first generations", fontsize="medium")
+        grid[0, 1].set_title("the whole run", fontsize="medium")
+        grid[2, 0].set_ylim(grid[2, 1].get_ylim())
+        time_axis(grid[2, 0], opening, ticks=3)
+        for ax in grid[:, 1]:
+            ax.set_ylabel("")
+    figure.suptitle(literal(title))
+    return figure

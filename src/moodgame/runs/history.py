@@ -1,0 +1,113 @@
+"""`history.csv`, which grows as a run goes and never loses a good row."""
+
+import csv
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from moodgame.errors import MoodgameError
+from moodgame.model.census import Census
+
+HEADER = (",".join(Census._fields) + "\n").encode()
+
+
+class Mark(NamedTuple):
+    """A place in the file, with a checksum of all that comes before it."""
+
+    length: int = 0
+    checksum: int = 0
+
+
+def line(row: Census) -> bytes:
+    cells = (str(v) if isinstance(v, int) else "" if v != v else f"{v:.12g}" for v in row)
+    return (",".join(cells) + "\n").encode()
+
+
+def parse(cells: list[str]) -> Census:
+    kinds = Census.__annotations__.values()
+    return Census(*(kind(cell or "nan") for kind, cell in zip(kinds, cells, strict=True)))
+
+
+def holds(path: Path, mark: Mark) -> bool:
+    """Whether the file still begins as it did at the mark."""
+    checksum, left = 0, mark.length
+    try:
+        with open(path, "rb") as file:
+            while left and (block := file.read(min(left, 2**20))):
+                checksum, left = zlib.crc32(block, checksum), left - len(block)
+    except FileNotFoundError:
+        return False
+    return not left and checksum == mark.checksum
+
+
+def rows_before(path: Path, mark: Mark) -> Iterator[Census]:
+    with open(path, "rb") as file:
+        file.readline()
+        while file.tell() < mark.length:
+            yield parse(next(csv.reader([file.readline().decode()])))
+
+
+class HistoryFile:
+    """Writes on from a mark. Rows that an earlier attempt left are checked, and stay if right."""
+
+    def __init__(self, path: Path, mark: Mark) -> None:
+        self.path, self.mark = path, mark
+        with self._writing():
+            path.touch()
+            self._file = open(path, "r+b")  # noqa: SIM115
+            self._ahead = self._file.seek(0, os.SEEK_END) > mark.length
+            self._file.seek(mark.length)
+        if not mark.length:
+            self._write(HEADER)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise MoodgameError(f"{self.path}: cannot write: {error.strerror or error}") from None
+
+    def add(self, row: Census) -> None:
+        self._write(line(row))
+
+    def _write(self, data: bytes) -> None:
+        with self._writing():
+            if self._ahead and self._file.read(len(data)) != data:
+                self._cut()
+            if not self._ahead:
+                self._file.write(data)
+        self.mark = Mark(self.mark.length + len(data), zlib.crc32(data, self.mark.checksum))
+
+    def _cut(self) -> None:
+        self._file.seek(self.mark.length)
+        self._file.truncate()
+        self._ahead = False
+
+    def end_with(self, row: Census | None) -> None:
+        """End the file here, or with a last row that going on would replace."""
+        with self._writing():
+            self._cut()
+            if row is not None:
+                self._file.write(line(row))
+                self._file.seek(self.mark.length)
+                self._ahead = True
+        self.sync()
+
+    def has_rows_after(self, generation: int) -> bool:
+        """Whether an earlier attempt got further than this."""
+        with self._writing():
+            rows = [self._file.readline().split(b",")[0] for _ in range(2 * self._ahead)]
+            self._file.seek(self.mark.length)
+        return any(first.isdigit() and int(first) > generation for first in rows)
+
+    def sync(self) -> None:
+        with self._writing():
+            self._file.flush()
+            os.fsync(self._file.fileno())
+
+    def close(self) -> None:
+        with self._writing():
+            self._file.close()

@@ -1,0 +1,133 @@
+"""What a run leaves for people: its pictures, its final population, and a few plain words."""
+
+import csv
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from moodgame.analysis.outcome import EMERGED, Outcome
+from moodgame.analysis.timeline import Timeline
+from moodgame.files import replacing, spreadsheet_text, write_text
+from moodgame.model.model import MoodModel
+from moodgame.plots.automaton import automaton_figure
+from moodgame.plots.history import overview_figure
+from moodgame.plots.maps import map_figure, save_animation
+from moodgame.plots.style import CLASS_LABELS, save
+from moodgame.runs.frames import Frames
+from moodgame.scoring.classes import CLASSES
+from moodgame.strategy.jsonformat import to_json
+from moodgame.strategy.notation import to_text
+from moodgame.strategy.pool_kernel import FORM_SIZE
+from moodgame.strategy.reading import label
+
+LEADERS = 3
+NAMES = ("overview.png", "population.csv", "leaders", "nodes.csv", "map.png", "map.gif")
+
+
+def title(model: MoodModel) -> str:
+    s = model.settings
+    who = "replicator form" if s.population == "replicator" else f"{s.agents:,} agents"
+    if model.graph:
+        who += f" on a {s.grid} grid" if s.grid else " on a network"
+    return f"{who}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
+
+
+def write_reports(
+    folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None
+) -> None:
+    scale = model.game.scale(model.settings.mistake_rate)
+    save(overview_figure(timeline, scale, title(model)), folder / "overview.png")
+    _write_population(folder, model)
+    _write_leaders(folder / "leaders", model)
+    if model.graph and frames:
+        heading = f"generation {model.generation:,}"
+        save(map_figure(model.graph, model.classes(), heading), folder / "map.png")
+        save_animation(folder / "map.gif", model.graph, frames.load(model))
+
+
+def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def _write_population(folder: Path, model: MoodModel) -> None:
+    population, classes = model.population, model.classes()
+    genotypes, members = population.distinct()
+    strategies = [population.pool.strategy(genotype) for genotype in genotypes]
+    texts = [spreadsheet_text(to_text(strategy, model.game)) for strategy in strategies]
+    shares = np.bincount(members, population.weights) / population.weights.sum()
+    kinds = classes[np.unique(members, return_index=True)[1]]
+    sizes = population.pool.field(genotypes, FORM_SIZE)
+    rows = (
+        (shares[i], CLASSES[kinds[i]], sizes[i], spreadsheet_text(strategies[i].name), texts[i])
+        for i in np.argsort(-shares, kind="stable")
+    )
+    _write_csv(folder / "population.csv", ("share", "class", "states", "name", "strategy"), rows)
+    if model.graph:
+        scores = np.where(population.game_counts > 0, model.scores, None).tolist()
+        columns = model.graph.labels, classes.tolist(), scores, members.tolist()
+        nodes = (
+            (spreadsheet_text(node), CLASSES[kind], score, texts[member])
+            for node, kind, score, member in zip(*columns, strict=True)
+        )
+        _write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
+
+
+def _write_leaders(folder: Path, model: MoodModel) -> None:
+    folder.mkdir(exist_ok=True)
+    leaders = model.leaders(LEADERS)
+    for rank, leader in enumerate(leaders, 1):
+        write_text(folder / f"{rank}.json", to_json(leader.strategy))
+        heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
+        if leader.kind in ("nashseek", "others"):
+            heading = f"{leader.share:.1%} of the population"
+        name = f"{leader.strategy.name}: " if leader.strategy.name else ""
+        save(automaton_figure(leader.strategy, model.game, name + heading), folder / f"{rank}.png")
+    for rank in range(len(leaders) + 1, LEADERS + 1):  # Left from an earlier generation.
+        for suffix in ("json", "png"):
+            (folder / f"{rank}.{suffix}").unlink(missing_ok=True)
+
+
+def describe(model: MoodModel, outcome: Outcome) -> str:
+    """What happened, in plain words."""
+    last, lines = model.census(), []
+    if outcome.nashseek_at:
+        lines.append(
+            f"NashSeek took over: it held the majority by generation {outcome.nashseek_at:,}."
+        )
+    if math.isnan(last.cooperation):
+        lines.append(
+            "The cooperation scale has no meaning here: MaxCoop earns no more against itself "
+            "than NashSeek does."
+        )
+    elif outcome.emerged_at is None:
+        lines.append(
+            f"Cooperation did not emerge in {last.generation:,} generations: it never passed "
+            f"{EMERGED} on the scale from 0 (all NashSeek) to 1 (all MaxCoop)."
+        )
+    else:
+        when = f"emerged at generation {outcome.emerged_at:,}"
+        lines.append(
+            f"Cooperation {when if outcome.emerged_at else 'was there from the start'}. Since then "
+            f"it has averaged {outcome.mean_cooperation:.2f} on the scale from 0 (all NashSeek) to "
+            f"1 (all MaxCoop). Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}."
+        )
+    shares = last._asdict() | {"exploiters": last.exploiters - last.nashseek}
+    present = sorted((c for c in CLASSES if shares[c] >= 0.005), key=lambda c: -shares[c])
+    makeup = ", ".join(f"{shares[c]:.0%} {CLASS_LABELS[c]}" for c in present)
+    lines.append(
+        f"Generation {last.generation:,} has a mean score of {last.mean_score:.4f}: {makeup}."
+    )
+    leader = model.leaders(1)[0]
+    lines.append(
+        f"Its commonest strategy, at {leader.share:.0%}, is {label(leader.strategy, model.game)}"
+    )
+    if not model.game.exact:
+        lines.append(
+            f"The game is sampled: payoffs have a standard error of up to {model.game.error:.1g}."
+        )
+    return "\n".join(lines)
