@@ -77,7 +77,7 @@ class MoodAgent(mesa.Agent):
         return view.own_choices[self.mood]
 
     def interpret(self, view: View, own_action: int, opponent_action: int) -> None:
-        """Compare both actions with every behaviour's, and switch mood by the first rule to hold."""
+        """Compare both actions with every behaviour's, and follow the first rule that holds."""
         if self._playing is None:
             self.begin()
         state = (self._playing or self.strategy).states[self.state]

@@ -21,7 +21,7 @@ def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
 def draw_score(
     ax: Axes, table: pd.DataFrame, scale: tuple[float, float], zoom: bool = True
 ) -> None:
-    """The mean score between its two levels. `zoom` leaves out the climb of the first generations."""
+    """The mean score between its two levels. `zoom` leaves out the first generations' climb."""
     for level, name in zip(scale, ("NashSeek", "MaxCoop"), strict=True):
         ax.axhline(level, color=mood_colour(name), lw=2, ls="--", label=f"all {name}")
     generations, scores = table["generation"], table["mean_score"]

@@ -63,7 +63,8 @@ class Scorer:
     ) -> tuple[np.ndarray, np.ndarray]:
         """What the row's strategy scores in each game, and what the column's does."""
         members = self._add([*rows, *columns])
-        seats = np.indices((len(rows), len(columns))).transpose(1, 2, 0) + (0, len(rows))
+        seats = np.indices((len(rows), len(columns))).transpose(1, 2, 0).copy()
+        seats[..., 1] += len(rows)
         scores = np.empty(seats.shape)
         chain_kernel.score_games(self.struct, members, seats.ravel(), scores.reshape(-1))
         return scores[..., 0], scores[..., 1]

@@ -68,9 +68,9 @@ class Settings(BaseModel):
         (), "population", "STRATEGY[=SHARE]", "the first generation; all the behaviours in equal "
         "shares if left out")
     inject: Annotated[Texts, _entries("inject")] = _setting(
-        (), "population", "GENERATION:STRATEGY=SHARE", "drop a strategy into the running population")
+        (), "population", "GENERATION:STRATEGY=SHARE", "drop a strategy in while the run goes")
     partners: Annotated[int | Literal["all"], BeforeValidator(values.partners)] = _setting(
-        1, "population", "K|all", "how many random partners a well-mixed agent meets in a generation")
+        1, "population", "K|all", "how many partners a well-mixed agent meets in a generation")
     self_play: Switch = _setting(False, "population", "", "each agent also plays a copy of itself")
 
     end_probability: Number = _setting(
@@ -88,11 +88,11 @@ class Settings(BaseModel):
     noise: Number = _setting(
         0.0, "game", "SD", "standard deviation of normal noise on a fixed game's payoffs", ge=0)
     samples: Whole = _setting(
-        DEFAULT_SAMPLES, "game", "N", "rounds from which a game without an exact table is estimated",
+        DEFAULT_SAMPLES, "game", "N", "rounds sampled for a game without an exact table",
         ge=FEWEST_SAMPLES, le=MOST_SAMPLES)
 
     replacement: Number = _setting(
-        1.0, "selection", "D", "δ, the share of the population replaced in a generation", ge=0, le=1)
+        1.0, "selection", "D", "δ, the share that is replaced in a generation", ge=0, le=1)
     offspring: str = _choice(
         "selection", ("even", "lottery"), "the expected number rounded up or down, or a lottery "
         "for each birth; on a graph, and under any other update, always a lottery")
@@ -124,7 +124,7 @@ class Settings(BaseModel):
         0.01, "replicator", "X", "the share below which a strategy is extinct", ge=0, lt=1)
 
     grid: Text | None = _setting(None, "space", "WxH", "one agent on each cell of a grid")
-    neighbourhood: str = _choice("space", NEIGHBOURHOODS, "the neighbours of a cell")
+    neighbourhood: str = _choice("space", tuple(NEIGHBOURHOODS), "the neighbours of a cell")
     torus: Switch = _setting(True, "space", "", "the grid wraps round at its edges")
     network: Text | None = _setting(
         None, "space", "FILE|GENERATOR", "one agent on each node of a network, such as "
