@@ -1,0 +1,74 @@
+"""How each one-step mutant of a strategy fares in a population of that strategy."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.analysis.contest import Contest, rounding
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.chain_kernel import score_pair
+from moodgame.scoring.scorer import Scorer
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.mutants import mutants
+from moodgame.strategy.pool_kernel import FORM_KEY, tidy
+from moodgame.strategy.reading import StrategyLike, load_strategy
+
+# A "silent" mutant plays as the resident does against anyone. A "neutral" one does not.
+EFFECTS = ("gain", "neutral", "silent", "lose")
+
+
+class Neighbour(NamedTuple):
+    strategy: Strategy
+    kind: str  # Of mutation.
+    probability: float  # Among all mutations of the resident.
+    effect: str  # One of EFFECTS.
+    contest: Contest  # Its edge over the resident `when_rare` and `when_common`.
+    form: int  # The same for all that play alike.
+
+
+def one_step(
+    strategy: StrategyLike,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    *,
+    weights: Mapping[str, float] | None = None,
+    max_states: int = 10,
+    max_rules: int = 10,
+    own_conditions: bool | None = None,
+) -> list[Neighbour]:
+    """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes."""
+    scorer, parent = Scorer(end_probability, mistake_rate, game), load_strategy(strategy, game)
+    children = mutants(
+        parent,
+        weights=weights,
+        max_states=max_states,
+        max_rules=max_rules,
+        own_conditions=mistake_rate > 0 if own_conditions is None else own_conditions,
+        game=game,
+    )
+    pool, tie = scorer.pool, rounding(game.payoffs(mistake_rate))
+    resident = np.array([pool.add(parent)])  # An array, so that tidying can move it.
+    own_form = int(pool.field(resident[0], FORM_KEY))
+    baseline = score_pair(scorer.struct, resident[0], resident[0])[0]
+    contests, found = {own_form: Contest(0.0, 0.0)}, []
+    for child in children:
+        tidy(pool.struct, resident)
+        genotype = pool.add(child.strategy)
+        form = int(pool.field(genotype, FORM_KEY))
+        if form not in contests:
+            mine, theirs = score_pair(scorer.struct, genotype, resident[0])
+            alone = score_pair(scorer.struct, genotype, genotype)[0]
+            contests[form] = Contest.of(mine - baseline, alone - theirs, tie)
+        effect = "silent" if form == own_form else contests[form].effect
+        found.append(Neighbour(*child, effect, contests[form], form))
+    return sorted(found, key=lambda neighbour: neighbour.contest, reverse=True)
+
+
+def chances(neighbours: Iterable[Neighbour]) -> dict[str, float]:
+    """The probability that a mutation has each of the EFFECTS."""
+    totals = dict.fromkeys(EFFECTS, 0.0)
+    for neighbour in neighbours:
+        totals[neighbour.effect] += neighbour.probability
+    return totals

@@ -1,0 +1,58 @@
+"""How a strategy plays: its class, its punishment and its forgiveness. See docs/analysis.md."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.analysis.aftermath import aftermath
+from moodgame.game.game import UNIFORM, Game
+from moodgame.scoring.chain import joint_chain
+from moodgame.scoring.classes import bars, classify
+from moodgame.scoring.exact import occupancy, score
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.reading import StrategyLike, load_strategy
+
+
+class Traits(NamedTuple):
+    """All without mistakes but the one named. None stands where a question does not arise."""
+
+    kind: str  # One of `scoring.classes.CLASSES`.
+    maxcoop_against_it: float
+    nashseek_against_it: float
+    it_against_maxcoop: float
+    moods_against_nashseek: dict[str, float]  # The share of rounds in each, largest first.
+    punishes_with: str | None  # The commonest of those that hold NashSeek below R, if it punishes.
+    # After one departure from MaxCoop, by an opponent who then plays MaxCoop for good:
+    retaliates: float | None  # The chance that it does. None if the two are never at peace.
+    forgives: float | None  # The chance that peace returns, given that it retaliates.
+    forgives_after: float | None  # The mean number of rounds until then, given that it does.
+    # After one mistake by one of two copies of it:
+    quarrels: float | None
+    recovers: float | None
+    recovers_after: float | None
+
+
+def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> Traits:
+    """Exact, and the same for all strategies that play alike."""
+    it = load_strategy(strategy, game)
+    maxcoop_against_it, it_against_maxcoop = score("MaxCoop", it, end_probability, game=game)
+
+    chain = joint_chain(it, "NashSeek", game=game)
+    moods = [game.names.index(it.states[state].behaviour) for state, _ in chain.pairs]
+    shares = np.bincount(moods, occupancy(chain, end_probability), len(game.names))
+    earnings, bar = game.payoffs()[game.names.index("NashSeek")], bars(game)[1]
+    # Rounded, so that moods that tie come in the game's order whatever the automaton's shape.
+    order = [mood for mood in np.argsort(-shares.round(12), kind="stable") if shares[mood]]
+    harsh = [game.names[mood] for mood in order if earnings[mood] < bar]
+
+    unsettled = (None, None, None)
+    return Traits(
+        classify(it, end_probability, game),
+        maxcoop_against_it,
+        float(shares @ earnings),
+        it_against_maxcoop,
+        {game.names[mood]: float(shares[mood]) for mood in order},
+        harsh[0] if harsh and shares @ earnings < bar else None,
+        *(aftermath(it, LIBRARY["MaxCoop"], end_probability, game) or unsettled),
+        *(aftermath(it, it, end_probability, game) or unsettled),
+    )
