@@ -2,14 +2,10 @@
 
 import argparse
 import time
-from pathlib import Path
 from typing import Any
 
-from moodgame.files import naming
-from moodgame.settings import Settings
-from moodgame.settings.config import combine, read_config
+from moodgame.settings.config import OPTIONS, combine, read_config
 from moodgame.settings.flags import add_flags, given_flags
-from moodgame.settings.values import switch
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,30 +13,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="DIR", help="where to write (default: a new folder in results/)"
     )
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    parser.add_argument("--quiet", action="store_true", default=None, help="show no progress")
     add_flags(parser)
 
 
-def settings_from(args: argparse.Namespace) -> Settings:
-    """The settings of the file and the flags. The file's `out` and `quiet` go into `args`."""
-    config: dict[str, Any] = {} if args.config is None else read_config(args.config)
-    if args.out is None and "out" in config:
-        args.out = str(config["out"])
-    with naming(f"{args.config}: quiet"):
-        args.quiet = args.quiet or switch(config.get("quiet", False))
-    return combine(args.config, config, given_flags(args))
+def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
+    """The settings in the --config file. Its `options` go into `args`, where no flag has them."""
+    config = {} if args.config is None else read_config(args.config, options)
+    for name in options:
+        value = config.pop(name, None)
+        if getattr(args, name) is None:
+            setattr(args, name, value)
+    return config
 
 
 def execute(args: argparse.Namespace) -> int:
-    settings = settings_from(args)
+    settings = combine(args.config, config_from(args), given_flags(args))
 
     from moodgame.cli.running import run_to_the_end
     from moodgame.model.model import MoodModel
+    from moodgame.runs.folder import folder_path
     from moodgame.runs.run import Run, check_unused
 
     if args.out is not None:
-        check_unused(Path(args.out).expanduser())
+        check_unused(folder_path(args.out))
     model = MoodModel(settings, keep_history=False)
-    out = args.out or f"results/{time.strftime('%Y-%m-%d-%H%M%S')}-seed-{model.settings.seed}"
-    with Run.create(model, Path(out).expanduser()) as run:
-        return run_to_the_end(run, args.quiet)
+    with Run.create(model, args.out or new_folder(f"seed-{model.settings.seed}")) as run:
+        return run_to_the_end(run, bool(args.quiet))
+
+
+def new_folder(ending: str) -> str:
+    return f"results/{time.strftime('%Y-%m-%d-%H%M%S')}-{ending}"

@@ -1,36 +1,14 @@
 """What `run` and `resume` share: the progress bar, Ctrl-C and the closing lines."""
 
 import shlex
-import signal
 import sys
 import textwrap
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from tqdm import tqdm
 
+from moodgame.runs.interrupt import stop_request
 from moodgame.runs.report import describe, title
 from moodgame.runs.run import Run
-
-
-@contextmanager
-def _stop_request() -> Iterator[threading.Event]:
-    """The first Ctrl-C asks the run to stop between generations. A second stops it at once."""
-    asked = threading.Event()
-
-    def handle(*_: object) -> None:
-        if asked.is_set():
-            raise KeyboardInterrupt
-        asked.set()
-
-    main = threading.current_thread() is threading.main_thread()
-    before = {s: signal.signal(s, handle) for s in (signal.SIGINT, signal.SIGTERM) if main}
-    try:
-        yield asked
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def run_to_the_end(run: Run, quiet: bool) -> int:
@@ -40,12 +18,12 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
     run.advance(min(model.generation + 1, last))  # Any compiling comes before the bar.
     options = {"unit": " generations", "unit_scale": True, "disable": quiet}
     interval = 0.2 if sys.stderr.isatty() else 2.0
-    with _stop_request() as stop:
+    with stop_request() as stop:
         with tqdm(total=last, initial=model.generation, mininterval=interval, **options) as bar:
 
             def go_on() -> bool:
                 if run.outcome.last is not None:
-                    bar.set_postfix_str(f"cooperation {run.outcome.last.cooperation:.2f}", False)
+                    bar.set_postfix_str(f"cooperation {run.outcome.last.cooperation:z.2f}", False)
                 bar.update(model.generation - bar.n)
                 return not stop.is_set()
 

@@ -3,8 +3,8 @@
 import json
 import os
 import zipfile
-import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from moodgame.files import replacing
 from moodgame.model.snapshot import Snapshot
 from moodgame.model.structure import Structure
 from moodgame.runs.history import Mark
+from moodgame.runs.record import Record, expecting_sound, parse_stored
 from moodgame.space.graph import Graph
 
 FORMAT = 1
@@ -22,9 +23,8 @@ LATEST, PREVIOUS = "checkpoint.npz", "checkpoint.previous.npz"
 _ARRAYS = ("genomes", "ends", "members", "weights")
 
 
-class NewerFormat(MoodgameError):
-    def __init__(self, path: Path, found: object) -> None:
-        super().__init__(f"{path}: it has format {found}, which needs a newer moodgame")
+class OtherRun(MoodgameError):
+    """A sound checkpoint that is not this run's."""
 
 
 def _save(path: Path, arrays: Mapping[str, Any], keep_as: Path | None = None) -> None:
@@ -35,46 +35,40 @@ def _save(path: Path, arrays: Mapping[str, Any], keep_as: Path | None = None) ->
 
 
 def _load(path: Path) -> dict[str, np.ndarray]:
-    try:
-        with open(path, "rb") as file, zipfile.ZipFile(file) as archive:
-            if archive.testzip() is None:
-                file.seek(0)
-                return dict(np.load(file, allow_pickle=False))
-    except FileNotFoundError:
-        raise MoodgameError("it is missing") from None
-    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
-        pass
+    if not path.exists():
+        raise MoodgameError("it is missing")
+    # A wrong byte in a zip file's headers can raise nearly anything.
+    with suppress(Exception), open(path, "rb") as file, zipfile.ZipFile(file) as archive:
+        if archive.testzip() is None:
+            file.seek(0)
+            return dict(np.load(file, allow_pickle=False))
     raise MoodgameError("it is damaged")
 
 
-def save_checkpoint(folder: Path, snapshot: Snapshot, mark: Mark, identity: str) -> None:
+def save_checkpoint(folder: Path, snapshot: Snapshot, mark: Mark, record: Record) -> None:
     """The one before is kept too, so that a damaged file costs little."""
     facts = {name: value for name, value in snapshot._asdict().items() if name not in _ARRAYS}
+    identity = record.until(snapshot.generation).identity
     text = json.dumps({"format": FORMAT, "run": identity, "history": mark, **facts})
     arrays = {name: getattr(snapshot, name) for name in _ARRAYS}
-    _save(
-        folder / LATEST,
-        {"facts": np.frombuffer(text.encode(), np.uint8), **arrays},
-        folder / PREVIOUS,
-    )
+    arrays["facts"] = np.frombuffer(text.encode(), np.uint8)
+    _save(folder / LATEST, arrays, keep_as=folder / PREVIOUS)
 
 
-def load_checkpoint(path: Path, identity: str) -> tuple[Snapshot, Mark]:
+def load_checkpoint(path: Path, record: Record) -> tuple[Snapshot, Mark]:
     arrays = _load(path)
-    try:
-        facts = json.loads(arrays.pop("facts").tobytes())
-        version = facts.pop("format")
-        if version == FORMAT:
-            run, mark = facts.pop("run"), Mark(*map(int, facts.pop("history")))
-            facts["names"] = {int(index): str(name) for index, name in facts["names"].items()}
-            snapshot = Snapshot(**facts, **arrays)
-            np.random.PCG64().state = snapshot.rng
-    except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
-        raise MoodgameError("it is damaged") from None
-    if version != FORMAT:
-        raise NewerFormat(path, version)
-    if run != identity:
-        raise MoodgameError("it belongs to a run with other settings than those in run.json")
+    with expecting_sound():
+        facts = parse_stored(arrays.pop("facts").tobytes().decode(), FORMAT)
+        del facts["format"]
+        identity, mark = facts.pop("run"), Mark(*map(int, facts.pop("history")))
+        facts["names"] = {int(index): str(name) for index, name in facts["names"].items()}
+        snapshot = Snapshot(**facts, **arrays)
+        np.random.PCG64().state = snapshot.rng
+        if identity != record.until(int(snapshot.generation)).identity:
+            raise OtherRun(
+                "it was saved under other settings than those in run.json. Undo any change to "
+                "that file, or remove the checkpoints to run again from the start"
+            )
     return snapshot, mark
 
 
@@ -90,5 +84,7 @@ def load_structure(path: Path) -> Structure:
     for key, array in _load(path).items():
         role, _, name = key.partition(".")
         roles.setdefault(role, {})[name] = array
+    if roles.keys() - {"both", *Structure._fields}:
+        raise MoodgameError("it is damaged")
     graphs = {role: Graph.from_arrays(arrays) for role, arrays in roles.items()}
     return Structure(*(graphs.get(role) or graphs.get("both") for role in Structure._fields))

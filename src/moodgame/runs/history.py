@@ -1,17 +1,22 @@
 """`history.csv`, which grows as a run goes and never loses a good row."""
 
-import csv
 import os
+import re
+import shutil
+import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.files import replacing
 from moodgame.model.census import Census
 
 HEADER = (",".join(Census._fields) + "\n").encode()
+_ONE_ROW, _LONGEST_ROW = re.compile(rb"[-+.,e\d]*\n?"), 1_000
 
 
 class Mark(NamedTuple):
@@ -47,7 +52,7 @@ def rows_before(path: Path, mark: Mark) -> Iterator[Census]:
     with open(path, "rb") as file:
         file.readline()
         while file.tell() < mark.length:
-            yield parse(next(csv.reader([file.readline().decode()])))
+            yield parse(file.readline().decode().rstrip("\n").split(","))
 
 
 class HistoryFile:
@@ -75,16 +80,28 @@ class HistoryFile:
 
     def _write(self, data: bytes) -> None:
         with self._writing():
-            if self._ahead and self._file.read(len(data)) != data:
-                self._cut()
+            if self._ahead and (found := self._file.read(len(data))) != data:
+                self._cut(torn=data.startswith(found))
             if not self._ahead:
                 self._file.write(data)
         self.mark = Mark(self.mark.length + len(data), zlib.crc32(data, self.mark.checksum))
 
-    def _cut(self) -> None:
+    def _cut(self, torn: bool = False) -> None:
+        self._file.seek(self.mark.length)
+        if not (torn or _ONE_ROW.fullmatch(self._file.read(_LONGEST_ROW))):
+            self._keep_a_copy()
         self._file.seek(self.mark.length)
         self._file.truncate()
         self._ahead = False
+
+    def _keep_a_copy(self) -> None:
+        """More than an unfinished last row is about to go, and it may be someone's work."""
+        names = (self.path.with_suffix(f".old{n}.csv") for n in count(1))
+        spare = next(path for path in names if not os.path.lexists(path))
+        with replacing(spare) as draft:
+            shutil.copyfile(self.path, draft)
+        message = f"{self.path} has lines that this run does not give. It is kept as {spare.name}"
+        warnings.warn(message, MoodgameWarning, stacklevel=2)
 
     def end_with(self, row: Census | None) -> None:
         """End the file here, or with a last row that going on would replace."""

@@ -3,13 +3,18 @@
 import hashlib
 import io
 import json
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Self
 
-from moodgame import __version__
-from moodgame.errors import MoodgameError
+from moodgame import __version__, limits
+from moodgame.errors import MoodgameError, MoodgameWarning, quoted
 from moodgame.files import check_nesting, naming, read_text, write_text
 from moodgame.settings import Settings
+from moodgame.settings.entries import parse_injection
 from moodgame.settings.flags import command_line
 
 if TYPE_CHECKING:
@@ -19,58 +24,123 @@ FORMAT = 1
 RECORD, HISTORY = "run.json", "history.csv"
 
 
-class Record(NamedTuple):
+class NewerFormat(MoodgameError):
+    def __init__(self, found: int) -> None:
+        super().__init__(f"it has format {found}, which needs a newer moodgame")
+
+
+@dataclass(frozen=True)
+class Record:
     settings: Settings
     classes: list[str]  # The user's own model and agent classes, if any.
+    # The settings as the release that began the run wrote them. Later ones may know more.
+    stored: dict[str, Any] = field(default_factory=dict)
+    version: str = __version__
+
+    @property
+    def written(self) -> dict[str, Any]:
+        return self.stored or self.settings.model_dump()
 
     @property
     def identity(self) -> str:
-        """Tells runs apart, whatever their length. Settings added later leave it as it is."""
-        deciding = self.settings.replace(generations=None, checkpoint_every=None).changed()
+        """Tells runs apart, whatever their length, and whatever release reads them."""
+        deciding = self.written | {"generations": None, "checkpoint_every": None}
         return hashlib.sha256(json.dumps(deciding, sort_keys=True).encode()).hexdigest()[:16]
+
+    def with_settings(self, settings: Settings) -> Self:
+        changes = {name: value for name, value in settings if value != getattr(self.settings, name)}
+        return replace(self, settings=settings, stored=self.written | changes)
+
+    def until(self, generation: int) -> Self:
+        """The run without the injections still to come, which may be added as it goes."""
+        past = [i for i in self.settings.inject if parse_injection(i).generation <= generation]
+        return self.with_settings(self.settings.replace(inject=past))
+
+
+@contextmanager
+def expecting_sound() -> Iterator[None]:
+    """For taking apart what we stored: any surprise inside means that the file is damaged."""
+    try:
+        yield
+    except MoodgameError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise MoodgameError("it is damaged") from None
+
+
+def parse_stored(text: str, newest: int) -> dict[str, Any]:
+    """A JSON object of ours, in a format up to the `newest`."""
+    check_nesting(text)
+    with expecting_sound():
+        content = json.loads(text)
+        if content["format"] > newest:
+            raise NewerFormat(content["format"])
+        if content["format"] not in range(1, newest + 1):
+            raise ValueError
+    return content
+
+
+def read_stored(path: Path, newest: int, kind: str) -> dict[str, Any]:
+    if not path.is_file():
+        cause = f"it has no {path.name}" if path.parent.exists() else "it does not exist"
+        raise MoodgameError(f"{path.parent}: this is not a {kind} folder: {cause}")
+    text = read_text(path, limits.NETWORK_FILE_BYTES)  # It holds whole strategies.
+    with naming(path):
+        return parse_stored(text, newest)
+
+
+def write_stored(path: Path, content: dict[str, Any]) -> None:
+    # In ASCII, so that any file name comes back exactly as it was.
+    write_text(path, json.dumps(content, indent=2) + "\n")
+
+
+def warn_of_release(folder: Path, version: str) -> None:
+    if version != __version__:
+        warnings.warn(
+            f"{folder} was begun with moodgame {quoted(version)}, and this is {__version__}. "
+            "From here on, a seed may give other numbers than it did there",
+            MoodgameWarning,
+            stacklevel=3,
+        )
 
 
 def write_record(folder: Path, record: Record) -> None:
     content = {
         "format": FORMAT,
-        "moodgame": __version__,
+        "moodgame": record.version,
         "seed": record.settings.seed,
         "command": command_line(record.settings),
         "classes": record.classes,
-        "settings": record.settings.model_dump(),
+        "settings": record.written,
     }
-    write_text(folder / RECORD, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+    write_stored(folder / RECORD, content)
 
 
 def read_record(folder: str | Path) -> Record:
-    path = Path(folder) / RECORD
-    if not path.is_file():
-        raise MoodgameError(f"{folder}: this is not a run folder: it has no {RECORD}")
-    text = read_text(path)
-    with naming(path):
-        check_nesting(text)
-        try:
-            content: Any = json.loads(text)
-            version, settings = content["format"], dict(content["settings"])
-            classes = list(content["classes"]) if version == FORMAT else []
-        except (KeyError, TypeError, ValueError):
-            raise MoodgameError("it is damaged") from None
-        if version != FORMAT:
-            raise MoodgameError(f"it has format {version}, which needs a newer moodgame")
-        return Record(Settings(**settings), classes)
+    path = Path(folder).expanduser() / RECORD
+    content = read_stored(path, FORMAT, "run")
+    with naming(path), expecting_sound():
+        stored, classes = content["settings"], [str(name) for name in content["classes"]]
+        if stored["seed"] is None:
+            raise ValueError
+        return Record(Settings(**stored), classes, stored, str(content["moodgame"]))
 
 
 def load_run(folder: str | Path) -> "pd.DataFrame":
     """A run's history, with its settings in `attrs`. The run may still be going."""
     import pandas as pd
 
-    settings, path = read_record(folder).settings, Path(folder) / HISTORY
+    settings, path = read_record(folder).settings, Path(folder).expanduser() / HISTORY
     try:
         data = path.read_bytes()
         table = pd.read_csv(io.BytesIO(data[: data.rfind(b"\n") + 1]), float_precision="round_trip")
-    except (OSError, ValueError) as error:
+        # A share that is 0 or 1 throughout is written without a point.
+        table = table.astype(float).astype({"generation": int, "strategies": int})
+    except OSError as error:
+        raise MoodgameError(f"{path}: cannot be read: {error.strerror}") from None
+    except (KeyError, ValueError):
         raise MoodgameError(
-            f"{path}: cannot be read: {getattr(error, 'strerror', error)}"
+            f"{path}: it is damaged. To mend it: moodgame resume {folder}"
         ) from None
     table.attrs["settings"] = settings.model_dump()
     return table

@@ -1,21 +1,20 @@
 """What a run leaves for people: its pictures, its final population, and a few plain words."""
 
-import csv
 import math
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.analysis.timeline import Timeline
-from moodgame.files import replacing, spreadsheet_text, write_text
+from moodgame.files import write_text
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
 from moodgame.plots.style import CLASS_LABELS, save
 from moodgame.runs.frames import Frames
+from moodgame.runs.tables import write_csv
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.notation import to_text
@@ -47,34 +46,28 @@ def write_reports(
         save_animation(folder / "map.gif", model.graph, frames.load(model))
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(rows)
-
-
 def _write_population(folder: Path, model: MoodModel) -> None:
     population, classes = model.population, model.classes()
     genotypes, members = population.distinct()
     strategies = [population.pool.strategy(genotype) for genotype in genotypes]
-    texts = [spreadsheet_text(to_text(strategy, model.game)) for strategy in strategies]
+    texts = [to_text(strategy, model.game) for strategy in strategies]
     shares = np.bincount(members, population.weights) / population.weights.sum()
     kinds = classes[np.unique(members, return_index=True)[1]]
     sizes = population.pool.field(genotypes, FORM_SIZE)
     rows = (
-        (shares[i], CLASSES[kinds[i]], sizes[i], spreadsheet_text(strategies[i].name), texts[i])
+        (shares[i], CLASSES[kinds[i]], sizes[i], strategies[i].name, texts[i])
         for i in np.argsort(-shares, kind="stable")
     )
-    _write_csv(folder / "population.csv", ("share", "class", "states", "name", "strategy"), rows)
+    write_csv(folder / "population.csv", ("share", "class", "states", "name", "strategy"), rows)
     if model.graph:
-        scores = np.where(population.game_counts > 0, model.scores, None).tolist()
-        columns = model.graph.labels, classes.tolist(), scores, members.tolist()
+        scores = model.scores  # This plays the games, if they have not been, and counts them.
+        scores = np.where(population.game_counts > 0, scores, np.nan)
+        columns = model.graph.labels, classes.tolist(), scores.tolist(), members.tolist()
         nodes = (
-            (spreadsheet_text(node), CLASSES[kind], score, texts[member])
+            (node, CLASSES[kind], score, texts[member])
             for node, kind, score, member in zip(*columns, strict=True)
         )
-        _write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
+        write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
 
 
 def _write_leaders(folder: Path, model: MoodModel) -> None:

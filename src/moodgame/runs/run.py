@@ -2,7 +2,6 @@
 
 import copy
 import os
-import shutil
 import time
 import warnings
 from collections.abc import Callable
@@ -10,7 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from moodgame.agents.agent import MoodAgent
 from moodgame.analysis.outcome import Outcome
@@ -20,40 +19,27 @@ from moodgame.files import naming
 from moodgame.model.census import Census, is_recorded, next_multiple
 from moodgame.model.model import MoodModel
 from moodgame.runs import checkpoint, history, report
+from moodgame.runs.folder import LOCK, SWEEP, folder_path, lock_folder, refuse_taken, sweep_command
 from moodgame.runs.frames import Frames
-from moodgame.runs.record import HISTORY, RECORD, Record, read_record, write_record
+from moodgame.runs.interrupt import stop_request
+from moodgame.runs.record import (
+    HISTORY,
+    NewerFormat,
+    Record,
+    read_record,
+    warn_of_release,
+    write_record,
+)
 
-NETWORK, FRAMES, LOCK = "network.npz", "frames", ".lock"
-_OURS = (RECORD, HISTORY, checkpoint.LATEST, checkpoint.PREVIOUS, FRAMES, *report.NAMES)
+NETWORK, FRAMES = "network.npz", "frames"
+_OURS = (HISTORY, checkpoint.LATEST, checkpoint.PREVIOUS, FRAMES, *report.NAMES)
 _CHECKPOINT_SECONDS = 5.0
 _SLICE_SECONDS = 0.05
 
 
 def check_unused(folder: Path) -> None:
-    if os.path.lexists(folder) and not folder.is_dir():
-        raise MoodgameError(f"{folder}: this is a file, and a run needs a folder")
-    if (folder / RECORD).exists():
-        raise MoodgameError(
-            f"{folder}: this folder holds another run. Choose another folder, or go on with that "
-            f"run: moodgame resume {folder}"
-        )
     # A run that was killed before its run.json may have left its graph, beside its lock.
-    names = (*_OURS, "summary.csv", *([] if (folder / LOCK).exists() else [NETWORK]))
-    if taken := [name for name in names if os.path.lexists(folder / name)]:
-        raise MoodgameError(f"{folder}: this folder already holds {taken[0]}. Choose another")
-
-
-def lock_folder(folder: Path) -> FileLock:
-    """Make the folder if need be, and keep other processes out until the lock is released."""
-    lock = FileLock(folder / LOCK, thread_local=False)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise MoodgameError(f"{folder}: another process is writing to this folder") from None
-    except OSError as error:
-        raise MoodgameError(f"{folder}: cannot write here: {error.strerror or error}") from None
-    return lock
+    refuse_taken(folder, _OURS if os.path.lexists(folder / LOCK) else (*_OURS, NETWORK))
 
 
 def _own_classes(model: MoodModel) -> list[str]:
@@ -66,12 +52,13 @@ def model_of(
     """A run's model at generation 0. `objects` are its own `game` and `agent_class`, if any."""
     record, structure = read_record(folder), None
     if record.settings.spatial:
-        with naming(Path(folder) / NETWORK):
-            structure = checkpoint.load_structure(Path(folder) / NETWORK)
+        with naming(path := folder_path(folder) / NETWORK):
+            structure = checkpoint.load_structure(path)
     model = model_class(record.settings, structure=structure, keep_history=False, **objects)
     if _own_classes(model) != record.classes:
+        made_with = " and ".join(record.classes) or "the plain model"
         raise MoodgameError(
-            f"{folder}: this run was made with {' and '.join(record.classes) or 'the plain model'}. "
+            f"{folder}: this run was made with {made_with}. "
             "From Python, pass the same model_class and agent_class"
         )
     return model
@@ -87,14 +74,14 @@ class Run:
         for row in history.rows_before(folder / HISTORY, mark) if mark.length else ():
             self._note(row)
         self._frames = Frames(folder / FRAMES, model.generation) if model.graph else None
-        self._written = model.settings
+        self._record = read_record(folder)
         self._saved_at, self._slice = time.monotonic(), 1
         model.observers.append(self._observe)
 
     @classmethod
     def create(cls, model: MoodModel, folder: str | Path) -> Self:
         """Start a folder for a model that has not run yet."""
-        folder = Path(folder)
+        folder = folder_path(folder)
         if model.generation:
             raise MoodgameError(
                 "a run folder needs the whole history, and this model has run already"
@@ -104,32 +91,32 @@ class Run:
         with ExitStack() as undo:
             undo.callback(lock.release)
             check_unused(folder)
-            if model.graph:
+            if model.settings.spatial:
                 checkpoint.save_structure(folder / NETWORK, model.structure)
             write_record(folder, Record(model.settings, _own_classes(model)))
-            run = cls(model, folder, lock, history.Mark())
+            run = undo.enter_context(cls(model, folder, lock, history.Mark()))
             model.open()
             if run.outcome.last is None:  # The model had been looked at before.
                 run._observe(model)
+            run.checkpoint()  # The settings alone would miss a start that was changed by hand.
             undo.pop_all()
         return run
 
     @classmethod
     def resume(cls, folder: str | Path, generations: int | None = None, **classes: Any) -> Self:
         """Take up a folder at its last good checkpoint. `classes` are as for `model_of`."""
-        folder, asked = Path(folder), {} if generations is None else {"generations": generations}
+        folder = folder_path(folder)
+        if os.path.lexists(folder / SWEEP):
+            raise MoodgameError(f"{folder}: this is a sweep. To go on: {sweep_command(folder)}")
+        asked = {} if generations is None else {"generations": generations}
         read_record(folder).settings.replace(**asked)
         lock = lock_folder(folder)
         with ExitStack() as undo:
             undo.callback(lock.release)
             model = model_of(folder, **classes)
-            mark, last = _restore(model, folder), model.settings.replace(**asked).generations
-            if last < model.generation:
-                raise MoodgameError(
-                    f"--generations: {folder} is at generation {model.generation:,}, past {last:,}"
-                )
-            run = cls(model, folder, lock, mark)
             model.settings = model.settings.replace(**asked)
+            mark = _restore(model, folder)
+            run = undo.enter_context(cls(model, folder, lock, mark))
             run._write_record()
             model.open()
             undo.pop_all()
@@ -159,17 +146,17 @@ class Run:
             if stop % every == 0 if every else began + spent > self._saved_at + _CHECKPOINT_SECONDS:
                 self.checkpoint()
 
-    def _write_record(self) -> Record:
-        record = Record(self.model.settings, _own_classes(self.model))
-        if record.settings != self._written:
+    def _write_record(self) -> None:
+        if self.model.settings != self._record.settings:
+            record = self._record.with_settings(self.model.settings)
             write_record(self.folder, record)
-            self._written = record.settings
-        return record
+            self._record = record
 
     def checkpoint(self) -> None:
         self._history.sync()
-        identity = self._write_record().identity
-        checkpoint.save_checkpoint(self.folder, self.model.snapshot(), self._history.mark, identity)
+        self._write_record()
+        snapshot = self.model.snapshot()
+        checkpoint.save_checkpoint(self.folder, snapshot, self._history.mark, self._record)
         self._saved_at = time.monotonic()
 
     def report(self) -> Outcome:
@@ -205,45 +192,51 @@ class Run:
 
 def _restore(model: MoodModel, folder: Path) -> history.Mark:
     """Put the model at the newest checkpoint that is sound. Without one it stays at the start."""
-    identity, problems = read_record(folder).identity, []
-    mark, edited = history.Mark(), False
-    for path in (folder / checkpoint.LATEST, folder / checkpoint.PREVIOUS):
-        if not path.exists():
-            continue
+    record, mark, problems = read_record(folder), history.Mark(), []
+    last = model.settings.generations
+    for path in filter(Path.exists, (folder / checkpoint.LATEST, folder / checkpoint.PREVIOUS)):
         try:
-            snapshot, found = checkpoint.load_checkpoint(path, identity)
+            snapshot, found = checkpoint.load_checkpoint(path, record)
+            if snapshot.generation > last:
+                raise _PastTheEnd(
+                    f"the run is at generation {snapshot.generation:,}, past --generations {last:,}"
+                )
             if not history.holds(folder / HISTORY, found):
-                edited = (folder / HISTORY).exists()
                 raise MoodgameError(f"{HISTORY} has changed since it was written")
             model.restore(snapshot)
-        except checkpoint.NewerFormat:
-            raise
+        except (NewerFormat, checkpoint.OtherRun, _PastTheEnd) as error:
+            # To go on would overwrite good work.
+            raise MoodgameError(f"{path}: {error}") from None
         except MoodgameError as error:
             problems.append(f"{path}: {error}")
         else:
             mark = found
             break
-    if edited:
-        spare = next(
-            p for n in range(1, 10**6) if not (p := folder / f"history.old{n}.csv").exists()
-        )
-        shutil.copyfile(folder / HISTORY, spare)
-        problems[0] += f" (it is kept as {spare.name})"
     if problems:
         message = f"{problems[0]}. Going on from generation {model.generation:,}"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
+    warn_of_release(folder, record.version)
     return mark
 
 
+class _PastTheEnd(MoodgameError):
+    pass
+
+
+def _finish(running: Run) -> Outcome:
+    with running, stop_request() as stop:
+        running.advance(go_on=lambda: not stop.is_set())
+        outcome = running.report()
+    if stop.is_set():
+        raise KeyboardInterrupt
+    return outcome
+
+
 def run(model: MoodModel, out: str | Path) -> Outcome:
-    """Run a new model to its last generation, into a run folder."""
-    with Run.create(model, out) as running:
-        running.advance()
-        return running.report()
+    """Run a new model to its last generation, into a run folder. Ctrl-C saves it first."""
+    return _finish(Run.create(model, out))
 
 
 def resume(folder: str | Path, generations: int | None = None, **classes: Any) -> Outcome:
     """Go on with a run folder, to its own last generation or to another."""
-    with Run.resume(folder, generations, **classes) as running:
-        running.advance()
-        return running.report()
+    return _finish(Run.resume(folder, generations, **classes))

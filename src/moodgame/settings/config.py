@@ -1,37 +1,53 @@
-"""Settings from a TOML file, or from the `run.json` of an earlier run."""
+"""Settings from a TOML file, or from the `run.json` or `sweep.json` of earlier work."""
 
 import json
 import os
 import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from moodgame import limits
 from moodgame.errors import MoodgameError, folded, quoted
 from moodgame.files import check_nesting, naming, read_text
+from moodgame.settings.axes import parse_axes
 from moodgame.settings.entries import PARSERS, as_texts
-from moodgame.settings.schema import Settings, setting_name
-from moodgame.settings.values import SettingsError, blaming
+from moodgame.settings.schema import Settings, setting_name, spelt
+from moodgame.settings.values import SettingsError, switch, whole
 from moodgame.space.network import is_generator
 from moodgame.strategy.reading import parse_strategy
 
-# What a file may hold beside settings, since the command takes them as flags.
-OPTIONS = ("out", "quiet")
-_LONG_KEY = re.compile(r"^[ \t\[]*+(?:[^.=\n#]{0,200}+\.){8}", re.MULTILINE)
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise MoodgameError(f"must be text in quotes, not {quoted(value)}")
+    return value
 
 
-def read_config(path: str | Path) -> dict[str, Any]:
+# What a file may hold beside settings, since the commands take them as flags.
+_READERS: dict[str, Callable[[Any], Any]] = {
+    **{"out": _text, "quiet": switch},
+    **{"set": parse_axes, "replicates": whole, "workers": whole, "scheduler": _text},
+}
+OPTIONS, SWEEP_OPTIONS = ("out", "quiet"), tuple(_READERS)
+_TABLES = ("start", "place", "inject", "mutationweights", "set")
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
+# tomllib takes quadratic time over a long dotted key, and Python refuses to print a huge number.
+_EXCESSIVE = re.compile(rf"(?:\.[^.,=\n]*+){{{limits.NESTING}}}|\b0[xob]\w{{400}}")
+
+
+def read_config(path: str | Path, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
     """What a file sets, under the names used in Python. Values are checked by `Settings`."""
-    text = read_text(path)
+    text = read_text(os.path.expanduser(path))
     with naming(path):
-        values = parse_config(text)
-        for name in values.keys() & PARSERS.keys():
-            with blaming(name):
-                entries = map(PARSERS[name], as_texts(name, values[name]))
-            values[name] = [str(e._replace(strategy=_strategy(e.strategy, path))) for e in entries]
-    for name in ("network", "reproduction_network"):
-        if isinstance(values.get(name), str) and not is_generator(values[name]):
-            values[name] = _beside(values[name], path)
+        values = parse_config(text, options)
+        for name, value in values.items():
+            with naming(name.replace("_", "-")):
+                if name == "set":
+                    values[name] = {n: [_located(n, v, path) for v in value[n]] for n in value}
+                else:
+                    values[name] = _located(name, value, path)
     return values
 
 
@@ -43,6 +59,7 @@ def load_settings(path: str | Path | None = None, **changes: Any) -> Settings:
 def combine(
     path: str | Path | None, from_file: dict[str, Any], changes: dict[str, Any]
 ) -> Settings:
+    changes = spelt(changes)
     try:
         return Settings(**{k: v for k, v in (from_file | changes).items() if k not in OPTIONS})
     except SettingsError as error:
@@ -51,52 +68,81 @@ def combine(
         raise
 
 
-def parse_config(text: str) -> dict[str, Any]:
+def parse_config(text: str, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
     check_nesting(text)
     values: dict[str, Any] = {}
-    for key, value in _flattened(_table(text)):
-        name = folded(key) if folded(key) in OPTIONS else setting_name(key)
+    for key, value in _flattened(_table(text, options)):
+        if folded(key) in _READERS and folded(key) not in options:
+            raise MoodgameError(f"{quoted(key)} is for `moodgame sweep`")
+        name = folded(key) if folded(key) in options else setting_name(key)
         if name in values:
             raise MoodgameError(f"{quoted(key)} is given twice")
         if value is not None:
-            values[name] = value
+            with naming(name):
+                values[name] = _READERS[name](value) if name in options else value
     return values
 
 
-def _table(text: str) -> dict[str, Any]:
+def _table(text: str, options: tuple[str, ...]) -> dict[str, Any]:
+    # Text copied from a chat or a web page comes in a Markdown fence, or with no-break spaces.
+    text = re.sub(r"(?m)^```\w* *$", "", text.removeprefix("\ufeff"), count=2)
     try:
         if text.lstrip().startswith("{"):
-            stored = json.loads(text)
+            stored = json.loads(text, object_pairs_hook=_without_repeats)
             table = stored.get("settings", stored)
             if not isinstance(table, dict):
                 raise ValueError("its settings are not an object")
-            return table
-        # Word processors curl quotes, and Python's habits capitalise true and false.
-        text = re.sub(r"(?m)(= *)(True|False|TRUE|FALSE) *$", lambda m: m[0].lower(), text)
-        if any(_LONG_KEY.match(line) for line in text.split("\n") if len(line) > 2_000):
-            raise ValueError("a key is nested too deeply")
-        return tomllib.loads(text if '"' in text else text.replace("“", '"').replace("”", '"'))
+            return table | {name: stored[name] for name in options if name in stored}
+        if _EXCESSIVE.search(_STRING_OR_COMMENT.sub("", text)):
+            raise ValueError("a key or a number is far too long")
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            if _retyped(text) == text:
+                raise
+        return _table(_retyped(text), options)
+    except MoodgameError:
+        raise
     except (ValueError, RecursionError) as error:
         hint = ' Write NAME = VALUE, with text in quotes: offspring = "even".'
         raise MoodgameError(f"cannot be read as settings: {error}.{hint}") from None
+
+
+def _retyped(text: str) -> str:
+    """Word processors curl quotes and change spaces, and Python capitalises true and false."""
+    text = text.translate(str.maketrans("“”„‘’\xa0\u202f−", '"""\'\'  -'))  # noqa: RUF001
+    return re.sub(r"(?im)= *+(true|false)(?=[ \t]*+(#|$))", lambda match: match[0].lower(), text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise MoodgameError(f"{quoted(key)} is given twice")
+        table[key] = value
+    return table
 
 
 def _flattened(table: dict[str, Any]) -> list[tuple[str, Any]]:
     """Headings such as [run] or [space] only group the settings under them."""
     items = []
     for key, value in table.items():
-        heading = isinstance(value, dict) and folded(key) not in (
-            "start",
-            "place",
-            "mutationweights",
-        )
+        heading = isinstance(value, dict) and folded(key) not in _TABLES
         items += list(value.items()) if heading else [(key, value)]
     return items
 
 
-def _beside(spec: str, config: str | Path) -> str:
+def _located(name: str, value: Any, config: str | Path) -> Any:
     """A file that a config names is looked for in the config's own folder first."""
-    near = os.path.join(os.path.dirname(config), spec)
+    if name in PARSERS and value is not None:
+        entries = map(PARSERS[name], as_texts(name, value))
+        return [str(e._replace(strategy=_strategy(e.strategy, config))) for e in entries]
+    network = name in ("network", "reproduction_network") and isinstance(value, str)
+    return _beside(value, config) if network and not is_generator(value) else value
+
+
+def _beside(spec: str, config: str | Path) -> str:
+    near = os.path.join(os.path.dirname(os.path.expanduser(config)), spec)
     return near if os.path.isfile(near) else spec
 
 

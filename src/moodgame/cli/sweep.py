@@ -1,0 +1,79 @@
+"""`moodgame sweep`."""
+
+import argparse
+import sys
+import textwrap
+import warnings
+from typing import Any
+
+from moodgame.cli import run
+from moodgame.cli.options import whole_number
+from moodgame.errors import MoodgameWarning
+from moodgame.files import naming
+from moodgame.settings import Settings
+from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
+from moodgame.settings.config import SWEEP_OPTIONS, combine
+from moodgame.settings.flags import given_flags
+from moodgame.settings.values import flag
+
+_MOST_SHOWN = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("sweep")
+    group.add_argument(
+        "--set",
+        nargs="+",
+        action="extend",
+        metavar="NAME=V1,V2",
+        help="a setting and its values; put brackets round a value that holds a comma",
+    )
+    group.add_argument(
+        "--replicates",
+        type=whole_number,
+        metavar="K",
+        help=f"runs for each combination of values (default: {DEFAULT_REPLICATES})",
+    )
+    group.add_argument(
+        "--workers", type=whole_number, metavar="W", help="processes (default: one for each core)"
+    )
+    group.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster instead")
+    run.add_arguments(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    with naming("--set"):
+        args.set = args.set and parse_axes(args.set)
+    config, flags = run.config_from(args, SWEEP_OPTIONS), given_flags(args)
+    axes = args.set or {}
+    for name in axes.keys() & flags.keys():
+        warnings.warn(f"{flag(name)} is not used, since it is swept", MoodgameWarning, stacklevel=1)
+
+    def settings_for(cell: dict[str, Any]) -> Settings:
+        return combine(args.config, config, flags | cell)
+
+    settings_for({name: values[0] for name, values in axes.items()})  # Before the slow imports.
+
+    from moodgame.runs.folder import SWEEP, folder_path, sweep_command
+    from moodgame.runs.parallel import default_workers
+    from moodgame.runs.sweep import run_sweep
+    from moodgame.runs.sweep_report import CAPTION, paper_table
+    from moodgame.runs.tables import markdown
+
+    folder = folder_path(run.new_folder("sweep") if args.out is None else args.out)
+    replicates = DEFAULT_REPLICATES if args.replicates is None else args.replicates
+    workers = default_workers() if args.workers is None else args.workers
+    try:
+        cells = run_sweep(
+            axes, replicates, settings_for, folder, workers, args.scheduler, not args.quiet
+        )
+    except KeyboardInterrupt:
+        if (folder / SWEEP).exists():
+            print(f"Finished runs are kept. To go on: {sweep_command(folder)}", file=sys.stderr)
+        raise
+    if len(cells) <= _MOST_SHOWN:
+        print(markdown(paper_table(cells, list(axes))))
+        print(textwrap.fill(CAPTION, 100))
+    print(f"The files are in {folder}")
+    print("summary.csv has a row for each run; cells.csv and the figures have the estimates.")
+    return 1 if cells["failed"].any() else 0

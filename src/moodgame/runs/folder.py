@@ -1,0 +1,54 @@
+"""Claiming a folder: nothing in it is overwritten, and one process writes to it at a time."""
+
+import os
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from moodgame.errors import MoodgameError, quoted
+from moodgame.runs.record import RECORD
+
+LOCK, SWEEP = ".lock", "sweep.json"
+
+
+def folder_path(folder: str | Path) -> Path:
+    if not str(folder).strip() or "\0" in str(folder):
+        raise MoodgameError(f"--out: {quoted(folder)} is not a name for a folder")
+    return Path(os.path.expanduser(folder))
+
+
+def sweep_command(folder: Path) -> str:
+    """What goes on with a sweep, even under a release with other defaults."""
+    return shlex.join(["moodgame", "sweep", "--config", str(folder / SWEEP), "--out", str(folder)])
+
+
+def refuse_taken(folder: Path, names: Iterable[str]) -> None:
+    """Refuse a folder with a run or a sweep in it, or with a name (or pattern) that we write."""
+    if os.path.lexists(folder) and not os.path.isdir(folder):
+        raise MoodgameError(f"{folder}: this is a file, not a folder")
+    if os.path.lexists(folder / RECORD):
+        raise MoodgameError(
+            f"{folder}: this folder holds another run. Choose another folder, or go on with that "
+            f"run: moodgame resume {shlex.quote(str(folder))}"
+        )
+    if os.path.lexists(folder / SWEEP):
+        raise MoodgameError(f"{folder}: this folder holds a sweep. Choose another")
+    for name in names if os.path.isdir(folder) else ():
+        # Some file systems do not tell letter cases apart.
+        for path in folder.glob(name, case_sensitive=False):
+            raise MoodgameError(f"{folder}: this folder already holds {path.name}. Choose another")
+
+
+def lock_folder(folder: Path) -> FileLock:
+    """Make the folder if need be, and keep other processes out until the lock is released."""
+    lock = FileLock(folder / LOCK, thread_local=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise MoodgameError(f"{folder}: another process is writing to this folder") from None
+    except OSError as error:
+        raise MoodgameError(f"{folder}: cannot write here: {error.strerror or error}") from None
+    return lock

@@ -1,0 +1,150 @@
+"""What a sweep is to do: its cells, each checked before any run starts, and its seeds."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moodgame import __version__, limits
+from moodgame.errors import MoodgameError, folded, quoted
+from moodgame.model.founding import fresh_seed, game_of, resolve
+from moodgame.model.structure import Structure
+from moodgame.runs.trial import Trial
+from moodgame.settings import Settings
+from moodgame.settings.flags import shown
+from moodgame.settings.values import blaming, flag
+from moodgame.space.graph import Graph
+from moodgame.space.lattice import NEIGHBOURHOODS
+from moodgame.space.network import is_generator, load_network
+
+_NETWORKS = ("network", "reproduction_network")
+_SPATIAL = (*_NETWORKS, "grid", "neighbourhood", "torus", "weighted", "directed", "agents")
+
+
+def replicate_seed(seed: int, replicate: int) -> int:
+    """The same in every cell and every release. The stride is odd, so no two replicates agree."""
+    digest = hashlib.sha256(str(seed).encode()).digest()
+    first, stride = int.from_bytes(digest[:4]), int.from_bytes(digest[4:8]) | 1
+    return (first + replicate * stride) % 2**32
+
+
+def value_label(value: Any) -> Any:
+    """A swept value in a table. Numbers and switches stay as they are."""
+    if isinstance(value, list | tuple):
+        return " ".join(value) or "none"
+    return "none" if value is None else value
+
+
+class NetworkFile(NamedTuple):
+    graph: Graph
+    arrays: dict[str, np.ndarray]
+    digest: str
+
+
+class Cell(NamedTuple):
+    settings: Settings  # Resolved, with the sweep's seed.
+    files: dict[str, NetworkFile]
+
+    @property
+    def deciding(self) -> dict[str, Any]:
+        """What decides its results. A network file counts by its content, wherever it lies."""
+        digests = {name: file.digest for name, file in self.files.items()}
+        return self.settings.model_dump() | digests | {"checkpoint_every": None}
+
+
+class Plan(NamedTuple):
+    """Runs are numbered with the first axis changing slowest, and the replicate fastest."""
+
+    axes: dict[str, list[Any]]
+    replicates: int
+    seed: int
+    shared: dict[str, Any]  # The settings that are not swept.
+    cells: list[Cell]
+
+    @property
+    def size(self) -> int:
+        return len(self.cells) * self.replicates
+
+    def trial(self, index: int) -> Trial:
+        cell, replicate = self.cells[index // self.replicates], index % self.replicates
+        settings = cell.settings.model_dump() | {"seed": replicate_seed(self.seed, replicate)}
+        graphs = {name: file.arrays for name, file in cell.files.items()}
+        return Trial(settings, graphs, __version__)
+
+
+def make_plan(
+    axes: dict[str, list[Any]],
+    replicates: int,
+    settings_for: Callable[[dict[str, Any]], Settings],
+    seed: int | None = None,
+) -> Plan:
+    """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
+    if replicates < 1:
+        raise MoodgameError(f"--replicates: must be at least 1, not {replicates}")
+    if (size := replicates * math.prod(map(len, axes.values()))) > limits.SWEEP_RUNS:
+        raise MoodgameError(
+            f"--set and --replicates: {size:,} runs are past the limit of {limits.SWEEP_RUNS:,}"
+        )
+    grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    typed = [settings_for(values) for values in grid]
+    seed = next(s for s in (typed[0].seed, seed, fresh_seed()) if s is not None)
+    spelt, stride = {}, len(typed)
+    for name, values in axes.items():
+        stride //= len(values)
+        spelt[name] = [getattr(typed[i * stride], name) for i in range(len(values))]
+        _refuse_repeats(name, spelt[name])
+    cells = _resolved([settings.replace(seed=seed) for settings in typed], list(axes))
+    shared = cells[0].settings.model_dump(exclude=set(axes))
+    if "agents" in shared:  # Left out, it follows each cell's graph.
+        shared["agents"] = typed[0].agents
+    return Plan(spelt, replicates, seed, shared, cells)
+
+
+def _refuse_repeats(name: str, values: list[Any]) -> None:
+    seen = set()
+    for text in (shown(value_label(value)) for value in values):
+        if text in seen:
+            raise MoodgameError(f"--set: {flag(name)[2:]} has the value {quoted(text)} twice")
+        seen.add(text)
+
+
+def _resolved(typed: list[Settings], swept: list[str]) -> list[Cell]:
+    read, cells = cache(_read), []
+    structures: dict[tuple[Any, ...], Structure] = {}
+    for settings in typed:
+        try:
+            game = game_of(settings)
+            files = {}
+            for name in filter(lambda name: _is_file(name, getattr(settings, name)), _NETWORKS):
+                with blaming(name):
+                    files[name] = read(
+                        getattr(settings, name), settings.weighted, settings.directed
+                    )
+            graphs = {name: file.graph for name, file in files.items()}
+            key = tuple(getattr(settings, name) for name in _SPATIAL)
+            resolved, structure = resolve(settings, game, graphs, structures.get(key))
+        except MoodgameError as error:
+            values = (f"{flag(n)[2:]}={shown(value_label(getattr(settings, n)))}" for n in swept)
+            where = f" (in the cell {quoted(', '.join(values), 200)})" if swept else ""
+            raise MoodgameError(f"{error}{where}") from None
+        structures = {key: structure}  # Only the latest is kept: they can be large.
+        cells.append(Cell(resolved, files))
+    return cells
+
+
+def _is_file(name: str, spec: str | None) -> bool:
+    words = ("mixed", *NEIGHBOURHOODS) if name == "reproduction_network" else ()
+    return spec is not None and not is_generator(spec) and folded(spec) not in map(folded, words)
+
+
+def _read(path: str, weighted: bool, directed: bool) -> NetworkFile:
+    graph = load_network(path, nodes=None, seed=0, weighted=weighted, directed=directed)
+    digest = hashlib.sha256(json.dumps(list(graph.labels)).encode())
+    for part in graph.edges():
+        digest.update(np.asarray(part, "<f8").tobytes())
+    return NetworkFile(graph, graph.to_arrays(), f"a file with digest {digest.hexdigest()[:16]}")

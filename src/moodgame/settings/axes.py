@@ -1,0 +1,86 @@
+"""The axes of a sweep: settings that each take several values, as `--set NAME=V1,V2` gives them."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, quoted
+from moodgame.files import naming
+from moodgame.settings.schema import setting_name
+
+DEFAULT_REPLICATES = 10
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+def split_values(text: str) -> list[str]:
+    """Split on the commas that are outside all brackets."""
+    expected: list[str] = []
+    cuts = [-1]
+    for match in re.finditer(r"[][(){},]", text):
+        if match[0] in _CLOSING:
+            expected.append(_CLOSING[match[0]])
+        elif match[0] == ",":
+            cuts += [] if expected else [match.start()]
+        elif not expected or expected.pop() != match[0]:
+            raise MoodgameError(f"the brackets of {quoted(text)} do not match")
+    if expected:
+        raise MoodgameError(f"the brackets of {quoted(text)} do not match")
+    return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+
+
+def parse_axes(given: Any) -> dict[str, list[Any]]:
+    """From texts `NAME=V1,V2`, or from a mapping of names to such values or to lists."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        pairs = [_pair(text) for text in (given if isinstance(given, list | tuple) else [given])]
+    axes: dict[str, list[Any]] = {}
+    for key, values in pairs:
+        name = setting_name(str(key).strip())
+        with naming(name.replace("_", "-")):
+            if name in axes:
+                raise MoodgameError("it is given twice")
+            if name == "seed":
+                raise MoodgameError("each replicate gets a seed of its own: use --replicates")
+            axes[name] = _values(name, values)
+    return axes
+
+
+def _pair(text: Any) -> tuple[str, str]:
+    name, sign, values = str(text).partition("=")
+    if not sign:
+        raise MoodgameError(f"write NAME=V1,V2, such as agents=100,1000, not {quoted(text)}")
+    return name, values
+
+
+def _values(name: str, given: Any) -> list[Any]:
+    if isinstance(given, str):
+        texts = split_values(given)
+        if "" in texts:
+            raise MoodgameError(f"a value is missing in {quoted(given)}")
+        if any(re.fullmatch(r"0\d+", text) for text in texts[1:]):
+            raise MoodgameError(
+                f"commas part the values, so {quoted(given)} is unclear. Write 0.01 and 1000"
+            )
+        given = [_value(name, text) for text in texts]
+    elif isinstance(given, Mapping | os.PathLike) or not isinstance(given, Iterable):
+        given = [given]
+    elif isinstance(given, set | frozenset):
+        raise MoodgameError("a set has no order: give a list")
+    values = [value for value, _ in zip(given, range(limits.SWEEP_RUNS + 1), strict=False)]
+    if not values:
+        raise MoodgameError("it has no values")
+    return [None if str(value).lower() == "none" else value for value in values]
+
+
+def _value(name: str, text: str) -> str | list[str]:
+    """Brackets round a value only hold it together. In them, a start may list several entries."""
+    if text[0] not in "([" or text[-1] != _CLOSING[text[0]]:
+        return text
+    try:
+        parts = split_values(text[1:-1])
+    except MoodgameError:  # As in (1,0,2,0) + (3,0,5,1), the two are not a pair.
+        return text
+    return parts if name in ("start", "inject") else text[1:-1].strip()
