@@ -1,0 +1,105 @@
+"""The live charts, in the colours of the run folder's figures."""
+
+from collections import Counter
+from functools import lru_cache
+
+import numpy as np
+
+from moodgame.analysis.timeline import OPENING
+from moodgame.game.game import Game
+from moodgame.plots.history import class_shares
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
+from moodgame.server.svg import Chart, key
+from moodgame.server.view import Period, View
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.minimal import minimise
+from moodgame.strategy.reading import label
+
+_BANDS, _NAMED = 40, 8
+_REST, _GREY, _INK = "#EEEEEE", "#B0B0B0", "#111111"
+
+
+def _by_class(view: View, period: Period) -> str:
+    generations, shares = period.table["generation"], np.asarray(class_shares(period.table), float)
+    chart = Chart(generations, 0, 1)
+    chart.stack(generations, shares.T, list(CLASS_COLOURS.values()), edged=False)
+    now = zip(CLASS_COLOURS.items(), shares[-1], strict=True)
+    keys = [key(CLASS_LABELS[name], colour, f"{share:.0%}") for (name, colour), share in now]
+    return chart.html("shares by class", reversed(keys), "z.0%")
+
+
+def _by_mood(view: View, period: Period) -> str:
+    generations, names = [s.generation for s in period.samples], view.game.names
+    shares = np.array([[s.moods[name] for s in period.samples] for name in names])
+    chart = Chart(generations, 0, 1)
+    chart.stack(generations, shares, [mood_colour(name) for name in names], edged=False)
+    keys = [key(n, mood_colour(n), f"{s[-1]:.0%}") for n, s in zip(names, shares, strict=True)]
+    return chart.html("shares by mood", reversed(keys), "z.0%")
+
+
+@lru_cache(maxsize=256)
+def _minimal_label(strategy: Strategy, game: Game, mistakes: bool) -> str:
+    return label(minimise(strategy, game, mistakes), game)
+
+
+def _by_strategy(view: View, period: Period) -> str:
+    """A band has the colour of its class, so the largest are told apart by a letter."""
+    samples, areas, forms = period.samples, Counter[int](), {}
+    for sample in samples:
+        areas.update(sample.shares)
+        forms.update(sample.forms)
+    named = list(dict.fromkeys([*list(samples[-1].shares)[:3], *dict(areas.most_common(_NAMED))]))
+    drawn = {*named, *dict(areas.most_common(_BANDS))}
+    kinds = list(CLASS_COLOURS)
+    order = sorted((k for k in forms if k in drawn), key=lambda k: kinds.index(forms[k].kind))
+    generations = [s.generation for s in samples]
+    shares = np.array([[s.shares.get(k, 0.0) for s in samples] for k in order])
+    colours = [CLASS_COLOURS[forms[k].kind] for k in order]
+    chart, keys = Chart(generations, 0, 1), []
+    rest = np.clip(1 - shares.sum(axis=0), 0, 1)
+    chart.stack(generations, np.vstack([shares, rest]), [*colours, _REST], edged=True)
+    middles = np.cumsum(shares, axis=0) - shares / 2
+    layers = [layer for layer, k in enumerate(order) if k in named[:_NAMED]]
+    for letter, layer in zip("abcdefgh", reversed(layers), strict=False):
+        strategy, band = forms[order[layer]].strategy, shares[layer]
+        mistakes = view.settings.mistake_rate > 0
+        name = strategy.name or _minimal_label(strategy, view.game, mistakes)
+        keys.append(key(name, colours[layer], f"{band[-1]:.0%}", letter))
+        if band.max() > 0.07:
+            thick = np.flatnonzero(band > 0.8 * band.max())
+            at = thick[len(thick) // 2]
+            chart.mark(generations[at], middles[layer, at], letter, colours[layer])
+    return chart.html("shares by strategy", [key("rare ones", _REST), *keys], "z.0%")
+
+
+SHARES = {"class": _by_class, "mood": _by_mood, "strategy": _by_strategy}
+
+
+def score_chart(view: View, period: Period) -> str:
+    table, levels = period.table, view.game.scale(view.settings.mistake_rate)
+    generations, scores = table["generation"].to_numpy(), table["mean_score"].to_numpy()
+    lows, highs = (np.asarray(table.get(name, scores)) for name in ("lowest", "highest"))
+    # In a long run the first generations' climb would flatten all that follows.
+    counted = generations > (OPENING if generations[-1] > 5 * OPENING else -1)
+    low, high = min(*levels, lows[counted].min()), max(*levels, highs[counted].max())
+    chart = Chart(generations, low - 0.1 * (high - low), high + 0.1 * (high - low))
+    keys = []
+    chart.band(generations, lows, highs, _GREY)
+    for level, name in zip(levels, ("NashSeek", "MaxCoop"), strict=True):
+        chart.level(level, mood_colour(name))
+        keys.append(key(f"all {name}", mood_colour(name), f"{level:.4f}"))
+    chart.line("score", generations, scores, _INK)
+    keys.insert(1, key("population", _INK, f"{scores[-1]:.4f}"))
+    return chart.html("mean score", reversed(keys), "z.3g")
+
+
+def size_chart(view: View, period: Period) -> str:
+    table, keys = period.table, []
+    chart = Chart(table["generation"], 0, max(2, 1.1 * table["inherited_states"].max()))
+    for column, name, colour in (
+        ("inherited_states", "as inherited", _GREY),
+        ("mean_states", "minimal form", _INK),
+    ):
+        chart.line(column, table["generation"], table[column], colour)
+        keys.append(key(name, colour, f"{table[column].iloc[-1]:.1f}"))
+    return chart.html("size of the automata", keys, "zg")

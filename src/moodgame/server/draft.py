@@ -1,0 +1,83 @@
+"""From what a visitor typed to settings that name no file on the server."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any, Self
+
+from moodgame import limits
+from moodgame.errors import folded, quoted
+from moodgame.model.founding import game_of
+from moodgame.settings import Settings, SettingsError
+from moodgame.settings.entries import PARSERS, strategy_text
+from moodgame.settings.flags import shown
+from moodgame.settings.values import blaming
+from moodgame.space.generators import GENERATORS
+from moodgame.space.lattice import NEIGHBOURHOODS
+from moodgame.space.network import is_generator
+from moodgame.strategy.reading import parse_strategy
+
+NETWORKS = ("network", "reproduction_network")
+_ENDINGS = (".csv", ".tsv", ".net", ".graphml", ".gml", ".paj", ".adjlist")
+_NOT_NETWORKS = {folded(name) for name in ("mixed", *NEIGHBOURHOODS)}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The form: a text for every setting, and the uploaded networks under names of our own."""
+
+    texts: Mapping[str, str]
+    uploads: Mapping[str, bytes] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        return cls({name: _text(value) for name, value in settings.model_dump().items()})
+
+    def edited(self, name: str, text: str) -> Self:
+        texts = {**self.texts, name: text}
+        used = {texts[network].strip() for network in NETWORKS}
+        return type(self)(texts, {n: data for n, data in self.uploads.items() if n in used})
+
+    def with_upload(self, name: str, filename: str, data: bytes) -> Self:
+        """Of the visitor's name for the file, only a known ending is kept."""
+        ending = PurePath(filename).suffix.lower()
+        ours = f"uploaded-{name.replace('_', '-')}{ending if ending in _ENDINGS else '.txt'}"
+        return type(self)(self.texts, {**self.uploads, ours: data}).edited(name, ours)
+
+    def settings(self) -> Settings:
+        """Raises SettingsError. An empty field stands for the default."""
+        given: dict[str, Any] = {}
+        for name, text in self.texts.items():
+            if len(text) > limits.SMALL_FILE_BYTES:
+                most = limits.SMALL_FILE_BYTES // 2**20
+                raise SettingsError(name, f"the text is longer than the limit of {most} MB")
+            if text.strip():
+                lines = [line for line in text.split("\n") if line.strip()]
+                given[name] = lines if name in PARSERS else text
+        settings = Settings(**given)
+        for name in NETWORKS:
+            self._check_network(name, getattr(settings, name))
+        game, checked = game_of(settings), {}
+        for name, parse in PARSERS.items():
+            with blaming(name):
+                checked[name] = [
+                    str(e._replace(strategy=strategy_text(parse_strategy(e.strategy, game), game)))
+                    for e in map(parse, getattr(settings, name))
+                ]
+        return settings.replace(**checked)
+
+    def _check_network(self, name: str, spec: str | None) -> None:
+        if spec is None or spec in self.uploads or is_generator(spec):
+            return
+        if name != "reproduction_network" or folded(spec) not in _NOT_NETWORKS:
+            raise SettingsError(
+                name,
+                f"{quoted(spec)} is not a generator ({', '.join(GENERATORS)}). "
+                "To use a file, upload it",
+            )
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return "\n".join(value)
+    return "" if value is None else shown(value)

@@ -1,0 +1,79 @@
+"""Starting Solara's server on loopback, with nothing fetched from outside or sent there."""
+
+import errno
+import os
+import signal
+import socket
+import sys
+import threading
+import warnings
+import webbrowser
+from contextlib import suppress
+from importlib import metadata
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, missing_extra
+
+HOST = "127.0.0.1"
+_NEEDED = ("solara", "solara-assets", "uvicorn")
+_ENVIRONMENT = {
+    "SOLARA_MODE": "production",
+    "SOLARA_ASSETS_CDN": "offline:///",
+    "SOLARA_ASSETS_PROXY": "true",
+    "SOLARA_ASSETS_FONTAWESOME_ENABLED": "false",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    "SOLARA_THEME_SHOW_BANNER": "false",
+    "SOLARA_THEME_LOADER": "plain",
+    "SOLARA_THEME_TITLE": "moodgame",
+    "SOLARA_SERVER_HTTP_GZIP": "false",
+    # For a browser that dies without saying so. Solara would keep its run going for a day.
+    "SOLARA_KERNEL_CULL_TIMEOUT": "10s",
+}
+
+
+def serve(port: int, browser: bool | None = None, app: str = "moodgame.server.page") -> None:
+    """Serve until Ctrl-C. `app` is a module or a script with a Solara `Page`."""
+    try:
+        for name in _NEEDED:
+            metadata.distribution(name)
+    except metadata.PackageNotFoundError:
+        raise missing_extra("server", "the browser page") from None
+    with _listen(port) as listener, suppress(KeyboardInterrupt):
+        import uvicorn
+
+        # uvicorn raises the signal again after it has shut down. Temporary folders are removed
+        # only if Python then ends in an orderly way.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        os.environ.update(_ENVIRONMENT, SOLARA_APP=app)
+        warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding.
+        address = f"http://{HOST}:{listener.getsockname()[1]}"
+        print(f"The page is at {address} (Ctrl-C stops it)", flush=True)
+        if sys.stdout.isatty() and _has_screen() if browser is None else browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        config = uvicorn.Config(
+            "solara.server.starlette:app",
+            log_level="warning",
+            ws_max_size=limits.NETWORK_FILE_BYTES + 2**20,
+            ws_per_message_deflate=False,
+            ws_ping_interval=None,
+            timeout_graceful_shutdown=2,
+        )
+        uvicorn.Server(config).run([listener])
+
+
+def _has_screen() -> bool:
+    """Without one, `webbrowser` would start a text browser in the terminal."""
+    desktop = sys.platform in ("darwin", "win32")
+    return desktop or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def _listen(port: int) -> socket.socket:
+    if not 0 <= port < 2**16:
+        raise MoodgameError(f"--port: must be from 0 to 65535, not {port}")
+    try:
+        return socket.create_server((HOST, port))
+    except OSError as error:
+        cause = "is in use" if error.errno == errno.EADDRINUSE else "is not open to this user"
+        raise MoodgameError(
+            f"--port: port {port} {cause}. Choose another, or --port 0 for any free one"
+        ) from None

@@ -1,0 +1,229 @@
+"""One browser tab's run. A thread of its own is the only one to touch the model."""
+
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from moodgame import limits
+from moodgame.errors import MoodgameError
+from moodgame.server.draft import Draft
+from moodgame.server.live_run import LiveRun
+from moodgame.server.view import View, story, view_of
+from moodgame.strategy.automaton import Strategy
+
+_FRAME_SECONDS = 0.2
+_COMPILING = "The very first time, this compiles for up to a minute."
+
+type Reply = Callable[[MoodgameError | None], object]
+
+
+@dataclass(frozen=True, eq=False)
+class Status:
+    view: View | None = None
+    draft: Draft | None = None  # What the run was made from.
+    playing: bool = False
+    story: str = ""
+    notice: str = ""
+    number: int = 0  # Counts the runs.
+
+
+class Session:
+    """Every public method but `archive` returns at once. `publish` is given each new status."""
+
+    def __init__(self, publish: Callable[[Status], object]) -> None:
+        self._publish, self._status = publish, Status()
+        self._commands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._closed = threading.Event()
+        self._live: LiveRun | None = None
+        self._playing, self._notice = False, ""
+        self._speed: int | None = None
+        self._node: int | None = None
+        self._number = 0
+        self._last = 0  # The generation at which playing stops.
+        self._pace = 0.0, 0  # The time and the generation from which the speed is counted.
+        self._next_frame = 0.0
+        self.thread = threading.Thread(target=self._work, name="moodgame-run", daemon=True)
+
+    def start(self, draft: Draft, reply: Reply) -> None:
+        """Replace the run by a new one. If the draft is refused, the old run goes on."""
+
+        def command() -> None:
+            self._announce(f"Preparing the run. {_COMPILING}")
+            old, self._live = self._live, LiveRun(draft)
+            self._playing, self._node, self._notice = False, None, " ".join(self._live.notes)
+            self._last = self._live.model.settings.generations
+            self._number += 1
+            if old:
+                old.close()
+
+        self._send(command, reply)
+
+    def play(self) -> None:
+        """At the run's last generation, go on for as long again."""
+
+        def command() -> None:
+            model = self._current.model
+            if model.generation >= self._last:
+                further = model.generation + max(1, model.settings.generations)
+                self._last, self._notice = min(further, limits.GENERATIONS), ""
+            self._playing = True
+            if not model.generation:
+                self._step()
+
+        self._send(command)
+
+    def pause(self) -> None:
+        self._send(lambda: setattr(self, "_playing", False))
+
+    def step(self) -> None:
+        self.pause()
+        self._send(self._step)
+
+    def set_speed(self, speed: int | None) -> None:
+        """In generations a second; None is as fast as can be."""
+        self._send(lambda: setattr(self, "_speed", speed))
+
+    def choose(self, node: int) -> None:
+        def command() -> None:
+            graph = self._current.model.graph  # The click may have been on an earlier run's map.
+            self._node = node if graph and node < graph.size else None
+
+        self._send(command)
+
+    def inject(self, strategy: Strategy, share: float, reply: Reply) -> None:
+        """It enters at the next generation, so the run takes that one step even if paused."""
+
+        def command() -> None:
+            self._current.model.inject(strategy, share)
+            self._step()
+
+        self._send(command, reply)
+
+    def archive(self) -> bytes | None:
+        """The run folder as a zip file, or None and a notice."""
+        result: Future[bytes | None] = Future()
+
+        def command() -> None:
+            data = None
+            try:
+                data = self._current.archive()
+            finally:
+                result.set_result(data)
+
+        self._send(command)
+        while self.thread.is_alive():
+            with suppress(TimeoutError):
+                return result.result(timeout=1)
+        return None
+
+    def close(self) -> None:
+        self._closed.set()
+        self._send(lambda: None)
+
+    def _send(self, command: Callable[[], Any], reply: Reply | None = None) -> None:
+        def answered(reply: Reply) -> None:
+            try:
+                command()
+            except MoodgameError as error:
+                reply(error)
+            else:
+                reply(None)
+
+        self._commands.put(command if reply is None else lambda: answered(reply))
+
+    # The rest runs in the session's thread.
+
+    @property
+    def _current(self) -> LiveRun:
+        if self._live is None:
+            raise MoodgameError("there is no run yet")
+        return self._live
+
+    def _work(self) -> None:
+        try:
+            while not self._closed.is_set():
+                try:
+                    self._turn()
+                except Exception as error:
+                    if self._closed.is_set():
+                        break
+                    if not isinstance(error, MoodgameError | OSError):
+                        logging.getLogger(__name__).exception("The run failed")
+                    self._playing = False
+                    self._notice = f"Stopped: {error or type(error).__name__}"
+                    self._announce(self._notice)
+        finally:
+            if self._live:
+                self._live.close()
+
+    def _turn(self) -> None:
+        try:
+            command = self._commands.get(timeout=self._idle_time())
+        except queue.Empty:
+            self._advance()
+            return
+        command()
+        if self._commands.empty():
+            self._show()
+        if self._live:
+            self._pace = time.monotonic(), self._live.model.generation
+
+    def _idle_time(self) -> float | None:
+        if not self._playing:
+            return None
+        if self._speed is None:
+            return 0
+        since, first = self._pace
+        due = since + (self._current.model.generation + 1 - first) / self._speed
+        return max(0, due - time.monotonic(), min(0.02, self._next_frame - time.monotonic()))
+
+    def _advance(self) -> None:
+        live, until = self._current, self._last
+        if self._speed is not None:
+            since, first = self._pace
+            until = min(until, first + math.floor((time.monotonic() - since) * self._speed))
+        before = live.model.generation
+
+        def go_on() -> bool:
+            in_time = live.model.generation == before or time.monotonic() < self._next_frame
+            return in_time and self._commands.empty()
+
+        live.run.advance(until, go_on)
+        if live.model.generation >= self._last:
+            self._playing, self._notice = False, "This is the run's last generation. Play goes on."
+            self._show()
+        elif self._commands.empty() and (began := time.monotonic()) >= self._next_frame:
+            self._show()
+            # Drawing holds the GIL, so it gets a fifth of the time, or more if a frame is slow.
+            cost = time.monotonic() - began
+            wait = max(_FRAME_SECONDS, min(4 * cost, 1 + 1.5 * cost))
+            self._next_frame = time.monotonic() + wait
+
+    def _step(self) -> None:
+        live = self._current
+        if not live.model.generation:
+            self._announce(f"Starting. {_COMPILING}")
+        live.run.advance(live.model.generation + 1)
+
+    def _announce(self, notice: str) -> None:
+        self._tell(replace(self._status, playing=self._playing, notice=notice))
+
+    def _show(self) -> None:
+        if (live := self._live) is None:
+            self._announce(self._notice)
+        elif not self._closed.is_set():
+            view = view_of(live.model, live.run.timeline, live.sampler, self._node)
+            told = story(live.run.outcome)
+            self._tell(Status(view, live.draft, self._playing, told, self._notice, self._number))
+
+    def _tell(self, status: Status) -> None:
+        self._status = status
+        if not self._closed.is_set():
+            self._publish(status)

@@ -1,0 +1,73 @@
+"""Shares by mood and by strategy over time, which the census lacks, in bounded memory."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.analysis.timeline import OPENING
+from moodgame.model.model import MoodModel
+from moodgame.scoring.classes import CLASSES
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.pool_kernel import FORM_KEY
+
+MOST_SAMPLES = 300
+_FORMS = 12  # In one sample.
+_TIME_SHARE, _HEAD_START = 0.08, 0.4  # Of the run's time, and in seconds.
+
+
+class Form(NamedTuple):
+    """All who play alike, by one of their automata."""
+
+    strategy: Strategy
+    kind: str
+
+
+class Sample(NamedTuple):
+    generation: int
+    moods: dict[str, float]
+    shares: dict[int, float]  # Of the commonest forms, by their keys.
+    forms: dict[int, Form]
+
+
+class Sampler:
+    """An observer that keeps a sample from each of at most MOST_SAMPLES equal spans."""
+
+    def __init__(self, model: MoodModel) -> None:
+        self._known: dict[int, Form] = {}
+        first = self.take(model)
+        self.samples, self.opening = [first], [first] if first.generation <= OPENING else []
+        self._span, self._began, self._spent = 1, time.monotonic(), 0.0
+
+    def __call__(self, model: MoodModel) -> None:
+        now, last = model.generation, self.samples[-1].generation
+        if now // self._span == last // self._span:
+            return
+        # At full speed the early spans go by faster than they could be sampled, or seen.
+        began = time.monotonic()
+        if self._spent > _HEAD_START + _TIME_SHARE * (began - self._began):
+            return
+        sample = self.take(model)
+        self.samples.append(sample)
+        if now <= OPENING:
+            self.opening.append(sample)
+        while now // self._span >= MOST_SAMPLES:
+            self._span *= 2
+            firsts = {s.generation // self._span: s for s in reversed(self.samples)}
+            self.samples = list(firsts.values())[::-1]
+        self._spent += time.monotonic() - began
+
+    def take(self, model: MoodModel) -> Sample:
+        population, classes = model.population, model.classes()
+        keys = population.pool.field(population.members, FORM_KEY)
+        keys, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
+        totals = np.bincount(groups, population.weights) / population.weights.sum()
+        shares, forms = {}, {}
+        for place in np.argsort(-totals)[:_FORMS]:
+            key, member = int(keys[place]), firsts[place]
+            shares[key] = float(totals[place])
+            forms[key] = self._known.get(key) or Form(
+                model.strategy_of(member), CLASSES[classes[member]]
+            )
+        self._known = forms
+        return Sample(model.generation, model.moods(), shares, forms)

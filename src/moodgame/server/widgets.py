@@ -1,0 +1,77 @@
+"""Small building blocks. A visitor's text reaches the browser as text, never as markup."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import solara
+
+from moodgame.errors import MoodgameError
+
+STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+
+
+def box(classes: str, tag: str = "div", **attributes: str) -> Any:
+    """A container, for `with`."""
+    return solara.v.Html(tag=tag, class_=classes, attributes=attributes)
+
+
+def text(content: str, classes: str = "", tag: str = "div") -> Any:
+    return solara.v.Html(tag=tag, class_=classes, children=[content])
+
+
+def markup(html: str, classes: str) -> Any:
+    """HTML in which every text has been escaped already."""
+    return solara.HTML(unsafe_innerHTML=html, classes=[classes])
+
+
+def button(label: str, action: Callable[[], object] | None = None, primary: bool = False) -> Any:
+    kind = "mg-button mg-primary" if primary else "mg-button"
+    return solara.Button(label, on_click=action, classes=[kind], depressed=True)
+
+
+def attempt[T](read: Callable[[], T]) -> tuple[T | None, str]:
+    """A value, or the message that says why there is none."""
+    try:
+        return read(), ""
+    except MoodgameError as error:
+        return None, str(error)
+
+
+@solara.component_vue("vue/field.vue")
+def Field(
+    *,
+    label: str,
+    value: str,
+    event_commit: Callable[[str], object],
+    hint: str = "",
+    error: str = "",
+    options: Iterable[str] = (),
+    suggestions: Iterable[str] = (),
+    lines: int = 1,
+) -> None:
+    """A text field, or with `options` a menu. Its text is sent on Enter or on leaving it."""
+
+
+@solara.component_vue("vue/choice.vue")
+def Choice(
+    *, label: str, options: list[str], value: str, event_pick: Callable[[str], object]
+) -> None:
+    """A row of buttons, one of which is on."""
+
+
+@solara.component_vue("vue/upload.vue")
+def Upload(
+    *, label: str, limit: int, event_receive: Callable[[str, list[memoryview]], object]
+) -> None:
+    """Sends a file's name and content. One past the limit is refused before it is read."""
+
+
+@solara.component_vue("vue/leaders.vue")
+def LeaderTable(*, rows: list[dict[str, Any]], event_pick: Callable[[str], object]) -> None:
+    """Its rows keep their identity as they move, so that one can be clicked in a running model."""
+
+
+@solara.component_vue("vue/map.vue")
+def MapImage(*, address: str, event_pick: Callable[[list[float]], object]) -> None:
+    """Sends where it was clicked, as fractions across and down."""
