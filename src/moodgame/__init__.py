@@ -1,3 +1,52 @@
-"""The evolution of cooperation in repeated random games."""
+"""The evolution of cooperation in repeated random games. docs/api.md describes these names."""
+
+from importlib import import_module
+from typing import Any
 
 __version__ = "0.1.0"
+
+# Imported on first use, since Mesa alone takes seconds.
+_HOMES = {
+    "MoodgameError": "errors",
+    "MoodgameWarning": "errors",
+    "BASIC": "game.behaviours",
+    "Behaviour": "game.behaviours",
+    "Game": "game.game",
+    "make_game": "game.spec",
+    "Rule": "strategy.automaton",
+    "State": "strategy.automaton",
+    "Strategy": "strategy.automaton",
+    "LIBRARY": "strategy.library",
+    "load_strategy": "strategy.reading",
+    "to_json": "strategy.jsonformat",
+    "to_text": "strategy.notation",
+    "minimise": "strategy.minimal",
+    "play_alike": "strategy.minimal",
+    "mutate": "strategy.mutation",
+    "score": "scoring.exact",
+    "truncated_score": "scoring.exact",
+    "play": "scoring.played",
+    "played_score": "scoring.played",
+    "CLASSES": "scoring.classes",
+    "classify": "scoring.classes",
+    "Settings": "settings",
+    "load_settings": "settings.config",
+    "MoodAgent": "agents.agent",
+    "MoodModel": "model.model",
+    "run": "runs.run",
+    "resume": "runs.run",
+    "load_run": "runs.record",
+    "sweep": "runs.sweep",
+    "load_sweep": "runs.sweep",
+}
+__all__ = [*_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'moodgame' has no attribute {name!r}")
+    return getattr(import_module(f"moodgame.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -19,10 +19,15 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core import types
+from numba.cpython.unsafe import numbers
 from numba.experimental import structref
 from platformdirs import user_cache_path
 
 type Struct = Any  # Named fields behind one pointer, which kernels pass cheaply.
+
+# Only kernels can call these, and with other arguments than their annotations say.
+new_struct: Any = structref.new
+trailing_zeros: Any = numbers.trailing_zeros
 
 
 def source_digest(package: Path = Path(__file__).parent) -> str:
@@ -61,9 +66,18 @@ def _announcing() -> Iterator[None]:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function on its first call, without the GIL, and keep the result on disk."""
+    return _compiled(function, _nrt=True)
+
+
+def leaf(function: Callable[..., Any]) -> Any:
+    """A kernel that allocates nothing and takes no struct, so it need not count references."""
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)  # type: ignore[attr-defined]
     try:
-        options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+        options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
         dispatcher: Any = numba.njit(cache=True, nogil=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = before  # type: ignore[attr-defined]

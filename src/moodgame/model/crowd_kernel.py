@@ -2,10 +2,9 @@
 
 import numpy as np
 from numba.core import types
-from numba.experimental import structref
 from numpy.random import Generator
 
-from moodgame.compiled import FLOATS, INTEGERS, Struct, kernel, struct, vector
+from moodgame.compiled import FLOATS, INTEGERS, Struct, kernel, new_struct, struct, vector
 from moodgame.model.rules_kernel import RULES, Rules, fitness
 from moodgame.scoring.chain_kernel import SCORER, score_games, score_pair
 from moodgame.strategy.mutation_kernel import another, below, gap, mutant
@@ -36,6 +35,7 @@ CROWD = CrowdType(
         ("sources", LINKS),  # Whom an agent may copy.
         ("heirs", LINKS),  # Whom its offspring may replace.
         ("payoffs", FLOATS),
+        ("keys", INTEGERS),  # Of the members' minimal forms, side by side for speed.
         ("before", INTEGERS),
         ("order", INTEGERS),
     ]
@@ -56,12 +56,12 @@ def new_crowd(
     sources: Links,
     heirs: Links,
 ) -> Struct:
-    crowd = structref.new(CROWD)
+    crowd = new_struct(CROWD)
     crowd.scorer, crowd.rules, crowd.clock = scorer, rules, clock
     crowd.members, crowd.scores, crowd.games = members, scores, games
     crowd.seats, crowd.counted, crowd.results = seats, counted, np.empty(len(seats))
     crowd.opponents, crowd.sources, crowd.heirs = opponents, sources, heirs
-    crowd.payoffs = np.empty(len(members))
+    crowd.payoffs, crowd.keys = np.empty(len(members)), np.empty(len(members), np.int64)
     crowd.before, crowd.order = np.empty(len(members), np.int64), np.empty(len(members), np.int64)
     return crowd
 

@@ -14,37 +14,47 @@ def play_neighbours(crowd: Struct, first: int, last: int, listed: bool) -> None:
     """Score the nodes from `first` to `last`, or those listed at these places among the edges."""
     scorer, members, scores, games = crowd.scorer, crowd.members, crowd.scores, crowd.games
     starts, nodes, weights = crowd.opponents
-    arena, table, self_play = scorer.pool.arena, scorer.table, crowd.rules.self_play
+    keys, table, self_play = crowd.keys, scorer.table, crowd.rules.self_play
     for place in range(first, last):
-        i = nodes[place] if listed else place
-        a, total, count = members[i], 0.0, 0.0
-        key_a = arena[a + FORM_KEY]
-        for edge in range(starts[i] - self_play, starts[i + 1]):
-            itself = edge < starts[i]
-            b = a if itself else members[nodes[edge]]
-            key_b = arena[b + FORM_KEY]
-            tag = pair_tag(key_a, key_b)
-            entry = table[slot(tag, len(table))]
-            if entry.tag != tag:
-                solve(scorer, a, b)
-            weight = weights[edge] if len(weights) and not itself else 1.0
-            total += weight * entry.scores[np.int64(key_a > key_b)]
-            count += weight
+        i = np.uint64(nodes[place] if listed else place)
+        start, end, key_a = np.uint64(starts[i]), np.uint64(starts[i + np.uint64(1)]), keys[i]
+        total, count, edge = 0.0, float(end - start), start
+        while True:
+            # A call in the inner loop would slow it down, so a miss leaves the loop.
+            while edge < end:
+                key_b = keys[np.uint32(nodes[edge])]
+                tag = pair_tag(key_a, key_b)
+                entry = table[slot(tag, len(table))]
+                if entry.tag != tag:
+                    break
+                score = entry.scores[np.int64(key_a > key_b)]
+                total += weights[edge] * score if len(weights) else score
+                edge += np.uint64(1)
+            if edge == end:
+                break
+            solve(scorer, members[i], members[nodes[edge]])
+        if len(weights):
+            count = 0.0
+            for k in range(start, end):
+                count += weights[k]
+        if self_play:
+            total, count = total + score_pair(scorer, members[i], members[i])[0], count + 1.0
         scores[i], games[i] = total / count if count else 0.0, count
+
+
+@kernel
+def _gather_keys(crowd: Struct) -> None:
+    arena, members, keys = crowd.scorer.pool.arena, crowd.members, crowd.keys
+    for i in range(len(members)):
+        keys[i] = arena[np.uint64(members[i] + FORM_KEY)]
 
 
 @kernel
 def _play_everyone(crowd: Struct) -> None:
     scorer, members, scores, games = crowd.scorer, crowd.members, crowd.scores, crowd.games
-    arena, size, left_out = scorer.pool.arena, len(members), not crowd.rules.self_play
-    keys, forms, firsts = (
-        np.empty(size, np.int64),
-        np.empty(size, np.int64),
-        np.empty(size, np.int64),
-    )
-    for i in range(size):
-        keys[i] = arena[members[i] + FORM_KEY]
-    count = group(keys, size, forms, firsts)
+    size, left_out = len(members), not crowd.rules.self_play
+    forms, firsts = np.empty(size, np.int64), np.empty(size, np.int64)
+    count = group(crowd.keys, size, forms, firsts)
     sizes, totals = np.zeros(count), np.zeros(count)
     for i in range(size):
         sizes[forms[i]] += 1
@@ -61,6 +71,7 @@ def _play_everyone(crowd: Struct) -> None:
 
 @kernel
 def interact(crowd: Struct) -> None:
+    _gather_keys(crowd)
     if len(crowd.opponents[0]):
         play_neighbours(crowd, np.int64(0), len(crowd.members), np.bool_(False))
     elif crowd.rules.all_play_all:

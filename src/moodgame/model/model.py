@@ -46,8 +46,11 @@ class MoodModel(mesa.Model):
         keep_history: bool = True,
         rng: int | None = None,
         structure: Structure | None = None,
+        scenario: Any = None,
         **changes: Any,
     ) -> None:
+        if rng is None and scenario is not None:  # SolaraViz's Reset always passes a scenario.
+            rng = scenario.rng
         settings, game, graphs = _take_objects(settings or Settings(), changes, rng)
         self.game = game or game_of(settings)
         self.settings, self.structure = resolve(settings, self.game, graphs, structure)

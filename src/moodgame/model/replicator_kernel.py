@@ -2,10 +2,9 @@
 
 import numpy as np
 from numba.core import types
-from numba.experimental import structref
 from numpy.random import Generator
 
-from moodgame.compiled import FLOATS, INTEGERS, Struct, kernel, struct
+from moodgame.compiled import FLOATS, INTEGERS, Struct, kernel, new_struct, struct
 from moodgame.model.rules_kernel import RULES, Rules, fitness
 from moodgame.scoring.chain_kernel import SCORER, score_pair
 from moodgame.strategy.hash_kernel import group
@@ -48,7 +47,7 @@ def new_mixture(
     shares: np.ndarray,
     scores: np.ndarray,
 ) -> Struct:
-    mixture = structref.new(MIXTURE)
+    mixture = new_struct(MIXTURE)
     mixture.scorer, mixture.rules, mixture.clock, mixture.count = scorer, rules, clock, count
     mixture.members, mixture.shares, mixture.scores = members, shares, scores
     mixture.stale, mixture.forms = True, np.empty(len(members), np.int64)

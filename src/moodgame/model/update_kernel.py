@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
-from moodgame.compiled import Struct, kernel
+from moodgame.compiled import Struct, kernel, leaf
 from moodgame.model.crowd_kernel import (
+    Links,
     count_deaths,
     mutate,
     pair,
@@ -19,6 +20,7 @@ from moodgame.model.rules_kernel import (
     DEATH_BIRTH,
     FERMI,
     PROPORTIONAL,
+    Rules,
     fitness,
 )
 from moodgame.model.urn_kernel import draw, new_urn, put
@@ -28,7 +30,7 @@ from moodgame.strategy.pool_kernel import FORM_KEY
 _TIE = 1e-12  # Equal payoffs, summed in another order, differ by less than this share.
 
 
-@kernel
+@leaf
 def _neighbour(
     starts: np.ndarray, nodes: np.ndarray, weights: np.ndarray, node: int, size: int, rng: Generator
 ) -> int:
@@ -50,20 +52,20 @@ def _neighbour(
     return nodes[edge]
 
 
-@kernel
+@leaf
 def _local_lottery(
-    starts: np.ndarray,
-    nodes: np.ndarray,
-    weights: np.ndarray,
-    payoffs: np.ndarray,
-    node: int,
-    itself: bool,
-    selection: float,
-    exponential: bool,
-    reach: np.ndarray,
-    chance: float,
+    sources: Links, payoffs: np.ndarray, node: int, rules: Rules, reach: np.ndarray, chance: float
 ) -> int:
-    """A neighbour, or the node `itself` with its edges' mean weight, in proportion to fitness."""
+    """A neighbour, in proportion to fitness and weight.
+
+    Under the proportional rule the node itself takes part, with the mean weight of its edges.
+    """
+    starts, nodes, weights = sources
+    itself, selection, exponential = (
+        rules.update == PROPORTIONAL,
+        rules.selection,
+        rules.exponential,
+    )
     first, degree = starts[node], starts[node + 1] - starts[node]
     if degree == 0:
         return node
@@ -89,7 +91,7 @@ def _local_lottery(
     return node if passed == degree else nodes[first + passed]
 
 
-@kernel
+@leaf
 def _list_best(
     payoffs: np.ndarray, nodes: np.ndarray, first: int, last: int, best: np.ndarray
 ) -> int:
@@ -134,14 +136,14 @@ def _rescore(crowd: Struct, changed: int, links: np.ndarray, touched: np.ndarray
 
 @kernel
 def update(crowd: Struct, events: int, one_at_a_time: bool, rng: Generator) -> None:
-    """Apply the update rule `events` times. One at a time, each event sees the last one's effect."""
+    """Apply the update rule `events` times. One at a time, each sees what the last one did."""
     rules, members, payoffs, order = crowd.rules, crowd.members, crowd.payoffs, crowd.order
     rule, selection, exponential = rules.update, rules.selection, rules.exponential
-    starts, nodes, weights = crowd.sources
+    starts, nodes, weights = sources = crowd.sources
     out_starts, out_nodes, out_weights = crowd.heirs
-    arena, scores, games = crowd.scorer.pool.arena, crowd.scores, crowd.games
+    arena, keys, scores, games = crowd.scorer.pool.arena, crowd.keys, crowd.scores, crowd.games
     size, mixed = len(members), len(starts) == 0
-    settle_payoffs(crowd)
+    top = settle_payoffs(crowd)
     parents = members if one_at_a_time else crowd.before
     if not one_at_a_time and rule != BIRTH_DEATH:
         pick_victims(order, events, np.bool_(False), rng)
@@ -169,27 +171,23 @@ def update(crowd: Struct, events: int, one_at_a_time: bool, rng: Generator) -> N
         elif rule != BIRTH_DEATH and mixed:
             parent = draw(urn, size, victim if rule == DEATH_BIRTH else -1, rng)
         elif rule != BIRTH_DEATH:
-            itself, chance = rule == PROPORTIONAL, rng.random()
-            parent = _local_lottery(
-                starts,
-                nodes,
-                weights,
-                payoffs,
-                victim,
-                itself,
-                selection,
-                exponential,
-                reach,
-                chance,
-            )
+            itself, first = rule == PROPORTIONAL, starts[victim]
+            degree = starts[victim + 1] - first
+            # Most draws are settled by one candidate, accepted in proportion to its fitness.
+            ticket = rng.random() * (degree + itself)
+            parent = nodes[first + int(ticket)] if ticket < degree else victim
+            bar = (ticket - int(ticket)) * fitness(top, top, selection, exponential)
+            if len(weights) or bar >= fitness(payoffs[parent], top, selection, exponential):
+                parent = _local_lottery(sources, payoffs, victim, rules, reach, rng.random())
         if parent == victim and rule == BIRTH_DEATH:
             continue
         old, members[victim] = members[victim], parents[parent]
         if one_at_a_time and arena[old + FORM_KEY] != arena[members[victim] + FORM_KEY]:
-            champions = 0
+            champions, keys[victim] = 0, arena[members[victim] + FORM_KEY]
             for k in range(_rescore(crowd, victim, links, listed)):
                 i = listed[k]
                 payoffs[i] = scores[i] * games[i] if rules.summed else scores[i]
+                top = max(top, payoffs[i])
                 if use_urn:
                     put(urn, i, payoffs[i], selection, exponential)
 

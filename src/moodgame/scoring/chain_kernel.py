@@ -7,11 +7,18 @@ whatever they hold, since every sum runs in an order that the two forms alone de
 import numba
 import numpy as np
 from numba.core import types
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.experimental import structref
 
-from moodgame.compiled import FLOATS, Struct, kernel, struct, vector
-from moodgame.strategy.hash_kernel import mix, slot
+from moodgame.compiled import (
+    FLOATS,
+    Struct,
+    kernel,
+    leaf,
+    new_struct,
+    struct,
+    trailing_zeros,
+    vector,
+)
+from moodgame.strategy.hash_kernel import add_product, slot
 from moodgame.strategy.minimal_kernel import FIRES, LEFT, split_off
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
@@ -33,6 +40,7 @@ from moodgame.strategy.pool_kernel import (
 
 # `scores` has the score of the form with the smaller key first.
 ENTRY = np.dtype([("tag", np.int64), ("scores", np.float64, 2)])
+_EVEN = 0x5851F42D4C957F2E  # Keys are odd, so no tag is 0, which marks an empty slot.
 # The rows of `scorer.joint` and of `scorer.flows`.
 FIRST, SECOND, INDEX = range(3)
 ENDING, LEAVING, VISITS = range(3)
@@ -56,6 +64,7 @@ SCORER = ScorerType(
         ("blocks", vector(types.int64, 3)),
         ("joint", vector(types.int64, 2)),
         ("flows", vector(types.float64, 2)),
+        ("lists", vector(types.uint32, 2)),
         ("matrix", vector(types.float64, 2)),  # All zero between solves.
     ]
 )
@@ -75,12 +84,13 @@ def new_scorer(
     flows: np.ndarray,
     matrix: np.ndarray,
 ) -> Struct:
-    scorer = structref.new(SCORER)
+    scorer = new_struct(SCORER)
     scorer.pool, scorer.end_probability = pool, end_probability
     scorer.payoffs, scorer.chances, scorer.table = payoffs, chances, table
     scorer.reactions, scorer.odds, scorer.odds_used = reactions, odds, 1
     odds[0] = 1.0  # For two states that each have a single block.
     scorer.blocks, scorer.joint, scorer.flows, scorer.matrix = blocks, joint, flows, matrix
+    scorer.lists = np.empty((2, joint.shape[1]), np.uint32)
     return scorer
 
 
@@ -147,17 +157,21 @@ def _build(scorer: Struct, a: int, b: int) -> int:
     while done < count:
         first, second = joint[FIRST, done], joint[SECOND, done]
         rows, columns, start = arena[first + BLOCKS], arena[second + BLOCKS], 0
+        # The odds are kept once for both seatings, with the smaller reaction in the first seat.
+        swapped = arena[first + REACTION] > arena[second + REACTION]
+        down, across = (1, rows) if swapped else (columns, 1)
         if rows * columns > 1:
-            tag = mix(arena[first + REACTION], arena[second + REACTION])
+            tag = pair_tag(arena[first + REACTION], arena[second + REACTION])
             at = slot(tag, len(reactions))
             if reactions[at, 0] != tag:
-                reactions[at, 1] = _fill_odds(scorer, a, b, first, second)
+                seated = (b, a, second, first) if swapped else (a, b, first, second)
+                reactions[at, 1] = _fill_odds(scorer, *seated)
                 reactions[at, 0] = tag
             start = reactions[at, 1]
         links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
         for row in range(rows):
             for column in range(columns):
-                chance = odds[start + row * columns + column]
+                chance = odds[start + row * down + column * across]
                 if chance == 0.0:
                     continue
                 next_a, next_b = arena[links_a + row], arena[links_b + column]
@@ -174,8 +188,10 @@ def _build(scorer: Struct, a: int, b: int) -> int:
     return count
 
 
-@kernel
-def _eliminate(matrix: np.ndarray, flows: np.ndarray, count: int, end_probability: float) -> None:
+@leaf
+def _eliminate(
+    matrix: np.ndarray, flows: np.ndarray, lists: np.ndarray, count: int, end_probability: float
+) -> None:
     """Put x = r (I - (1 - r) M)^-1 x0 in the row VISITS.
 
     Grassmann, Taksar and Heyman's elimination never subtracts, so a small r costs no accuracy.
@@ -183,16 +199,21 @@ def _eliminate(matrix: np.ndarray, flows: np.ndarray, count: int, end_probabilit
     for k in range(count):
         flows[ENDING, k] = end_probability
     for k in range(count - 1, 0, -1):
+        goals = sources = 0
+        for j in range(k):  # Most moves are impossible. List the others, without a branch.
+            lists[0, goals], lists[1, sources], flows[VISITS, goals] = j, j, matrix[k, j]
+            goals += matrix[k, j] != 0.0
+            sources += matrix[j, k] != 0.0
         leaving = flows[ENDING, k]
-        for j in range(k):
-            leaving += matrix[k, j]
+        for n in range(goals):
+            leaving += flows[VISITS, n]
         stay = flows[LEAVING, k] = 1.0 / leaving
-        for i in range(k):
-            if matrix[i, k] != 0.0:
-                share = matrix[i, k] * stay
-                flows[ENDING, i] += share * flows[ENDING, k]
-                for j in range(k):
-                    matrix[i, j] += share * matrix[k, j]
+        for m in range(sources):
+            i = lists[1, m]
+            share = matrix[i, k] * stay
+            flows[ENDING, i] += share * flows[ENDING, k]
+            for n in range(goals):
+                matrix[i, lists[0, n]] += share * flows[VISITS, n]
     flows[VISITS, 0] = end_probability / flows[ENDING, 0]
     for k in range(1, count):
         entering = 0.0
@@ -213,13 +234,13 @@ def visit(scorer: Struct, a: int, b: int) -> int:
             break
         size = min(2 * len(scorer.matrix), scorer.joint.shape[1])
         scorer.matrix = np.zeros((size, size))
-    _eliminate(scorer.matrix, scorer.flows, count, scorer.end_probability)
+    _eliminate(scorer.matrix, scorer.flows, scorer.lists, count, scorer.end_probability)
     return count
 
 
 @kernel
 def pair_tag(key_a: int, key_b: int) -> int:
-    return mix(min(key_a, key_b), max(key_a, key_b))
+    return add_product(min(key_a, key_b), max(key_a, key_b), _EVEN)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from moodgame.compiled import Struct, kernel
+from moodgame.compiled import Struct, kernel, leaf
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
@@ -18,7 +18,7 @@ from moodgame.strategy.pool_kernel import (
 )
 
 
-@kernel
+@leaf
 def _find(arena: np.ndarray, genotype: int, state: int) -> int:
     at = genotype + HEADER
     for _ in range(state):
@@ -26,7 +26,7 @@ def _find(arena: np.ndarray, genotype: int, state: int) -> int:
     return at
 
 
-@kernel
+@leaf
 def _react(arena: np.ndarray, genotype: int, state: int, outcome: int) -> int:
     for rule in range(arena[state + RULES]):
         at = state + STATE + RULE * rule

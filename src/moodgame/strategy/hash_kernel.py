@@ -20,9 +20,9 @@ def mix(a: int, b: int) -> np.int64:
 
 
 @kernel
-def slot(key: int, size: int) -> int:
+def slot(key: int, size: int) -> np.uint64:
     """Where a hash goes in a table whose size is a power of two."""
-    return (key >> 24) & (size - 1)
+    return np.uint64((key >> 24) & (size - 1))
 
 
 @kernel
@@ -34,7 +34,7 @@ def group(keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray) 
     table = np.zeros(size, np.int32)
     groups = 0
     for i in range(count):
-        at = slot(keys[i], size)
+        at = np.int64(slot(keys[i], size))
         while table[at] and keys[firsts[table[at] - 1]] != keys[i]:
             at = (at + 1) & (size - 1)
         if not table[at]:

@@ -6,7 +6,7 @@ that lead to equivalent states merge by addition, however they are written.
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel
+from moodgame.compiled import Struct, kernel, leaf
 from moodgame.strategy.hash_kernel import add_product, mix
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
@@ -41,7 +41,7 @@ QUEUE, SEEN, LEFT, FIRES, COLOUR, NEXT, MERGED, CHOSEN, OFFSET, SUMS, GOALS = ra
 WORK_ROWS = 11
 
 
-@kernel
+@leaf
 def split_off(work: np.ndarray, matches: np.ndarray, seat: int, care: int, want: int) -> None:
     """Move the outcomes on which a rule holds from the row LEFT to the row FIRES."""
     words = matches.shape[2]
@@ -58,7 +58,7 @@ def split_off(work: np.ndarray, matches: np.ndarray, seat: int, care: int, want:
         work[LEFT, w] ^= work[FIRES, w]
 
 
-@kernel
+@leaf
 def _target(draft: np.ndarray, state: int, rule: int) -> int:
     # Staying put counts as one more rule, after the last.
     return draft[state, STATE + RULE * rule + TARGET] if rule < draft[state, RULES] else state

@@ -142,7 +142,7 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Gener
         total += draft[state, RULES]
     if total == 0:
         return False
-    state, rule = np.int64(0), below(rng, total)
+    state, rule = 0, below(rng, total)
     while rule >= draft[state, RULES]:
         rule -= draft[state, RULES]
         state += 1

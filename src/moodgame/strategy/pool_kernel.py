@@ -6,9 +6,8 @@ result may depend on them. A record is a header, the states as inherited, and th
 
 import numpy as np
 from numba.core import types
-from numba.experimental import structref
 
-from moodgame.compiled import INTEGERS, Struct, kernel, struct, vector
+from moodgame.compiled import INTEGERS, Struct, kernel, new_struct, struct, vector
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
 LENGTH, GENOME_KEY, FORM_KEY, SIZE, START, FORM_SIZE, FORM, CLASS, SERIAL, MOVED = range(10)
@@ -65,7 +64,7 @@ def new_pool(
     prints: np.ndarray,
     work: np.ndarray,
 ) -> Struct:
-    pool = structref.new(POOL)
+    pool = new_struct(POOL)
     pool.arena, pool.births = np.empty(_SPARE, np.int64), np.empty(0, np.int64)
     pool.top = pool.pinned = pool.serial = pool.logged = 0
     pool.full = _SPARE
