@@ -1,4 +1,4 @@
-"""moodgame's plots in a SolaraViz of your own. Start it with `solara run examples/solara_viz.py`."""
+"""moodgame's plots in a SolaraViz of your own. Run `solara run examples/solara_viz.py`."""
 
 import solara
 from mesa.visualization import Slider, SolaraViz

@@ -21,7 +21,7 @@ class _Watch:
 
     def __init__(self, model: MoodModel) -> None:
         rows = model.history.itertuples(index=False)
-        self._timeline = Timeline.of(Census(*row[: len(Census._fields)]) for row in rows if row)
+        self._timeline = Timeline.of(Census(*row[: len(Census._fields)]) for row in rows)
         self._sampler = Sampler(model)
         model.observers += [lambda model: self._timeline.add(model.census()), self._sampler]
         # SolaraViz steps in one thread and redraws in any, and a model takes one at a time.

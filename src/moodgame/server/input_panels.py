@@ -83,13 +83,13 @@ def InjectPanel(session: Session, game: Game) -> None:
     typed_share, set_share = solara.use_state("10%")
     (result, failed), set_result = solara.use_state(("", False))
     strategy, strategy_error = attempt(lambda: parse_strategy(typed, game))
-    share, share_error = attempt(lambda: _share(typed_share))
-    solara.use_effect(lambda: set_result(("", False)), [typed, typed_share])
+    _, share_error = attempt(lambda: _share(typed_share))
     # A click can arrive before the edit that preceded it has been rendered.
     latest = solara.use_ref({"strategy": typed, "share": typed_share})
 
     def commit(name: str, value: str) -> None:
         latest.current[name] = value
+        set_result(("", False))
         (set_typed if name == "strategy" else set_share)(value)
 
     def receive(filename: str, buffers: list[memoryview]) -> None:

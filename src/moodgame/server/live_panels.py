@@ -114,9 +114,9 @@ def LeadersPanel(view: View, playing: bool = False, watch: Action = None) -> Non
             "kind": CLASS_LABELS[leader.kind],
             "colour": CLASS_COLOURS[leader.kind],
             "share": f"{leader.share:.1%}",
-            "scores": "{:z.4f} : {:z.4f}".format(
-                *_score(chosen.strategy, leader.strategy, *rates, view.game)
-            ),
+            "scores": [
+                f"{s:z.4f}" for s in _score(chosen.strategy, leader.strategy, *rates, view.game)
+            ],
             "chosen": leader.key == chosen.key,
         }
         for key, leader in latest.items()

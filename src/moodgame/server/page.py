@@ -39,13 +39,16 @@ def Page() -> None:
     tab, set_tab = solara.use_state("Strategies")
     session = solara.use_memo(lambda: Session(set_status), [])
 
-    def started(problem: MoodgameError | None) -> None:
-        set_error(problem)
-        if problem:
-            set_tab("Settings")
-
     def reset() -> None:
-        session.start(draft.value, started)
+        asked = draft.value
+
+        def reply(problem: MoodgameError | None) -> None:
+            if draft.value == asked:  # Or else the form has moved on.
+                set_error(problem)
+                if problem:
+                    set_tab("Settings")
+
+        session.start(asked, reply)
 
     def begin() -> Callable[[], None]:
         session.thread.start()

@@ -57,7 +57,7 @@ class Session:
         def command() -> None:
             self._announce(f"Preparing the run. {_COMPILING}")
             old, self._live = self._live, LiveRun(draft)
-            self._playing, self._node, self._notice = False, None, " ".join(self._live.notes)
+            self._playing, self._node, self._notice = False, None, ""
             self._last = self._live.model.settings.generations
             self._number += 1
             if old:
@@ -72,8 +72,8 @@ class Session:
             model = self._current.model
             if model.generation >= self._last:
                 further = model.generation + max(1, model.settings.generations)
-                self._last, self._notice = min(further, limits.GENERATIONS), ""
-            self._playing = True
+                self._last = min(further, limits.GENERATIONS)
+            self._playing, self._notice = True, ""
             if not model.generation:
                 self._step()
 
@@ -157,7 +157,7 @@ class Session:
                     if not isinstance(error, MoodgameError | OSError):
                         logging.getLogger(__name__).exception("The run failed")
                     self._playing = False
-                    self._notice = f"Stopped: {error or type(error).__name__}"
+                    self._notice = f"Stopped: {str(error) or type(error).__name__}"
                     self._announce(self._notice)
         finally:
             if self._live:
@@ -220,8 +220,8 @@ class Session:
             self._announce(self._notice)
         elif not self._closed.is_set():
             view = view_of(live.model, live.run.timeline, live.sampler, self._node)
-            told = story(live.run.outcome)
-            self._tell(Status(view, live.draft, self._playing, told, self._notice, self._number))
+            told, notice = story(live.run.outcome), self._notice or " ".join(live.notes)
+            self._tell(Status(view, live.draft, self._playing, told, notice, self._number))
 
     def _tell(self, status: Status) -> None:
         self._status = status

@@ -1,5 +1,6 @@
 """Shares by mood and by strategy over time, which the census lacks, in bounded memory."""
 
+import math
 import time
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from moodgame.strategy.pool_kernel import FORM_KEY
 
 MOST_SAMPLES = 300
 _FORMS = 12  # In one sample.
-_TIME_SHARE, _HEAD_START = 0.08, 0.4  # Of the run's time, and in seconds.
+_TIME_SHARE, _MOST_CREDIT = 0.08, 0.4  # Sampling may take this much of the time; seconds.
 
 
 class Form(NamedTuple):
@@ -37,7 +38,7 @@ class Sampler:
         self._known: dict[int, Form] = {}
         first = self.take(model)
         self.samples, self.opening = [first], [first] if first.generation <= OPENING else []
-        self._span, self._began, self._spent = 1, time.monotonic(), 0.0
+        self._span, self._free_at = 1, -math.inf
 
     def __call__(self, model: MoodModel) -> None:
         now, last = model.generation, self.samples[-1].generation
@@ -45,7 +46,7 @@ class Sampler:
             return
         # At full speed the early spans go by faster than they could be sampled, or seen.
         began = time.monotonic()
-        if self._spent > _HEAD_START + _TIME_SHARE * (began - self._began):
+        if began < self._free_at:
             return
         sample = self.take(model)
         self.samples.append(sample)
@@ -55,7 +56,8 @@ class Sampler:
             self._span *= 2
             firsts = {s.generation // self._span: s for s in reversed(self.samples)}
             self.samples = list(firsts.values())[::-1]
-        self._spent += time.monotonic() - began
+        earliest = began - _MOST_CREDIT / _TIME_SHARE
+        self._free_at = max(self._free_at, earliest) + (time.monotonic() - began) / _TIME_SHARE
 
     def take(self, model: MoodModel) -> Sample:
         population, classes = model.population, model.classes()

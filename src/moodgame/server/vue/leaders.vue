@@ -4,9 +4,8 @@
       <tr>
         <th>Click a strategy to choose it</th>
         <th>share</th>
-        <th title="The chosen strategy's score against this one, then this one's against it">
-          chosen : this
-        </th>
+        <th>chosen’s score<br>against it</th>
+        <th>its score<br>against chosen</th>
       </tr>
     </thead>
     <tbody>
@@ -16,7 +15,8 @@
           <span class="mg-chip" :style="{ background: row.colour }"></span>{{ row.name }}
         </td>
         <td>{{ row.share }}</td>
-        <td>{{ row.scores }}</td>
+        <td>{{ row.scores[0] }}</td>
+        <td>{{ row.scores[1] }}</td>
       </tr>
     </tbody>
   </table>

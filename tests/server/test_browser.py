@@ -1,0 +1,263 @@
+"""The page in Chromium. What is drawn is judged from screenshots."""
+
+import io
+import json
+import re
+import shlex
+import time
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageColor
+from playwright.sync_api import expect
+
+from moodgame import limits
+from moodgame.plots.style import CLASS_COLOURS, mood_colour
+from moodgame.settings import Settings
+from moodgame.strategy.jsonformat import from_json, to_json
+from moodgame.strategy.library import LIBRARY
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
+SHARES = ".mg-shares svg"
+
+
+@pytest.fixture
+def page(server, visit):
+    page = visit(server.url)
+    at_generation(page, 0)
+    return page
+
+
+def press(page, *names):
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def field(page, name):
+    return page.locator(f'[data-field="{name}"]')
+
+
+def enter(page, name, value):
+    control = field(page, name).locator("input, textarea, select")
+    if control.evaluate("element => element.tagName") == "SELECT":
+        control.select_option(value)
+    else:
+        control.fill(value)
+        control.blur()
+
+
+def new_run(page, seed, **settings):
+    press(page, "Settings")
+    for name, value in {"seed": seed, **settings}.items():
+        enter(page, name.replace("_", " "), str(value))
+    press(page, "Start a new run")
+    expect(page.locator(".mg-title")).to_contain_text(re.compile(f"seed {seed}$"))
+
+
+def generation(page):
+    return int(page.locator(".mg-generation").inner_text().replace(",", ""))
+
+
+def at_generation(page, number):
+    expect(page.locator(".mg-generation")).to_have_text(f"{number:,}")
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def coloured(page, selector, colour):
+    """Which pixels of an element have a colour."""
+    pixels = np.array(Image.open(io.BytesIO(page.locator(selector).screenshot())).convert("RGB"))
+    return np.abs(pixels.astype(int) - ImageColor.getrgb(colour)).max(axis=2) <= 3
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        press(page, name)
+    return Path(started.value.path()).read_bytes()
+
+
+def upload(page, label, name, data):
+    file = {"name": name, "mimeType": "text/plain", "buffer": data}
+    page.get_by_label(label, exact=True).set_input_files(file)
+
+
+def test_it_draws_the_start_then_plays_pauses_steps_and_resets(page):
+    ninth = pytest.approx(1 / 9, abs=0.015)
+    assert coloured(page, SHARES, CLASS_COLOURS["nashseek"]).mean() == ninth
+    press(page, "mood")
+    expect(page.get_by_role("img", name="shares by mood")).to_be_visible()
+    for mood in ("MaxCoop", "Punish", "Hurting"):
+        assert coloured(page, SHARES, mood_colour(mood)).mean() == ninth
+    new_run(page, 1, generations="1e9", mutation_rate=0)
+    press(page, "class", "Play")
+    eventually(lambda: generation(page) > 2_000)
+    press(page, "Pause")
+    expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+    paused = generation(page)
+    assert coloured(page, SHARES, CLASS_COLOURS["nashseek"]).mean() > 0.9
+    expect(page.locator(".mg-score .mg-keys")).to_contain_text("population0.6618")
+    expect(page.locator(".mg-story")).to_contain_text("NashSeek took over")
+    press(page, "Step")
+    at_generation(page, paused + 1)
+    press(page, "Reset")
+    at_generation(page, 0)
+    expect(page.locator(".mg-title")).to_contain_text(re.compile("seed 1$"))
+    expect(page.get_by_label("mutation rate")).to_have_value("0")
+    press(page, "Play")
+    eventually(lambda: generation(page) > 0)
+
+
+def test_a_preset_shows_trigger_taking_over(page):
+    enter(page, "Preset", "Trigger against NashSeek")
+    expect(page.locator(".mg-title")).to_contain_text("replicator")
+    rows = page.locator(".mg-leaders tbody tr")
+    rows.filter(has_text="trigger").click()
+    expect(page.locator(".mg-name")).to_have_text("trigger")
+    expect(rows.filter(has_text="trigger")).to_contain_text(re.compile(r"5.0%\s+0.7121\s+0.7121"))
+    for mood in ("MaxCoop", "NashSeek"):
+        assert coloured(page, ".mg-strategy img", mood_colour(mood)).mean() > 0.003
+    assert from_json(download(page, "Download strategy").decode()) == LIBRARY["trigger"]
+    enter(page, "Speed", "full speed")
+    press(page, "Play")
+    at_generation(page, 1_000)
+    expect(page.locator(".mg-story")).to_contain_text("Cooperation emerged")
+    for by in ("class", "strategy"):
+        press(page, by)
+        expect(page.get_by_role("img", name=f"shares by {by}")).to_be_visible()
+        blue = coloured(page, SHARES, CLASS_COLOURS["reciprocators"]).mean(axis=0)
+        assert blue[3] < 0.1 < 0.95 < blue[-4]
+    # The score climbs from the lower dashed line to the upper one.
+    line = coloured(page, ".mg-score svg", "#111111")
+    for mood, columns in (("NashSeek", slice(3, 20)), ("MaxCoop", slice(-20, -3))):
+        level = np.nonzero(coloured(page, ".mg-score svg", mood_colour(mood)))[0].mean()
+        assert np.nonzero(line[:, columns])[0].mean() == pytest.approx(level, abs=4)
+
+
+def test_wrong_values_are_told_beside_their_fields_and_the_run_survives(page, server):
+    (server.folder / "mine.json").write_text(to_json(LIBRARY["trigger"]))
+    (server.folder / "mine.csv").write_text("a,b\nb,c\n")
+    press(page, "Step", "Settings")
+    at_generation(page, 1)
+    expect(page.locator(".mg-form .mg-field")).to_have_count(len(Settings.model_fields))
+    for name, value, message in [
+        ("mistake rate", "2", "at most 1"),
+        ("agents", "1e9", f"at most {limits.AGENTS:,}"),
+        ("start", "mine.json", ""),
+        ("network", "mine.csv", "upload it"),
+        ("grid", "9999x9999", "limit"),
+    ]:
+        enter(page, name, value)
+        press(page, "Reset")
+        expect(field(page, name).get_by_role("alert")).to_contain_text(message)
+        enter(page, name, "")
+        expect(field(page, name).get_by_role("alert")).to_have_count(0)
+    press(page, "Step")
+    at_generation(page, 2)
+
+
+def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
+    new_run(page, 2, agents=100, generations=150, start="NashSeek")
+    press(page, "Play")
+    at_generation(page, 150)
+    names = ["<script>alert(1)</script>", r"$\frac$", "<img src=x onerror=alert(1)>{{1+1}}"]
+    for count, (name, shape) in enumerate(zip(names, list(LIBRARY)[-3:], strict=True), 1):
+        content = json.dumps(json.loads(to_json(LIBRARY[shape])) | {"name": name})
+        press(page, "Drop in")
+        enter(page, "Share", "40%")
+        upload(page, "Upload a strategy", "s.json", content.encode("utf-16"))
+        expect(page.get_by_label("Strategy", exact=True)).to_have_value(content)
+        press(page, "Drop it in")
+        expect(page.locator(".mg-result")).to_have_text(f"Dropped in {name} at 40%.")
+        at_generation(page, 150 + count)
+        press(page, "Strategies", "strategy")
+        page.locator(".mg-leaders tr").filter(has_text=name).click()
+        expect(page.locator(".mg-name")).to_have_text(name)
+        expect(page.locator(".mg-shares .mg-keys")).to_contain_text(name)
+    press(page, "Play")
+    at_generation(page, 303)
+    press(page, "Download")
+    command = shlex.split(page.locator(".mg-command").inner_text())
+    archive = zipfile.ZipFile(io.BytesIO(download(page, "Download the run")))
+    assert cli(*command[1:], "--out", tmp_path, "--quiet").status == 0
+    for name in ("history.csv", "run.json"):
+        assert archive.read(f"run-2/{name}") == (tmp_path / name).read_bytes()
+    press(page, "Drop in")
+    upload(page, "Upload a strategy", "big.json", b" " * (limits.SMALL_FILE_BYTES + 1))
+    expect(page.get_by_role("alert")).to_contain_text("larger than the limit")
+
+
+def test_one_game_round_by_round(page):
+    press(page, "One game")
+    enter(page, "Player A", "C[*>1] P")
+    enter(page, "Player B", "triger")
+    expect(field(page, "Player B").get_by_role("alert")).to_contain_text("Did you mean 'trigger'")
+    enter(page, "Player B", "MaxCoop")
+    a = page.locator('[data-seat="A"]')
+    expect(a).to_contain_text(re.compile("in mood MaxCoop.*Rule 1 fires.*Moves to Punish"))
+    cells = page.locator(".mg-matrix td").all_inner_texts()
+    played = page.locator(".mg-played").inner_text()
+    sums = {cell: sum(map(float, cell.split(","))) for cell in cells}
+    assert sums[played] >= max(sums.values()) - 0.002
+    expect(a).to_contain_text(f"earns {played.split(',')[0]}")
+    press(page, "Next round")
+    expect(a).to_contain_text("in mood Punish")
+    expect(a.locator(".mg-matches s").filter(has_text="Generous")).to_have_count(1)
+
+
+def test_a_click_on_the_map_shows_that_agents_strategy(page):
+    new_run(page, 3, grid="10x6", start="NashSeek", place="trigger@2,4")
+    press(page, "Map")
+    blue = coloured(page, ".mg-map img", CLASS_COLOURS["reciprocators"])
+    assert blue.mean() == pytest.approx(1 / 60, rel=0.2)
+    y, x = np.argwhere(blue).mean(axis=0)
+    page.locator(".mg-map img").click(position={"x": x, "y": y})
+    expect(page.locator(".mg-agent")).to_contain_text("2,4")
+    expect(page.locator(".mg-name")).to_have_text("trigger")
+
+    press(page, "Settings")
+    upload(page, "Upload a network", "friends.csv", b"ann,<b>bo</b>\n<b>bo</b>,cy\ncy,di\n")
+    expect(page.get_by_label("network", exact=True)).to_have_value("uploaded-network.csv")
+    new_run(page, 4, grid="", place="trigger@<b>bo</b>")
+    press(page, "Map")
+    y, x = np.argwhere(coloured(page, ".mg-map img", CLASS_COLOURS["reciprocators"])).mean(axis=0)
+    page.locator(".mg-map img").click(position={"x": x, "y": y})
+    expect(page.locator(".mg-agent")).to_contain_text("<b>bo</b>")
+
+
+def test_tabs_have_their_own_runs_and_closing_one_ends_its_run(page, server, visit):
+    before = server.runs()
+    other = visit(server.url)
+    at_generation(other, 0)
+    new_run(other, 5, generations="1e11")
+    (folder,) = server.runs() - before
+    press(other, "Play")
+    eventually(lambda: generation(other) > 1)
+    page.bring_to_front()
+    press(page, "Step")
+    at_generation(page, 1)
+    other.close()
+    eventually(lambda: not folder.exists())
+
+
+def test_the_components_in_a_solaraviz(serving, visit, tmp_path):
+    code = f"from moodgame.server.launch import serve; serve(0, app={str(EXAMPLE)!r})"
+    with serving(tmp_path, "-c", code) as server:
+        page = visit(server.url)
+        blue = CLASS_COLOURS["reciprocators"]
+        expect(page.locator(".mg-map img")).to_be_visible()
+        eventually(lambda: abs(coloured(page, SHARES, blue).mean() - 0.3) < 0.02)
+        assert coloured(page, ".mg-map img", blue).mean() > 0.1
+        ticks = page.locator(".mg-score .mg-x")
+        for button, last in (("Step", "10"), ("Reset", "1"), ("Step", "10")):
+            press(page, button)
+            expect(ticks.last).to_have_text(last)
+        page.get_by_role("tab", name="Page 1").click()
+        expect(page.locator(".mg-leaders")).to_contain_text("trigger")
+        page.close()
