@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-# Of the size of the payoffs. Exact scores are good to about 1e-15 of it.
-_ROUNDING = 1e-13
+# Of the size of the payoffs. Exact scores are good to about 2e-15 of it.
+_ROUNDING = 2e-14
 
 
 def rounding(payoffs: np.ndarray) -> float:

@@ -1,6 +1,6 @@
 """How each one-step mutant of a strategy fares in a population of that strategy."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.chain_kernel import score_pair
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.mutants import mutants
+from moodgame.strategy.mutants import Mutant, mutants
 from moodgame.strategy.pool_kernel import FORM_KEY, tidy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
@@ -37,6 +37,7 @@ def one_step(
     max_states: int = 10,
     max_rules: int = 10,
     own_conditions: bool | None = None,
+    progress: Callable[[list[Mutant]], Iterable[Mutant]] = iter,
 ) -> list[Neighbour]:
     """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes."""
     scorer, parent = Scorer(end_probability, mistake_rate, game), load_strategy(strategy, game)
@@ -53,7 +54,7 @@ def one_step(
     own_form = int(pool.field(resident[0], FORM_KEY))
     baseline = score_pair(scorer.struct, resident[0], resident[0])[0]
     contests, found = {own_form: Contest(0.0, 0.0)}, []
-    for child in children:
+    for child in progress(children):
         tidy(pool.struct, resident)
         genotype = pool.add(child.strategy)
         form = int(pool.field(genotype, FORM_KEY))
@@ -72,3 +73,12 @@ def chances(neighbours: Iterable[Neighbour]) -> dict[str, float]:
     for neighbour in neighbours:
         totals[neighbour.effect] += neighbour.probability
     return totals
+
+
+def ways_of_playing(neighbours: Iterable[Neighbour]) -> list[Neighbour]:
+    """The first of all that play alike, with their summed probability."""
+    ways: dict[int, Neighbour] = {}
+    for neighbour in neighbours:
+        first = ways.get(neighbour.form, neighbour._replace(probability=0.0))
+        ways[first.form] = first._replace(probability=first.probability + neighbour.probability)
+    return list(ways.values())

@@ -1,0 +1,98 @@
+"""Figures of invasion among a set of strategies."""
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+
+from moodgame.analysis.fixation import from_log
+from moodgame.analysis.simplex import neutral_edges, rest_points, velocity
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
+
+_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 3**0.5 / 2]])
+_FILLS = {"stable": "black", "neutral": "0.6", "unstable": "white"}
+_MOST_LETTERED = 12  # Strategies whose cells still have room for numbers.
+# Tol's purple and green, which no class has.
+_ODDS = LinearSegmentedColormap.from_list("odds", ["#9970AB", "#F7F7F7", "#5AAE61"])
+
+
+def _short(name: str) -> str:
+    return literal(name if len(name) <= 28 else name[:27] + "…")
+
+
+def invasion_figure(
+    names: Sequence[str],
+    classes: Sequence[str],
+    log_fixations: np.ndarray,
+    log_shares: np.ndarray,
+    title: str,
+) -> Figure:
+    """Fixation probabilities against the neutral one, beside the stationary distribution."""
+    count = len(names)
+    side = min(3.5 + 0.55 * count, 7 + 0.15 * count)
+    figure = Figure(figsize=(side + 5, side), layout="constrained")
+    table, bars = figure.subplots(1, 2, sharey=True, width_ratios=[side, 3])
+    odds = np.exp(np.maximum(log_fixations - log_fixations[0, 0], -10))
+    image = table.imshow(odds, cmap=_ODDS, norm=LogNorm(0.01, 100), aspect="auto")
+    figure.colorbar(image, ax=table, extend="both", label="times a neutral mutant's chance")
+    if count <= _MOST_LETTERED:
+        for (row, column), value in np.ndenumerate(log_fixations):
+            table.text(column, row, from_log(value), ha="center", va="center", size="x-small")
+    labels = [_short(name) for name in names]
+    table.set_xticks(range(count), labels, rotation=35, ha="right", rotation_mode="anchor")
+    table.set_yticks(range(count), labels)
+    table.set(xlabel="resident", ylabel="mutant", title="the chance that one mutant takes over")
+    for kind, colour in CLASS_COLOURS.items():
+        if rows := [row for row in range(count) if classes[row] == kind]:
+            drawn = bars.barh(
+                rows, np.exp(log_shares[rows]), color=colour, label=CLASS_LABELS[kind]
+            )
+            bars.bar_label(drawn, [from_log(x) for x in log_shares[rows]], padding=3, size="small")
+    bars.set(
+        xlim=(0, 1.25), xticks=[0, 0.5, 1], xlabel="share of time", title="under rare mutation"
+    )
+    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    figure.suptitle(literal(title))
+    return figure
+
+
+def draw_simplex(ax: Axes, names: Sequence[str], scores: np.ndarray) -> None:
+    """The replicator flow among three strategies, darker where it is faster."""
+    points = rest_points(scores)
+    x, y = np.meshgrid(np.linspace(0, 1, 201), np.linspace(0, _CORNERS[2, 1], 175))
+    top = y / _CORNERS[2, 1]
+    shares = np.stack([1 - x - top / 2, x - top / 2, top], axis=-1)
+    u, v = np.moveaxis(velocity(scores, shares) @ _CORNERS, -1, 0)
+    speed = np.ma.masked_where(shares.min(axis=-1) < 0, np.hypot(u, v))
+    still = neutral_edges(scores)
+    if len(still) < 3:  # Otherwise nothing moves but rounding errors.
+        u, v = (np.ma.masked_where(speed.mask, part / speed.max()) for part in (u, v))
+        shade = LinearSegmentedColormap.from_list("speed", ["0.7", "0.1"])
+        ax.streamplot(x, y, u, v, color=speed, cmap=shade, density=1.3, linewidth=0.9)
+    ax.fill(*_CORNERS.T, fill=False, color="black", lw=1)
+    for number, pair in enumerate(still):
+        label = None if number else "every mix at rest"
+        ax.plot(*_CORNERS[list(pair)].T, color=_FILLS["neutral"], lw=5, label=label)
+    for stability, fill in _FILLS.items():
+        if found := [point.shares for point in points if point.stability == stability]:
+            places = np.array(found) @ _CORNERS
+            ax.plot(*places.T, "o", ms=9, mfc=fill, mec="black", zorder=3, label=stability)
+    for name, corner, (lift, align) in zip(
+        names, _CORNERS, [(-10, "top"), (-10, "top"), (10, "bottom")], strict=True
+    ):
+        ax.annotate(
+            _short(name), corner, (0, lift), textcoords="offset points", ha="center", va=align
+        )
+    ax.set(xlim=(-0.2, 1.2), ylim=(-0.08, 0.95), aspect="equal")
+    ax.set_axis_off()
+    ax.legend(loc="upper right", frameon=False)
+
+
+def simplex_figure(names: Sequence[str], scores: np.ndarray, title: str) -> Figure:
+    figure = Figure(figsize=(8, 6.3), layout="constrained")
+    draw_simplex(figure.subplots(), names, scores)
+    figure.suptitle(textwrap.fill(literal(title), 70))
+    return figure
