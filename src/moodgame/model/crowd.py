@@ -18,12 +18,9 @@ from moodgame.strategy.pool_kernel import FORM_KEY
 
 
 def _links(graph: Graph | None, direction: str) -> crowd_kernel.Links:
-    empty = np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
-    arrays = graph.adjacency(direction) if graph else empty
-    # numba takes a read-only array for another type.
-    starts, nodes, weights = (
-        np.require(a, e.dtype, "CW") for a, e in zip(arrays, empty, strict=True)
-    )
+    if graph is None:
+        return np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
+    starts, nodes, weights = graph.adjacency(direction)
     return starts, nodes, weights
 
 

@@ -1,74 +1,27 @@
 """The Mesa model: its schedule, and the compiled run that does the same."""
 
-from collections.abc import Callable
-from functools import cached_property, partial
-from typing import Any
-
-import mesa
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from moodgame.agents.agent import MoodAgent, play_game, views
 from moodgame.errors import MoodgameError
-from moodgame.game.game import Game
-from moodgame.model.census import Census, Leader, is_recorded, next_multiple, record_interval
-from moodgame.model.crowd import Crowd
-from moodgame.model.founding import check_fitness, found, game_of, new_population, resolve
-from moodgame.model.snapshot import Snapshot, restore_snapshot, take_snapshot
-from moodgame.model.structure import GIVEN, Structure
+from moodgame.model.base import PopulationModel
+from moodgame.model.census import is_recorded, next_multiple, record_interval
+from moodgame.model.founding import check_fitness
 from moodgame.scoring.batch import play_games
 from moodgame.settings import Settings
-from moodgame.settings.entries import Injection, parse_injection, strategy_text
-from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.reading import StrategyLike, load_strategy, parse_strategy
+from moodgame.strategy.reading import load_strategy
 
 _BURST = 200_000  # Agent updates in one compiled call, so that Ctrl-C is heard soon.
 
 
-def _column(name: str, model: "MoodModel") -> float:
-    return getattr(model.census(), name)
-
-
-class MoodModel(mesa.Model):
+class MoodModel(PopulationModel):
     """A population that plays repeated games, reproduces by score, and mutates.
 
     Takes `Settings`, or any of them by name. `game` may also be a `Game`, and `network` and
     `reproduction_network` may be networkx graphs. `rng` is Mesa's name for the seed.
     """
-
-    def __init__(
-        self,
-        settings: Settings | None = None,
-        *,
-        agent_class: type[MoodAgent] = MoodAgent,
-        keep_history: bool = True,
-        rng: int | None = None,
-        structure: Structure | None = None,
-        scenario: Any = None,
-        **changes: Any,
-    ) -> None:
-        if rng is None and scenario is not None:  # SolaraViz's Reset always passes a scenario.
-            rng = scenario.rng
-        settings, game, graphs = _take_objects(settings or Settings(), changes, rng)
-        self.game = game or game_of(settings)
-        self.settings, self.structure = resolve(settings, self.game, graphs, structure)
-        super().__init__(rng=self.settings.seed)
-        self.graph = self.structure.graph
-        self.population = new_population(self.settings, self.game, self.structure)
-        found(self.population, self.structure, self.rng)
-        self.agent_class = agent_class
-        if isinstance(self.population, Crowd):
-            self._agent_rows = [agent_class(self, i) for i in range(len(self.population.members))]
-        elif agent_class is not MoodAgent:
-            raise MoodgameError("the replicator form has no agents, so it takes no agent_class")
-        columns = {name: partial(_column, name) for name in Census._fields if keep_history}
-        self.datacollector = mesa.DataCollector(columns)
-        self.observers: list[Callable[[Any], object]] = []
-        self._opened = self._stepping = False
-        self._forget_games()
-        self._let_in()
 
     # The schedule. A subclass may override any of these.
 
@@ -159,6 +112,12 @@ class MoodModel(mesa.Model):
             self._opened = True
             self._record()
 
+    @property
+    def history(self) -> pd.DataFrame:
+        """The census of every recorded generation."""
+        self.open()
+        return self.datacollector.get_model_vars_dataframe()
+
     def _next_stop(self) -> int:
         now = self.generation
         record = next_multiple(now, record_interval(now, self.settings.record_every))
@@ -170,20 +129,22 @@ class MoodModel(mesa.Model):
         return len(self._event_list) == 1
 
     def _evolve(self, generations: int) -> None:
-        before, played = self.generation, self._played
+        played = self._played
         self._forget_games()
         try:
             self.population.evolve(generations, played, self.rng)
         finally:
-            self._move_clock(self.generation - before)
+            self._set_clock()
         self._arrive()
 
-    def _move_clock(self, steps: int) -> None:
-        """Mesa has no public way to move on without calling `step`."""
-        self._default_schedule.pause()
-        self.steps += steps
-        self.time += steps
-        self._default_schedule.resume()
+    def _wrapped_step(self) -> None:
+        try:
+            super()._wrapped_step()
+        except BaseException:
+            # Left alone, Mesa would never call `step` again.
+            self._forget_games()
+            self._set_clock()
+            raise
 
     def _arrive(self) -> None:
         self._forget_games()
@@ -196,16 +157,6 @@ class MoodModel(mesa.Model):
         self.datacollector.collect(self)
         for observer in self.observers:
             observer(self)
-
-    def _forget_games(self) -> None:
-        self._played, self._census, self._rng_before_games = False, None, None
-
-    def _play(self) -> None:
-        """Play this generation's games early. The run draws the same numbers as if we had not."""
-        if not self._played:
-            self._played, self._rng_before_games = True, self.rng.bit_generator.state
-            self.pair()
-            self.interact()
 
     def _overrides(self, *names: str) -> bool:
         # Mesa replaces an instance's `step` by a wrapper.
@@ -234,187 +185,9 @@ class MoodModel(mesa.Model):
     def _mutant(self, strategy: Strategy) -> Strategy:
         return load_strategy(self.mutant(strategy), self.game)
 
-    # Looking at the population.
-
-    @property
-    def generation(self) -> int:
-        return int(self.population.clock[0])
-
-    @property
-    def scores(self) -> np.ndarray:
-        """Each agent's mean score in this generation; in the replicator form, each strategy's."""
-        self._play()
-        return self.population.scores
-
-    @scores.setter
-    def scores(self, scores: ArrayLike) -> None:
-        self.population.scores[:] = scores
-
-    @property
-    def pairs(self) -> np.ndarray:
-        """This generation's games, as rows of two agents' indices."""
-        self._play()
-        return self.population.games().players
-
-    @pairs.setter
-    def pairs(self, pairs: ArrayLike) -> None:
-        self._crowd.set_pairs(pairs)
-
-    @property
-    def history(self) -> pd.DataFrame:
-        """The census of every recorded generation."""
-        self.open()
-        return self.datacollector.get_model_vars_dataframe()
-
-    def census(self) -> Census:
-        self._play()
-        if self._census is None or self._stepping:
-            self._census = self.population.census()
-        return self._census
-
-    def leaders(self, count: int = 10) -> list[Leader]:
-        """The commonest ways of playing, largest share first."""
-        return self.population.leaders(count)
-
-    def shares(self) -> dict[Strategy, float]:
-        """The share of every inherited automaton."""
-        genotypes, members = self.population.distinct()
-        shares = np.bincount(members, self.population.weights) / self.population.weights.sum()
-        return {
-            self.population.pool.strategy(genotypes[i]): float(shares[i])
-            for i in np.argsort(-shares)
-        }
-
-    def classes(self) -> np.ndarray:
-        """Each agent's class, as an index into `CLASSES`."""
-        return self.population.classes()
-
-    def moods(self) -> dict[str, float]:
-        """The share of this generation's rounds spent in each mood, from at most 2,000 games."""
-        self._play()
-        return self.population.moods()
-
-    def strategy_of(self, index: int) -> Strategy:
-        return self.population.pool.strategy(self.population.members[index])
-
-    def neighbours(self, index: int) -> np.ndarray:
-        """The indices of the agents whose offspring may replace this one."""
-        if self.structure.reproducing is None:
-            return np.delete(np.arange(len(self._crowd.members)), index)
-        starts, nodes, _ = self.structure.reproducing.adjacency("in")
-        return nodes[starts[index] : starts[index + 1]].copy()
-
-    @cached_property
-    def _mesa_space(self) -> tuple[Any, list[Any]]:
-        # Made on demand: a million Mesa cells take far more memory than the run itself.
-        if self.graph is None:
-            return None, []
-        space, cells = self.graph.to_mesa(self.random)
-        for cell, agent in zip(cells, self._agent_rows, strict=True):
-            cell.add_agent(agent)
-        return space, cells
-
-    @property
-    def grid(self) -> Any:
-        """The Mesa grid or network on which the agents stand, or None."""
-        return self._mesa_space[0]
-
-    @property
-    def cells(self) -> list[Any]:
-        return self._mesa_space[1]
-
-    # Changing the population.
-
-    @property
-    def _crowd(self) -> Crowd:
-        if not isinstance(self.population, Crowd):
-            raise MoodgameError("the replicator form has no agents")
-        return self.population
-
-    def set_strategy(self, index: int, strategy: StrategyLike) -> None:
-        crowd = self._crowd
-        crowd.members[index] = crowd.pool.add(
-            load_strategy(strategy, self.game), -1, self.generation
-        )
-        self._changed()
-
-    def inherit(self, parents: ArrayLike) -> None:
-        """Give every agent i, all at once, the strategy that agent `parents[i]` has."""
-        crowd = self._crowd
-        indices = crowd.indices(parents, "parents")
-        if indices.shape != crowd.members.shape:
-            raise MoodgameError(
-                f"inherit() needs one parent for each of {len(crowd.members)} agents"
-            )
-        crowd.members[:] = crowd.members[indices]
-        self._changed()
-
-    def _changed(self) -> None:
-        if not self._stepping:
-            self._forget_games()
-
-    def inject(self, strategy: StrategyLike, share: float) -> None:
-        """Let a strategy in at the next generation. The settings note it, so the run repeats."""
-        text = strategy_text(load_strategy(strategy, self.game), self.game)
-        entry = str(Injection(self.generation + 1, text, float(share)))
-        settings = self.settings.replace(inject=(*self.settings.inject, entry))
-        self.settings, _ = resolve(settings, self.game, structure=self.structure)
-
-    @property
-    def _injections(self) -> list[Injection]:
-        return [parse_injection(text) for text in self.settings.inject]
-
-    def _let_in(self) -> None:
-        for generation, text, share in self._injections:
-            if generation == self.generation:
-                genotype = self.population.pool.add(parse_strategy(text, self.game), -1, generation)
-                self.population.inject(genotype, share, self.rng)
-
-    # Saving.
-
-    def snapshot(self) -> Snapshot:
-        """The state as plain data. With the settings, it decides the rest of the run."""
-        return take_snapshot(
-            self.population, self._rng_before_games or self.rng.bit_generator.state
-        )
-
-    def restore(self, saved: Snapshot) -> None:
-        """Go on from a snapshot of a model with the same settings."""
-        before = self.generation
-        restore_snapshot(self.population, saved)
-        self.rng.bit_generator.state = saved.rng
-        self._move_clock(self.generation - before)
-        self._forget_games()
-        self._opened = True
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "population": self.snapshot()}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.population = new_population(self.settings, self.game, self.structure)
-        restore_snapshot(self.population, state["population"])
-        self.rng.bit_generator.state = state["population"].rng
-        self._forget_games()
-
 
 _SCHEDULE = {
     getattr(MoodModel, name)
     for name in ("step", "pair", "interact", "reproduce", "mutate", "mutant")
 }
 _AGENT_METHODS = {MoodAgent.begin, MoodAgent.act, MoodAgent.interpret, MoodAgent.step}
-
-
-def _take_objects(
-    settings: Settings, changes: dict[str, Any], rng: int | None
-) -> tuple[Settings, Game | None, dict[str, Graph]]:
-    """Part a game or graph that is given as an object from the settings, which are plain data."""
-    game = changes["game"] if isinstance(changes.get("game"), Game) else None
-    names = ("network", "reproduction_network")
-    graphs = {n: changes[n] for n in names if hasattr(changes.get(n), "edges")}
-    marks = dict.fromkeys([*graphs, *(["game"] if game else [])], GIVEN)
-    settings = settings.replace(**{**changes, **marks, **({} if rng is None else {"seed": rng})})
-    for name, graph in graphs.items():
-        if not isinstance(graph, Graph):
-            graphs[name] = Graph.from_networkx(graph, settings.weighted, settings.directed)
-    return settings, game, graphs
