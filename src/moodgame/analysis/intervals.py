@@ -109,7 +109,7 @@ def restricted_mean_time(
         raise MoodgameError(f"no run was followed as far as the horizon of {horizon:g}")
     moments, survival, terms = _survival(times, seen & (times < horizon))
     if not len(moments):  # The variance is zero, but a few runs might still have ended at once.
-        lasted = np.count_nonzero(times >= horizon)
+        lasted = int(np.sum(times >= horizon))
         return Estimate(horizon, horizon * proportion(lasted, lasted, confidence).low, horizon)
     after = np.cumsum((survival * np.diff(moments, append=horizon))[::-1])[::-1]
     area = float(moments[0] + after[0])

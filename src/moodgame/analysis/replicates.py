@@ -23,19 +23,26 @@ def cell_table(runs: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
     )
 
 
+def _mean_count(counts: pd.Series) -> Estimate:
+    """Counts that all agree do so by chance, so they get no interval, not one without width."""
+    value, low, high = mean(counts)
+    return (
+        Estimate(value, max(low, 0.0), high) if low < high else Estimate(value, math.nan, math.nan)
+    )
+
+
 def _cell(runs: pd.DataFrame) -> dict[str, Any]:
     good = runs[runs["error"] == ""]
     # Where the cooperation scale has no meaning, nothing can be said to have failed to emerge.
     scaled = good[good["final_cooperation"].notna()]
     seen = scaled["emerged_at"].notna()
     emerged, times = scaled[seen], scaled["emerged_at"].fillna(scaled["ended_at"])
-    collapses = mean(emerged["collapses"])
     estimates: dict[str, Estimate] = {
         "emerged_share": proportion(len(emerged), len(scaled)),
         "median_emerged_at": median_time(times, seen),
         "restricted_mean_emerged_at": restricted_mean_time(times, seen, good["ended_at"].max()),
         "mean_cooperation": mean(emerged["mean_cooperation"]),
-        "collapses": collapses._replace(low=0.0) if collapses.low < 0 else collapses,
+        "collapses": _mean_count(emerged["collapses"]),
         "final_cooperation": mean(scaled["final_cooperation"]),
         "final_score": mean(good["final_score"]),
     }

@@ -71,7 +71,7 @@ def _ticks(axis: Axis, places: np.ndarray, scale: _Scale) -> None:
     step = -(-len(places) // _MOST_TICKS) if scale.numeric else -(-len(places) // _MOST_KEYS)
     labels = [_label(value) for value in scale.values[::step]]
     crowded = axis.axis_name == "x" and max(map(len, labels)) * len(labels) > 44  # type: ignore[attr-defined]
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(places[::step], labels, **slant)
     axis.set_minor_locator(NullLocator())
 
@@ -108,7 +108,7 @@ def means_figure(
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(series))) if lines else ["black"]
     keys = []
     for i, (value, colour) in enumerate(zip(series, colours, strict=True)):
-        style = {"color": colour, "marker": _MARKERS[i % len(_MARKERS)], "markersize": 5}
+        style: Any = {"color": colour, "marker": _MARKERS[i % len(_MARKERS)], "markersize": 5}
         keys.append(Line2D([], [], label=_label(value), **style))
         aside = (i - (len(series) - 1) / 2) * min(4, 14 / len(series))  # So that bars do not hide.
         for name, ax in panels.items():

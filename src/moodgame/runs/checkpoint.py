@@ -62,8 +62,8 @@ def load_checkpoint(path: Path, record: Record) -> tuple[Snapshot, Mark]:
         del facts["format"]
         identity, mark = facts.pop("run"), Mark(*map(int, facts.pop("history")))
         facts["names"] = {int(index): str(name) for index, name in facts["names"].items()}
-        snapshot = Snapshot(**facts, **arrays)
-        np.random.PCG64().state = snapshot.rng
+        snapshot = Snapshot(**facts | arrays)
+        np.random.PCG64().state = facts["rng"]
         if identity != record.until(int(snapshot.generation)).identity:
             raise OtherRun(
                 "it was saved under other settings than those in run.json. Undo any change to "

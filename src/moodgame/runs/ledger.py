@@ -81,7 +81,7 @@ class Ledger(NamedTuple):
                 old, new = Settings(**self.shared | stored), cell.deciding
             for name, value in old:
                 if value != new[name]:
-                    was, now = (quoted(shown(value_label(v))) for v in (value, new[name]))
+                    was, now = (quoted(shown(value_label(v)), 200) for v in (value, new[name]))
                     return f"{flag(name)} {was} and not {now}"
         return ""
 

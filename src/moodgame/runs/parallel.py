@@ -16,6 +16,8 @@ from typing import Any
 from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra
 
 _CONNECT_SECONDS = 10
+# A terminal sends Ctrl-C to the workers too, but it is their parent that ends them.
+_DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _LOCAL = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -98,6 +100,7 @@ def _local(workers: int, stack: ExitStack) -> Any:
             dashboard_address=None,
             scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
             memory_limit=0,
+            preload=[_DEAF_TO_CTRL_C],
             silence_logs=logging.CRITICAL,
         )
     except RuntimeError as error:
@@ -130,7 +133,8 @@ def _map_on(
     """Hands out one job for each thread, so that a worker's death touches no job but its own."""
     from distributed import KilledWorker
 
-    waiting, flying = enumerate(jobs), {}
+    waiting = enumerate(jobs)
+    flying: dict[Any, int] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     while True:
         for index, job in islice(waiting, max(0, _threads(client) - len(flying))):

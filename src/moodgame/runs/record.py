@@ -133,7 +133,7 @@ def load_run(folder: str | Path) -> "pd.DataFrame":
     settings, path = read_record(folder).settings, Path(folder).expanduser() / HISTORY
     try:
         data = path.read_bytes()
-        table = pd.read_csv(io.BytesIO(data[: data.rfind(b"\n") + 1]), float_precision="round_trip")
+        table = pd.read_csv(io.BytesIO(data[: data.rfind(b"\n") + 1]))
         # A share that is 0 or 1 throughout is written without a point.
         table = table.astype(float).astype({"generation": int, "strategies": int})
     except OSError as error:

@@ -94,7 +94,8 @@ class Run:
             if model.settings.spatial:
                 checkpoint.save_structure(folder / NETWORK, model.structure)
             write_record(folder, Record(model.settings, _own_classes(model)))
-            run = undo.enter_context(cls(model, folder, lock, history.Mark()))
+            run = cls(model, folder, lock, history.Mark())
+            undo.callback(run.close)
             model.open()
             if run.outcome.last is None:  # The model had been looked at before.
                 run._observe(model)
@@ -116,7 +117,8 @@ class Run:
             model = model_of(folder, **classes)
             model.settings = model.settings.replace(**asked)
             mark = _restore(model, folder)
-            run = undo.enter_context(cls(model, folder, lock, mark))
+            run = cls(model, folder, lock, mark)
+            undo.callback(run.close)
             run._write_record()
             model.open()
             undo.pop_all()

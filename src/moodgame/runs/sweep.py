@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +94,7 @@ def run_sweep(
         if workers > 1 and not remote:
             _compile(plan, left)
         mapping = remote or stack.enter_context(mapper(workers))
-        results = stack.enter_context(closing(mapping(run_trial, map(plan.trial, left))))
+        results = mapping(run_trial, map(plan.trial, left))
         options = {"unit": " runs", "disable": not progress, "smoothing": 0}
         try:
             for place, result in tqdm(results, total=plan.size, initial=len(done), **options):
