@@ -167,4 +167,4 @@ def test_memory_does_not_grow_with_the_run():
         decode.cache_clear()
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < peaks[1] + 8 * 2**20  # Keeping the births would take over 30 MB more.
+    assert peaks[2] < peaks[1] + 8 * 2**20  # For some 100,000 more mutations.

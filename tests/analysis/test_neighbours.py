@@ -30,6 +30,8 @@ def test_nashseek_gains_among_maxcoop_and_nothing_among_nashseek():
 
 
 def test_a_tie_against_the_resident_is_broken_by_the_mutants_own_games():
+    optimist = next(one for one in one_step("Punish", 0.01) if to_text(one.strategy) == "O")
+    assert (optimist.effect, optimist.contest.when_rare) == ("gain", 0)
     assert Contest.of(1e-17, 1e-3, tie=1e-14).effect == "gain"
     assert Contest.of(1e-17, -1e-3, tie=1e-14).effect == "lose"
     assert Contest.of(1e-17, -1e-17, tie=1e-14).effect == "neutral"
