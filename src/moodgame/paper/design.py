@@ -1,0 +1,109 @@
+"""Which runs the claims rest on."""
+
+import zlib
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from moodgame.paper.experiment import AGES, Job, Result
+from moodgame.runs.plan import replicate_seed
+
+END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
+MISTAKE_RATES = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)
+SMALL_RATES, LARGE_RATE = MISTAKE_RATES[1:-1], MISTAKE_RATES[-1]
+R, HIGH_R, EPSILON = 1e-4, 1e-2, 1e-4  # Where only one value is looked at.
+CROSSED = (0.0, EPSILON)
+MUTATION_RATES = (0.001, 0.01, 0.1, 0.5)
+THRESHOLDS = ((0.001, 0.02), (0.003, 0.006), (0.03, 0.06))  # Each with a mutant's entry share.
+LARGE_LIMIT, AGENTS = 20, 100
+# In units. A run is followed for as long as it was waited for, so that all cover the same start.
+WAIT = FOLLOW = 10
+FOLLOW_AGENTS, FOLLOW_VARIANT, FOLLOW_PLANTED = 5, 3, 5
+
+# The paper's values, and ours for what it leaves open. Written out, since defaults may change.
+_BASE = {
+    **{"population": "replicator", "end_probability": R, "mistake_rate": 0.0},
+    **{"mutation_rate": 0.001, "replacement": 1.0, "max_states": 10, "max_rules": 10},
+    **{"threshold": 0.01, "entry_share": 0.02, "entry_from": "everyone"},
+}
+_AGENTS = {"population": "agents", "agents": AGENTS, "offspring": "even", "partners": 1}
+
+type Group = tuple[Any, ...]  # A kind of run and its values, such as ("grid", r, ε).
+
+
+class Design(NamedTuple):
+    replicates: int  # Of the main runs. The others have a third or a quarter as many.
+    unit: int  # The generations in which all other times are counted.
+
+    def share(self, parts: int) -> int:
+        return max(2, self.replicates // parts)
+
+
+FULL, QUICK = Design(36, 100_000), Design(6, 40_000)
+
+
+def _job(group: Group, replicate: int, seed: int, job: Job) -> tuple[Group, Job]:
+    own_seed = replicate_seed(seed << 32 | zlib.crc32(repr(group).encode()), replicate)
+    return group, job._replace(settings=_BASE | job.settings | {"seed": own_seed})
+
+
+def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
+    def job(follow: int, **settings: Any) -> Job:
+        return Job(settings, design.unit, WAIT, follow)
+
+    for r in END_PROBABILITIES:
+        for rate in MISTAKE_RATES:
+            main = r == R and rate != LARGE_RATE
+            grid = job(FOLLOW, end_probability=r, mistake_rate=rate)._replace(sample=main)
+            yield ("grid", r, rate), design.replicates if main else design.share(4), grid
+    for r, rate in ((R, 0.0), (R, EPSILON), (HIGH_R, 0.0), (R, LARGE_RATE)):
+        agents = job(FOLLOW_AGENTS, **_AGENTS, end_probability=r, mistake_rate=rate)
+        yield ("agents", r, rate), design.share(3 if r == R and rate in CROSSED else 4), agents
+    for threshold, entry in THRESHOLDS:
+        variant = job(FOLLOW_VARIANT, threshold=threshold, entry_share=entry)
+        yield ("threshold", threshold, entry), design.share(3), variant
+    larger = job(FOLLOW_VARIANT, max_states=LARGE_LIMIT, max_rules=LARGE_LIMIT)
+    yield ("limits",), design.replicates, larger
+    for rate in MUTATION_RATES:
+        # Each mutant costs time, and high rates bring hundreds of times as many.
+        short = Job({"mutation_rate": rate, "start": ["trigger"]}, mutation_unit(design), 1, 2)
+        yield ("mutation", rate), design.share(4), short
+
+
+def mutation_unit(design: Design) -> int:
+    return max(100, design.unit // 10_000 * 100)
+
+
+def first_jobs(design: Design, seed: int) -> list[tuple[Group, Job]]:
+    return [
+        _job(group, replicate, seed, job)
+        for group, replicates, job in _groups(design)
+        for replicate in range(replicates)
+    ]
+
+
+def typical(runs: list[Result]) -> int:
+    """Of the runs in which cooperation emerged, that with the median mean score since then.
+
+    It is the lower of the middle two, and the first run if cooperation emerged in none.
+    """
+    ranked = sorted((sum(run["scores"]), k) for k, run in enumerate(runs) if "scores" in run)
+    return ranked[(len(ranked) - 1) // 2][1] if ranked else 0
+
+
+def second_jobs(
+    design: Design, seed: int, results: dict[Group, list[Result]]
+) -> list[tuple[Group, Job]]:
+    """Evolved populations at both mistake rates, and the typical runs again with their history."""
+    jobs = []
+    for origin in CROSSED:
+        group = ("grid", R, origin)
+        firsts = [job for its_group, job in first_jobs(design, seed) if its_group == group]
+        again = firsts[typical(results[group])]._replace(sample=False, trace=True)
+        jobs.append((("typical", origin), again))
+        for replicate, run in enumerate(results[group]):
+            for age in (age for age in AGES if age in run["samples"]):
+                for rate in CROSSED:
+                    settings = {"start": run["samples"][age]["population"], "mistake_rate": rate}
+                    job = Job(settings, design.unit, FOLLOW_PLANTED, planted=True)
+                    jobs.append(_job(("crossed", age, origin, rate), replicate, seed, job))
+    return jobs

@@ -1,0 +1,77 @@
+"""One run for the paper's claims. Jobs and results are plain data, so any worker can do it."""
+
+import time
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from moodgame.analysis.outcome import COLLAPSE, EMERGED, Outcome
+from moodgame.model.census import Census
+from moodgame.model.model import MoodModel
+from moodgame.paper.episodes import summarise
+from moodgame.paper.specimen import specimen
+
+type Result = dict[str, Any]
+
+RECORD_EVERY = 100
+# The time spent cooperating, in units, after which a population is sampled.
+AGES = {"young": 0.1, "old": 3}
+_CHECKS_A_UNIT = 10
+
+
+class Job(NamedTuple):
+    """Wait for cooperation, and if it comes follow the run from then on. Times are in units."""
+
+    settings: dict[str, Any]
+    unit: int  # Generations.
+    wait: int
+    follow: int = 0
+    sample: bool = False  # Keep and examine the population at each of the AGES.
+    trace: bool = False  # Keep the whole history.
+    planted: bool = False  # Wait for a collapse instead, and stop there.
+
+
+def run_job(job: Job) -> Result:
+    began = time.process_time()
+    model = MoodModel(**job.settings, record_every=RECORD_EVERY, keep_history=False)
+    result = _until_collapse(model, job) if job.planted else _evolve(model, job)
+    # A model refers to itself, and the collector does not see how much memory the kernels hold.
+    vars(model).clear()
+    return result | {"seed": job.settings["seed"], "seconds": time.process_time() - began}
+
+
+def _evolve(model: MoodModel, job: Job) -> Result:
+    rows: list[Census] = []
+    outcome, samples, age = Outcome(), {}, 0
+
+    def observe(model: MoodModel) -> None:
+        nonlocal age
+        rows.append(model.census())
+        outcome.add(rows[-1])
+        age += RECORD_EVERY * (rows[-1].cooperation > EMERGED)
+
+    def end() -> int:
+        if outcome.emerged_at is None:
+            return job.wait * job.unit
+        return outcome.emerged_at + job.follow * job.unit
+
+    model.observers.append(observe)
+    while model.generation < end():
+        model.run(min(job.unit // _CHECKS_A_UNIT, end() - model.generation))
+        for name, units in AGES.items() if job.sample else ():
+            due = name not in samples and age >= units * job.unit
+            if due and model.census().cooperation > EMERGED:
+                samples[name] = specimen(model)
+    table = pd.DataFrame(rows)
+    table = table[table["generation"] <= end()]
+    result = summarise(table, outcome, job.unit, job.wait) | {"samples": samples}
+    return result | ({"trace": table.round(6).to_dict("list")} if job.trace else {})
+
+
+def _until_collapse(model: MoodModel, job: Job) -> Result:
+    def observe(model: MoodModel) -> None:
+        model.running = model.census().cooperation >= COLLAPSE
+
+    model.observers.append(observe)
+    model.run(job.wait * job.unit)
+    return {"ended_at": model.generation, "collapsed": not model.running}

@@ -1,0 +1,133 @@
+"""Figures 4 to 7: a mutation, typical runs, the cycle, and an evolved strategy."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from moodgame.analysis.timeline import Timeline
+from moodgame.game.game import UNIFORM
+from moodgame.model.census import Census
+from moodgame.paper.design import CROSSED, EPSILON, R
+from moodgame.paper.experiment import Result
+from moodgame.paper.measures import emerged, leaders, rate_name
+from moodgame.paper.store import Results
+from moodgame.plots.automaton import automaton_figure, draw_automaton
+from moodgame.plots.history import draw_classes, draw_score, draw_size, time_axis
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
+from moodgame.scoring.exact import score
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.mutants import mutants
+
+_BEFORE, _AFTER = 12_000, 6_000  # Generations around a dip in figure 6.
+_FORGIVING = 0.9
+
+
+def _notice(text: str) -> Figure:
+    """In place of a figure of something that did not happen."""
+    figure = Figure(figsize=(7, 2))
+    figure.text(0.5, 0.5, text, ha="center", va="center")
+    return figure
+
+
+def figure4() -> Figure:
+    """Tit-for-tat before and after the mutation that copies its second state."""
+    parent = LIBRARY["tit-for-tat"]
+    child = next(
+        mutant.strategy
+        for mutant in mutants(parent)
+        if mutant.kind == "add-state" and mutant.strategy.states[0] == parent.states[0]
+    )
+    change = max(abs(score(child, other, R)[0] - score(parent, other, R)[0]) for other in LIBRARY)
+    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    titles = ("(a) a reciprocator", "(b) with its NashSeek state copied")
+    panels = figure.subplots(1, 2)
+    for axes, strategy, title in zip(panels, (parent, child), titles, strict=True):
+        draw_automaton(axes, strategy)
+        axes.set_title(title, y=1)
+    # One scale for both, so that the states are the same size.
+    width, height = (
+        max(high - low for low, high in limits)
+        for limits in ([a.get_xlim() for a in panels], [a.get_ylim() for a in panels])
+    )
+    for axes in panels:
+        x, y = sum(axes.get_xlim()) / 2, sum(axes.get_ylim()) / 2
+        axes.set(xlim=(x - width / 2, x + width / 2), ylim=(y - height / 2, y + height / 2))
+    figure.supxlabel(
+        "C = MaxCoop, N = NashSeek. A rule reads opponent's action | own action; an overlined "
+        "letter must not match, and * is anything.\nAgainst the "
+        f"{len(LIBRARY)} built-in strategies, the mutation changes no score by more than "
+        f"{max(change, 1e-15):.0e}.",
+        fontsize=9,
+    )
+    return figure
+
+
+def figure5(results: Results) -> Figure:
+    """The run with the median payoff after emergence, without and with mistakes."""
+    figure = Figure(figsize=(13, 7), layout="constrained")
+    grid = figure.subplots(3, 2, sharex="col", sharey="row", height_ratios=(3, 2, 2))
+    most = 1.0
+    for (payoff, classes, size), rate, letter in zip(grid.T, CROSSED, "ab", strict=True):
+        (run,), runs = results["typical", rate], results["grid", R, rate]
+        rows = (Census(*row) for row in pd.DataFrame(run["trace"]).itertuples(index=False))
+        table, (low, high) = Timeline.of(rows).table(), UNIFORM.scale(rate)
+        draw_score(payoff, table, (low, high))
+        payoff.set_ylim(low - 0.2 * (high - low), high + 0.1 * (high - low))
+        draw_classes(classes, table)
+        draw_size(size, table)
+        most = max(most, table["inherited_states"].max())
+        size.set(xlabel="generation", ylim=(0, 1.05 * most))
+        count = len(emerged(runs))
+        chosen = f"the median of the {count} in {len(runs)} runs that found cooperation"
+        payoff.set_title(
+            f"({letter}) {f'with mistakes, ε = {rate_name(rate)}' if rate else 'without mistakes'}"
+            f"\n{chosen if count else 'no run found cooperation; this is the first'}",
+            fontsize="medium",
+        )
+    for axes in grid[:, 1]:
+        axes.set_ylabel("")
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+    return figure
+
+
+def figure6(results: Results) -> Figure:
+    """The dip of figure 5a from which cooperation came back soonest; else its first dip."""
+    (run,) = results["typical", 0.0]
+    if not run.get("falls"):
+        return _notice("The run of figure 5a had no dip, so there is no cycle to show.")
+    fall = min(run["falls"], key=lambda fall: fall["back_after"] or run["ended_at"])
+    table = pd.DataFrame(run["trace"])
+    table = table[table["generation"].between(fall["at"] - _BEFORE, fall["at"] + _AFTER)]
+    figure = Figure(figsize=(10, 6), layout="constrained")
+    shares, payoff = figure.subplots(2, sharex=True)
+    labels = CLASS_LABELS | {"exploiters": "exploiters"}
+    for name, width in (("cooperators", 1.0), ("reciprocators", 1.5), ("exploiters", 2.8)):
+        line = {"color": CLASS_COLOURS[name], "lw": width, "label": labels[name]}
+        shares.plot(table["generation"], table[name], **line)
+    shares.set(ylim=(-0.02, 1.02), ylabel="share of the population")
+    which = "shortest" if fall["back_after"] else "first"
+    shares.set_title(f"(a) the {which} of the {len(run['falls'])} dips in figure 5a", loc="left")
+    draw_score(payoff, table, UNIFORM.scale())
+    time_axis(payoff, table, ticks=7)
+    payoff.set_xlabel("generation")
+    payoff.set_title("(b) the mean score meanwhile", loc="left")
+    for axes in (shares, payoff):
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+    return figure
+
+
+def forgiving(runs: list[Result]) -> list[Result]:
+    """The runs' last reciprocators that make peace again with a copy after a mistake, by size."""
+    found = [leader for leader in leaders(runs) if (leader["recovers"] or 0) > _FORGIVING]
+    return sorted(found, key=lambda leader: (leader["states"], len(leader["strategy"])))
+
+
+def figure7(results: Results) -> Figure:
+    """Of the forgiving reciprocators that evolved with mistakes, that of median size."""
+    if not (found := forgiving(results["grid", R, EPSILON])):
+        return _notice("No forgiving reciprocator evolved in these runs.")
+    leader = found[(len(found) - 1) // 2]
+    title = (
+        f"Evolved at ε = {rate_name(EPSILON)}: {leader['recovers']:.0%} of its quarrels with a "
+        f"copy end, after {leader['recovers_after']:.1f} rounds on average"
+    )
+    return automaton_figure(leader["strategy"], title=title)
