@@ -23,18 +23,9 @@ from moodgame.runs.parallel import map_unordered
 pytestmark = pytest.mark.usefixtures("no_pictures")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 SWEEP = [
-    *(
-        "sweep",
-        "--network",
-        "edges.csv",
-        "--weighted",
-        "--start",
-        "mine.txt",
-        "NashSeek",
-        "--generations",
-        "900",
-    ),
-    *("--set", "mistake-rate=0,0.01", "--mutation-rate", "0.02", "--replicates", "8", "--quiet"),
+    *("sweep", "--network", "edges.csv", "--weighted", "--start", "mine.txt", "NashSeek"),
+    *("--set", "mistake-rate=0,0.01", "--mutation-rate", "0.02", "--generations", "900"),
+    *("--replicates", "8", "--quiet"),
 ]
 
 
@@ -92,15 +83,19 @@ def test_a_dead_worker_costs_only_the_job_it_had(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
-@pytest.mark.parametrize("how", ["kill -9", "Ctrl-C"])
+@pytest.mark.parametrize("how", ["kill -9", pytest.param("Ctrl-C", marks=pytest.mark.slow)])
 def test_local_workers_stay_on_loopback_and_end_with_their_sweep(cli, how):
     command = [sys.executable, "-m", "moodgame", *SWEEP, "--workers", "2", "--out", "s"]
-    with psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as sweep:
+    # As from a terminal: a process that is started in the background inherits a deaf ear.
+    terminal = {"start_new_session": True, "preexec_fn": lambda: signal.signal(2, signal.SIG_DFL)}
+    with psutil.Popen(command, stderr=subprocess.PIPE, text=True, **terminal) as sweep:
         try:
             wait_for(lambda: finished("s") or sweep.poll() is not None)
+            sweep.suspend()
             family = [sweep, *sweep.children(recursive=True)]
             sockets = [c for p in family for c in p.net_connections()]
             os.killpg(sweep.pid, signal.SIGINT) if how == "Ctrl-C" else sweep.kill()
+            sweep.resume()
             sweep.wait()
         finally:
             if sweep.poll() is None:

@@ -113,11 +113,12 @@ def test_ctrl_c_keeps_what_was_computed(cli, monkeypatch):
 
 def test_ctrl_c_in_python_saves_and_then_interrupts(monkeypatch):
     press_ctrl_c_at(40, monkeypatch)
+    handler = signal.getsignal(signal.SIGINT)
     with pytest.raises(KeyboardInterrupt):
         run(MoodModel(**SHARED, agents=20, generations=10**9), "a")
     with Run.resume("a") as taken_up:
         assert taken_up.model.generation >= 40
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 def test_checkpoints_come_by_the_clock_by_default(monkeypatch):

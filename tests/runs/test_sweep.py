@@ -95,7 +95,7 @@ def test_emergence_collapse_and_censoring_by_hand(cli):
     for text in (result.out, Path("s/table.md").read_text("utf-8")):
         assert "0/6, 0% [0%, 39%]" in text
         assert ">50 " in text
-    assert r"6/6, 100\% {[}61\%, 100\%] & 10 {[}10, 10]" in Path("s/table.tex").read_text("utf-8")
+    assert r"6/6, 100\% [61\%, 100\%] & 10 [10, 10]" in Path("s/table.tex").read_text("utf-8")
 
 
 def test_python_a_config_file_and_flags_give_one_table(cli):

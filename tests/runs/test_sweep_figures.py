@@ -59,8 +59,8 @@ def test_points_bars_and_censored_medians_are_where_the_table_has_them():
 
 def test_each_tile_of_a_phase_diagram_is_its_own_cell():
     cells = cells_of(agents=[30, 10, 20], update=["fermi", "copy-best"])
-    ax = phase_figure(cells, "agents", "update").axes[0]
-    assert [label.get_text() for label in ax.get_xticklabels()] == ["10", "20", "30"]
+    ax, _, below, *_ = phase_figure(cells, "agents", "update").axes
+    assert [label.get_text() for label in below.get_xticklabels()] == ["10", "20", "30"]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["fermi", "copy-best"]
     assert (ax.collections[0].get_array() * 4).tolist() == [[2, 4, 0], [3, 0, 1]]
 
@@ -103,4 +103,4 @@ def test_a_users_text_cannot_break_a_table():
     table = [["a", "b"], ["[x] C|~C\n<b>", r"\input{x} & 5%"]]
     assert [len(re.findall(r"(?<!\\)\|", line)) for line in markdown(table).splitlines()] == [3] * 3
     assert r"\textbackslash{}input\{x\} \& 5\%" in latex(table, "")
-    assert "\n{[}x]" in latex(table, "")
+    assert "\n{}[x]" in latex(table, "")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.settings import Settings
 from moodgame.settings.config import SWEEP_OPTIONS, load_settings, read_config
 
@@ -57,6 +57,12 @@ def test_changes_come_before_the_file_and_take_their_own_blame(path):
     assert load_settings(path, Agents=4) == Settings(agents=4, seed=3)
     with pytest.raises(MoodgameError, match=r"^--agents"):
         load_settings(path, agents=0)
+
+
+def test_an_empty_file_gets_a_warning(path):
+    path.touch()
+    with pytest.warns(MoodgameWarning, match="sets nothing"):
+        assert load_settings(path) == Settings()
 
 
 def test_tables_give_shares_places_and_weights(path):

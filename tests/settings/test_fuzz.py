@@ -81,6 +81,7 @@ def test_entries(name, text, tmp_path, monkeypatch):
     [TOML, SWEEP, json.dumps({"set": {"agents": [4]}, "settings": {"start": ["trigger"]}})],
     ids=["run", "sweep", "json"],
 )
+@pytest.mark.filterwarnings("ignore:.*sets nothing")
 def test_config_files(text, tmp_path):
     rng, path, read = random.Random(0), tmp_path / "c.toml", 0
     for _ in range(ROUNDS):

@@ -95,6 +95,12 @@ def _panels(cells: pd.DataFrame, title: str) -> tuple[Figure, dict[str, Axes]]:
     return figure, panels
 
 
+def _label_bottom_row(panels: dict[str, Axes]) -> None:
+    for ax in list(panels.values())[:-2]:
+        ax.tick_params(axis="x", which="both", labelbottom=False)
+        ax.set_xlabel("")
+
+
 def means_figure(
     cells: pd.DataFrame, x: str | None = None, lines: str | None = None, *, title: str = ""
 ) -> Figure:
@@ -117,6 +123,7 @@ def means_figure(
     for name, ax in panels.items():
         _dress_x(ax, scale, _name(x or ""))
         _dress_y(ax, cells, name)
+    _label_bottom_row(panels)
     if lines:
         keys = keys[:: -(-len(keys) // _MOST_KEYS)]
         figure.legend(handles=keys, title=_name(lines), loc="outside right center", frameon=False)
@@ -201,6 +208,7 @@ def phase_figure(cells: pd.DataFrame, x: str, y: str, *, title: str = "") -> Fig
         _ticks(ax.xaxis, np.arange(len(across.values)), across)
         _ticks(ax.yaxis, np.arange(len(up.values)), up)
         ax.set(xlabel=_name(x), ylabel=_name(y))
+    _label_bottom_row(panels)
     note = f"Up to {cells['runs'].max():,} runs a tile."
     if not np.isfinite(ordered[list(panels)]).all(axis=None):
         note += " Grey: later than the end of the runs, or no run to average."

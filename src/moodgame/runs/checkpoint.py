@@ -34,7 +34,7 @@ def _save(path: Path, arrays: Mapping[str, Any], keep_as: Path | None = None) ->
             os.replace(path, keep_as)
 
 
-def _load(path: Path) -> dict[str, np.ndarray]:
+def _load(path: Path) -> dict[str, Any]:
     if not path.exists():
         raise MoodgameError("it is missing")
     # A wrong byte in a zip file's headers can raise nearly anything.

@@ -48,7 +48,7 @@ def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
                 *(shown(cell[name]) for name in swept),
                 (share if share == "–" else f"{cell['emerged']}/{cell['runs']}, {share}") + failed,
                 _estimate(cell, "median_emerged_at", ",.0f"),
-                _estimate(cell, "mean_cooperation", ".2f"),
+                _estimate(cell, "mean_cooperation", ".3f"),
                 _estimate(cell, "collapses", ".1f"),
                 _estimate(cell, "final_score", ".4f"),
             ]

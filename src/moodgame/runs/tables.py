@@ -10,7 +10,7 @@ from moodgame.files import replacing, spreadsheet_text
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "–": "--", "[": "{[}", "*": "{*}"},
+    **{"<": "$<$", ">": "$>$", "|": "$|$", "−": "$-$", "–": "--"},
 }
 
 
@@ -49,7 +49,8 @@ def latex(rows: list[list[str]], caption: str) -> str:
     """A table for the booktabs package. The first row is the header."""
 
     def escaped(text: str) -> str:
-        return "".join(_LATEX.get(c, c) for c in _one_line(text))
+        guard = "{}" if text.startswith(("[", "*")) else ""  # The line before would take these.
+        return guard + "".join(_LATEX.get(c, c) for c in _one_line(text))
 
     header, *body = (" & ".join(map(escaped, row)) + r" \\" for row in rows)
     lines = [

@@ -48,7 +48,7 @@ def run_trial(trial: Trial) -> Result:
     model.run()
     last = model.census()
     # A model refers to itself, and the collector does not see how much memory the kernels hold.
-    vars(model).clear()
+    model.__dict__.clear()
     if not is_recorded(last.generation, settings.record_every):
         outcome.add(last)
     return Result(

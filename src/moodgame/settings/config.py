@@ -4,12 +4,13 @@ import json
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, folded, quoted
+from moodgame.errors import MoodgameError, MoodgameWarning, folded, quoted
 from moodgame.files import check_nesting, naming, read_text
 from moodgame.settings.axes import parse_axes
 from moodgame.settings.entries import PARSERS, as_texts
@@ -48,6 +49,8 @@ def read_config(path: str | Path, options: tuple[str, ...] = OPTIONS) -> dict[st
                     values[name] = {n: [_located(n, v, path) for v in value[n]] for n in value}
                 else:
                     values[name] = _located(name, value, path)
+    if not values:
+        warnings.warn(f"{path}: this file sets nothing", MoodgameWarning, stacklevel=2)
     return values
 
 
