@@ -1,8 +1,6 @@
 """`python server.py` is `moodgame serve`."""
 
-import sys
-
-from moodgame.cli.main import main
+from launch import launch
 
 if __name__ == "__main__":
-    sys.exit(main(["serve", *sys.argv[1:]]))
+    launch("serve")

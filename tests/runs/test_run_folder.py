@@ -148,6 +148,7 @@ def test_run_py_says_how_to_install_what_is_missing():
     old = f"import sys; sys.version_info = (3, 11); sys.path[:0] = [{str(ROOT)!r}]; import launch"
     for result, cause in [
         (python("-S", ROOT / "run.py"), "numba"),
+        (python("-S", ROOT / "server.py"), "numba"),
         (python("-c", f"{old}; launch.launch('run')"), "Python 3.12 or later"),
     ]:
         assert result.returncode == 1
