@@ -1,0 +1,55 @@
+"""What all benchmarks share: fresh processes, peak memory and the rows of the table."""
+
+import multiprocessing
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import psutil
+
+type Row = dict[str, Any]
+
+MOODGAME = (sys.executable, "-m", "moodgame")
+MOST_MEMORY = 1000  # MB
+
+
+def apart[Result](function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+    """Call a function in a new interpreter, so that no measurement warms another's caches."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(function, *args, **options).result()
+
+
+def command_seconds(*command: object) -> float:
+    began = time.perf_counter()
+    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(done.args)} failed:\n{done.stderr}")
+    return time.perf_counter() - began
+
+
+def peak_memory() -> float:
+    """The most resident memory that this process has held, in MB."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def figure(work: str, ours: float, unit: str) -> Row:
+    """A measurement that has no target."""
+    return dict(work=work, ours=ours, peer=None, unit=unit, ratio=None, target=None, met=None)  # noqa: C408
+
+
+def at_least(target: float, work: str, ours: float, peer: float, unit: str) -> Row:
+    verdict = {"target": f"at least {target:,g}", "met": ours / peer >= target}
+    return figure(work, ours, unit) | {"peer": peer, "ratio": ours / peer} | verdict
+
+
+def at_most(target: float, work: str, ours: float, peer: float, unit: str) -> Row:
+    verdict = {"target": f"at most {target:,g}", "met": ours / peer <= target}
+    return figure(work, ours, unit) | {"peer": peer, "ratio": ours / peer} | verdict

@@ -1,0 +1,97 @@
+"""Measure every speed and memory target beside the peers. docs/performance.md has the method."""
+
+import argparse
+import os
+import sys
+import time
+import traceback
+from importlib.util import find_spec
+from pathlib import Path
+
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "performance.md"
+NEEDED = (
+    *("moodgame", "axelrod", "egttools", "distributed"),
+    *("solara", "playwright", "psutil", "cpuinfo"),
+)
+THREADS = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
+    *("VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"),
+)
+
+
+def _page(quick: bool) -> list[dict]:
+    import page
+    from workloads import evolve, measured
+
+    for population in ("agents", "replicator"):  # Compiles, if that is needed.
+        measured(evolve, population=population, generations=100)
+    return page.measure(quick)
+
+
+def main() -> int:
+    if missing := [name for name in NEEDED if find_spec(name) is None]:
+        sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
+    import core
+    import results
+    import scaling
+    import spatial
+
+    benchmarks = {
+        "compile": core.compiling,
+        "start-up": core.start_up,
+        "score": core.score,
+        "replicator": core.replicator,
+        "births": core.births,
+        "memory": core.memory,
+        "grid": spatial.grid,
+        "network": spatial.network,
+        "million": spatial.million,
+        "sweep": scaling.sweep,
+        "mistakes": scaling.mistakes,
+        "growth": scaling.growth,
+        "page": _page,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it all runs")
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        type=str.lower,
+        choices=benchmarks,
+        default=list(benchmarks),
+        metavar="NAME",
+        help=f"some of: {', '.join(benchmarks)}",
+    )
+    parser.add_argument("--write", action="store_true", help=f"put the rows in docs/{PAGE.name}")
+    args = parser.parse_args()
+    if args.write:
+        try:
+            results.split(PAGE.read_text("utf-8"))
+        except (OSError, ValueError) as error:
+            parser.error(f"{PAGE}: {error}")
+
+    os.environ.update(dict.fromkeys(THREADS, "1"))
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    where, failed = results.conditions(args.quick), []
+    print(results.HEADER, flush=True)
+    for name in filter(args.only.__contains__, benchmarks):
+        began = time.perf_counter()
+        try:
+            rows = benchmarks[name](args.quick)
+        except Exception:  # The others are still worth having.
+            traceback.print_exc()
+            failed.append(name)
+            continue
+        print(*(results.line(name, row) for row in rows), sep="\n", flush=True)
+        print(f"{name} took {time.perf_counter() - began:.0f} s", file=sys.stderr)
+        if args.write:
+            page = results.updated(PAGE.read_text("utf-8"), benchmarks, {name: rows}, where)
+            PAGE.write_text(page, "utf-8")
+    print(f"\nMeasured: {where}")
+    if failed:
+        print(f"Could not be measured: {', '.join(failed)}", file=sys.stderr)
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
