@@ -69,7 +69,7 @@ def _by_strategy(view: View, period: Period) -> str:
             thick = np.flatnonzero(band > 0.8 * band.max())
             at = thick[len(thick) // 2]
             chart.mark(generations[at], middles[layer, at], letter, colours[layer])
-    return chart.html("shares by strategy", [key("rare ones", _REST), *keys], "z.0%")
+    return chart.html("shares by strategy", [key("all the rest", _REST), *keys], "z.0%")
 
 
 SHARES = {"class": _by_class, "mood": _by_mood, "strategy": _by_strategy}

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import cast
 from weakref import WeakKeyDictionary
 
 import solara
@@ -77,7 +78,7 @@ def Leaders(model: MoodModel) -> None:
 @solara.component
 def AgentMap(model: MoodModel) -> None:
     """The grid or network by class. A click shows an agent's strategy."""
-    (owner, node), choose = solara.use_state((None, None))
+    (owner, node), choose = solara.use_state((model, cast(int | None, None)))
 
     def panel(view: View) -> None:
         MapPanel(view, lambda picked: choose((model, picked)))

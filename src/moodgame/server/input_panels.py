@@ -28,7 +28,7 @@ def _extra(name: str) -> Any:
 @solara.component
 def SettingField(name: str, value: str, error: str, edit: Callable) -> None:
     field, title = Settings.model_fields[name], name.replace("_", " ")
-    hint, options = field.description, _extra(name).get("options", ())
+    hint, options = field.description or "", _extra(name).get("options", ())
     if several := isinstance(field.default, tuple):
         hint = f"{hint}. One {_extra(name)['metavar']} a line"
     Field(
@@ -102,15 +102,16 @@ def InjectPanel(session: Session, game: Game) -> None:
     def drop() -> None:
         entering, _ = attempt(lambda: parse_strategy(latest.current["strategy"], game))
         size, _ = attempt(lambda: _share(latest.current["share"]))
+        if entering is None or size is None:
+            return
 
         def reply(error: MoodgameError | None) -> None:
-            if error or not entering:
+            if error:
                 set_result((getattr(error, "cause", str(error)), True))
             else:
                 set_result((f"Dropped in {label(entering, game)} at {100 * size:g}%.", False))
 
-        if entering and size:
-            session.inject(entering, size, reply)
+        session.inject(entering, size, reply)
 
     with box("mg-panel"):
         with box("mg-row"):

@@ -27,7 +27,7 @@ _LINGER = 3.0  # Seconds for which a leader stays drawn, while the lead changes 
 _KINDS = {
     "reciprocators": "a reciprocator: it cooperates, and it punishes",
     "cooperators": "an unconditional cooperator: it cooperates, and does not punish",
-    "exploiters": "an exploiter: it does not cooperate, and gains from those who do",
+    "exploiters": "an exploiter: it gains from MaxCoop, at MaxCoop’s cost",
     "nashseek": "plain NashSeek: it seeks an equilibrium, whatever the other does",
     "others": "neither a cooperator nor an exploiter",
 }
@@ -95,7 +95,7 @@ def LeadersPanel(view: View, playing: bool = False, watch: Action = None) -> Non
     picked, set_picked = solara.use_state(None)
     followed = solara.use_ref((view.leaders[0], -math.inf))
     # A click is on what the browser showed, which may be a few frames old.
-    recent = solara.use_ref({})
+    recent = solara.use_ref(dict[str, Leader]())
     latest = {str(leader.key): leader for leader in view.leaders}
     recent.current = dict([*recent.current.items(), *latest.items()][-100:]) | latest
     if not playing or time.monotonic() > followed.current[1] + _LINGER:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import solara
 
@@ -34,7 +35,7 @@ def Page() -> None:
     status, set_status = solara.use_state(Status())
     # Handlers read a reactive's present value, even if the edit is yet to be rendered.
     draft = solara.use_reactive(_FIRST)
-    error, set_error = solara.use_state(None)
+    error, set_error = solara.use_state(cast(MoodgameError | None, None))
     speed, set_speed = solara.use_state("full speed")
     tab, set_tab = solara.use_state("Strategies")
     session = solara.use_memo(lambda: Session(set_status), [])
@@ -97,7 +98,7 @@ def Page() -> None:
             with box("mg-body", tag="main"):
                 Charts(view)
                 edited = draft.value != status.draft
-                form = SettingsPanel(draft.value, error, edited, edit, reset)
+                form = draft.value, error, edited, edit, reset
                 Side(session, status, view, tab, set_tab, form)
 
 
@@ -124,7 +125,7 @@ def Counters(generation: int, cooperation: float) -> None:
 
 @solara.component
 def Side(
-    session: Session, status: Status, view: View, tab: str, set_tab: Callable, form: solara.Element
+    session: Session, status: Status, view: View, tab: str, set_tab: Callable, form: tuple
 ) -> None:
     player, set_player = solara.use_state("trigger")
     tabs = ["Strategies", *(["Map"] if view.graph else []), "One game", "Drop in", "Settings"]
@@ -140,7 +141,7 @@ def Side(
 
     with box("mg-side"):
         Choice(label="panel", options=[*tabs, "Download"], value=tab, event_pick=set_tab)
-        # What follows the run is made only while it is seen. The rest stays, with what was typed.
+        # Every element costs time at every frame, so only those that hold typed text stay hidden.
         with pane("Strategies"):
             if tab == "Strategies":
                 # A choice among one run's strategies means nothing in the next.
@@ -153,7 +154,8 @@ def Side(
         with pane("Drop in"):
             InjectPanel(session, game)
         with pane("Settings"):
-            solara.v.Html(tag="div", children=[form])
+            if tab == "Settings":
+                SettingsPanel(*form)
         with pane("Download"):
             DownloadPanel(session, view if tab == "Download" else None)
 

@@ -45,4 +45,4 @@ def map_picture(graph: Graph, classes: np.ndarray, node: int | None) -> MapPictu
     draw_map(ax, graph, classes, node)
     ax.set_axis_off()
     address = _address(figure, dpi=110)
-    return MapPicture(address, graph, (figure.transFigure + ax.transData.inverted()).frozen())
+    return MapPicture(address, graph, figure.transFigure + ax.transData.inverted())

@@ -23,5 +23,7 @@ PRESETS = {
         ),
         speed=100,
     ),
-    "Agents on a grid": Preset(Settings(grid="40x40"), speed=100),
+    "Trigger spreads over a grid": Preset(
+        Settings(grid="40x40", start=["trigger=0.05", "NashSeek"]), speed=100
+    ),
 }

@@ -197,13 +197,13 @@ class Session:
 
         live.run.advance(until, go_on)
         if live.model.generation >= self._last:
-            self._playing, self._notice = False, "This is the run's last generation. Play goes on."
+            self._playing, self._notice = False, "The run has ended. Press Play to go on."
             self._show()
         elif self._commands.empty() and (began := time.monotonic()) >= self._next_frame:
             self._show()
-            # Drawing holds the GIL, so it gets a fifth of the time, or more if a frame is slow.
+            # Drawing holds the GIL, so it gets a seventh of the time, or more if it is very slow.
             cost = time.monotonic() - began
-            wait = max(_FRAME_SECONDS, min(4 * cost, 1 + 1.5 * cost))
+            wait = max(_FRAME_SECONDS, min(6 * cost, 1 + 1.5 * cost))
             self._next_frame = time.monotonic() + wait
 
     def _step(self) -> None:

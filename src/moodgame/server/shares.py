@@ -45,7 +45,7 @@ class Sampler:
         if now // self._span == last // self._span:
             return
         # At full speed the early spans go by faster than they could be sampled, or seen.
-        began = time.monotonic()
+        began, worked = time.monotonic(), time.thread_time()
         if began < self._free_at:
             return
         sample = self.take(model)
@@ -57,7 +57,7 @@ class Sampler:
             firsts = {s.generation // self._span: s for s in reversed(self.samples)}
             self.samples = list(firsts.values())[::-1]
         earliest = began - _MOST_CREDIT / _TIME_SHARE
-        self._free_at = max(self._free_at, earliest) + (time.monotonic() - began) / _TIME_SHARE
+        self._free_at = max(self._free_at, earliest) + (time.thread_time() - worked) / _TIME_SHARE
 
     def take(self, model: MoodModel) -> Sample:
         population, classes = model.population, model.classes()

@@ -74,8 +74,8 @@ class Chart:
 
     def mark(self, generation: float, value: float, text: str, colour: str) -> None:
         left = np.clip(self._x(generation), 0.02, 0.98)
-        style = f"left:{left:.1%};top:{self._y(value):.1%};color:{ink_on(colour)}"
-        self._labels.append(f'<span class="mg-mark" style="{style}">{escape(text)}</span>')
+        style = f"left:{left:.1%};top:{self._y(value):.1%}"
+        self._labels.append(f'<b class="mg-mark" style="{style}">{chip(text, colour)}</b>')
 
     def html(self, name: str, keys: Iterable[str], form: str) -> str:
         """`form` is the format of the numbers on the vertical axis."""

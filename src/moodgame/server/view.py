@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,9 @@ from moodgame.space.graph import Graph
 LEADERS = 6
 
 
-class Period(NamedTuple):
+# Not tuples, which Solara would search and compare item by item at every frame.
+@dataclass(frozen=True, eq=False)
+class Period:
     table: pd.DataFrame  # As from a Timeline.
     samples: list[Sample]
 

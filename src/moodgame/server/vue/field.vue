@@ -22,6 +22,15 @@
 module.exports = {
   data() { return { typed: "" }; },
   created() { this.typed = this.value; },
-  watch: { value(value) { this.typed = value; } },
+  mounted() { this.reveal(); },
+  watch: {
+    value(value) { this.typed = value; },
+    error() { this.reveal(); },
+  },
+  methods: {
+    reveal() {
+      if (this.error) this.$nextTick(() => this.$el.scrollIntoView({ block: "nearest" }));
+    },
+  },
 };
 </script>
