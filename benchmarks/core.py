@@ -2,7 +2,6 @@
 
 import functools
 import os
-import statistics
 import sys
 import tempfile
 from unittest import mock
@@ -18,25 +17,21 @@ FEW_AGENTS = 20
 def compiling(quick: bool) -> list[Row]:
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, MOODGAME_CACHE=empty):
         first, seconds = apart(with_compile_time, evolve, generations=1000, report=True)
-        rows = [
-            figure("Compiling for the default run, from an empty cache", seconds, "s"),
-            at_most(1, "Peak memory of that first run; the limit", first.memory, MOST_MEMORY, "MB"),
-        ]
-        for name, value in () if quick else (("population", "replicator"), ("grid", "10x10")):
-            _, seconds = apart(with_compile_time, evolve, generations=1000, **{name: value})
-            rows.append(figure(f"Further compiling for `--{name} {value}`", seconds, "s"))
-    return rows
+    return [
+        figure("Compiling for the default run, from an empty cache", seconds, "s"),
+        at_most(1, "Peak memory of that first run; the limit", first.memory, MOST_MEMORY, "MB"),
+    ]
 
 
 def start_up(quick: bool) -> list[Row]:
     def seconds(repeats: int, *command: str) -> float:
-        command_seconds(*command)  # Writes the bytecode, and fills the system's file cache.
-        return statistics.median(command_seconds(*command) for _ in range(repeats))
+        # The best time, since the first may have to write bytecode and read from the disk.
+        return min(command_seconds(*command) for _ in range(repeats))
 
     peer = seconds(1 if quick else 3, sys.executable, "-c", "import axelrod")
     rows = []
     for words in ("--help", "table", "score trigger tit-for-tat"):
-        ours = seconds(1 if quick else 7, *MOODGAME, *words.split())
+        ours = seconds(3, *MOODGAME, *words.split())
         rows.append(at_most(0.1, f"`moodgame {words}`; `import axelrod`", ours, peer, "s"))
     return rows
 

@@ -23,7 +23,7 @@ def _sweep_seconds(workers: int, replicates: int, generations: int) -> float:
 
 def sweep(quick: bool) -> list[Row]:
     replicates, generations = (2, 200_000) if quick else (24, 250_000)
-    measured(evolve, population="replicator", generations=100)  # Compiles, if that is needed.
+    _sweep_seconds(2, 1, 100)  # Compiles and writes bytecode, if that is needed.
     whole = [_sweep_seconds(workers, replicates, generations) for workers in (2, 1)]
     # The same sweep with nothing to compute: imports, starting the workers, tables and figures.
     fixed = [_sweep_seconds(workers, replicates, 1) for workers in (2, 1)]
@@ -40,7 +40,7 @@ def sweep(quick: bool) -> list[Row]:
 def mistakes(quick: bool) -> list[Row]:
     rows, shrink, seeds = [], 20 if quick else 1, SEEDS[: 1 if quick else None]
     for population, target, start, warm_up, timed in (
-        ("replicator", 3, {}, 0, 300_000),
+        ("replicator", 3, {}, 0, 200_000),
         ("replicator", 3, COOPERATIVE, 50_000, 50_000),
         ("agents", 5, {}, 0, 100_000),
         ("agents", 5, COOPERATIVE, 15_000, 5_000),

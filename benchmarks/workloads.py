@@ -27,7 +27,7 @@ class Stretch(NamedTuple):
     seconds: float
     generations: int
     updates: float  # Births, or chances to imitate.
-    cooperation: float  # This and the next two are means over the rows of its history.
+    cooperation: float  # This and the next two are means over time.
     strategies: float
     states: float
     emerged: bool
@@ -75,13 +75,14 @@ def _stretch(warm_up: int, report: bool, **settings: Any) -> Stretch:
 
     model = MoodModel(keep_history=False, **settings)
     totals = dict.fromkeys(("cooperation", "strategies", "mean_states"), 0.0)
-    rows = 0
+    seen = warm_up
 
     def observe(model: MoodModel) -> None:
-        nonlocal rows
-        rows += 1
+        nonlocal seen
+        row = model.census()
         for name in totals:
-            totals[name] += getattr(model.census(), name)
+            totals[name] += (row.generation - seen) * getattr(row, name)
+        seen = row.generation
 
     with tempfile.TemporaryDirectory() as folder, Run.create(model, folder) as run:
         run.advance(warm_up)
@@ -94,7 +95,7 @@ def _stretch(warm_up: int, report: bool, **settings: Any) -> Stretch:
                 run_to_the_end(run, quiet=True)
     generations = model.generation - warm_up
     updates = generations * len(model.agents) * model.settings.replacement
-    means = (total / rows for total in totals.values())
+    means = (total / (seen - warm_up) for total in totals.values())
     return Stretch(seconds, generations, updates, *means, run.outcome.emerged_at is not None)
 
 
