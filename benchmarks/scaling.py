@@ -42,8 +42,8 @@ def mistakes(quick: bool) -> list[Row]:
     for population, target, start, warm_up, timed in (
         ("replicator", 3, {}, 0, 200_000),
         ("replicator", 3, COOPERATIVE, 50_000, 50_000),
-        ("agents", 5, {}, 0, 100_000),
-        ("agents", 5, COOPERATIVE, 15_000, 5_000),
+        ("agents", 5, {}, 0, 200_000),
+        ("agents", 5, COOPERATIVE, 100_000, 20_000),
     ):
         warm_up, timed = warm_up // shrink, timed // shrink
         options = {"warm_up": max(1, warm_up), "generations": warm_up + timed, **start}
