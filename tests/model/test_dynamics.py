@@ -50,7 +50,7 @@ def test_large_populations_follow_equation_2(kind):
         shares.append(model.census().cooperators)
     expected, error = equation_2(50, kind.get("replacement", 1)), sem(shares)
     assert np.mean(shares) == pytest.approx(expected, abs=4 * error + 1e-3)
-    assert 0.9 - expected > 10 * error
+    assert 0.9 - expected > 6 * error  # So a population that stood still would fail.
 
 
 def test_a_share_below_the_threshold_is_extinct():

@@ -7,6 +7,7 @@ import pytest
 
 from moodgame import MoodModel, score
 from moodgame.settings.schema import UPDATES
+from moodgame.strategy.pool_kernel import SERIAL
 
 LIVELY = {"mutation_rate": 0.05, "end_probability": 0.05, "mistake_rate": 0.01, "seed": 7}
 KINDS = [
@@ -82,17 +83,19 @@ def test_scores_are_the_weighted_mean_of_the_plain_scores(kind):
 
 @pytest.mark.parametrize("population", ["agents", "replicator"])
 def test_tidying_the_pool_loses_nobody_and_bounds_its_size(population):
-    from moodgame.strategy.pool_kernel import arena_of
-
-    settings = {"population": population, "agents": 50, "mutation_rate": 0.5, "seed": 1}
+    settings = {"population": population, "agents": 50, "mutation_rate": 0.1, "seed": 1}
+    settings |= {"record_every": 10**6, "threshold": 0.05, "entry_share": 0.1}
     whole, parts = MoodModel(**settings), MoodModel(**settings)
-    whole.run(4000)
+    whole.run(8000)
     for _ in range(40):  # A restored model has a new pool, which is never full.
-        parts.run(100)
+        parts.run(200)
         saved, parts = parts.snapshot(), MoodModel(parts.settings)
         parts.restore(saved)
     assert state(whole) == state(parts)
-    assert len(arena_of(whole.population.pool.struct)) < 400_000
+    pool = whole.population.pool
+    stored = pool.field(whole.population.members, SERIAL).max()
+    assert stored > 3000
+    assert whole.population.members.max() < min(100_000, 30 * stored)
 
 
 def test_seeds_differ_and_a_fresh_one_is_kept():

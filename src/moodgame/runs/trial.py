@@ -34,6 +34,7 @@ class Result(NamedTuple):
     first_collapse_at: int | None = None
     dips: int | None = None
     final_cooperation: float | None = None
+    nashseek_at: int | None = None
     error: str = ""
 
 
@@ -61,6 +62,7 @@ def run_trial(trial: Trial) -> Result:
         first_collapse_at=outcome.first_collapse_at,
         dips=outcome.dips,
         final_cooperation=_as_in_history(last.cooperation),
+        nashseek_at=outcome.nashseek_at,
     )
 
 

@@ -15,7 +15,7 @@ from moodgame.settings.entries import as_texts
 from moodgame.settings.values import SettingsError, one_of
 from moodgame.space.lattice import NEIGHBOURHOODS
 
-DEFAULT_AGENTS = 500
+DEFAULT_AGENTS = 100
 UPDATES = ("proportional", "birth-death", "death-birth", "fermi", "copy-best")
 
 Number = Annotated[float, BeforeValidator(values.number)]
@@ -49,7 +49,7 @@ class Settings(BaseModel):
 
     # fmt: off
     generations: Whole = _setting(
-        1_000_000, "run", "G", "how many generations to run", ge=0, le=limits.GENERATIONS)
+        5_000_000, "run", "G", "how many generations to run", ge=0, le=limits.GENERATIONS)
     seed: Whole | None = _setting(
         None, "run", "S", "of the random numbers; a fresh one if left out", ge=0, lt=2**128)
     record_every: Whole | None = _setting(

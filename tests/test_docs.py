@@ -1,0 +1,74 @@
+"""Every Python block of the docs and every command of the tutorial runs, and links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import moodgame
+from moodgame import Settings, limits
+from moodgame.settings.flags import shown
+from moodgame.settings.values import flag
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name)
+def test_python_blocks_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "docs"}
+    for block in blocks(PAGES[page], "python"):
+        exec(compile(block, str(page), "exec"), namespace)
+
+
+def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = PAGES[ROOT / "docs/tutorial.md"]
+    for name, content in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
+        Path(name).write_text(content, encoding="utf-8")
+    commands = [c for block in blocks(text, "console") for c in block.replace("\\\n", "").split("$ ")[1:]]
+    assert len(commands) > 8
+    for command in commands:
+        typed, *lines = command.splitlines()
+        result = cli(*shlex.split(typed)[1:])
+        assert result.status == 0, result.err
+        for line in lines:
+            for part in line.split("…"):
+                assert " ".join(part.split()) in " ".join(result.out.split()), typed
+    for name in re.findall(r"`(\w+/[\w./]+)`", text):
+        assert Path(name).exists() or (ROOT / name).exists(), name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`]*`", "", PAGES[page])):
+        linked = (page.parent / target).resolve() if target else page
+        assert linked.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
+            assert heading in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+def test_the_readme_lists_every_page():
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"docs/{p.name}" not in PAGES[ROOT / "README.md"]] == []
+
+
+def test_every_setting_and_limit_is_stated():
+    text = PAGES[ROOT / "docs/settings.md"]
+    for name, field in Settings.model_fields.items():
+        default = "" if field.default in (None, ()) else f"`{shown(field.default)}` "
+        assert re.search(rf"^\| `{flag(name)}[ `].* \| {re.escape(default)}\| ", text, re.M), name
+    for limit in (limits.AGENTS, limits.EDGES, limits.SEATS, limits.SWEEP_RUNS, limits.NESTING):
+        assert f" {limit:,} " in text
+
+
+def test_every_public_name_is_there_and_described():
+    for name in moodgame.__all__:
+        assert getattr(moodgame, name) is not None
+        assert re.search(rf"`{name}\b", PAGES[ROOT / "docs/api.md"]), name
