@@ -133,6 +133,7 @@ def test_any_text_gives_settings_or_a_message(name, text):
 def test_samples_stay_few_and_cover_the_run(monkeypatch):
     monkeypatch.setattr(shares, "MOST_SAMPLES", 20)
     monkeypatch.setattr(shares, "_MOST_CREDIT", 1e6)
+    monkeypatch.setattr(shares, "_GAP", 0)
     model = MoodModel(population="replicator", seed=1, keep_history=False)
     model.observers.append(sampler := shares.Sampler(model))
     model.run(30_000)

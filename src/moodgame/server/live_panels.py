@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from functools import lru_cache
+from typing import cast
 
 import solara
 
@@ -92,7 +93,7 @@ def StrategyCard(strategy: Strategy, name: str, kind: str, game: Game, watch: Ac
 
 @solara.component
 def LeadersPanel(view: View, playing: bool = False, watch: Action = None) -> None:
-    picked, set_picked = solara.use_state(None)
+    picked, set_picked = solara.use_state(cast(Leader | None, None))
     followed = solara.use_ref((view.leaders[0], -math.inf))
     # A click is on what the browser showed, which may be a few frames old.
     recent = solara.use_ref(dict[str, Leader]())

@@ -15,6 +15,7 @@ from moodgame.strategy.pool_kernel import FORM_KEY
 MOST_SAMPLES = 300
 _FORMS = 12  # In one sample.
 _TIME_SHARE, _MOST_CREDIT = 0.08, 0.4  # Sampling may take this much of the time; seconds.
+_GAP = 0.01  # Seconds between samples, after the opening.
 
 
 class Form(NamedTuple):
@@ -38,16 +39,17 @@ class Sampler:
         self._known: dict[int, Form] = {}
         first = self.take(model)
         self.samples, self.opening = [first], [first] if first.generation <= OPENING else []
-        self._span, self._free_at = 1, -math.inf
+        self._span, self._free_at, self._taken_at = 1, -math.inf, -math.inf
 
     def __call__(self, model: MoodModel) -> None:
         now, last = model.generation, self.samples[-1].generation
         if now // self._span == last // self._span:
             return
         # At full speed the early spans go by faster than they could be sampled, or seen.
-        began, worked = time.monotonic(), time.thread_time()
-        if began < self._free_at:
+        began = time.monotonic()
+        if began < self._free_at or (now > OPENING and began < self._taken_at + _GAP):
             return
+        self._taken_at, worked = began, time.thread_time()
         sample = self.take(model)
         self.samples.append(sample)
         if now <= OPENING:
