@@ -27,21 +27,29 @@ def shown(estimate: intervals.Estimate, form: str) -> str:
     return "{0:{form}} ({1:{form}} to {2:{form}})".format(*estimate, form=form)
 
 
-def main(out: Path, replicates: int = 20, generations: int = 500_000, workers: int = 1) -> pd.DataFrame:
+def main(
+    out: Path, replicates: int = 20, generations: int = 500_000, workers: int = 1
+) -> pd.DataFrame:
     rows = {}
     for name, space in SPACES.items():
         common = {"agents": 400, "replicates": replicates, "workers": workers, "seed": 1, **space}
         # Sooner: from the paper's start. A run in which nothing emerged counts as censored.
-        runs = sweep({"end_probability": [1e-4]}, out / f"{name}-emerge", generations=generations, **common)
+        runs = sweep(
+            {"end_probability": [1e-4]}, out / f"{name}-emerge", generations=generations, **common
+        )
         emerged = runs["emerged_at"].notna()
         wait = intervals.restricted_mean_time(runs["emerged_at"].fillna(generations), emerged)
         rows[name] = {
-            "Share of runs in which it emerged": shown(intervals.proportion(emerged.sum(), len(runs)), ".2f"),
+            "Share of runs in which it emerged": shown(
+                intervals.proportion(emerged.sum(), len(runs)), ".2f"
+            ),
             f"Mean wait, counted up to {generations:,}": shown(wait, ",.0f"),
         }
         # Held: from a population that cooperates already, with mutation going on.
         vary = {"end_probability": [1e-4, 1e-2, 0.1, 0.3]}
-        runs = sweep(vary, out / f"{name}-hold", generations=generations // 10, start="trigger", **common)
+        runs = sweep(
+            vary, out / f"{name}-hold", generations=generations // 10, start="trigger", **common
+        )
         for r, cell in runs.groupby("end_probability"):
             held = shown(intervals.mean(cell["mean_cooperation"]), ".2f")
             rows[name][f"Mean cooperation from trigger, r = {r:g}"] = held

@@ -12,19 +12,24 @@ from moodgame.settings.flags import shown
 from moodgame.settings.values import flag
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path: path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {
+    path: path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
 
 
 def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
+)
 def test_python_blocks_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "docs"}
     for block in blocks(PAGES[page], "python"):
-        exec(compile(block, str(page), "exec"), namespace)
+        exec(compile(block, f"<{page.name}>", "exec"), namespace)
 
 
 def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
@@ -32,7 +37,9 @@ def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
     text = PAGES[ROOT / "docs/tutorial.md"]
     for name, content in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
         Path(name).write_text(content, encoding="utf-8")
-    commands = [c for block in blocks(text, "console") for c in block.replace("\\\n", "").split("$ ")[1:]]
+    commands = [
+        c for block in blocks(text, "console") for c in block.replace("\\\n", "").split("$ ")[1:]
+    ]
     assert len(commands) > 8
     for command in commands:
         typed, *lines = command.splitlines()
@@ -47,7 +54,9 @@ def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    for target, heading in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`]*`", "", PAGES[page])):
+    for target, heading in re.findall(
+        r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`]*`", "", PAGES[page])
+    ):
         linked = (page.parent / target).resolve() if target else page
         assert linked.exists(), target
         if heading:
@@ -56,7 +65,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [p.name for p in ROOT.glob("docs/*.md") if f"docs/{p.name}" not in PAGES[ROOT / "README.md"]] == []
+    assert [
+        p.name for p in ROOT.glob("docs/*.md") if f"docs/{p.name}" not in PAGES[ROOT / "README.md"]
+    ] == []
 
 
 def test_every_setting_and_limit_is_stated():
