@@ -39,22 +39,23 @@ def sweep(quick: bool) -> list[Row]:
 
 def mistakes(quick: bool) -> list[Row]:
     rows, shrink, seeds = [], 20 if quick else 1, SEEDS[: 1 if quick else None]
-    for population, target, start, warm_up, timed in (
-        ("replicator", 3, {}, 0, 200_000),
-        ("replicator", 3, COOPERATIVE, 50_000, 50_000),
-        ("agents", 5, {}, 0, 200_000),
-        ("agents", 5, COOPERATIVE, 100_000, 20_000),
+    for population, target, settings, warm_up, timed in (
+        ("replicator", 3, {"population": "replicator"}, 0, 1_000_000),
+        ("replicator", 3, {"population": "replicator", **COOPERATIVE}, 50_000, 100_000),
+        ("100 agents", 5, {"agents": 100}, 0, 1_000_000),
+        ("100 agents", 5, {"agents": 100, **COOPERATIVE}, 100_000, 100_000),
+        ("500 agents", 5, {"agents": 500, **COOPERATIVE}, 100_000, 20_000),
     ):
         warm_up, timed = warm_up // shrink, timed // shrink
-        options = {"warm_up": max(1, warm_up), "generations": warm_up + timed, **start}
+        options = {"warm_up": max(1, warm_up), "generations": warm_up + timed, **settings}
         noisy, clean = (
-            measured(evolve, seeds=seeds, population=population, mistake_rate=rate, **options)
+            measured(evolve, seeds=seeds, mistake_rate=rate, **options)
             for rate in (MISTAKE_RATE, 0)
         )
         ratios = [
             a.seconds / b.seconds for a, b in zip(noisy.stretches, clean.stretches, strict=True)
         ]
-        phase = "cooperative" if start else f"whole runs of {timed:,}"
+        phase = "cooperative" if "start" in settings else f"whole runs of {timed:,}"
         work = (
             f"A generation with mistakes, {population}, {phase} ({noisy.state}; ratios by seed "
             f"{min(ratios):.1f} to {max(ratios):.1f}); without ({clean.state})"
