@@ -15,7 +15,7 @@ DESIGN = Design(36, 100_000)
 
 def made_up_run(group, right, rng):
     kind, *values = group
-    r, rate = values if kind in ("grid", "agents") else (R, 0.0)
+    r, rate = values if kind in ("grid", "agents", "parent") else (R, 0.0)
     helped = (rate > 0) == right
     run = {
         "nashseek_at": 100 if right else None,
@@ -62,6 +62,8 @@ def made_up(right):
                     {"ended_at": int(time), "collapsed": True}
                     for time in rng.normal(usual, 5_000, 20)
                 ]
+    for rate in (0.0, EPSILON):
+        results["slow", rate] = results["crossed", "young", rate, rate]
     return results
 
 
@@ -72,7 +74,7 @@ def verdicts(results):
 @pytest.mark.parametrize(("right", "verdict"), [(True, HOLDS), (False, FAILS)])
 def test_every_verdict_follows_the_data(right, verdict):
     claims = verdicts(made_up(right))
-    assert len(claims) == 31
+    assert len(claims) == 35
     assert [claim for claim in claims.values() if claim.verdict != verdict] == []
 
 
@@ -94,6 +96,6 @@ def test_runs_without_cooperation_count_as_long_waits():
 
 
 def test_a_figure_of_what_did_not_happen_says_so():
-    results = made_up(right=True) | {("typical", 0.0): [{"falls": []}]}
+    results = made_up(right=True)
     assert "no dip" in run_figures.figure6(results).texts[0].get_text()
     assert "No forgiving" in run_figures.figure7(results).texts[0].get_text()

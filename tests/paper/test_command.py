@@ -9,7 +9,7 @@ from moodgame.errors import MoodgameError
 from moodgame.paper import report, store
 from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
 from moodgame.paper.design import Design
-from moodgame.paper.experiment import Job, run_job
+from moodgame.paper.experiment import CloseUp, Job, run_job
 
 TINY = Design(2, 100)
 
@@ -62,6 +62,16 @@ def test_a_cooperative_population_is_sampled_and_transplanted():
     for population, collapsed in (({"trigger": 1}, False), ({"C": 0.9, "N": 0.1}, True)):
         planted = run_job(Job(settings | {"start": population}, 1_000, 5, planted=True))
         assert (planted["collapsed"], planted["ended_at"] < 5_000) == (collapsed, collapsed)
+
+
+def test_a_close_up_shows_the_same_run():
+    settings = {"population": "replicator", "seed": 3, "start": ["trigger"]}
+    whole = run_job(Job(settings, 1_000, 1, 3, trace=True))["trace"]
+    close = run_job(CloseUp(settings, 1_000, 3_000))["trace"]
+    assert len(set(close["reciprocators"])) > 10
+    assert {name: values[::10] for name, values in close.items()} == {
+        name: values[10:] for name, values in whole.items()
+    }
 
 
 def test_a_failed_run_gives_no_verdicts(tmp_path, monkeypatch):

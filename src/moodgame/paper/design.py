@@ -4,7 +4,8 @@ import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from moodgame.paper.experiment import AGES, Job, Result
+from moodgame.paper.episodes import is_cycle
+from moodgame.paper.experiment import AGES, CloseUp, Job, Result
 from moodgame.runs.plan import replicate_seed
 
 END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
@@ -13,11 +14,13 @@ SMALL_RATES, LARGE_RATE = MISTAKE_RATES[1:-1], MISTAKE_RATES[-1]
 R, HIGH_R, EPSILON = 1e-4, 1e-2, 1e-4  # Where only one value is looked at.
 CROSSED = (0.0, EPSILON)
 MUTATION_RATES = (0.001, 0.01, 0.1, 0.5)
+SLOW_MUTATION = 1e-4
 THRESHOLDS = ((0.001, 0.02), (0.003, 0.006), (0.03, 0.06))  # Each with a mutant's entry share.
 LARGE_LIMIT, AGENTS = 20, 100
 # In units. A run is followed for as long as it was waited for, so that all cover the same start.
 WAIT = FOLLOW = 10
-FOLLOW_AGENTS, FOLLOW_VARIANT, FOLLOW_PLANTED = 5, 3, 5
+FOLLOW_AGENTS, FOLLOW_VARIANT, FOLLOW_PLANTED, FOLLOW_SLOW = 5, 3, 5, 30
+_BEFORE, _AFTER = 6_000, 3_000  # Generations around the dip that is shown close up.
 
 # The paper's values, and ours for what it leaves open. Written out, since defaults may change.
 _BASE = {
@@ -31,7 +34,7 @@ type Group = tuple[Any, ...]  # A kind of run and its values, such as ("grid", r
 
 
 class Design(NamedTuple):
-    replicates: int  # Of the main runs. The others have a third or a quarter as many.
+    replicates: int  # Of the main runs. The others have from a quarter to as many.
     unit: int  # The generations in which all other times are counted.
 
     def share(self, parts: int) -> int:
@@ -47,8 +50,8 @@ def _job(group: Group, replicate: int, seed: int, job: Job) -> tuple[Group, Job]
 
 
 def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
-    def job(follow: int, **settings: Any) -> Job:
-        return Job(settings, design.unit, WAIT, follow)
+    def job(units: int, **settings: Any) -> Job:
+        return Job(settings, design.unit, WAIT, units)
 
     for r in END_PROBABILITIES:
         for rate in MISTAKE_RATES:
@@ -58,6 +61,9 @@ def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
     for r, rate in ((R, 0.0), (R, EPSILON), (HIGH_R, 0.0), (R, LARGE_RATE)):
         agents = job(FOLLOW_AGENTS, **_AGENTS, end_probability=r, mistake_rate=rate)
         yield ("agents", r, rate), design.share(3 if r == R and rate in CROSSED else 4), agents
+    for rate in CROSSED:
+        parent = job(FOLLOW, entry_from="parent", mistake_rate=rate)
+        yield ("parent", R, rate), design.share(2), parent
     for threshold, entry in THRESHOLDS:
         variant = job(FOLLOW_VARIANT, threshold=threshold, entry_share=entry)
         yield ("threshold", threshold, entry), design.share(3), variant
@@ -67,6 +73,10 @@ def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
         # Each mutant costs time, and high rates bring hundreds of times as many.
         short = Job({"mutation_rate": rate, "start": ["trigger"]}, mutation_unit(design), 1, 2)
         yield ("mutation", rate), design.share(4), short
+
+
+def follow(form: str) -> int:
+    return FOLLOW_AGENTS if form == "agents" else FOLLOW
 
 
 def mutation_unit(design: Design) -> int:
@@ -90,20 +100,41 @@ def typical(runs: list[Result]) -> int:
     return ranked[(len(ranked) - 1) // 2][1] if ranked else 0
 
 
+def _close_up(jobs: list[Job], runs: list[Result]) -> list[CloseUp]:
+    """Of all dips after which the punishers returned, that of median length; none without one."""
+    cycles = sorted(
+        (fall["back_after"], replicate, fall["at"])
+        for replicate, run in enumerate(runs)
+        for fall in run.get("falls", ())
+        if is_cycle(fall)
+    )
+    if not cycles:
+        return []
+    length, replicate, at = cycles[(len(cycles) - 1) // 2]
+    return [CloseUp(jobs[replicate].settings, max(0, at - _BEFORE), at + length + _AFTER)]
+
+
 def second_jobs(
     design: Design, seed: int, results: dict[Group, list[Result]]
-) -> list[tuple[Group, Job]]:
-    """Evolved populations at both mistake rates, and the typical runs again with their history."""
-    jobs = []
+) -> list[tuple[Group, Job | CloseUp]]:
+    """Evolved populations in other conditions, and the typical runs again with their history."""
+    jobs: list[tuple[Group, Job | CloseUp]] = []
     for origin in CROSSED:
         group = ("grid", R, origin)
         firsts = [job for its_group, job in first_jobs(design, seed) if its_group == group]
         again = firsts[typical(results[group])]._replace(sample=False, trace=True)
         jobs.append((("typical", origin), again))
+        if not origin:
+            jobs += [(("cycle",), job) for job in _close_up(firsts, results[group])]
         for replicate, run in enumerate(results[group]):
             for age in (age for age in AGES if age in run["samples"]):
                 for rate in CROSSED:
                     settings = {"start": run["samples"][age]["population"], "mistake_rate": rate}
                     job = Job(settings, design.unit, FOLLOW_PLANTED, planted=True)
                     jobs.append(_job(("crossed", age, origin, rate), replicate, seed, job))
+            if young := run["samples"].get("young"):
+                slow = {"start": young["population"], "mistake_rate": origin}
+                slow["mutation_rate"] = SLOW_MUTATION
+                job = Job(slow, design.unit, FOLLOW_SLOW, planted=True)
+                jobs.append(_job(("slow", origin), replicate, seed, job))
     return jobs

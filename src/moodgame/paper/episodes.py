@@ -8,6 +8,7 @@ import pandas as pd
 from moodgame.analysis.outcome import COLLAPSE, DIP, EMERGED, Outcome
 
 LEAD_UP = 5_000  # Generations before a fall in which its cause is looked for.
+SOON = 10_000  # Generations after it within which the punishers may be said to return.
 
 
 def spells(levels: np.ndarray, floor: float) -> list[tuple[int, int | None]]:
@@ -49,6 +50,12 @@ def summarise(table: pd.DataFrame, outcome: Outcome, unit: int, wait: int) -> di
         at_risk = sum(int(times[-1 if end is None else end] - times[begin]) for begin, end in found)
         summary[name] = {"count": sum(end is not None for _, end in found), "at_risk": at_risk}
     return summary
+
+
+def is_cycle(fall: dict[str, Any]) -> bool:
+    """Whether the punishers took over again after a dip."""
+    soon = fall["back_after"] is not None and fall["back_after"] <= SOON
+    return soon and fall["reciprocators"] > 0.5
 
 
 def falls(table: pd.DataFrame) -> list[dict[str, Any]]:

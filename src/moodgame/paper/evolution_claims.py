@@ -1,11 +1,11 @@
-"""The paper's claims about evolution without mistakes. `form` is "grid" or "agents"."""
+"""The paper's claims about evolution without mistakes. `form` is a kind of group in the design."""
 
 from moodgame.analysis.intervals import mean, median_time, proportion
 from moodgame.analysis.outcome import EMERGED
 from moodgame.paper import design as plan
 from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS, Claim
 from moodgame.paper.design import Design, R
-from moodgame.paper.episodes import LEAD_UP
+from moodgame.paper.episodes import LEAD_UP, SOON, is_cycle
 from moodgame.paper.experiment import AGES, Result
 from moodgame.paper.measures import counted, emerged, happened, later, leaders, rate_name, waits
 from moodgame.paper.store import Results
@@ -22,7 +22,6 @@ from moodgame.paper.verdicts import (
 )
 
 _QUICKLY = 1_000
-_SOON = 10_000
 _EXPLOITED = 0.25
 
 
@@ -89,13 +88,9 @@ def exploiters_break_in(results: Results, design: Design, form: str) -> Claim:
 
 
 def punishers_return(results: Results, design: Design, form: str) -> Claim:
-    def returned(fall: Result) -> bool:
-        soon = fall["back_after"] is not None and fall["back_after"] <= _SOON
-        return soon and fall["reciprocators"] > 0.5
-
     # Of a dip just before a run's end, it cannot be known.
     runs = [
-        [returned(fall) for fall in run["falls"] if fall["at"] + _SOON <= run["ended_at"]]
+        [is_cycle(fall) for fall in run["falls"] if fall["at"] + SOON <= run["ended_at"]]
         for run in emerged(results[form, R, 0.0])
     ]
     share = share_within_runs(runs)
@@ -107,13 +102,13 @@ def punishers_return(results: Results, design: Design, form: str) -> Claim:
         "the remaining reciprocators return, and the cycle repeats",
         f"after {shown(share, '.0%')} of a run's dips.{note}",
         verdict,
-        f"dips after which cooperation is above {EMERGED} again within {_SOON:,} generations, with "
+        f"dips after which cooperation is above {EMERGED} again within {SOON:,} generations, with "
         "reciprocators above half; must be most, and is conditional if more than a tenth",
     )
 
 
 def stays_high(results: Results, design: Design, form: str) -> Claim:
-    follow = plan.FOLLOW if form == "grid" else plan.FOLLOW_AGENTS
+    follow = plan.follow(form)
     main = f"{follow * design.unit:,} generations"
     groups = {main: later(results[form, R, 0.0], "levels")}
     if form == "grid":

@@ -31,10 +31,21 @@ class Job(NamedTuple):
     planted: bool = False  # Wait for a collapse instead, and stop there.
 
 
-def run_job(job: Job) -> Result:
+class CloseUp(NamedTuple):
+    """A stretch of a run again, with a closer census."""
+
+    settings: dict[str, Any]
+    first: int
+    last: int
+
+
+def run_job(job: Job | CloseUp) -> Result:
     began = time.process_time()
     model = MoodModel(**job.settings, record_every=RECORD_EVERY, keep_history=False)
-    result = _until_collapse(model, job) if job.planted else _evolve(model, job)
+    if isinstance(job, CloseUp):
+        result = _close_up(model, job)
+    else:
+        result = _until_collapse(model, job) if job.planted else _evolve(model, job)
     # A model refers to itself, and the collector does not see how much memory the kernels hold.
     vars(model).clear()
     return result | {"seed": job.settings["seed"], "seconds": time.process_time() - began}
@@ -66,6 +77,15 @@ def _evolve(model: MoodModel, job: Job) -> Result:
     table = table[table["generation"] <= end()]
     result = summarise(table, outcome, job.unit, job.wait) | {"samples": samples}
     return result | ({"trace": table.round(6).to_dict("list")} if job.trace else {})
+
+
+def _close_up(model: MoodModel, job: CloseUp) -> Result:
+    model.run(job.first)
+    rows = [model.census()]
+    while model.generation < job.last:
+        model.run(RECORD_EVERY // 10)
+        rows.append(model.census())
+    return {"trace": pd.DataFrame(rows).round(6).to_dict("list")}
 
 
 def _until_collapse(model: MoodModel, job: Job) -> Result:

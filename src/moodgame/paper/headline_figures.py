@@ -63,7 +63,7 @@ def map_figure(results: Results, design: Design) -> Figure:
     panels = (
         ("(a) runs in which cooperation emerged", _emergence, "viridis", (0, 1)),
         ("(b) mean payoff afterwards, with 95% interval", _payoff, "viridis", UNIFORM.scale()),
-        ("(c) collapses per million cooperative generations", _collapses, "viridis_r", (0, 10)),
+        ("(c) collapses per million cooperative generations", _collapses, "viridis_r", (0, 20)),
     )
     for axes, (title, *drawing) in zip(figure.subplots(1, 3), panels, strict=True):
         _map(axes, results, *drawing)  # type: ignore[arg-type]
@@ -107,7 +107,7 @@ def _payoffs(axes: Axes, results: Results) -> None:
         axes.errorbar(place + 0.2, value, value - low, fmt="o", color="black", capsize=3)
     for level, name in zip(UNIFORM.scale(), ("NashSeek", "MaxCoop"), strict=True):
         axes.axhline(level, color="0.6", lw=0.8, ls="--")
-        axes.text(len(rates) - 0.52, level, f"all {name}", ha="right", va="bottom", size=8)
+        axes.text(-0.45, level, f"all {name}", va="bottom", size=8)
     axes.set_xticks(range(len(rates)), map(rate_name, rates))
     axes.set(xlim=(-0.5, len(rates) - 0.5), xlabel="mistake rate ε", ylabel="mean payoff")
 
@@ -121,10 +121,10 @@ def _balance(axes: Axes, results: Results) -> None:
         label = f"ε = {rate_name(rate)}"
         axes.plot(inflow, removal.clip(floor), mark, label=label, clip_on=False, **style)
     axes.plot([floor, ceiling], [floor, ceiling], color="0.4", lw=1, label="in balance")
-    smallest = min([1e-6, *(x for line in axes.lines[:-1] for x in np.ravel(line.get_xdata()))])
+    smallest = min([1e-5, *(x for line in axes.lines[:-1] for x in np.ravel(line.get_xdata()))])
     axes.set(xscale="log", yscale="log", xlim=(smallest / 2, 1e-3), ylim=(floor, ceiling))
     axes.set_xlabel("rate at which mutation makes them")
-    axes.set_ylabel("their relative loss (on the axis: none, or a gain)")
+    axes.set_ylabel("relative loss (at the foot: none, or a gain)")
     axes.legend(frameon=False, fontsize=9, ncols=2, loc="upper left")
 
 

@@ -1,4 +1,4 @@
-"""The paper's claims about mistakes, with its headline. `form` is "grid" or "agents"."""
+"""The paper's claims about mistakes, with its headline. `form` is a kind of group in the design."""
 
 from collections.abc import Callable
 from typing import Any
@@ -96,7 +96,7 @@ def higher_mean(results: Results, design: Design, form: str) -> Claim:
     changes = _against_none(results, form, lambda runs: later(runs, "scores"))
     verdict, note = beyond(changes, 0)
     usual = mean(later(results[form, R, 0.0], "scores"))
-    follow = (plan.FOLLOW if form == "grid" else plan.FOLLOW_AGENTS) * design.unit
+    follow = plan.follow(form) * design.unit
     return Claim(
         "Small mistake rates raise the long-run mean payoff",
         "higher than without mistakes",
@@ -168,6 +168,23 @@ def last_longer(results: Results, design: Design, form: str) -> Claim:
         verdict,
         f"mean time until collapse, restricted to {plan.FOLLOW_PLANTED * design.unit:,} "
         f"generations, at ε = {rate_name(EPSILON)} against 0; must be longer",
+    )
+
+
+def last_longer_with_fewer_mutants(results: Results, design: Design, form: str) -> Claim:
+    groups = [results.get(("slow", rate), []) for rate in (EPSILON, 0.0)]
+    with_them, without = ([run["ended_at"] for run in runs] for runs in groups)
+    usual = restricted_mean_time(without, [run["collapsed"] for run in groups[1]])
+    change = difference(with_them, without)
+    verdict, note = beyond({"": change}, 0)
+    return Claim(
+        f"They last longer at a mutation rate of {rate_name(plan.SLOW_MUTATION)}",
+        "the rate is of the order of 1e-3",
+        f"{len(with_them)} and {len(without)} populations: {shown(usual, ',.0f')} generations "
+        f"without, change {shown(change, '+,.0f')}.{note}",
+        verdict,
+        f"the same for the young populations, restricted to {plan.FOLLOW_SLOW * design.unit:,} "
+        "generations; with fewer mutants, selection against forgetting counts for more",
     )
 
 

@@ -32,21 +32,27 @@ _ON_THE_REPLICATOR = (
     *(evolution.mutation_breaks_selection, mistakes.delay, mistakes.large_rates),
     *(mistakes.fewer_dips, mistakes.fewer_collapses, mistakes.higher_mean),
     *(mistakes.higher_mean_from_the_start, mistakes.higher_mean_elsewhere),
-    *(mistakes.last_longer, mistakes.by_history, mistakes.by_environment),
+    *(mistakes.last_longer, mistakes.last_longer_with_fewer_mutants),
+    *(mistakes.by_history, mistakes.by_environment),
     *(mechanism.both_deviate, mechanism.forgetting_loses, mechanism.loss_is_enough),
 )
 _ON_AGENTS = (
     *(evolution.nashseek_first, evolution.low_r, evolution.automata_grow, evolution.stays_high),
     *(mistakes.delay, mistakes.large_rates, mistakes.fewer_collapses, mistakes.higher_mean),
 )
+_ON_ENTRY_FROM_PARENT = (evolution.stays_high, mistakes.fewer_collapses, mistakes.higher_mean)
 
 
 def evolved_claims(results: Results, design: Design) -> list[Claim]:
-    agents = [test(results, design, "agents") for test in _ON_AGENTS]
-    return [
-        *(test(results, design, "grid") for test in _ON_THE_REPLICATOR),
-        *(replace(claim, claim=f"{claim.claim} ({AGENTS} agents)") for claim in agents),
-    ]
+    claims = []
+    for form, tests, label in (
+        ("grid", _ON_THE_REPLICATOR, ""),
+        ("parent", _ON_ENTRY_FROM_PARENT, " (mutants take their share from the parent)"),
+        ("agents", _ON_AGENTS, f" ({AGENTS} agents)"),
+    ):
+        for claim in (test(results, design, form) for test in tests):
+            claims.append(replace(claim, claim=claim.claim + label))
+    return claims
 
 
 def reproduce(

@@ -7,6 +7,7 @@ from moodgame.analysis.timeline import Timeline
 from moodgame.game.game import UNIFORM
 from moodgame.model.census import Census
 from moodgame.paper.design import CROSSED, EPSILON, R
+from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import Result
 from moodgame.paper.measures import emerged, leaders, rate_name
 from moodgame.paper.store import Results
@@ -17,7 +18,6 @@ from moodgame.scoring.exact import score
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.mutants import mutants
 
-_BEFORE, _AFTER = 12_000, 6_000  # Generations around a dip in figure 6.
 _FORGIVING = 0.9
 
 
@@ -63,7 +63,7 @@ def figure4() -> Figure:
 
 def figure5(results: Results) -> Figure:
     """The run with the median payoff after emergence, without and with mistakes."""
-    figure = Figure(figsize=(13, 7), layout="constrained")
+    figure = Figure(figsize=(13, 7.5), layout="constrained")
     grid = figure.subplots(3, 2, sharex="col", sharey="row", height_ratios=(3, 2, 2))
     most = 1.0
     for (payoff, classes, size), rate, letter in zip(grid.T, CROSSED, "ab", strict=True):
@@ -77,7 +77,7 @@ def figure5(results: Results) -> Figure:
         most = max(most, table["inherited_states"].max())
         size.set(xlabel="generation", ylim=(0, 1.05 * most))
         count = len(emerged(runs))
-        chosen = f"the median of the {count} in {len(runs)} runs that found cooperation"
+        chosen = f"{count} of {len(runs)} runs found cooperation; this has the median payoff"
         payoff.set_title(
             f"({letter}) {f'with mistakes, ε = {rate_name(rate)}' if rate else 'without mistakes'}"
             f"\n{chosen if count else 'no run found cooperation; this is the first'}",
@@ -90,13 +90,11 @@ def figure5(results: Results) -> Figure:
 
 
 def figure6(results: Results) -> Figure:
-    """The dip of figure 5a from which cooperation came back soonest; else its first dip."""
-    (run,) = results["typical", 0.0]
-    if not run.get("falls"):
-        return _notice("The run of figure 5a had no dip, so there is no cycle to show.")
-    fall = min(run["falls"], key=lambda fall: fall["back_after"] or run["ended_at"])
-    table = pd.DataFrame(run["trace"])
-    table = table[table["generation"].between(fall["at"] - _BEFORE, fall["at"] + _AFTER)]
+    """Of the dips without mistakes after which the punishers returned, that of median length."""
+    if ("cycle",) not in results:
+        return _notice("In these runs there was no dip after which the punishers returned.")
+    table = pd.DataFrame(results["cycle",][0]["trace"])
+    falls = [fall for run in emerged(results["grid", R, 0.0]) for fall in run["falls"]]
     figure = Figure(figsize=(10, 6), layout="constrained")
     shares, payoff = figure.subplots(2, sharex=True)
     labels = CLASS_LABELS | {"exploiters": "exploiters"}
@@ -104,8 +102,8 @@ def figure6(results: Results) -> Figure:
         line = {"color": CLASS_COLOURS[name], "lw": width, "label": labels[name]}
         shares.plot(table["generation"], table[name], **line)
     shares.set(ylim=(-0.02, 1.02), ylabel="share of the population")
-    which = "shortest" if fall["back_after"] else "first"
-    shares.set_title(f"(a) the {which} of the {len(run['falls'])} dips in figure 5a", loc="left")
+    chosen = f"the punishers returned after {sum(map(is_cycle, falls))} of {len(falls)} dips"
+    shares.set_title(f"(a) {chosen}; this one is of median length", loc="left")
     draw_score(payoff, table, UNIFORM.scale())
     time_axis(payoff, table, ticks=7)
     payoff.set_xlabel("generation")

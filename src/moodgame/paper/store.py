@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-import os
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 from tqdm import tqdm
@@ -12,7 +12,7 @@ from moodgame import __version__
 from moodgame.errors import MoodgameError
 from moodgame.files import write_text
 from moodgame.paper.design import Design, Group, first_jobs, second_jobs
-from moodgame.paper.experiment import Job, Result, run_job
+from moodgame.paper.experiment import CloseUp, Job, Result, run_job
 from moodgame.runs.parallel import map_unordered
 
 RUNS = "runs"
@@ -32,7 +32,7 @@ def _digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
 
-def _path(folder: Path, job: Job) -> Path:
+def _path(folder: Path, job: Job | CloseUp) -> Path:
     """Named after all that decides the result, so that no other job's can be taken for it."""
     return folder / RUNS / f"{_digest([__version__, job])}.json"
 
@@ -47,7 +47,11 @@ def _load(path: Path) -> Result | None:
 
 
 def _do(
-    folder: Path, jobs: list[tuple[Group, Job]], workers: int, progress: bool, stage: str
+    folder: Path,
+    jobs: Sequence[tuple[Group, Job | CloseUp]],
+    workers: int,
+    progress: bool,
+    stage: str,
 ) -> Results:
     found = [_load(_path(folder, job)) for _, job in jobs]
     left = [index for index, result in enumerate(found) if result is None]
@@ -65,10 +69,10 @@ def _do(
     if failures:  # Verdicts without them could be biased.
         raise MoodgameError(
             f"{len(failures)} runs failed, so there are no verdicts. The others are kept in "
-            f"{os.fspath(folder)}. The first: {failures[0]}"
+            f"{folder}. The first: {failures[0]}"
         )
     results: Results = defaultdict(list)
     for (group, _), done in zip(jobs, found, strict=True):
         assert done is not None
         results[group].append(done)
-    return results
+    return dict(results)
