@@ -15,7 +15,10 @@ from moodgame.model.model import MoodModel
 from moodgame.runs.record import load_run
 from moodgame.runs.run import Run, resume, run
 
-pytestmark = [pytest.mark.usefixtures("no_pictures"), pytest.mark.filterwarnings("error")]
+pytestmark = [
+    pytest.mark.usefixtures("no_pictures"),
+    pytest.mark.filterwarnings("error", "ignore:--scoring played", "ignore:--inject at"),
+]
 RESULTS = ("history.csv", "population.csv", "nodes.csv", "leaders/1.json")
 
 

@@ -37,6 +37,9 @@ def test_a_long_seed_keeps_every_digit():
         ({"mutation_weights": "add-state"}, "mutation_weights"),
         ({"population": "replicator", "entry_share": 0.01, "threshold": 0.02}, "entry_share"),
         ({"seed": 1, "SEED": 2}, "seed"),
+        ({"mutation_weights": "add-state=2 add-state=3"}, "mutation_weights"),
+        ({"agents": 4_000_000, "partners": 1_000}, "partners"),
+        ({"grid": "3000x3000"}, "grid"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -32,6 +32,8 @@ class MoodAgent(mesa.Agent):
     _playing: Strategy | None = None
 
     def __init__(self, model: mesa.Model, index: int) -> None:
+        if hasattr(model, "_agent_rows"):
+            raise MoodgameError("the population has a fixed size: give the model an agent_class")
         super().__init__(model)
         self.index = index
 

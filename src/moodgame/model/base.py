@@ -11,16 +11,21 @@ from numpy.typing import ArrayLike
 from moodgame.agents.agent import MoodAgent
 from moodgame.errors import MoodgameError
 from moodgame.game.game import Game
+from moodgame.model.advice import ineffective, noisy, warn
 from moodgame.model.census import Census, Leader
 from moodgame.model.crowd import Crowd
 from moodgame.model.founding import found, game_of, new_population, resolve
 from moodgame.model.snapshot import Snapshot, restore_snapshot, take_snapshot
-from moodgame.model.structure import GIVEN, Structure
-from moodgame.settings import Settings
+from moodgame.model.structure import GIVEN, NETWORKS, Structure
+from moodgame.settings import Settings, SettingsError
 from moodgame.settings.entries import Injection, parse_injection, strategy_text
+from moodgame.settings.schema import spelt
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy, parse_strategy
+
+# Kernels and graphs hold all other settings from the start. A network's name is only a record.
+_CHANGEABLE = ("generations", "record_every", "checkpoint_every", "inject", *NETWORKS)
 
 
 def _column(name: str, model: "PopulationModel") -> float:
@@ -48,9 +53,16 @@ class PopulationModel(mesa.Model):
     ) -> None:
         if rng is None and scenario is not None:  # SolaraViz's Reset always passes a scenario.
             rng = scenario.rng
-        settings, game, graphs = _take_objects(settings or Settings(), changes, rng)
+        settings = Settings() if settings is None else settings
+        if not isinstance(settings, Settings):
+            raise MoodgameError("give settings by name, as in agents=100, or as a Settings object")
+        named = settings.named | set(spelt(changes))
+        settings, game, graphs = _take_objects(settings, changes, rng)
         self.game = game or game_of(settings)
-        self.settings, self.structure = resolve(settings, self.game, graphs, structure)
+        self._settings, self.structure = resolve(settings, self.game, graphs, structure)
+        if structure is None:  # Else this is one run of a sweep, or a resumed one.
+            warn(ineffective(self.settings, self.game, self.structure, named))
+            warn(noisy(self.settings, self.game, self.structure))
         super().__init__(rng=self.settings.seed)
         self.graph = self.structure.graph
         self.population = new_population(self.settings, self.game, self.structure)
@@ -67,6 +79,17 @@ class PopulationModel(mesa.Model):
         self._forget_games()
         self._let_in()
 
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        for name, value in settings:
+            if name not in _CHANGEABLE and value != getattr(self._settings, name):
+                raise SettingsError(name, "this cannot change once a model is made. Make a new one")
+        self._settings = settings
+
     def pair(self) -> None:
         raise NotImplementedError
 
@@ -80,8 +103,16 @@ class PopulationModel(mesa.Model):
         """Play this generation's games early. The run draws the same numbers as if we had not."""
         if not self._played:
             self._played, self._rng_before_games = True, self.rng.bit_generator.state
-            self.pair()
-            self.interact()
+            stepping, self._stepping = self._stepping, True
+            try:
+                self.pair()
+                self.interact()
+            except BaseException:  # Or the next step would take half-made scores for real ones.
+                self.rng.bit_generator.state = self._rng_before_games
+                self._forget_games()
+                raise
+            finally:
+                self._stepping, self._census = stepping, None
 
     def _set_clock(self) -> None:
         """Bring Mesa's clock to the generation. It has no public way to do so without stepping."""
@@ -103,7 +134,8 @@ class PopulationModel(mesa.Model):
 
     @scores.setter
     def scores(self, scores: ArrayLike) -> None:
-        self.population.scores[:] = scores
+        self.scores[:] = scores
+        self._census = None
 
     @property
     def pairs(self) -> np.ndarray:
@@ -113,6 +145,9 @@ class PopulationModel(mesa.Model):
 
     @pairs.setter
     def pairs(self, pairs: ArrayLike) -> None:
+        self._crowd.indices(pairs, "pairs")
+        if not self._stepping:
+            raise MoodgameError("the next step would ignore these pairs: set them in pair()")
         self._crowd.set_pairs(pairs)
 
     def census(self) -> Census:
@@ -260,8 +295,7 @@ def _take_objects(
 ) -> tuple[Settings, Game | None, dict[str, Graph]]:
     """Part a game or graph that is given as an object from the settings, which are plain data."""
     game = changes["game"] if isinstance(changes.get("game"), Game) else None
-    names = ("network", "reproduction_network")
-    graphs = {n: changes[n] for n in names if hasattr(changes.get(n), "edges")}
+    graphs = {n: changes[n] for n in NETWORKS if hasattr(changes.get(n), "edges")}
     marks = dict.fromkeys([*graphs, *(["game"] if game else [])], GIVEN)
     settings = settings.replace(**{**changes, **marks, **({} if rng is None else {"seed": rng})})
     for name, graph in graphs.items():

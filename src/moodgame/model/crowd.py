@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from moodgame import limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import Game
 from moodgame.model import crowd_kernel, meeting_kernel, update_kernel
@@ -105,7 +106,7 @@ class Crowd(Population):
             at += 1 + gap(rng, self.rules.mutation_rate)
 
     def evolve(self, generations: int, played: bool, rng: Generator) -> None:
-        if self._own_seats:  # Pairs that were set from outside hold for one generation.
+        if self._own_seats:  # Left by an override of `pair` that has since been removed.
             self._own_seats = False
             self._seat_at_random()
             played = False
@@ -123,6 +124,11 @@ class Crowd(Population):
         if self._paired:
             players, weights = self._seats.reshape(-1, 2), self._counted.reshape(-1, 2) * 1.0
         elif self.structure.playing is None:
+            if size * (size - 1) // 2 > limits.LISTED_GAMES:
+                raise MoodgameError(
+                    f"{size:,} agents that all meet have more games than the limit of "
+                    f"{limits.LISTED_GAMES:,} that can be listed or played out"
+                )
             players = np.column_stack(np.triu_indices(size, 1))
             weights = np.ones(players.shape)
         else:

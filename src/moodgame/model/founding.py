@@ -14,7 +14,7 @@ from moodgame.game.spec import make_game
 from moodgame.model.crowd import Crowd
 from moodgame.model.population import Population
 from moodgame.model.replicator import Replicator
-from moodgame.model.structure import GIVEN, Structure, build_structure, count_agents
+from moodgame.model.structure import GIVEN, Structure, build_structure, count_agents, count_games
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.conflicts import uses_fitness
 from moodgame.settings.entries import (
@@ -61,7 +61,9 @@ def resolve(
     if settings.population == "agents":
         settings = settings.replace(agents=count_agents(settings, structure, DEFAULT_AGENTS))
     _check_sizes(settings, game)
-    _check_work(settings, game, structure)
+    if settings.scoring == "played":
+        _check_played(settings, structure)
+    _check_payoffs(settings, game, structure)
     if structure.graph:
         _placed(settings, structure.graph, game)
     return settings, structure
@@ -82,27 +84,33 @@ def _check_sizes(settings: Settings, game: Game) -> None:
                 )
 
 
-def _check_work(settings: Settings, game: Game, structure: Structure) -> None:
-    size, replicator = settings.agents or 1, settings.population == "replicator"
-    if replicator:
-        most = total = 1.0
-    elif structure.playing:
-        starts, nodes, weights = structure.playing.adjacency("both")
-        reach = np.append(0, np.cumsum(weights))[starts] if len(weights) else starts
-        most, total = float(np.diff(reach).max()), len(nodes) / 2
-    else:
-        most = size - 1 if settings.partners == "all" else settings.partners
-        total = most * size / 2
-        if settings.partners != "all" and most * size > limits.SEATS:
-            raise SettingsError(
-                "partners", f"agents × partners is past the limit of {limits.SEATS:,}"
-            )
-    if settings.scoring == "played" and total / settings.end_probability > limits.PLAYED_ROUNDS:
+def _check_played(settings: Settings, structure: Structure) -> None:
+    games = count_games(settings, structure)
+    rounds, remedy = games / settings.end_probability, "Raise --end-probability"
+    if settings.updating == "asynchronous":  # All games are played again after each change.
+        rounds *= 1 + settings.replacement * (settings.agents or 1)
+        remedy += ", or use --updating synchronous"
+    if games > limits.LISTED_GAMES:
         raise SettingsError(
             "scoring",
-            f"playing out one generation would take {total / settings.end_probability:.2g} rounds, "
-            f"past the limit of {limits.PLAYED_ROUNDS:.0e}. Raise --end-probability",
+            f"one generation has {games:,.0f} games to play out, past the limit of "
+            f"{limits.LISTED_GAMES:,}",
         )
+    if rounds > limits.PLAYED_ROUNDS:
+        raise SettingsError(
+            "scoring",
+            f"playing out one generation would take {rounds:.2g} rounds, "
+            f"past the limit of {limits.PLAYED_ROUNDS:.0e}. {remedy}",
+        )
+
+
+def _check_payoffs(settings: Settings, game: Game, structure: Structure) -> None:
+    if structure.playing:
+        starts, _, weights = structure.playing.adjacency("both")
+        reach = np.append(0, np.cumsum(weights))[starts] if len(weights) else starts
+        most = float(np.diff(reach).max())
+    else:
+        most = (settings.agents or 1) - 1 if settings.partners == "all" else settings.partners
     lowest = game.payoffs(settings.mistake_rate).min()
     check_fitness(settings, lowest * (most + settings.self_play if settings.payoff == "sum" else 1))
 

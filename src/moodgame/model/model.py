@@ -67,7 +67,7 @@ class MoodModel(PopulationModel):
     def reproduce(self) -> None:
         """Replace agents by offspring. An override calls `inherit`."""
         exact = self._scores_exactly()
-        if not exact:
+        if not exact or self._overrides("step", "reproduce"):
             self._check_scores()
         self.population.reproduce(self.rng, None if exact else self._rescore)
 
@@ -115,6 +115,8 @@ class MoodModel(PopulationModel):
     @property
     def history(self) -> pd.DataFrame:
         """The census of every recorded generation."""
+        if not self.datacollector.model_reporters:
+            raise MoodgameError("this model was made with keep_history=False")
         self.open()
         return self.datacollector.get_model_vars_dataframe()
 
@@ -173,7 +175,7 @@ class MoodModel(PopulationModel):
     def _check_scores(self) -> None:
         scores, counts = self.population.scores, self.population.game_counts
         if not np.isfinite(scores).all():
-            raise MoodgameError("interact() left a score that is not a finite number")
+            raise MoodgameError("an override left a score that is not a finite number")
         check_fitness(
             self.settings, (scores * (counts if self.settings.payoff == "sum" else 1)).min()
         )

@@ -13,6 +13,7 @@ from moodgame.space.lattice import NEIGHBOURHOODS
 from moodgame.space.network import is_generator, load_network
 
 GIVEN = "(given in Python)"  # What the settings say of a graph or a game that was an object.
+NETWORKS = ("network", "reproduction_network")
 
 
 class Structure(NamedTuple):
@@ -66,6 +67,11 @@ def build_structure(
     return Structure(playing, reproducing)
 
 
+def is_file(name: str, spec: str | None) -> bool:
+    words = ("mixed", *NEIGHBOURHOODS) if name == "reproduction_network" else ()
+    return spec is not None and not is_generator(spec) and folded(spec) not in map(folded, words)
+
+
 def _aligned(graph: Graph, playing: Graph, by_label: bool) -> Graph:
     """The graph with the playing graph's nodes. Those that a file leaves out are isolated."""
     if not by_label:
@@ -81,6 +87,16 @@ def _aligned(graph: Graph, playing: Graph, by_label: bool) -> Graph:
     edges = graph.edges()
     moved = edges._replace(sources=places[edges.sources], targets=places[edges.targets])
     return Graph.from_edges(playing.labels, moved)
+
+
+def count_games(settings: Settings, structure: Structure) -> float:
+    """In one generation, self-play aside. The replicator form has one if all play alike."""
+    if settings.population == "replicator" or settings.agents is None:
+        return 1
+    if structure.playing:
+        return len(structure.playing.adjacency("both").nodes) / 2
+    partners = settings.agents - 1 if settings.partners == "all" else settings.partners
+    return partners * settings.agents / 2
 
 
 def count_agents(settings: Settings, structure: Structure, default_size: int) -> int:

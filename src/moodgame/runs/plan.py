@@ -11,19 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import __version__, limits
-from moodgame.errors import MoodgameError, folded, quoted
+from moodgame.errors import MoodgameError, quoted
+from moodgame.model.advice import ineffective, noisy, warn
 from moodgame.model.founding import fresh_seed, game_of, resolve
-from moodgame.model.structure import Structure
+from moodgame.model.structure import NETWORKS, Structure, is_file
 from moodgame.runs.trial import Trial
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
 from moodgame.settings.values import blaming, flag
 from moodgame.space.graph import Graph
-from moodgame.space.lattice import NEIGHBOURHOODS
-from moodgame.space.network import is_generator, load_network
+from moodgame.space.network import load_network
 
-_NETWORKS = ("network", "reproduction_network")
-_SPATIAL = (*_NETWORKS, "grid", "neighbourhood", "torus", "weighted", "directed", "agents")
+_SPATIAL = (*NETWORKS, "grid", "neighbourhood", "torus", "weighted", "directed", "agents")
 
 
 def replicate_seed(seed: int, replicate: int) -> int:
@@ -98,7 +97,9 @@ def make_plan(
         stride //= len(values)
         spelt[name] = [getattr(typed[i * stride], name) for i in range(len(values))]
         _refuse_repeats(name, spelt[name])
-    cells = _resolved([settings.replace(seed=seed) for settings in typed], list(axes))
+    cells = _resolved(
+        [settings.replace(seed=seed) for settings in typed], list(axes), typed[0].named
+    )
     shared = cells[0].settings.model_dump(exclude=set(axes))
     if "agents" in shared:  # Left out, it follows each cell's graph.
         shared["agents"] = typed[0].agents
@@ -113,14 +114,14 @@ def _refuse_repeats(name: str, values: list[Any]) -> None:
         seen.add(text)
 
 
-def _resolved(typed: list[Settings], swept: list[str]) -> list[Cell]:
-    read, cells = cache(_read), []
+def _resolved(typed: list[Settings], swept: list[str], named: set[str]) -> list[Cell]:
+    read, cells, idle, noise = cache(_read), [], [], set()
     structures: dict[tuple[Any, ...], Structure] = {}
     for settings in typed:
         try:
             game = game_of(settings)
             files = {}
-            for name in filter(lambda name: _is_file(name, getattr(settings, name)), _NETWORKS):
+            for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
                     files[name] = read(
                         getattr(settings, name), settings.weighted, settings.directed
@@ -134,12 +135,10 @@ def _resolved(typed: list[Settings], swept: list[str]) -> list[Cell]:
             raise MoodgameError(f"{error}{where}") from None
         structures = {key: structure}  # Only the latest is kept: they can be large.
         cells.append(Cell(resolved, files))
+        idle.append(set(ineffective(resolved, game, structure, named)))
+        noise.update(noisy(resolved, game, structure))
+    warn(sorted(set.intersection(*idle) | noise))  # A setting that some cell uses is in order.
     return cells
-
-
-def _is_file(name: str, spec: str | None) -> bool:
-    words = ("mixed", *NEIGHBOURHOODS) if name == "reproduction_network" else ()
-    return spec is not None and not is_generator(spec) and folded(spec) not in map(folded, words)
 
 
 def _read(path: str, weighted: bool, directed: bool) -> NetworkFile:

@@ -8,6 +8,7 @@ import numpy as np
 from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.analysis.timeline import Timeline
 from moodgame.files import write_text
+from moodgame.model.advice import noisy
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
@@ -109,6 +110,7 @@ def describe(model: MoodModel, outcome: Outcome) -> str:
             f"it has averaged {outcome.mean_cooperation:.2f} on the scale from 0 (all NashSeek) to "
             f"1 (all MaxCoop). Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}."
         )
+    lines += [f"Beware of {text}." for text in noisy(model.settings, model.game, model.structure)]
     shares = last._asdict() | {"exploiters": last.exploiters - last.nashseek}
     present = sorted((c for c in CLASSES if shares[c] >= 0.005), key=lambda c: -shares[c])
     makeup = ", ".join(f"{shares[c]:.0%} {CLASS_LABELS[c]}" for c in present)

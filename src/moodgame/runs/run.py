@@ -18,6 +18,7 @@ from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.files import naming
 from moodgame.model.census import Census, is_recorded, next_multiple
 from moodgame.model.model import MoodModel
+from moodgame.model.structure import Structure
 from moodgame.runs import checkpoint, history, report
 from moodgame.runs.folder import LOCK, SWEEP, folder_path, lock_folder, refuse_taken, sweep_command
 from moodgame.runs.frames import Frames
@@ -50,7 +51,7 @@ def model_of(
     folder: str | Path, model_class: type[MoodModel] = MoodModel, **objects: Any
 ) -> MoodModel:
     """A run's model at generation 0. `objects` are its own `game` and `agent_class`, if any."""
-    record, structure = read_record(folder), None
+    record, structure = read_record(folder), Structure()
     if record.settings.spatial:
         with naming(path := folder_path(folder) / NETWORK):
             structure = checkpoint.load_structure(path)

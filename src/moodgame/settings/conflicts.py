@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from moodgame import limits
 from moodgame.settings.entries import parse_injection, parse_start, start_shares
 from moodgame.settings.values import SettingsError, blaming
+from moodgame.space.grid import parse_size
 
 if TYPE_CHECKING:
     from moodgame.settings.schema import Settings
@@ -28,6 +29,12 @@ def check_conflicts(settings: "Settings") -> None:
         raise SettingsError("partners", "on a grid or a network, an agent plays all its neighbours")
     if settings.partners != "all" and not 1 <= settings.partners <= limits.PARTNERS:
         raise SettingsError("partners", f"must be from 1 to {limits.PARTNERS:,}, or `all`")
+    # Sizes are checked here, so that a refusal need not wait for Mesa and numba to load.
+    if settings.partners != "all" and settings.partners * (settings.agents or 1) > limits.SEATS:
+        raise SettingsError("partners", f"agents × partners is past the limit of {limits.SEATS:,}")
+    if settings.grid is not None:
+        with blaming("grid"):
+            parse_size(settings.grid)
     if uses_fitness(settings) and settings.fitness == "linear" and settings.selection > 1:
         raise SettingsError(
             "selection",

@@ -95,7 +95,7 @@ class Settings(BaseModel):
         1.0, "selection", "D", "δ, the share that is replaced in a generation", ge=0, le=1)
     offspring: str = _choice(
         "selection", ("even", "lottery"), "the expected number rounded up or down, or a lottery "
-        "for each birth; on a graph, and under any other update, always a lottery")
+        "for each birth; always a lottery on a graph, one at a time, or under another update")
     update: str = _choice("selection", UPDATES, "who replaces whom")
     updating: str = _choice(
         "selection", ("synchronous", "asynchronous"), "all at once, or one at a time")
@@ -155,6 +155,12 @@ class Settings(BaseModel):
     def changed(self) -> dict[str, Any]:
         """The settings that differ from their defaults."""
         return self.model_dump(exclude_defaults=True)
+
+    @property
+    def named(self) -> set[str]:
+        """The settings that were written out. A run's record lists all, so it names none."""
+        always = {name for name, f in type(self).model_fields.items() if f.default is not None}
+        return set() if always <= self.model_fields_set else self.model_fields_set
 
     @property
     def spatial(self) -> bool:

@@ -91,6 +91,8 @@ def weights(value: Any) -> tuple[str, ...]:
         if bad := [item for item in items if "=" not in item]:
             raise MoodgameError(f"write KIND=WEIGHT, such as add-state=2, not {quoted(bad[0])}")
         value = dict(item.split("=", 1) for item in items)
+        if len(value) < len(items):
+            raise MoodgameError("a kind of mutation is given twice")
     return tuple(
         f"{kind}={weight!r}" for kind, weight in kind_weights(value).items() if weight != 1
     )
