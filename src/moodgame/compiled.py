@@ -5,8 +5,10 @@ numba's cache misses an edit to a callee in another file, so the cache folder is
 digest of all of them.
 """
 
+import atexit
 import hashlib
 import os
+import shutil
 import sys
 import tempfile
 import threading
@@ -47,7 +49,8 @@ def _cache_folder() -> Path:
         print(
             f"Cannot write to {folder}. Set MOODGAME_CACHE to keep compiled code.", file=sys.stderr
         )
-        return Path(tempfile.mkdtemp(prefix="moodgame-"))
+        folder = Path(tempfile.mkdtemp(prefix="moodgame-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder
 
 
@@ -60,7 +63,9 @@ _announced = threading.Event()
 def _announcing() -> Iterator[None]:
     if not _announced.is_set():
         _announced.set()
-        print("Compiling, which takes up to a minute and happens only once.", file=sys.stderr)
+        print(
+            "Compiling. This takes up to a minute, and later runs reuse it.", file=sys.stderr
+        )
     yield
 
 

@@ -1,11 +1,11 @@
 """`moodgame play A B`: some rounds of a game, told for someone who is learning the model."""
 
 import argparse
-import secrets
 from typing import TYPE_CHECKING
 
 from moodgame.cli.options import add_game_options, game_from, whole_number
 from moodgame.files import naming
+from moodgame.seeds import fresh_seed
 
 if TYPE_CHECKING:
     from moodgame.game.game import Game
@@ -45,7 +45,7 @@ def execute(args: argparse.Namespace) -> None:
         a = load_strategy(args.a, game)
     with naming("strategy B"):
         b = load_strategy(args.b, game)
-    seed = secrets.randbelow(10**9) if args.seed is None else args.seed
+    seed = fresh_seed() if args.seed is None else args.seed
     transcript = play(a, b, args.rounds, args.mistake_rate, game, seed)
     for seat, strategy in zip("AB", (a, b), strict=True):
         name, text = label(strategy, game), to_text(strategy, game)

@@ -4,8 +4,11 @@ import argparse
 import time
 from typing import Any
 
+from moodgame.model.structure import build_structure
+from moodgame.seeds import fresh_seed
 from moodgame.settings.config import OPTIONS, combine, read_config
 from moodgame.settings.flags import add_flags, given_flags
+from moodgame.settings.schema import DEFAULT_AGENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,15 +32,19 @@ def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) ->
 
 def execute(args: argparse.Namespace) -> int:
     settings = combine(args.config, config_from(args), given_flags(args))
+    seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
+    structure = build_structure(seeded, DEFAULT_AGENTS)  # A bad network need not wait for Mesa.
 
     from moodgame.cli.running import run_to_the_end
+    from moodgame.model.advice import advise
     from moodgame.model.model import MoodModel
     from moodgame.runs.folder import folder_path
     from moodgame.runs.run import Run, check_unused
 
     if args.out is not None:
         check_unused(folder_path(args.out))
-    model = MoodModel(settings, keep_history=False)
+    model = MoodModel(seeded, structure=structure, keep_history=False)
+    advise(model.settings, model.game, structure, settings.named)
     with Run.create(model, args.out or new_folder(f"seed-{model.settings.seed}")) as run:
         return run_to_the_end(run, bool(args.quiet))
 

@@ -34,7 +34,12 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
         print(textwrap.fill(line, 100, break_long_words=False) if line.endswith(".") else line)
     print(f"The seed was {model.settings.seed}. The files are in {run.folder}")
     print("Open overview.png first; leaders/ has the commonest strategies, drawn and as files.")
+    folder = shlex.quote(str(run.folder))
+    if outcome.emerged_at:
+        print(
+            f"To see what brought cooperation: moodgame lineage {folder} --at emergence"
+        )
     if model.generation < last:
-        print(f"Stopped early. To go on: moodgame resume {shlex.quote(str(run.folder))}")
+        print(f"Stopped early. To go on: moodgame resume {folder}")
         return 130
     return 0

@@ -3,12 +3,12 @@
 import argparse
 import json
 import math
-import secrets
 from typing import TYPE_CHECKING, Any
 
 from moodgame.cli.options import add_game_options, add_rate_options, game_from, whole_number
 from moodgame.errors import MoodgameError
 from moodgame.files import naming
+from moodgame.seeds import fresh_seed
 
 if TYPE_CHECKING:
     from moodgame.game.game import Game
@@ -84,7 +84,7 @@ def _scores(a: "Strategy", b: "Strategy", game: "Game", args: argparse.Namespace
         if args.method == "truncated":
             rounds = rounds_needed(args.end_probability) if args.rounds is None else args.rounds
             return {"scores": truncated_score(*match, rounds), "rounds": rounds}
-        seed = secrets.randbelow(10**9) if args.seed is None else args.seed
+        seed = fresh_seed() if args.seed is None else args.seed
         scores, errors, games = played_score(*match, args.games, seed)
     return {"scores": scores, "standard_errors": errors, "games": games, "seed": seed}
 

@@ -17,6 +17,10 @@ from moodgame.settings.values import flag
 _NOISY = 0.1  # On the scale of cooperation: a third of the way from emergence to its top.
 
 
+def advise(settings: Settings, game: Game, structure: Structure, named: Iterable[str]) -> None:
+    warn([*ineffective(settings, game, structure, named), *noisy(settings, game, structure)])
+
+
 def ineffective(
     settings: Settings, game: Game, structure: Structure, named: Iterable[str]
 ) -> list[str]:

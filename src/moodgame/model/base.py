@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from moodgame.agents.agent import MoodAgent
 from moodgame.errors import MoodgameError
 from moodgame.game.game import Game
-from moodgame.model.advice import ineffective, noisy, warn
+from moodgame.model.advice import advise
 from moodgame.model.census import Census, Leader
 from moodgame.model.crowd import Crowd
 from moodgame.model.founding import found, game_of, new_population, resolve
@@ -38,7 +38,7 @@ class PopulationModel(mesa.Model):
     _played: bool  # Whether `population.scores` are this generation's.
     _opened: bool
     _census: Census | None
-    _rng_before_games: dict[str, Any] | None
+    _rng_around_games: tuple[Any, Any] | None  # Before and after games that were played early.
 
     def __init__(
         self,
@@ -60,9 +60,8 @@ class PopulationModel(mesa.Model):
         settings, game, graphs = _take_objects(settings, changes, rng)
         self.game = game or game_of(settings)
         self._settings, self.structure = resolve(settings, self.game, graphs, structure)
-        if structure is None:  # Else this is one run of a sweep, or a resumed one.
-            warn(ineffective(self.settings, self.game, self.structure, named))
-            warn(noisy(self.settings, self.game, self.structure))
+        if structure is None:  # Else whoever built it gives the warnings, once.
+            advise(self.settings, self.game, self.structure, named)
         super().__init__(rng=self.settings.seed)
         self.graph = self.structure.graph
         self.population = new_population(self.settings, self.game, self.structure)
@@ -97,22 +96,34 @@ class PopulationModel(mesa.Model):
         raise NotImplementedError
 
     def _forget_games(self) -> None:
-        self._played, self._census, self._rng_before_games = False, None, None
+        self._played, self._census, self._rng_around_games = False, None, None
 
     def _play(self) -> None:
-        """Play this generation's games early. The run draws the same numbers as if we had not."""
+        """Play this generation's games early, and leave the random numbers as they were."""
         if not self._played:
-            self._played, self._rng_before_games = True, self.rng.bit_generator.state
+            self._played, before = True, self.rng.bit_generator.state
             stepping, self._stepping = self._stepping, True
             try:
                 self.pair()
                 self.interact()
+                self._rng_around_games = before, self.rng.bit_generator.state
             except BaseException:  # Or the next step would take half-made scores for real ones.
-                self.rng.bit_generator.state = self._rng_before_games
                 self._forget_games()
                 raise
             finally:
+                self.rng.bit_generator.state = before
                 self._stepping, self._census = stepping, None
+
+    def _take_early_games(self) -> bool:
+        """Whether games played early are those that would be played now. If so, they stand."""
+        around, self._rng_around_games = self._rng_around_games, None
+        if around is None:
+            return False
+        before, after = around
+        if self.rng.bit_generator.state != before:
+            return bool(before == after)
+        self.rng.bit_generator.state = after
+        return True
 
     def _set_clock(self) -> None:
         """Bring Mesa's clock to the generation. It has no public way to do so without stepping."""
@@ -267,9 +278,7 @@ class PopulationModel(mesa.Model):
 
     def snapshot(self) -> Snapshot:
         """The state as plain data. With the settings, it decides the rest of the run."""
-        return take_snapshot(
-            self.population, self._rng_before_games or self.rng.bit_generator.state
-        )
+        return take_snapshot(self.population, self.rng.bit_generator.state)
 
     def restore(self, saved: Snapshot) -> None:
         """Go on from a snapshot of a model with the same settings."""

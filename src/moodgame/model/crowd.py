@@ -15,7 +15,7 @@ from moodgame.model.structure import Structure
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
 from moodgame.strategy.mutation_kernel import gap
-from moodgame.strategy.pool_kernel import FORM_KEY
+from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY
 
 
 def _links(graph: Graph | None, direction: str) -> crowd_kernel.Links:
@@ -53,6 +53,17 @@ class Crowd(Population):
             *(self.members, self.scores, self.game_counts, seats, counted),
             *(self._opponents, self._sources, self._heirs),
         )
+        # Playing counts the games too, but an override of `interact` may only write scores.
+        size, (starts, _, weights) = len(self.members), self._opponents
+        if self._own_seats:
+            counts = np.bincount(seats, minlength=size)
+        elif self._paired:
+            counts = np.full(size, self.settings.partners)
+        elif len(starts):
+            counts = np.diff(np.append(0, np.cumsum(weights))[starts] if len(weights) else starts)
+        else:
+            counts = np.full(size, size - 1)
+        self.game_counts[:] = counts + self.rules.self_play
 
     def set_pairs(self, pairs: ArrayLike) -> None:
         if not self._paired:
@@ -62,8 +73,8 @@ class Crowd(Population):
         seats = self.indices(pairs, "pairs")
         if seats.ndim != 2 or seats.shape[1] != 2 or not len(seats):
             raise MoodgameError("pairs must be one or more rows of two agents' indices")
-        self._seat(seats.ravel(), np.ones(seats.size, bool))
         self._own_seats = True
+        self._seat(seats.ravel(), np.ones(seats.size, bool))
 
     def indices(self, given: ArrayLike, what: str) -> np.ndarray:
         """A checked copy of agents' indices: kernels check no bounds."""
@@ -91,9 +102,9 @@ class Crowd(Population):
             update_kernel.reproduce(self.struct, rng)
         else:
             for _ in range(crowd_kernel.count_deaths(self.struct, rng)):
-                before = self.members.copy()
+                before = self.pool.field(self.members, GENOME_KEY)  # Offsets differ on a resume.
                 update_kernel.update(self.struct, 1, False, rng)
-                if (self.members != before).any():
+                if (self.pool.field(self.members, GENOME_KEY) != before).any():
                     rescore()
 
     def mutate(self, rng: Generator, mutator: Mutator | None) -> None:

@@ -1,6 +1,5 @@
 """From settings to a first generation: what is left open is decided, and the rest is checked."""
 
-import secrets
 import warnings
 from collections import Counter
 
@@ -15,6 +14,7 @@ from moodgame.model.crowd import Crowd
 from moodgame.model.population import Population
 from moodgame.model.replicator import Replicator
 from moodgame.model.structure import GIVEN, Structure, build_structure, count_agents, count_games
+from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.conflicts import uses_fitness
 from moodgame.settings.entries import (
@@ -30,10 +30,6 @@ from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label, parse_strategy
-
-
-def fresh_seed() -> int:
-    return secrets.randbelow(10**9)
 
 
 def game_of(settings: Settings) -> Game:

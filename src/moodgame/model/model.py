@@ -30,7 +30,7 @@ class MoodModel(PopulationModel):
         self.open()
         self._stepping = True
         try:
-            if not self._played:  # A census may have needed this generation's games already.
+            if not self._take_early_games():  # A census may have needed them already.
                 self._played = True
                 self.pair()
                 self.interact()
@@ -51,7 +51,7 @@ class MoodModel(PopulationModel):
     def interact(self) -> None:
         """Play the games. An override writes to `scores`."""
         population, settings = self.population, self.settings
-        if self._agents_override("begin", "act", "interpret"):
+        if self._agents_override(*_PLAY):
             games, rounds, rows = population.games(), views(self.game, self.rng), self._agent_rows
             results = np.array([play_game(rows[a], rows[b], rounds) for a, b in games.players])
         elif settings.scoring == "played":
@@ -131,7 +131,7 @@ class MoodModel(PopulationModel):
         return len(self._event_list) == 1
 
     def _evolve(self, generations: int) -> None:
-        played = self._played
+        played = self._take_early_games()
         self._forget_games()
         try:
             self.population.evolve(generations, played, self.rng)
@@ -169,7 +169,7 @@ class MoodModel(PopulationModel):
         return any(getattr(self.agent_class, name) not in _AGENT_METHODS for name in names)
 
     def _scores_exactly(self) -> bool:
-        own = self._overrides("interact") or self._agents_override("begin", "act", "interpret")
+        own = self._overrides("interact") or self._agents_override(*_PLAY)
         return self.settings.scoring == "exact" and not own
 
     def _check_scores(self) -> None:
@@ -192,4 +192,5 @@ _SCHEDULE = {
     getattr(MoodModel, name)
     for name in ("step", "pair", "interact", "reproduce", "mutate", "mutant")
 }
-_AGENT_METHODS = {MoodAgent.begin, MoodAgent.act, MoodAgent.interpret, MoodAgent.step}
+_PLAY = ("begin", "mood", "act", "interpret")
+_AGENT_METHODS = {getattr(MoodAgent, name) for name in (*_PLAY, "step")}

@@ -13,9 +13,10 @@ import numpy as np
 from moodgame import __version__, limits
 from moodgame.errors import MoodgameError, quoted
 from moodgame.model.advice import ineffective, noisy, warn
-from moodgame.model.founding import fresh_seed, game_of, resolve
+from moodgame.model.founding import game_of, resolve
 from moodgame.model.structure import NETWORKS, Structure, is_file
 from moodgame.runs.trial import Trial
+from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
 from moodgame.settings.values import blaming, flag

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import solara
 
 from moodgame.game.game import Game
-from moodgame.model.founding import fresh_seed
 from moodgame.scoring.played import play
 from moodgame.scoring.rates import check_mistake_rate
+from moodgame.seeds import fresh_seed
 from moodgame.server.transcript import transcript_html
 from moodgame.server.widgets import Field, attempt, box, button, markup
 from moodgame.settings.flags import shown

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from moodgame import limits
+from moodgame.game.behaviours import BASIC
 from moodgame.settings.entries import parse_injection, parse_start, start_shares
 from moodgame.settings.values import SettingsError, blaming
 from moodgame.space.grid import parse_size
@@ -63,6 +64,8 @@ def _check_replicator(settings: "Settings", shares: list[float]) -> None:
         raise SettingsError(
             "entry_share", f"must be above the threshold of {threshold:g}, or mutants die at once"
         )
+    if not settings.start and threshold > 1 / len(BASIC):
+        raise SettingsError("threshold", "the nine behaviours start at 1/9 each, which is below it")
     injected = [parse_injection(text).share for text in settings.inject]
     for name, entering in (("start", shares), ("inject", injected)):
         if low := [share for share in entering if 0 < share < threshold]:
