@@ -21,15 +21,13 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core import types
-from numba.cpython.unsafe import numbers
 from numba.experimental import structref
 from platformdirs import user_cache_path
 
 type Struct = Any  # Named fields behind one pointer, which kernels pass cheaply.
 
-# Only kernels can call these, and with other arguments than their annotations say.
+# Only kernels can call it, and with other arguments than its annotations say.
 new_struct: Any = structref.new
-trailing_zeros: Any = numbers.trailing_zeros
 
 
 def source_digest(package: Path = Path(__file__).parent) -> str:
@@ -63,9 +61,7 @@ _announced = threading.Event()
 def _announcing() -> Iterator[None]:
     if not _announced.is_set():
         _announced.set()
-        print(
-            "Compiling. This takes up to a minute, and later runs reuse it.", file=sys.stderr
-        )
+        print("Compiling. This takes up to a minute, and later runs reuse it.", file=sys.stderr)
     yield
 
 

@@ -8,18 +8,8 @@ import numba
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import (
-    FLOATS,
-    Struct,
-    kernel,
-    leaf,
-    new_struct,
-    struct,
-    trailing_zeros,
-    vector,
-)
+from moodgame.compiled import FLOATS, Struct, kernel, leaf, new_struct, struct, vector
 from moodgame.strategy.hash_kernel import add_product, slot
-from moodgame.strategy.minimal_kernel import FIRES, LEFT, split_off
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     CARE,
@@ -40,6 +30,7 @@ from moodgame.strategy.pool_kernel import (
 
 # `scores` has the score of the form with the smaller key first.
 ENTRY = np.dtype([("tag", np.int64), ("scores", np.float64, 2)])
+LANES = 8
 _EVEN = 0x5851F42D4C957F2E  # Keys are odd, so no tag is 0, which marks an empty slot.
 # The rows of `scorer.joint` and of `scorer.flows`.
 FIRST, SECOND, INDEX = range(3)
@@ -61,7 +52,9 @@ SCORER = ScorerType(
         ("reactions", vector(types.int64, 2)),  # A tag, and an offset into `odds`.
         ("odds", FLOATS),  # For two reactions, the chance of each pair of blocks.
         ("odds_used", types.int64),
-        ("blocks", vector(types.int64, 3)),
+        ("outcomes", vector(types.uint32, 2)),  # As each seat sees them.
+        ("blocks", vector(types.uint32, 2)),
+        ("sums", FLOATS),
         ("joint", vector(types.int64, 2)),
         ("flows", vector(types.float64, 2)),
         ("lists", vector(types.uint32, 2)),
@@ -79,7 +72,8 @@ def new_scorer(
     table: np.ndarray,
     reactions: np.ndarray,
     odds: np.ndarray,
-    blocks: np.ndarray,
+    outcomes: np.ndarray,
+    sums: np.ndarray,
     joint: np.ndarray,
     flows: np.ndarray,
     matrix: np.ndarray,
@@ -89,55 +83,58 @@ def new_scorer(
     scorer.payoffs, scorer.chances, scorer.table = payoffs, chances, table
     scorer.reactions, scorer.odds, scorer.odds_used = reactions, odds, 1
     odds[0] = 1.0  # For two states that each have a single block.
-    scorer.blocks, scorer.joint, scorer.flows, scorer.matrix = blocks, joint, flows, matrix
+    scorer.outcomes, scorer.blocks, scorer.sums = outcomes, outcomes.copy(), sums
+    scorer.joint, scorer.flows, scorer.matrix = joint, flows, matrix
     scorer.lists = np.empty((2, joint.shape[1]), np.uint32)
     return scorer
 
 
-@kernel
-def _fill_blocks(pool: Struct, blocks: np.ndarray, seat: int, genotype: int, entry: int) -> None:
-    arena, work, matches, possible = pool.arena, pool.work, pool.matches, pool.possible
-    source, count = genotype + arena[entry + SOURCE], arena[entry + BLOCKS]
-    for w in range(blocks.shape[2]):
-        work[LEFT, w] = possible[seat, arena[entry + MOOD], w]
-        for block in range(count):
-            blocks[seat, block, w] = 0
-    for rule in range(arena[source + RULES] + 1):
-        block, row = arena[genotype + arena[entry + LINKS] + count + rule], LEFT
-        if block < 0:
-            continue
-        if rule < arena[source + RULES]:
-            at, row = source + STATE + RULE * rule, FIRES
-            split_off(work, matches, seat, arena[at + CARE], arena[at + WANT])
-        for w in range(blocks.shape[2]):
-            blocks[seat, block, w] |= work[row, w]
+@leaf
+def _label(
+    arena: np.ndarray, genotype: int, entry: int, outcomes: np.ndarray, blocks: np.ndarray
+) -> None:
+    """Find each outcome's block in one state. Earlier rules overwrite later ones."""
+    source = genotype + arena[entry + SOURCE]
+    links, rules = genotype + arena[entry + LINKS] + arena[entry + BLOCKS], arena[source + RULES]
+    otherwise = max(0, arena[links + rules])  # If it has no block, what is left cannot happen.
+    for k in range(len(outcomes)):
+        blocks[k] = otherwise
+    for rule in range(rules - 1, -1, -1):
+        at, block = source + STATE + RULE * rule, np.uint32(arena[links + rule])
+        care, want = np.uint32(arena[at + CARE]), np.uint32(arena[at + WANT])
+        for k in range(len(outcomes) if arena[links + rule] >= 0 else 0):
+            blocks[k] = block if np.uint32(outcomes[k] & care) == want else blocks[k]
 
 
 @kernel
 def _fill_odds(scorer: Struct, a: int, b: int, first: int, second: int) -> int:
     """Sum the chance of each pair of blocks of two states, and return where the sums are."""
-    pool, blocks, odds, chances = scorer.pool, scorer.blocks, scorer.odds, scorer.chances
-    arena = pool.arena
-    _fill_blocks(pool, blocks, np.int64(0), a, first)
-    _fill_blocks(pool, blocks, np.int64(1), b, second)
-    rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
-    if scorer.odds_used + rows * columns > len(odds):
+    arena, odds, sums = scorer.pool.arena, scorer.odds, scorer.sums
+    down, across = scorer.blocks[0], scorer.blocks[1]
+    _label(arena, a, first, scorer.outcomes[0], down)
+    _label(arena, b, second, scorer.outcomes[1], across)
+    columns = np.uint32(arena[second + BLOCKS])
+    cells = arena[first + BLOCKS] * arena[second + BLOCKS]
+    if scorer.odds_used + cells > len(odds):
         reactions = scorer.reactions
         for i in range(len(reactions)):
             reactions[i, 0] = 0
         scorer.odds_used = 1
-    start, mine, theirs = scorer.odds_used, arena[first + MOOD], arena[second + MOOD]
-    for row in range(rows):
-        for column in range(columns):
-            total = 0.0
-            for w in range(blocks.shape[2]):
-                both = np.uint64(blocks[0, row, w] & blocks[1, column, w])
-                while both:
-                    outcome = np.uint64(64 * w) + trailing_zeros(both)
-                    total += chances[0, mine, outcome] * chances[1, theirs, outcome]
-                    both &= both - np.uint64(1)
-            odds[start + row * columns + column] = total
-    scorer.odds_used = start + rows * columns
+    # Each cell has several running sums, so that an addition need not wait for the one before.
+    for k in range(len(down)):
+        down[k] = (down[k] * columns + across[k]) * LANES + (k & (LANES - 1))
+    for k in range(cells * LANES):
+        sums[k] = 0.0
+    mine, theirs = scorer.chances[0, arena[first + MOOD]], scorer.chances[1, arena[second + MOOD]]
+    for k in range(len(down)):
+        sums[down[k]] += mine[k] * theirs[k]
+    start = scorer.odds_used
+    for cell in range(cells):
+        total = 0.0
+        for lane in range(LANES):
+            total += sums[cell * LANES + lane]
+        odds[start + cell] = total
+    scorer.odds_used = start + cells
     return start
 
 

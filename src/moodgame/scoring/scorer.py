@@ -8,7 +8,7 @@ from moodgame import limits
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring import chain_kernel
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate
-from moodgame.strategy.pool import Pool
+from moodgame.strategy.pool import Pool, seen_outcomes
 from moodgame.strategy.pool_kernel import tidy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
@@ -39,7 +39,6 @@ class Scorer:
         check_mistake_rate(mistake_rate)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
         slots = 1 << max(1, int(capacity) - 1).bit_length()
-        words = -(-len(game.outcomes.weight) // 64)
         self.struct = chain_kernel.new_scorer(
             self.pool.struct,
             float(end_probability),
@@ -48,7 +47,8 @@ class Scorer:
             np.zeros(slots, chain_kernel.ENTRY),
             np.zeros((slots, 2), np.int64),
             np.empty(8 * slots + (limits.RULES + 2) ** 2),
-            np.empty((2, limits.RULES + 1, words), np.int64),
+            seen_outcomes(game).astype(np.uint32),
+            np.empty(chain_kernel.LANES * (limits.RULES + 1) ** 2),
             np.empty((3, limits.STATES**2), np.int64),
             np.empty((3, limits.STATES**2)),
             np.zeros((_FIRST_MATRIX, _FIRST_MATRIX)),

@@ -42,9 +42,9 @@ WORK_ROWS = 11
 
 
 @leaf
-def split_off(work: np.ndarray, matches: np.ndarray, seat: int, care: int, want: int) -> None:
+def _split_off(work: np.ndarray, matches: np.ndarray, care: int, want: int) -> None:
     """Move the outcomes on which a rule holds from the row LEFT to the row FIRES."""
-    words = matches.shape[2]
+    words = matches.shape[1]
     for w in range(words):
         work[FIRES, w] = work[LEFT, w]
     bit = 0
@@ -52,7 +52,7 @@ def split_off(work: np.ndarray, matches: np.ndarray, seat: int, care: int, want:
         if care >> bit & 1:
             flip = (want >> bit & 1) - 1
             for w in range(words):
-                work[FIRES, w] &= matches[seat, bit, w] ^ flip
+                work[FIRES, w] &= matches[bit, w] ^ flip
         bit += 1
     for w in range(words):
         work[LEFT, w] ^= work[FIRES, w]
@@ -76,18 +76,16 @@ def _explore(pool: Struct, size: int, start: int) -> int:
     while done < reached:
         state = work[QUEUE, done]
         done += 1
-        for w in range(matches.shape[2]):
-            work[LEFT, w] = possible[0, draft[state, BEHAVIOUR], w]
+        for w in range(matches.shape[1]):
+            work[LEFT, w] = possible[draft[state, BEHAVIOUR], w]
         for rule in range(draft[state, RULES] + 1):
             row = LEFT
             if rule < draft[state, RULES]:
                 at = STATE + RULE * rule
-                split_off(
-                    work, matches, np.int64(0), draft[state, at + CARE], draft[state, at + WANT]
-                )
+                _split_off(work, matches, draft[state, at + CARE], draft[state, at + WANT])
                 row = FIRES
             total = 0
-            for w in range(matches.shape[2]):
+            for w in range(matches.shape[1]):
                 for part in range(4):  # Short pieces keep every outcome in the hash's low bits.
                     total = add_product(
                         total, work[row, w] >> 16 * part & 0xFFFF, salts[4 * w + part]

@@ -31,14 +31,18 @@ def _bit_sets(flags: np.ndarray) -> np.ndarray:
     return np.packbits(np.pad(flags, padding), axis=-1, bitorder="little").view("<i8")
 
 
+def seen_outcomes(game: Game) -> np.ndarray:
+    """Every outcome as the bits that a rule tests, for the first seat and for the second."""
+    own, opponent = game.outcomes.own, game.outcomes.opponent
+    return np.array([opponent | own << layout.OWN_SHIFT, own | opponent << layout.OWN_SHIFT])
+
+
 @lru_cache(maxsize=16)
 def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    own, opponent = game.outcomes.own, game.outcomes.opponent
-    seats = np.array([opponent | own << layout.OWN_SHIFT, own | opponent << layout.OWN_SHIFT])
-    holds = (seats[:, None, :] >> np.arange(2 * layout.OWN_SHIFT)[:, None] & 1).astype(bool)
-    matches, possible = _bit_sets(holds), _bit_sets(holds[:, layout.OWN_SHIFT :] | mistakes)
+    holds = (seen_outcomes(game)[0] >> np.arange(2 * layout.OWN_SHIFT)[:, None] & 1).astype(bool)
+    matches, possible = _bit_sets(holds), _bit_sets(holds[layout.OWN_SHIFT :] | mistakes)
     # A bit generator's raw stream is the same in every numpy, and so then are the keys.
-    return matches, possible, np.random.PCG64(0).random_raw(4 * matches.shape[2]).view(np.int64)
+    return matches, possible, np.random.PCG64(0).random_raw(4 * matches.shape[1]).view(np.int64)
 
 
 def encode(strategy: Strategy, game: Game) -> tuple[int, ...]:

@@ -42,8 +42,8 @@ POOL = PoolType(
         ("pinned", types.int64),  # Records below this offset are never moved.
         ("full", types.int64),
         ("serial", types.int64),
-        ("matches", vector(types.int64, 3)),  # [seat, bit of an outcome]: a set of outcomes.
-        ("possible", vector(types.int64, 3)),  # [seat, behaviour]: a set of outcomes.
+        ("matches", vector(types.int64, 2)),  # The set of outcomes that have each bit.
+        ("possible", vector(types.int64, 2)),  # The set that can follow each behaviour.
         ("salts", INTEGERS),
         ("draft", vector(types.int64, 2)),  # The automaton being edited, one state a row.
         ("prints", vector(types.int64, 2)),
