@@ -3,7 +3,7 @@
 import solara
 from mesa.visualization import Slider, SolaraViz
 
-from moodgame.model.model import MoodModel
+from moodgame import MoodModel
 from moodgame.server.components import AgentMap, Leaders, ScorePlot, SharesPlot, SizePlot
 
 # SolaraViz's Reset makes a model from `model_params` alone, so the fixed settings go there too.

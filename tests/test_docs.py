@@ -1,4 +1,4 @@
-"""Every Python block of the docs and every command of the tutorial runs, and links lead somewhere."""
+"""The docs' Python blocks and the tutorial's commands run, and links lead somewhere."""
 
 import re
 import shlex

@@ -36,9 +36,7 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
     print("Open overview.png first; leaders/ has the commonest strategies, drawn and as files.")
     folder = shlex.quote(str(run.folder))
     if outcome.emerged_at:
-        print(
-            f"To see what brought cooperation: moodgame lineage {folder} --at emergence"
-        )
+        print(f"To see what brought cooperation: moodgame lineage {folder} --at emergence")
     if model.generation < last:
         print(f"Stopped early. To go on: moodgame resume {folder}")
         return 130
