@@ -41,7 +41,7 @@ class Design(NamedTuple):
         return max(2, self.replicates // parts)
 
 
-FULL, QUICK = Design(36, 100_000), Design(6, 40_000)
+FULL, QUICK = Design(24, 100_000), Design(6, 40_000)
 
 
 def _job(group: Group, replicate: int, seed: int, job: Job) -> tuple[Group, Job]:
@@ -60,7 +60,7 @@ def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
             yield ("grid", r, rate), design.replicates if main else design.share(4), grid
     for r, rate in ((R, 0.0), (R, EPSILON), (HIGH_R, 0.0), (R, LARGE_RATE)):
         agents = job(FOLLOW_AGENTS, **_AGENTS, end_probability=r, mistake_rate=rate)
-        yield ("agents", r, rate), design.share(3 if r == R and rate in CROSSED else 4), agents
+        yield ("agents", r, rate), 2 * design.share(3), agents
     for rate in CROSSED:
         parent = job(FOLLOW, entry_from="parent", mistake_rate=rate)
         yield ("parent", R, rate), design.share(2), parent

@@ -124,7 +124,7 @@ def _balance(axes: Axes, results: Results) -> None:
     smallest = min([1e-5, *(x for line in axes.lines[:-1] for x in np.ravel(line.get_xdata()))])
     axes.set(xscale="log", yscale="log", xlim=(smallest / 2, 1e-3), ylim=(floor, ceiling))
     axes.set_xlabel("rate at which mutation makes them")
-    axes.set_ylabel("relative loss (at the foot: none, or a gain)")
+    axes.set_ylabel("relative loss (at the foot: less, or a gain)")
     axes.legend(frameon=False, fontsize=9, ncols=2, loc="upper left")
 
 

@@ -125,7 +125,7 @@ def figure7(results: Results) -> Figure:
         return _notice("No forgiving reciprocator evolved in these runs.")
     leader = found[(len(found) - 1) // 2]
     title = (
-        f"Evolved at ε = {rate_name(EPSILON)}: {leader['recovers']:.0%} of its quarrels with a "
-        f"copy end, after {leader['recovers_after']:.1f} rounds on average"
+        f"Evolved at ε = {rate_name(EPSILON)}. With a copy, {leader['recovers']:.0%} of quarrels "
+        f"end, in {leader['recovers_after']:.1f} rounds"
     )
     return automaton_figure(leader["strategy"], title=title)
