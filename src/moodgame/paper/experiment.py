@@ -47,7 +47,7 @@ def run_job(job: Job | CloseUp) -> Result:
     else:
         result = _until_collapse(model, job) if job.planted else _evolve(model, job)
     # A model refers to itself, and the collector does not see how much memory the kernels hold.
-    vars(model).clear()
+    model.__dict__.clear()
     return result | {"seed": job.settings["seed"], "seconds": time.process_time() - began}
 
 
