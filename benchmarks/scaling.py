@@ -22,7 +22,7 @@ def _sweep_seconds(workers: int, replicates: int, generations: int) -> float:
 
 
 def sweep(quick: bool) -> list[Row]:
-    replicates, generations = (2, 200_000) if quick else (24, 250_000)
+    replicates, generations = (2, 200_000) if quick else (24, 1_000_000)
     _sweep_seconds(2, 1, 100)  # Compiles and writes bytecode, if that is needed.
     whole = [_sweep_seconds(workers, replicates, generations) for workers in (2, 1)]
     # The same sweep with nothing to compute: imports, starting the workers, tables and figures.

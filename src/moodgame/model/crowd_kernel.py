@@ -72,8 +72,8 @@ def pair(crowd: Struct, rng: Generator) -> None:
     seats, size = crowd.seats, len(crowd.members)
     for first in range(0, len(seats), size + size % 2):
         for i in range(size):
-            j = first + below(rng, i + 1)
-            seats[first + i] = seats[j]
+            j = np.uint64(first + below(rng, i + 1))  # An unsigned index is quicker.
+            seats[np.uint64(first + i)] = seats[j]
             seats[j] = i
         if size % 2:
             seats[first + size] = another(rng, size, seats[first + size - 1])
@@ -91,8 +91,9 @@ def play_pairs(crowd: Struct) -> None:
             scores[i], games[i] = score_pair(scorer, members[i], members[i])[0], 1.0
     for k in range(len(seats)):
         if counted[k]:
-            scores[seats[k]] += results[k]
-            games[seats[k]] += 1.0
+            agent = np.uint64(seats[k])
+            scores[agent] += results[k]
+            games[agent] += 1.0
     for i in range(len(members)):
         scores[i] /= max(games[i], 1.0)
 
@@ -132,14 +133,13 @@ def replace_mixed(crowd: Struct, rng: Generator) -> None:
     """Replace a share δ of the agents by offspring of all, in proportion to fitness."""
     members, before, order, rules = crowd.members, crowd.before, crowd.order, crowd.rules
     size, weights, top = len(members), crowd.payoffs, settle_payoffs(crowd)
-    fittest, total = fitness(top, top, rules.selection, rules.exponential), 0.0
+    selection, exponential = rules.selection, rules.exponential
+    fittest, total = fitness(top, top, selection, exponential), 0.0
+    if fittest == 0:  # Where nobody has any fitness, all have the same.
+        fittest, selection = 1.0, 0.0
     for i in range(size):
-        # Where nobody has any fitness, all have the same.
-        weights[i] = (
-            fitness(weights[i], top, rules.selection, rules.exponential) if fittest else 1.0
-        )
-        total += weights[i]
-    fittest = fittest if fittest else 1.0
+        weight = weights[i] = fitness(weights[i], top, selection, exponential)
+        total += weight
     deaths = count_deaths(crowd, rng)
     # Even offspring come in their parents' order, which matters only where places differ.
     pick_victims(order, deaths, len(crowd.opponents[0]) > 0, rng)
@@ -150,15 +150,15 @@ def replace_mixed(crowd: Struct, rng: Generator) -> None:
             while reach <= (offset + k) * spacing and parent < size - 1:
                 parent += 1
                 reach += weights[parent]
-            members[order[k]] = before[parent]
+            members[np.uint64(order[k])] = before[parent]
     elif 4.0 * total >= size * fittest:
         for k in range(deaths):
             while True:  # One number picks a candidate, and its fraction accepts or rejects it.
                 ticket = rng.random() * size
-                parent = int(ticket)
-                if (ticket - parent) * fittest < weights[parent]:
+                drawn = np.uint32(ticket)
+                if (ticket - drawn) * fittest < weights[drawn]:
                     break
-            members[order[k]] = before[parent]
+            members[np.uint64(order[k])] = before[drawn]
     else:
         for i in range(1, size):
             weights[i] += weights[i - 1]

@@ -263,8 +263,8 @@ def score_games(scorer: Struct, members: np.ndarray, seats: np.ndarray, scores: 
     """Score the members in `seats`, where 2k and 2k + 1 meet, into `scores`."""
     arena, table = scorer.pool.arena, scorer.table
     for k in range(len(seats) // 2):
-        a, b = members[seats[2 * k]], members[seats[2 * k + 1]]
-        key_a, key_b = arena[a + FORM_KEY], arena[b + FORM_KEY]
+        a, b = members[np.uint64(seats[2 * k])], members[np.uint64(seats[2 * k + 1])]
+        key_a, key_b = arena[np.uint64(a + FORM_KEY)], arena[np.uint64(b + FORM_KEY)]
         tag = pair_tag(key_a, key_b)
         entry = table[slot(tag, len(table))]
         if entry.tag != tag:

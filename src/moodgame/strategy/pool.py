@@ -53,10 +53,12 @@ def encode(strategy: Strategy, game: Game) -> tuple[int, ...]:
         for state in strategy.states:
             genome += [bits[state.behaviour], len(state.rules)]
             for rule in state.rules:
-                asked = [(1 << bits[name], wanted) for name, wanted in rule.opponent]
-                asked += [(1 << bits[name] + layout.OWN_SHIFT, wanted) for name, wanted in rule.own]
-                care = sum(bit for bit, _ in asked)
-                genome += [care, sum(bit for bit, wanted in asked if wanted), rule.to]
+                care = want = 0
+                for shift, conditions in ((0, rule.opponent), (layout.OWN_SHIFT, rule.own)):
+                    for name, wanted in conditions:
+                        bit = 1 << bits[name] + shift
+                        care, want = care | bit, want | bit * bool(wanted)
+                genome += [care, want, rule.to]
     except KeyError as error:
         raise MoodgameError(f"this game has no behaviour {quoted(error.args[0])}") from None
     return tuple(genome)

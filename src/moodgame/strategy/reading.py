@@ -74,6 +74,11 @@ def _looks_like_path(spec: str) -> bool:
 
 def _for_game(strategy: Strategy, game: Game) -> Strategy:
     """The strategy with its behaviours spelt as the game spells them, if the game has them all."""
+    named = {state.behaviour for state in strategy.states}
+    rules = [rule for state in strategy.states for rule in state.rules]
+    asked = [condition for rule in rules for condition in rule.opponent + rule.own]
+    if named <= set(game.names) and all(n in game.names and type(m) is bool for n, m in asked):
+        return strategy
 
     def spelt(name: str) -> str:
         return game.names[behaviour_index(name, game)]
