@@ -9,6 +9,8 @@ from moodgame import MoodModel, score
 from moodgame.settings.schema import UPDATES
 from moodgame.strategy.pool_kernel import SERIAL
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
+
 LIVELY = {"mutation_rate": 0.05, "end_probability": 0.05, "mistake_rate": 0.01, "seed": 7}
 KINDS = [
     {"agents": 40},

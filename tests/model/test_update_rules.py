@@ -10,6 +10,9 @@ from moodgame import LIBRARY, MoodgameError, MoodModel
 from moodgame.model import update_kernel
 from moodgame.settings.schema import UPDATES
 
+# One set of settings serves every rule, though some use only part of it.
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
+
 FIVE = ["MaxCoop", "NashSeek", "Punish", "Generous", "Sorry"]
 STILL = {"mutation_rate": 0, "seed": 1}
 
@@ -86,7 +89,8 @@ def test_one_event_follows_the_rule(rule, one_at_a_time, space):
     ids=str,
 )
 def test_one_at_a_time_scores_stay_current(kind):
-    model = MoodModel(update="fermi", updating="asynchronous", self_play=True, **kind, **STILL)
+    rule = {"update": "death-birth", "updating": "asynchronous"}  # Every event copies.
+    model = MoodModel(self_play=True, **rule, **kind, **STILL)
     crowd, before = model.population, model.scores.copy()
     crowd.reproduce(model.rng, None)
     kept = crowd.scores.copy()
