@@ -288,6 +288,13 @@ class PopulationModel(mesa.Model):
         self._forget_games()
         self._opened = True
 
+    def discard(self) -> None:
+        """Free the model's memory now. It cannot be used afterwards.
+
+        A model refers to itself, and the collector does not see how much memory the kernels hold.
+        """
+        self.__dict__.clear()
+
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "population": self.snapshot()}
 

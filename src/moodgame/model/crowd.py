@@ -13,6 +13,7 @@ from moodgame.model import crowd_kernel, meeting_kernel, update_kernel
 from moodgame.model.population import Games, Mutator, Population, all_pairs
 from moodgame.model.structure import Structure
 from moodgame.settings import Settings
+from moodgame.space.adjacency import weighted_degrees
 from moodgame.space.graph import Graph
 from moodgame.strategy.mutation_kernel import gap
 from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY
@@ -54,13 +55,13 @@ class Crowd(Population):
             *(self._opponents, self._sources, self._heirs),
         )
         # Playing counts the games too, but an override of `interact` may only write scores.
-        size, (starts, _, weights) = len(self.members), self._opponents
+        size = len(self.members)
         if self._own_seats:
             counts = np.bincount(seats, minlength=size)
         elif self._paired:
             counts = np.full(size, self.settings.partners)
-        elif len(starts):
-            counts = np.diff(np.append(0, np.cumsum(weights))[starts] if len(weights) else starts)
+        elif self.structure.playing:
+            counts = weighted_degrees(self.structure.playing.adjacency("both"))
         else:
             counts = np.full(size, size - 1)
         self.game_counts[:] = counts + self.rules.self_play

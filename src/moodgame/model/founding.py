@@ -27,6 +27,7 @@ from moodgame.settings.entries import (
 )
 from moodgame.settings.schema import DEFAULT_AGENTS
 from moodgame.settings.values import blaming
+from moodgame.space.adjacency import weighted_degrees
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label, parse_strategy
@@ -102,9 +103,7 @@ def _check_played(settings: Settings, structure: Structure) -> None:
 
 def _check_payoffs(settings: Settings, game: Game, structure: Structure) -> None:
     if structure.playing:
-        starts, _, weights = structure.playing.adjacency("both")
-        reach = np.append(0, np.cumsum(weights))[starts] if len(weights) else starts
-        most = float(np.diff(reach).max())
+        most = float(weighted_degrees(structure.playing.adjacency("both")).max())
     else:
         most = (settings.agents or 1) - 1 if settings.partners == "all" else settings.partners
     lowest = game.payoffs(settings.mistake_rate).min()

@@ -46,8 +46,7 @@ def run_job(job: Job | CloseUp) -> Result:
         result = _close_up(model, job)
     else:
         result = _until_collapse(model, job) if job.planted else _evolve(model, job)
-    # A model refers to itself, and the collector does not see how much memory the kernels hold.
-    model.__dict__.clear()
+    model.discard()
     return result | {"seed": job.settings["seed"], "seconds": time.process_time() - began}
 
 

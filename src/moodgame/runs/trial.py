@@ -48,8 +48,7 @@ def run_trial(trial: Trial) -> Result:
     model.observers.append(lambda model: outcome.add(model.census()))
     model.run()
     last = model.census()
-    # A model refers to itself, and the collector does not see how much memory the kernels hold.
-    model.__dict__.clear()
+    model.discard()
     if not is_recorded(last.generation, settings.record_every):
         outcome.add(last)
     return Result(

@@ -45,6 +45,12 @@ def from_pairs(
     return Adjacency(starts, targets.astype(np.int32), weights.astype(np.float64))
 
 
+def weighted_degrees(adjacency: Adjacency) -> np.ndarray:
+    """Each node's number of neighbours, or in a weighted graph the sum of its edges' weights."""
+    starts, _, weights = adjacency
+    return np.diff(np.append(0, np.cumsum(weights))[starts] if len(weights) else starts)
+
+
 def sparse_matrix(adjacency: Adjacency) -> "csr_array":
     """A 1 for each edge, whatever its weight."""
     from scipy.sparse import csr_array
