@@ -1,7 +1,15 @@
 """The project's own error and warning, and the wording that messages share."""
 
 import difflib
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal
+
+type Spelling = Literal["keyword", "flag", "field"]
+
+_spelling: ContextVar[Spelling] = ContextVar("spelling", default="keyword")
 
 
 class MoodgameError(ValueError):
@@ -10,6 +18,35 @@ class MoodgameError(ValueError):
 
 class MoodgameWarning(UserWarning):
     """Input that was accepted, but not all of which was used."""
+
+
+@contextmanager
+def spelling(style: Spelling) -> Iterator[None]:
+    """Inside, messages name settings as the command line or the page does, not as Python does."""
+    token = _spelling.set(style)
+    try:
+        yield
+    finally:
+        _spelling.reset(token)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def option(name: str, value: str | float | None = None) -> str:
+    """A setting or an argument for a message, perhaps with a value, as the caller writes it."""
+    style = _spelling.get()
+    if style == "flag":
+        if value is None or isinstance(value, bool):
+            return flag(f"no_{name}" if value is False else name)
+        return f"{flag(name)} {value}"
+    if style == "field":
+        field = f"“{name.replace('_', ' ')}”"
+        text = str(value).lower() if isinstance(value, bool) else value
+        return field if value is None else f"{field} set to {text}"
+    text = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else value
+    return name if value is None else f"{name}={text}"
 
 
 def quoted(value: object, longest: int = 60) -> str:

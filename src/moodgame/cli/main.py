@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from moodgame import __version__
-from moodgame.errors import MoodgameError, choose
+from moodgame.errors import MoodgameError, choose, spelling
 
 # Each is a module of this package with `add_arguments(parser)` and `execute(args)`.
 COMMANDS = {
@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A console that lacks a letter must not end a run.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), spelling("flag"):
         warnings.showwarning = _show_warning
         try:
             return _dispatch(list(sys.argv[1:] if arguments is None else arguments)) or 0
