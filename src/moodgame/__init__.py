@@ -29,6 +29,7 @@ _HOMES = {
     "played_score": "scoring.played",
     "CLASSES": "scoring.classes",
     "classify": "scoring.classes",
+    "best_reply": "analysis.best_reply",
     "Settings": "settings",
     "load_settings": "settings.config",
     "MoodAgent": "agents.agent",

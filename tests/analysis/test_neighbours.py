@@ -1,6 +1,6 @@
 import pytest
 
-from moodgame.analysis.contest import Contest
+from moodgame.analysis.invasion import Contest
 from moodgame.analysis.neighbours import chances, one_step, ways_of_playing
 from moodgame.scoring.exact import score
 from moodgame.strategy.minimal import play_alike

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from moodgame.errors import MoodgameError
-from moodgame.game.behaviours import BASIC, Behaviour
+from moodgame.game.behaviours import BASIC, Behaviour, behaviour_names
 from moodgame.game.rounds import ORDERS, decide
 
 CELLS = list(product((0, 1), repeat=2))
@@ -56,3 +56,11 @@ def test_a_tie_between_the_actions_is_an_even_chance_for_punish():
 def test_a_bad_behaviour_is_refused(name, letter, choose):
     with pytest.raises(MoodgameError):
         Behaviour(name, letter, choose)
+
+
+def test_behaviours_by_letter_or_name():
+    for text in ("n, C", "NashSeek/max-coop", ["N", "C,c"]):
+        assert behaviour_names(text) == ("MaxCoop", "NashSeek")
+    for text, message in [(" ,", "at least one"), ("C,Punsh", "'Punish'"), (3, "unknown")]:
+        with pytest.raises(MoodgameError, match=message):
+            behaviour_names(text)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moodgame.analysis.contest import Contest, rounding
+from moodgame.analysis.invasion import Contest, rounding
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.chain_kernel import score_pair
 from moodgame.scoring.scorer import Scorer

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moodgame.analysis.contest import rounding
-from moodgame.analysis.invasion import contest
+from moodgame.analysis.invasion import contest, rounding
 from moodgame.errors import MoodgameError
 
 

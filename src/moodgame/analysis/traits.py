@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moodgame.analysis.aftermath import aftermath
+from moodgame.analysis.recovery import recovery
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.classes import bars, classify
@@ -53,6 +53,6 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM)
         it_against_maxcoop,
         {game.names[mood]: float(shares[mood]) for mood in order},
         harsh[0] if harsh and shares @ earnings < bar else None,
-        *(aftermath(it, LIBRARY["MaxCoop"], end_probability, game) or unsettled),
-        *(aftermath(it, it, end_probability, game) or unsettled),
+        *(recovery(it, LIBRARY["MaxCoop"], end_probability, game) or unsettled),
+        *(recovery(it, it, end_probability, game) or unsettled),
     )

@@ -6,12 +6,12 @@ players see, a random ranking of the four cells in which the highest wins a tie.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from moodgame.errors import MoodgameError, quoted
+from moodgame.errors import MoodgameError, choose, quoted
 
 # Values closer than this share of a round's payoffs differ by rounding alone: 0.1 + 0.2 ties 0.3.
 _ROUNDING = 1e-14
@@ -129,3 +129,20 @@ BASIC = (
     Behaviour("Discriminate", "D", discriminate),
     Behaviour("AntiDiscriminate", "A", anti_discriminate),
 )
+
+
+def behaviour_names(
+    given: str | Iterable[str], known: Sequence[Behaviour] = BASIC
+) -> tuple[str, ...]:
+    """The full names of some of a game's behaviours, each once and in the game's order.
+
+    `given` has letters or names in any letter case, as a list or as text such as "C,N". Commas,
+    slashes and spaces all separate them.
+    """
+    items = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    words = [word for item in items for word in re.findall(r"[^\s,/]+", str(item))]
+    if not words:
+        raise MoodgameError("give at least one behaviour, by letter or name, as in C,N")
+    names = {behaviour.letter: behaviour.name for behaviour in known}
+    found = {names.get(w.upper()) or choose(w, names.values(), "behaviour") for w in words}
+    return tuple(name for name in names.values() if name in found)

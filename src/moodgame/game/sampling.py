@@ -1,6 +1,6 @@
 """The outcomes of a game that has no exact table, from a sample that is always the same."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -16,14 +16,22 @@ _SEED = 0
 
 def sample(source: Source, behaviours: Sequence[Behaviour], samples: int) -> tuple[Outcomes, float]:
     """The outcomes, and the largest standard error in the table of payoffs that they give."""
-    size = 1 << (-(-samples // BATCHES) - 1).bit_length()  # Sobol points balance in powers of 2.
     batches = [
-        tabulate(_batch(source, behaviours, size, rng), np.ones(size), len(behaviours))
-        for rng in np.random.default_rng(_SEED).spawn(BATCHES)
+        tabulate(rounds, np.ones(len(rounds.u)), len(behaviours))
+        for rounds in sampled_rounds(source, behaviours, samples)
     ]
     tables = [mean_payoffs(batch, len(behaviours)) for batch in batches]
     error = np.std(tables, axis=0, ddof=1).max() / np.sqrt(BATCHES)
     return merge(batches, len(behaviours)), float(error)
+
+
+def sampled_rounds(
+    source: Source, behaviours: Sequence[Behaviour], samples: int
+) -> Iterator[Rounds]:
+    """The sample, in independent batches of equal size."""
+    size = 1 << (-(-samples // BATCHES) - 1).bit_length()  # Sobol points balance in powers of 2.
+    for rng in np.random.default_rng(_SEED).spawn(BATCHES):
+        yield _batch(source, behaviours, size, rng)
 
 
 def _batch(

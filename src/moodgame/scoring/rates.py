@@ -20,6 +20,10 @@ def check_mistake_rate(value: float) -> None:
     _check_range(value, "mistake rate", 0)
 
 
+def check_perception_error(value: float) -> None:
+    _check_range(value, "perception error", 0)
+
+
 def check_count(value: int, name: str, lowest: int, highest: int) -> None:
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not whole or not lowest <= value <= highest:

@@ -18,7 +18,7 @@ from moodgame.strategy.transitions import behaviour_index, transition_table
 type _Pair = tuple[int, int]
 
 
-class Aftermath(NamedTuple):
+class Recovery(NamedTuple):
     """A *quarrel* is a round in which a player is in a mood other than MaxCoop."""
 
     quarrel: float  # The chance of one before peace is back.
@@ -26,7 +26,7 @@ class Aftermath(NamedTuple):
     rounds: float | None  # Given both: the mean number of rounds between the slip and peace.
 
 
-def aftermath(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Aftermath | None:
+def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Recovery | None:
     """The effects of one slip by `b` in a random round of peace; None if there is no such round."""
     undisturbed = joint_chain(a, b, game=game)
     pairs, moves, slips = _explore(a, b, undisturbed, game)
@@ -46,13 +46,13 @@ def aftermath(a: Strategy, b: Strategy, end_probability: float, game: Game) -> A
     visits, delays = _visits(moves, calm, start, np.zeros(len(pairs)))
     onset, waited = (start + visits @ moves) * ~friendly, ((delays + visits) @ moves) * ~friendly
     if not (quarrel := onset.sum()):
-        return Aftermath(0.0, None, None)
+        return Recovery(0.0, None, None)
     visits, delays = _visits(moves, ~at_peace & _reaching(moves, at_peace), onset, waited)
     ending = moves @ at_peace
     if not (peace := visits @ ending):
-        return Aftermath(_clean(quarrel), 0.0, None)
+        return Recovery(_clean(quarrel), 0.0, None)
     rounds = (delays + visits) @ ending / peace
-    return Aftermath(_clean(quarrel), _clean(peace / quarrel), _clean(rounds))
+    return Recovery(_clean(quarrel), _clean(peace / quarrel), _clean(rounds))
 
 
 def _clean(value: float) -> float:

@@ -1,0 +1,206 @@
+"""The most that anyone can earn against a strategy. docs/analysis.md has the method."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.analysis.any_action import action_regrets
+from moodgame.analysis.invasion import ROUNDING
+from moodgame.analysis.policies import best_policies
+from moodgame.errors import MoodgameError, choose, option
+from moodgame.files import naming
+from moodgame.game.game import UNIFORM, Game
+from moodgame.game.outcomes import Outcomes, tabulate
+from moodgame.game.rounds import ORDERS
+from moodgame.game.sampling import sampled_rounds
+from moodgame.game.sources import FixedGames
+from moodgame.scoring.chain import joint_chain
+from moodgame.scoring.exact import occupancy
+from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
+from moodgame.strategy.automaton import Rule, State, Strategy
+from moodgame.strategy.reading import StrategyLike, load_strategy
+from moodgame.strategy.transitions import transition_table
+
+AMONG = ("behaviours", "any")
+MOST_ROUNDS = 2**22  # Among any action they are all in memory at once: about 1.5 GB.
+HIDDEN_STATE = "with perception errors a strategy's state is hidden from its opponent"
+_TIE = 1e-10  # Of the largest payoff. What is to come carries the rounding of many rounds.
+
+
+class Departure(NamedTuple):
+    """Where a copy of the strategy could do better against it."""
+
+    state: int  # The state that the strategy is in.
+    played: str  # The copy's behaviour there.
+    better: str | None  # The reply's; None if it picks its action by the round's payoffs.
+    gain: float  # This departure's part of the whole gain.
+
+
+class BestReply(NamedTuple):
+    """The result of `best_reply`. Scores are per round, as in Eq. 1."""
+
+    score: float  # The strategy's against itself.
+    best: float  # The best reply's against it.
+    gain: float  # The difference, without the rounding of a subtraction.
+    equilibrium: bool  # No reply gains more than rounding.
+    strict: bool  # Every strategy that plays differently, against anyone, earns less against it.
+    reply: Strategy | None  # It is always in the same state as the strategy. None among any.
+    departures: tuple[Departure, ...]  # The largest gain first.
+    error: float  # The standard error of the gain; 0.0 where nothing is sampled.
+    doubt: str | None  # "rounding" or "sampling", if the verdict is within that error.
+
+
+def best_reply(
+    strategy: StrategyLike,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    *,
+    among: str = "behaviours",
+    perception_error: float = 0.0,
+) -> BestReply:
+    """The best reply to a strategy, and whether the strategy is a Nash equilibrium with itself.
+
+    An opponent always knows the strategy's state s, so it faces a Markov decision process:
+
+        W(s) = max over choices c of [payoff(s, c) + (1 − r) Σₜ P(t | s, c) W(t)]
+
+    Policy iteration solves it, and the best score is r W(start). The reply makes mistakes too.
+
+    Args:
+        strategy: a `Strategy`, a built-in name, the notation or a file.
+        end_probability: r, the chance that the game ends after a round.
+        mistake_rate: ε, the chance of playing the opposite of what was meant.
+        game: the one-round game.
+        among: "behaviours" picks one of the game's behaviours for each state, which no automaton
+            of any size can beat. "any" picks an action after seeing the round's payoffs, and
+            rests on sampled rounds unless the game is fixed.
+        perception_error: must be 0, since the method needs the strategy's state to be known.
+
+    Returns:
+        A `BestReply`: both scores, the verdict, the reply, and where it departs from the strategy.
+    """
+    check_rates(end_probability, mistake_rate, perception_error)
+    with naming(option("among")):
+        free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
+    resident, r, slip = load_strategy(strategy, game), float(end_probability), float(mistake_rate)
+    moods = np.array([game.names.index(state.behaviour) for state in resident.states])
+    scale = float(np.abs(game.outcomes.payoff).max())
+
+    # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
+    chain = joint_chain(resident, resident, slip, game)
+    shares = occupancy(chain, r)
+    copy, state = np.array(chain.pairs).T
+    visits = np.zeros((len(moods), len(game.names)))
+    np.add.at(visits, (state, moods[copy]), shares)
+
+    policy = reply = None
+    if free:
+        regrets, tied, batches = _among_any(resident, r, slip, game, _TIE * scale)
+    else:
+        policy, regrets = _among_behaviours(resident, game.outcomes, r, slip, game)
+        kinds = acting_alike(game)
+        tied = ((regrets <= _TIE * scale) & (kinds != kinds[policy, None])).any(axis=1)
+        tables = () if game.exact else _batch_tables(game)
+        batches = [_among_behaviours(resident, table, r, slip, game)[1] for table in tables]
+        reply = _mirrored(resident, (game.names[mood] for mood in policy))
+
+    parts, rounding = visits * regrets, ROUNDING * scale
+    score, gain = float(shares @ chain.payoffs[:, 0]), max(0.0, float(parts.sum()))
+    gains = [(visits * batch).sum() for batch in batches]
+    error = float(np.std(gains, ddof=1) / np.sqrt(len(gains))) if gains else 0.0
+    doubt = "rounding" if 0 < gain <= rounding else None
+    if error > rounding and gain <= 3 * error:
+        doubt = "sampling"
+    departures = [
+        Departure(s, game.names[b], reply.states[s].behaviour if reply else None, part)
+        for s, row in enumerate(parts.tolist())
+        for b, part in enumerate(row)
+        if gain > rounding and part > rounding / parts.size
+    ]
+    # Without mistakes some histories never occur, and what a rival would do there costs nothing.
+    strict = gain == 0 and (0 < slip < 1 or r == 1) and not tied[visits.any(axis=1)].any()
+    departures.sort(key=lambda departure: -departure.gain)
+    return BestReply(
+        score, score + gain, gain, gain <= rounding, strict, reply, tuple(departures), error, doubt
+    )
+
+
+def check_rates(end_probability: float, mistake_rate: float, perception_error: float) -> None:
+    check_end_probability(end_probability)
+    check_mistake_rate(mistake_rate)
+    check_perception_error(perception_error)
+    if perception_error:
+        raise MoodgameError(
+            f"{option('perception_error')}: no best reply can be computed, since {HIDDEN_STATE}"
+        )
+
+
+def acting_alike(game: Game) -> np.ndarray:
+    """For each behaviour, the first that plays the same action in every round of this game."""
+    plays = game.outcomes.own >> np.arange(len(game.names))[:, None] & 1
+    return (plays[:, None] == plays).all(axis=2).argmax(axis=1)
+
+
+def likelihoods(masks: np.ndarray, mistake_rate: float, game: Game) -> np.ndarray:
+    """[behaviour, outcome]: the chance that a player who means the behaviour acts as shown."""
+    meant = masks >> np.arange(len(game.names))[:, None] & 1
+    return np.where(meant, 1 - mistake_rate, mistake_rate)
+
+
+def _among_behaviours(
+    resident: Strategy, outcomes: Outcomes, r: float, mistake_rate: float, game: Game
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best behaviour in each of the resident's states, and the regret of each behaviour."""
+    moods = np.array([game.names.index(state.behaviour) for state in resident.states])
+    mine = likelihoods(outcomes.own, mistake_rate, game) * outcomes.weight
+    theirs = likelihoods(outcomes.opponent, mistake_rate, game)[moods]
+    after = transition_table(resident, outcomes.own, outcomes.opponent, game)
+    moves = np.array(
+        [
+            [np.bincount(targets, chances, len(moods)) for chances in mine * acts]
+            for targets, acts in zip(after, theirs, strict=True)
+        ]
+    )
+    payoffs = np.array([(mine * (acts * outcomes.payoff)).sum(axis=1) for acts in theirs])
+    scale = float(np.abs(outcomes.payoff).max())
+    policies, regrets = best_policies(moves[None], payoffs[None], moods[None], r, scale)
+    return policies[0], regrets[0]
+
+
+def _among_any(
+    resident: Strategy, r: float, mistake_rate: float, game: Game, tie: float
+) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """As `action_regrets`, with the regrets from each batch of the sample alone."""
+    if type(game.source) is FixedGames:
+        parts, batches = [game.source.every_round(game.behaviours)], []
+        mass = np.repeat(game.source.weights, len(ORDERS))
+    elif game.samples > MOST_ROUNDS:
+        raise MoodgameError(
+            f"{option('samples')}: the limit is {MOST_ROUNDS:,} with {option('among', 'any')}"
+        )
+    else:
+        # A sampled table goes with its own rounds. Beside an exact one, fewer will do.
+        count = game.samples // 4 if game.exact else game.samples
+        parts = batches = list(sampled_rounds(game.source, game.behaviours, count))
+        mass = np.ones(len(parts[0].u))
+    setting = mass, r, mistake_rate, game, tie
+    regrets, tied = action_regrets(resident, parts, *setting)
+    return regrets, tied, [action_regrets(resident, [batch], *setting)[0] for batch in batches]
+
+
+@lru_cache(maxsize=4)
+def _batch_tables(game: Game) -> list[Outcomes]:
+    batches = sampled_rounds(game.source, game.behaviours, game.samples)
+    return [tabulate(rounds, np.ones(len(rounds.u)), len(game.names)) for rounds in batches]
+
+
+def _mirrored(resident: Strategy, behaviours: Iterable[str]) -> Strategy:
+    """An automaton that follows the resident's state from the other seat."""
+    states = (
+        State(behaviour, (Rule(rule.to, rule.own, rule.opponent) for rule in state.rules))
+        for state, behaviour in zip(resident.states, behaviours, strict=True)
+    )
+    return Strategy(states, resident.start)

@@ -1,0 +1,78 @@
+"""Howard's policy iteration for a game that ends by chance. Leading axes hold many problems.
+
+The total payoff to come, W, is of the size 1 / r, and a choice turns on differences in W that may
+be of the size 1. So those differences are what is kept, and they are refined until they are as
+accurate as the payoffs, however small r is.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.analysis.invasion import ROUNDING
+
+# Each step improves the policy, and a few suffice. Only rounding can make it go round in circles.
+MOST_STEPS = 500
+
+
+class Values(NamedTuple):
+    scores: np.ndarray  # [state]: r W, the score of a game that starts there.
+    ahead: np.ndarray  # [state, next state]: (1 − r) (W[next state] − W[state]).
+
+
+def evaluate(moves: np.ndarray, payoffs: np.ndarray, r: float) -> Values:
+    """Solve W = payoffs + (1 − r) moves W. The diagonal of `moves` is never read."""
+    same = np.eye(moves.shape[-1])
+    away = (1 - r) * moves * (1 - same)
+    inverse = np.linalg.inv(same * (r + away.sum(axis=-1))[..., None] - away)
+    scores, gaps = np.zeros(payoffs.shape), np.zeros(moves.shape)
+    # Each pass leaves a share of about 1e-15 / r of the error.
+    for _ in range(math.ceil(math.log(1e-16 * r) / math.log(1e-15 / r))):
+        residual = payoffs - scores + np.einsum("...st,...st->...s", away, gaps)
+        change = np.einsum("...st,...t->...s", inverse, residual)
+        scores += r * change
+        gaps += change[..., None, :] - change[..., :, None]
+    return Values(scores, (1 - r) * gaps)
+
+
+def advantages(
+    more_moves: np.ndarray, more_payoff: np.ndarray, ahead: np.ndarray, scale: float
+) -> np.ndarray:
+    """What each choice, [state, choice], adds to W if it is made once. Rounding counts as 0.
+
+    The choices are given by how they differ from the policy's. `scale` is the largest payoff.
+    """
+    gains = more_payoff + np.einsum("...sct,...st->...sc", more_moves, ahead)
+    size = scale + np.einsum("...sct,...st->...sc", np.abs(more_moves), np.abs(ahead))
+    return np.where(np.abs(gains) > ROUNDING * size, gains, 0.0)
+
+
+def best_policies(
+    moves: np.ndarray, payoffs: np.ndarray, first: np.ndarray, r: float, scale: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best choice in each state, and each choice's regret: what it loses if it is made once.
+
+    `moves` is [problem, state, choice, next state] and `payoffs` [problem, state, choice]. The
+    policy `first`, [problem, state], is kept wherever nothing beats it.
+    """
+    policies, regrets = first.copy(), np.empty(payoffs.shape)
+    unsolved, states = np.arange(len(first)), np.arange(first.shape[1])
+    for _ in range(MOST_STEPS):
+        chosen = unsolved[:, None], states, policies[unsolved]
+        taken, earned = moves[chosen], payoffs[chosen]
+        gains = advantages(
+            moves[unsolved] - taken[:, :, None],
+            payoffs[unsolved] - earned[:, :, None],
+            evaluate(taken, earned, r).ahead,
+            scale,
+        )
+        regrets[unsolved] = -gains
+        best = gains.max(axis=-1, keepdims=True)
+        # Of choices that tie, the first: MaxCoop and NashSeek are the most telling.
+        choices = (gains >= best * (1 - 1e-9)).argmax(axis=-1)
+        better = best[..., 0] > 0
+        policies[unsolved] = np.where(better, choices, chosen[2])
+        if not len(unsolved := unsolved[better.any(axis=1)]):
+            break
+    return policies, regrets
