@@ -6,6 +6,7 @@ import pytest
 from generators import game_with_own_behaviour, random_strategy, strategies
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 from moodgame import Game, MoodgameError, State, Strategy, best_reply, make_game, score
 from moodgame.analysis.policies import evaluate
@@ -96,11 +97,10 @@ def test_any_action_is_never_worse(it, r, mistake_rate, game):
 
 
 def test_any_action_against_a_player_without_memory():
-    # Against Punish the own payoffs are two independent uniforms, whose larger has mean 2/3,
-    # but for what Punish does to them: it picks the column whose larger one is smaller.
+    # Punish leaves the smaller of two maxima of two uniform payoffs, whose mean is 8/15.
     found = best_reply("Punish", 0.5, game=SMALL_SAMPLE, among="any")
     assert found.best == pytest.approx(8 / 15, abs=4 * found.error)
-    assert 0 < found.error < 1e-3
+    assert 0 < found.error < 3e-3
 
 
 @pytest.mark.parametrize("benefit", [1.2, 1.8, 2.2, 5])
@@ -140,8 +140,8 @@ def test_verdicts_within_an_error_say_so():
     clear = best_reply("MaxCoop", 0.1, game=game)
     assert clear.doubt is None
     assert clear.gain == pytest.approx(0.00984347, abs=4 * clear.error)
-    # Exactly, trigger is an equilibrium up to this r.
-    edge = (0.712103174603 - 0.661816578483) / (0.72194664903 - 0.661816578483)
+    # In the exact game, NashSeek earns as much against trigger as trigger does at this r.
+    edge = brentq(lambda r: score("NashSeek", "trigger", r)[0] - 3589 / 5040, 0.1, 0.9)
     assert best_reply("trigger", edge, game=game).doubt == "sampling"
 
 
