@@ -31,6 +31,7 @@ def _page(quick: bool) -> list[dict]:
 def main() -> int:
     if missing := [name for name in NEEDED if find_spec(name) is None]:
         sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
+    import analysis
     import core
     import results
     import scaling
@@ -40,6 +41,7 @@ def main() -> int:
         "compile": core.compiling,
         "start-up": core.start_up,
         "score": core.score,
+        "best-reply": analysis.best_reply,
         "replicator": core.replicator,
         "births": core.births,
         "memory": core.memory,

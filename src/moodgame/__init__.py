@@ -23,6 +23,8 @@ _HOMES = {
     "minimise": "strategy.minimal",
     "play_alike": "strategy.minimal",
     "mutate": "strategy.mutation",
+    "from_axelrod": "strategy.axelrod_players",
+    "to_axelrod": "strategy.axelrod_players",
     "score": "scoring.exact",
     "truncated_score": "scoring.exact",
     "play": "scoring.played",

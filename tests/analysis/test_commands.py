@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from moodgame import MoodgameWarning, load_strategy
+from moodgame.analysis.invasion_report import invasion_report
 from moodgame.model.model import MoodModel
 from moodgame.runs.run import Run
 
@@ -31,18 +33,39 @@ def test_classify(cli):
         assert words in text
     (found,) = json.loads(cli("classify", "harsh-trigger", "--json").out)
     assert (found["class"], found["punishes_with"]) == ("reciprocators", "Punish")
+    assert (found["best_reply_gain"], found["equilibrium"]) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["win-stay-lose-shift", "C[~C>1] C[~C>2, *>0] N[*>0]"])
+def test_a_cooperator_that_reacts_is_not_called_unconditional(cli, name):
+    text = cli("classify", name, "--game", "prisoners-dilemma").out
+    assert "but not enough to deter NashSeek" in text
+    assert "is not an equilibrium: the best reply gains" in text
+    assert "unconditional" not in text
+    assert "does not punish" not in text
 
 
 @pytest.mark.parametrize(
     ("strategy", "verdict"),
     [
-        ("NashSeek", "NashSeek resists invasion: every"),
-        ("trigger", "trigger resists invasion, but not drift"),
+        ("NashSeek", "Against NashSeek no one-step mutant gains: every"),
+        ("trigger", "Against trigger no one-step mutant gains, but"),
         ("MaxCoop", "MaxCoop does not resist invasion"),
     ],
 )
 def test_the_verdict_on_mutants(cli, strategy, verdict):
-    assert cli("mutants", strategy).out.splitlines()[-1].startswith(verdict)
+    assert cli("mutants", strategy).out.split("\n\n")[-1].startswith(verdict)
+
+
+def test_mutants_tell_of_a_reply_that_is_many_steps_away(cli):
+    flags = "--game", "prisoners-dilemma", "--end-probability", 0.01
+    arguments = "mutants", "C[~C>1] N[C>2] N[C>3, *>1] C", *flags
+    text, found = cli(*arguments).out, json.loads(cli(*arguments, "--json").out)
+    assert "resists invasion" not in text
+    for words in ("no one-step mutant gains", "best reply gains 1.9 ", "4.901495", "3.000000"):
+        assert words in text
+    assert (found["resists"], found["equilibrium"]) == (True, False)
+    assert found["best_reply_gain"] == pytest.approx(1.901495)
 
 
 def test_mutants_as_json(cli):
@@ -63,6 +86,47 @@ def test_invade_in_words_and_json(cli):
     )
 
 
+def test_invade_takes_payoffs_of_0_and_below(cli):
+    three = "invade", "tit-for-tat", "NashSeek", "MaxCoop", "--json", "--game"
+    found = json.loads(cli(*three, "prisoners-dilemma").out, parse_constant=pytest.fail)
+    fixation = {(x["invader"], x["resident"]): x["fixation"] for x in found["invasions"]}
+    assert fixation["MaxCoop", "NashSeek"] == 0
+    assert fixation["NashSeek", "MaxCoop"] > fixation["tit-for-tat", "NashSeek"] > 0.01
+    assert (found["process"], sum(found["stationary"])) == ("moran", pytest.approx(1))
+    with pytest.warns(MoodgameWarning, match="negative payoff"):
+        assert invasion_report(["ALLC", "ALLD"], 0.1, game="donation(3,1)").process == "fermi"
+
+
+def test_best_reply_in_words_as_json_and_saved(cli, tmp_path):
+    arguments, file = ("best-reply", "tit-for-tat", "--mistake-rate", 0.001), tmp_path / "r.json"
+    text = cli(*arguments, "--out", file).out
+    assert text.startswith("tit-for-tat is not an equilibrium: the best reply gains 5.54e-05")
+    assert "state 1 (NashSeek) a copy of it answers with MaxCoop. The reply plays NashSeek" in text
+    found = json.loads(cli(*arguments, "--json").out)
+    assert (found["score"], found["best"]) == pytest.approx((0.711416337477, 0.711471716126))
+    assert found["equilibrium"] is False
+    assert found["reply"] == json.loads(file.read_text())
+    assert "--force" in cli(*arguments, "--out", file).err
+    assert cli(*arguments, "--out", tmp_path / "r.svg").status == 0
+    model = MoodModel(start=["tit-for-tat", f"{file}=0.1"], mistake_rate=0.001, seed=1)
+    assert model.shares()[load_strategy(file)] == pytest.approx(0.1)
+    free = json.loads(cli(*arguments, "--among", "any", "--samples", 2**16, "--json").out)
+    assert free["best"] == pytest.approx(0.7362, abs=1e-3)
+    assert free["error"] > 0
+    assert "reply" not in free
+
+
+def test_equilibria_in_words_and_as_json(cli):
+    arguments = "equilibria", "--game", "donation(3,1)", "--mistake-rate", 0.001, "--max-states", 2
+    text, listing = cli(*arguments, "--behaviours", "C,N,O").out, cli(*arguments, "--json")
+    assert "Each state plays MaxCoop or NashSeek" in text
+    assert "Left out, as they act like one of those here: Optimistic" in text
+    assert "up to 2 states" in listing.err
+    found = json.loads(listing.out)
+    assert {"strategy": "N", "score": pytest.approx(0.002)} in found
+    assert f"yes     {found[0]['strategy']}" in text
+
+
 def test_invade_writes_tables_and_figures_once(cli, tmp_path):
     named = json.dumps({"name": "=$\\frac$", "states": [{"behaviour": "NashSeek"}]})
     arguments = "invade", named, "C", "C", "--out", tmp_path / "new"
@@ -72,7 +136,7 @@ def test_invade_writes_tables_and_figures_once(cli, tmp_path):
     assert table[0]["strategy"] == "'=$\\frac$"
     assert float(table[1]["MaxCoop (3)"]) == pytest.approx(3589 / 5040)
     assert len(rows(tmp_path / "new/invasions.csv")) == 6
-    assert len(list(tmp_path.glob("new/*.png"))) == 2
+    assert len(list(tmp_path.glob("new/*.png"))) == len(list(tmp_path.glob("new/*.pdf"))) == 2
     assert "exists already" in cli(*arguments).err
 
 
@@ -88,7 +152,18 @@ def test_invade_writes_tables_and_figures_once(cli, tmp_path):
         ("invade C N --agents 1", "--agents"),
         ("invade C N --selection nan", "--selection"),
         ("invade C N --process fermy", "--process"),
-        ("invade C N --game 3,0,5,1 --out new", "--selection: the Moran process needs"),
+        ("invade C N --game 2,-1,3,0 --process moran --out new", "--selection: the Moran process"),
+        ("classify C --perception-error 0.1", "--perception-error"),
+        ("best-reply C --perception-error 0.1", "--perception-error: no best reply"),
+        ("best-reply C --among any --out a.json", "no automaton"),
+        ("best-reply C --out a.doc", "must end in .json"),
+        ("best-reply C --end-probability 1e-13", "--end-probability"),
+        ("best-reply ALLD", "only in a fixed dilemma, such as --game prisoners-dilemma"),
+        ("equilibria --perception-error 0.1", "state is hidden"),
+        ("equilibria --max-states 100", "limit of 30,000,000. Lower --max-states"),
+        ("equilibria --max-states 0", "--max-states"),
+        ("equilibria --behaviours C,X", "--behaviours: unknown behaviour 'X'"),
+        ("equilibria --top 0", "--top"),
         ("invade" + " C" * 101, "limit of 100"),
         ("lineage nowhere", "not a run folder"),
     ],

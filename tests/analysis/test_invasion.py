@@ -10,9 +10,12 @@ from hypothesis.extra.numpy import arrays
 
 from moodgame.analysis.fixation import from_log, log_fixation, log_stationary
 from moodgame.analysis.invasion import contest, neutral_mixes, tournament
+from moodgame.analysis.invasion_report import invasion_report
 from moodgame.analysis.simplex import neutral_edges, rest_points, velocity
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM
+from moodgame.plots.invasion import report_figures
+from moodgame.runs.results import write_invasion
 
 DILEMMA = np.array([[3.0, 0.0], [5.0, 1.0]])
 THREE = np.array([[3, 0, 2.5], [5, 1, 1.2], [2.8, 0.9, 2.9]])
@@ -120,7 +123,7 @@ def test_the_stationary_distribution_balances(scores):
         ((DILEMMA, 10**9), "agents"),
         ((DILEMMA, 10, 2), "from 0 to 1 in the Moran"),
         ((DILEMMA, 10, math.nan, "fermi"), "selection"),
-        ((DILEMMA, 10, 1), "fitness above 0"),
+        ((np.array(DILEMMA) - 1, 10, 1), "fitness of 0 or more"),
         ((DILEMMA, 10, 0.1, "morran"), "Did you mean 'moran'"),
     ],
 )
@@ -148,3 +151,29 @@ def test_rest_points_are_at_rest(scores):
     for shares, _ in rest_points(scores):
         assert (sum(shares), min(shares) >= 0) == (pytest.approx(1), True)
         assert velocity(scores, np.array(shares)) == pytest.approx(0, abs=1e-12)
+
+
+def test_a_fitness_of_0_is_the_limit_of_small_ones():
+    scores = np.array([[3.0, 0, 3], [5, 1, 1], [3, 1, 3]])
+    logs, nearly = log_fixation(scores, 20), log_fixation(scores + 1e-12, 20)
+    assert logs[0, 1] == -np.inf
+    assert np.exp(logs) == pytest.approx(np.exp(nearly), abs=1e-9)
+    for kept in (slice(None), slice(2), slice(1, None, -1)):
+        shares = (np.exp(log_stationary(x[kept, kept])) for x in (logs, nearly))
+        assert next(shares) == pytest.approx(next(shares), abs=1e-9)
+    assert np.exp(log_fixation(np.zeros((2, 2)), 20)) == pytest.approx(1 / 20)
+    assert np.isnan(log_stationary(log_fixation(np.eye(2), 20))).all()
+
+
+def test_the_figure_shows_one_quantity_and_names_the_game(tmp_path):
+    report = invasion_report(["grim", "ALLD"], 0.01, game="stag-hunt", agents=10)
+    figure = report_figures(report)["invasion"]
+    table = figure.axes[0]
+    printed = [float(text.get_text()) for text in table.texts]
+    coloured = table.images[0].get_array().ravel().tolist()
+    assert coloured == pytest.approx(np.maximum(printed, 0.005), rel=1e-3)
+    assert "stag-hunt" in figure.get_suptitle()
+    write_invasion(report, tmp_path)
+    assert (tmp_path / "invasion.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(MoodgameError, match="force=True"):
+        write_invasion(report, tmp_path)

@@ -96,3 +96,14 @@ def test_fuzz(strategy, position, cut, data):
     with suppress(MoodgameError):
         read = from_text(text[:position] + junk + text[position + cut :])
         assert from_text(to_text(read)) == read
+
+
+def test_a_strategy_prints_as_its_notation_and_displays_as_its_drawing():
+    trigger = from_text("C[~C>1] N")
+    assert (str(trigger), repr(trigger)) == ("C[~C>1] N", "<Strategy C[~C>1] N>")
+    assert trigger._repr_png_().startswith(b"\x89PNG")
+    game = game_with_own_behaviour()
+    own = from_text("K[~CK|N>1] >C", game)
+    assert str(own) == "Cautious[Cautious ~MaxCoop|NashSeek>1] >MaxCoop"
+    assert from_text(str(own), game) == own
+    assert own._repr_png_() is None

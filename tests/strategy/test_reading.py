@@ -51,7 +51,7 @@ def test_a_file_of_notation_lends_its_name(tmp_path):
     (tmp_path / "grim").write_text("C[~C>1]\nN\n")
     assert load_strategy("grim") == TRIGGER
     assert label(load_strategy(tmp_path / "grim")) == "grim"
-    with pytest.raises(MoodgameError, match="unknown strategy"):
+    with pytest.raises(MoodgameError, match="only in a fixed dilemma"):
         parse_strategy("grim")
 
 

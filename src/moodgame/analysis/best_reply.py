@@ -51,6 +51,18 @@ class BestReply(NamedTuple):
     error: float  # The standard error of the gain; 0.0 where nothing is sampled.
     doubt: str | None  # "rounding" or "sampling", if the verdict is within that error.
 
+    @property
+    def verdict(self) -> str:
+        """Words that follow the strategy's name, such as "is a strict equilibrium: ..."."""
+        if not self.equilibrium:
+            error = f" ± {self.error:.1g}" if self.error else ""
+            words = f"is not an equilibrium: the best reply gains {self.gain:.3g}{error} a round"
+        elif self.strict:
+            words = "is a strict equilibrium: whatever plays differently earns less against it"
+        else:
+            words = "is an equilibrium, though not a strict one: the best reply gains nothing"
+        return words + (f" (this verdict is within {self.doubt} error)" if self.doubt else "")
+
 
 def best_reply(
     strategy: StrategyLike,

@@ -4,15 +4,21 @@ import math
 from itertools import combinations
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 from scipy.special import logsumexp
 
 from moodgame import limits
+from moodgame.analysis.invasion import rounding
 from moodgame.errors import MoodgameError, choose
 from moodgame.scoring.rates import check_count
 
 PROCESSES = ("moran", "fermi")
 MOST_TERMS = 10**9  # Agents times pairs of strategies: about a minute.
 STRONGEST_SELECTION = 1e9
+
+
+class NegativeFitness(MoodgameError):
+    """The Moran process is not defined for these payoffs at this strength of selection."""
 
 
 def check_process(count: int, agents: int, selection: float, process: str) -> None:
@@ -29,10 +35,19 @@ def check_process(count: int, agents: int, selection: float, process: str) -> No
 def log_fixation(
     scores: np.ndarray, agents: int, selection: float = 1.0, process: str = "moran"
 ) -> np.ndarray:
-    """The natural logarithm of the chance that one of the row's kind replaces all the column's.
+    """The chance ρ that one mutant takes over a population:
 
-    An agent's payoff π is its mean score against all the others. Fitness is 1 − w + w π in the
-    Moran process. In the Fermi process one copies another with probability 1 / (1 + exp(−w Δπ)).
+        1 / ρ = 1 + Σₖ Πᵢ₌₁ᵏ P(i → i − 1) / P(i → i + 1),   for k from 1 to N − 1
+
+    Args:
+        scores: the table of `tournament`. An agent's payoff π is its mean against all the others.
+        agents: N.
+        selection: w.
+        process: in "moran", fitness is 1 − w + w π, and may not be negative. In "fermi", one agent
+            copies another with probability 1 / (1 + exp(−w Δπ)).
+
+    Returns:
+        ln ρ, for a mutant of the row's kind among the column's; −inf where it cannot take over.
     """
     scores = np.asarray(scores, float)
     check_process(len(scores), agents, selection, process)
@@ -45,43 +60,61 @@ def log_fixation(
         second = (scores[b, a] * invaders + scores[b, b] * (residents - 1)) / (agents - 1)
         # The logarithm of (the chance of one invader fewer) / (the chance of one more).
         if moran:
-            ratios = _log_fitness(second, selection) - _log_fitness(first, selection)
+            fewer, more = (_fitness(x, selection, rounding(scores)) for x in (second, first))
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratios = np.where(fewer == more, 0.0, np.log(fewer) - np.log(more))
         else:
             ratios = selection * (second - first)
-        logs[a, b] = -logsumexp(np.r_[0, np.cumsum(ratios)])
-        logs[b, a] = -logsumexp(np.r_[0, -np.cumsum(ratios[::-1])])
+        logs[a, b], logs[b, a] = _log_passage(ratios), _log_passage(-ratios[::-1])
     return logs
 
 
-def _log_fitness(payoffs: np.ndarray, selection: float) -> np.ndarray:
+def _log_passage(ratios: np.ndarray) -> float:
+    # Invaders cannot pass a number at which their fitness is 0.
+    return -math.inf if ratios.max() == math.inf else -logsumexp(np.r_[0, np.cumsum(ratios)])
+
+
+def _fitness(payoffs: np.ndarray, selection: float, tie: float) -> np.ndarray:
     fitness = 1 - selection + selection * payoffs
-    if fitness.min() <= 0:
-        raise MoodgameError(
-            f"the Moran process needs a fitness above 0, and a payoff of {payoffs.min():g} gives "
-            f"{fitness.min():g}. Choose a weaker selection, or the Fermi process"
+    if fitness.min() < -tie * selection:
+        raise NegativeFitness(
+            f"the Moran process needs a fitness of 0 or more, and a payoff of {payoffs.min():g} "
+            f"gives {fitness.min():g}. Choose a weaker selection, or the Fermi process"
         )
-    return np.log(fitness)
+    return np.maximum(fitness, 0)
 
 
 def log_stationary(log_fixations: np.ndarray) -> np.ndarray:
-    """The logarithm of the share of time for which each strategy holds the whole population.
+    """The share of time for which each strategy holds the whole population.
 
     Mutants are rare, and equally likely to be any of the other strategies. This is the elimination
     of `scoring.elimination`, which never subtracts and so can be done on logarithms.
+
+    Args:
+        log_fixations: the table of `log_fixation`.
+
+    Returns:
+        The shares' natural logarithms. They are NaN if the start decides who holds it for good.
     """
     flow = np.array(log_fixations, float).T  # From the resident to the mutant.
+    lasting = np.isfinite(dijkstra(np.isfinite(flow), unweighted=True)).all(axis=0)
+    if not lasting.any():
+        return np.full(len(flow), np.nan)
+    flow = flow[lasting][:, lasting]
     for k in range(len(flow) - 1, 0, -1):
         flow[:k, k] -= logsumexp(flow[k, :k])
         flow[:k, :k] = np.logaddexp(flow[:k, :k], flow[:k, k, None] + flow[k, :k])
     shares = np.zeros(len(flow))
     for k in range(1, len(flow)):
         shares[k] = logsumexp(shares[:k] + flow[:k, k])
-    return shares - logsumexp(shares)
+    result = np.full(len(lasting), -np.inf)
+    result[lasting] = shares - logsumexp(shares)
+    return result
 
 
 def from_log(logarithm: float) -> str:
     """A probability as text with four digits, however small it is."""
-    if logarithm > math.log(1e-300):
+    if not -math.inf < logarithm <= math.log(1e-300):
         return f"{math.exp(logarithm):.4g}"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     digits, carry = f"{10**fraction:.3e}".split("e")

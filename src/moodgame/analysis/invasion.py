@@ -63,8 +63,18 @@ def tournament(
     end_probability: float,
     mistake_rate: float = 0.0,
     game: Game = UNIFORM,
+    *,
+    perception_error: float = 0.0,
 ) -> np.ndarray:
-    """What the row's strategy scores against the column's."""
+    """The exact scores of all against all.
+
+    Args:
+        strategies: up to 100, each a `Strategy`, a built-in name, the notation or a file.
+        end_probability, mistake_rate, game, perception_error: as for `score`.
+
+    Returns:
+        What the row's strategy scores against the column's.
+    """
     if len(strategies) > MOST_STRATEGIES:
         raise MoodgameError(
             f"{len(strategies):,} strategies are more than the limit of {MOST_STRATEGIES}"
@@ -72,11 +82,14 @@ def tournament(
     players = [load_strategy(strategy, game) for strategy in strategies]
     scores = np.empty((len(players), len(players)))
     for (i, a), (j, b) in combinations_with_replacement(enumerate(players), 2):
-        scores[i, j], scores[j, i] = score(a, b, end_probability, mistake_rate, game)
+        scores[i, j], scores[j, i] = score(
+            a, b, end_probability, mistake_rate, game, perception_error=perception_error
+        )
     return scores
 
 
 def contest(scores: np.ndarray, invader: int, resident: int) -> Contest:
+    """The `Contest` between two strategies, given by their rows in a table of `scores`."""
     edge = scores[invader] - scores[resident]
     return Contest.of(edge[resident], edge[invader], rounding(scores))
 

@@ -27,7 +27,14 @@ def neutral_edges(scores: np.ndarray) -> list[tuple[int, int]]:
 
 
 def rest_points(scores: np.ndarray) -> list[RestPoint]:
-    """The corners, and the isolated rest points on the edges and inside."""
+    """Where the replicator flow dx/dt = x (s − s̄) among three strategies stands still.
+
+    Args:
+        scores: the 3 × 3 table of `tournament`.
+
+    Returns:
+        The corners, then the isolated rest points on the edges and inside.
+    """
     if np.shape(scores) != (3, 3):
         raise MoodgameError(f"the simplex takes three strategies, not {len(scores)}")
     corners, tie = np.eye(3), rounding(scores)

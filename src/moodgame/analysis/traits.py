@@ -33,7 +33,14 @@ class Traits(NamedTuple):
 
 
 def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> Traits:
-    """Exact, and the same for all strategies that play alike."""
+    """How a strategy cooperates, punishes and forgives.
+
+    Args:
+        strategy, end_probability, game: as for `classify`.
+
+    Returns:
+        Its `Traits`, which are exact, and the same for all strategies that play alike.
+    """
     it = load_strategy(strategy, game)
     maxcoop_against_it, it_against_maxcoop = score("MaxCoop", it, end_probability, game=game)
 

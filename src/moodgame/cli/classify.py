@@ -4,11 +4,11 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
-from moodgame.cli.options import add_game_options, add_rate_options, game_from
-from moodgame.errors import MoodgameError
-from moodgame.files import naming
+from moodgame.cli.options import add_game_options, add_rate_options, game_from, strategies_from
+from moodgame.errors import MoodgameError, flag
 
 if TYPE_CHECKING:
+    from moodgame.analysis.best_reply import BestReply
     from moodgame.analysis.traits import Traits
 
 _CLASS_WORDS = {
@@ -30,39 +30,54 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from moodgame.analysis.best_reply import best_reply
     from moodgame.analysis.traits import traits
-    from moodgame.scoring.rates import check_end_probability
-    from moodgame.strategy.reading import label, load_strategy
+    from moodgame.strategy.reading import label
 
-    if args.mistake_rate:
-        raise MoodgameError(
-            "--mistake-rate: classes go by play without mistakes, and forgiveness by a single one. "
-            "To see how a strategy fares with them, use `moodgame mutants` or `moodgame invade`"
-        )
-    with naming("--end-probability"):
-        check_end_probability(args.end_probability)
-    game, strategies = game_from(args), []
-    for number, spec in enumerate(args.strategies, 1):
-        with naming(f"strategy {number}"):
-            strategies.append(load_strategy(spec, game))
-    found = [(label(it, game), traits(it, args.end_probability, game)) for it in strategies]
+    for name in ("mistake_rate", "perception_error"):
+        if getattr(args, name):
+            raise MoodgameError(
+                f"{flag(name)}: classes go by play without errors, and forgiveness by a single "
+                "one. To see how a strategy fares with them, use `moodgame mutants` or "
+                "`moodgame invade`"
+            )
+    game, r = game_from(args), args.end_probability
+    found = [
+        (label(it, game), traits(it, r, game), best_reply(it, r, game=game))
+        for it in strategies_from(args.strategies, game)
+    ]
     if args.json:
-        rows = [{"strategy": name, "class": it.kind, **it._asdict()} for name, it in found]
+        rows = [
+            {"strategy": name, "class": it.kind, **it._asdict()}
+            | {"best_reply_gain": reply.gain, "equilibrium": reply.equilibrium}
+            for name, it, reply in found
+        ]
         print(json.dumps([{k: v for k, v in row.items() if k != "kind"} for row in rows]))
         return
-    for name, it in found:
-        print(_report(name, it), end="\n\n")
+    for one in found:
+        print(_report(*one), end="\n\n")
     print(
         f"With end probability {args.end_probability:g}. "
         f"MaxCoop scores R = {game.scale()[1]:z.6f} against itself."
     )
 
 
-def _report(name: str, it: "Traits") -> str:
+def _class_words(it: "Traits") -> str:
+    """A cooperator may answer a departure, and still let NashSeek earn as much as MaxCoop."""
+    if it.kind == "cooperators" and it.retaliates:
+        return "a cooperator: it retaliates, but not enough to deter NashSeek"
+    if it.kind == "cooperators" and len(it.moods_against_nashseek) > 1:
+        return "a cooperator: its mood changes, but not enough to deter NashSeek"
+    return _CLASS_WORDS[it.kind]
+
+
+def _report(name: str, it: "Traits", reply: "BestReply") -> str:
     moods = ", ".join(f"{mood} {_percent(x)}" for mood, x in it.moods_against_nashseek.items())
-    punishment = f"punishes with {it.punishes_with}" if it.punishes_with else "does not punish"
+    punishment = (
+        f"punishes with {it.punishes_with}" if it.punishes_with else "does not deter NashSeek"
+    )
     lines = [
-        f"{name} is {_CLASS_WORDS[it.kind]}.",
+        f"{name} is {_class_words(it)}.",
         f"Against it MaxCoop scores {it.maxcoop_against_it:z.6f}, and NashSeek "
         f"{it.nashseek_against_it:z.6f}. It scores {it.it_against_maxcoop:z.6f} against MaxCoop.",
         f"It {punishment}. Its moods against NashSeek: {moods}.",
@@ -83,6 +98,7 @@ def _report(name: str, it: "Traits") -> str:
             ending = _ending(it.recovers, it.recovers_after, "recover")
             answer = f"{_often(it.quarrels, 'quarrel')}, and then {ending}"
         lines.append(f"After one mistake two copies of it {answer}.")
+    lines.append(f"Without mistakes it {reply.verdict}.")
     return "\n  ".join(lines)
 
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from moodgame.cli.options import whole_number
-from moodgame.cli.results import results_folder
 from moodgame.errors import MoodgameError, MoodgameWarning, folded, quoted, suggestion
 from moodgame.files import naming
+from moodgame.runs.results import results_folder
 
 if TYPE_CHECKING:
     from moodgame.analysis.digest import Digest

@@ -25,6 +25,8 @@ COMMANDS = {
     "classify": "how a strategy plays: its class, its punishment, its forgiveness",
     "invade": "who invades whom, among a set of strategies",
     "mutants": "which one-step mutants of a strategy gain, are neutral or lose",
+    "best-reply": "whether a strategy is an equilibrium, and what beats it",
+    "equilibria": "search the small automata for equilibria",
     "lineage": "the mutations that led to a run's survivors, and a Muller plot",
     "graph": "how a network file is read",
     "paper": "the paper's figures and claims, from computation",
@@ -47,7 +49,7 @@ def _dispatch(arguments: list[str]) -> int | None:
         overview.print_help()
         return 0
     name = choose(arguments[0], COMMANDS, "command")
-    command = import_module(f"moodgame.cli.{name}")
+    command = import_module(f"moodgame.cli.{name.replace('-', '_')}")
     parser = _Parser(prog=f"moodgame {name}", description=COMMANDS[name], allow_abbrev=False)
     # So that `--game -1,-3,0,-2` is read as a value, as argparse itself does from Python 3.14 on.
     parser._negative_number_matcher = re.compile(r"-\.?\d")

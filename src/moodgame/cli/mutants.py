@@ -5,11 +5,20 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from moodgame.cli.options import add_game_options, add_rate_options, game_from, whole_number
+from moodgame import defaults
+from moodgame.cli.options import (
+    add_game_options,
+    add_rate_options,
+    conditions,
+    game_from,
+    rate_words,
+    whole_number,
+)
 from moodgame.errors import MoodgameError
 from moodgame.files import naming
 
 if TYPE_CHECKING:
+    from moodgame.analysis.best_reply import BestReply
     from moodgame.analysis.neighbours import Neighbour
     from moodgame.game.game import Game
 
@@ -40,13 +49,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KIND=WEIGHT",
         help="how often each kind of mutation is drawn; 1 if left out",
     )
-    for what in ("states", "rules"):
+    for what, most in (("states", defaults.MAX_STATES), ("rules", defaults.MAX_RULES)):
         group.add_argument(
             f"--max-{what}",
             type=whole_number,
-            default=10,
+            default=most,
             metavar="N",
-            help=f"the most {what} that mutation may reach (default: 10)",
+            help=f"the most {what} that mutation may reach (default: {most})",
         )
     add_game_options(parser)
 
@@ -54,11 +63,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from tqdm import tqdm
 
+    from moodgame.analysis.best_reply import best_reply
     from moodgame.settings import Settings
     from moodgame.strategy.reading import label, load_strategy
 
     if args.top < 0:
         raise MoodgameError(f"--top: must be 0 or more, not {args.top}")
+    if args.perception_error:
+        raise MoodgameError("--perception-error: the compiled scorer does not take it")
     names = ("end_probability", "max_states", "max_rules", "mutation_weights")
     settings, game = Settings(**{name: getattr(args, name) for name in names}), game_from(args)
     with naming("strategy A"):
@@ -77,19 +89,21 @@ def execute(args: argparse.Namespace) -> None:
             progress=partial(tqdm, unit=" mutants", delay=2, leave=False, disable=None),
         )
     name, totals = label(resident, game), chances(found)
+    reply = None
+    if not args.perception_error:
+        reply = best_reply(resident, args.end_probability, args.mistake_rate, game)
+    verdict = _verdict(name, totals, reply)
     if not args.json:
-        rates = f"end probability {args.end_probability:g} and mistake rate {args.mistake_rate:g}"
-        print(f"The mutants of {name}, with {rates}.", *_report(found, game, args.top), sep="\n")
-        print(f"\n{_verdict(name, totals)}")
+        print(f"The mutants of {name}, with {rate_words(args)}.")
+        print(*_report(found, game, args.top), "", *verdict, sep="\n")
         return
     result = {
         "strategy": name,
-        "end_probability": args.end_probability,
-        "mistake_rate": args.mistake_rate,
-        "game": args.game,
-        "game_error": game.error,
+        **conditions(args, game),
         "resists": not totals["gain"],
-        "verdict": _verdict(name, totals),
+        "verdict": " ".join(verdict),
+        "best_reply_gain": reply.gain if reply else None,
+        "equilibrium": reply.equilibrium if reply else None,
         "chances": totals,
         "mutants": [_entry(neighbour, game) for neighbour in found],
     }
@@ -109,17 +123,22 @@ def _entry(neighbour: "Neighbour", game: "Game") -> dict[str, Any]:
     }
 
 
-def _verdict(name: str, totals: dict[str, float]) -> str:
+def _verdict(name: str, totals: dict[str, float], reply: "BestReply | None") -> list[str]:
+    from moodgame.analysis.best_reply import HIDDEN_STATE
+
     gain, neutral = (
         f"{100 * totals[effect]:.3g}% of its mutations" for effect in ("gain", "neutral")
     )
     if totals["gain"]:
-        return f"{name} does not resist invasion: {gain} gain."
-    if totals["neutral"]:
-        return (
-            f"{name} resists invasion, but not drift: no mutant gains, and {neutral} are neutral."
-        )
-    return f"{name} resists invasion: every one-step mutant that plays differently loses."
+        near = f"{name} does not resist invasion: {gain} gain."
+    elif totals["neutral"]:
+        near = f"Against {name} no one-step mutant gains, but {neutral} are neutral, and can drift."
+    else:
+        near = f"Against {name} no one-step mutant gains: every one that plays differently loses."
+    if reply is None:
+        return [near, f"No best reply can be computed, since {HIDDEN_STATE}."]
+    scores = f"The best reply earns {reply.best:z.6f} against it, and it earns {reply.score:z.6f}."
+    return [near, f"{name} {reply.verdict}.", *([] if reply.equilibrium else [scores])]
 
 
 def _report(found: list["Neighbour"], game: "Game", top: int) -> list[str]:

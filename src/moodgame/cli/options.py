@@ -1,12 +1,17 @@
 """Flags that the small commands share."""
 
 import argparse
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
+from moodgame import defaults
 from moodgame.errors import quoted
+from moodgame.files import naming
+from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
 
 if TYPE_CHECKING:
     from moodgame.game.game import Game
+    from moodgame.strategy.automaton import Strategy
 
 
 def _number(text: str) -> float:
@@ -27,23 +32,21 @@ def whole_number(text: str) -> int:
     return int(number)
 
 
-def _probability(text: str) -> float:
-    if not 0 <= (number := _number(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"must be from 0 to 1, not {quoted(text)}")
+def _probability(text: str, lowest: float = 0) -> float:
+    if not lowest <= (number := _number(text)) <= 1:
+        raise argparse.ArgumentTypeError(f"must be from {lowest:g} to 1, not {quoted(text)}")
     return number
 
 
 def _end_probability(text: str) -> float:
-    if not 0 < (number := _number(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"must be above 0 and at most 1, not {quoted(text)}")
-    return number
+    return _probability(text, SMALLEST_END_PROBABILITY)
 
 
 def add_game_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the game")
     group.add_argument(
         "--game",
-        default="uniform",
+        default=defaults.GAME,
         help="uniform (the default), prisoners-dilemma, stag-hunt, chicken, donation(B,C), "
         "R,S,T,P, eight payoffs, a list such as '3*chicken + stag-hunt', or a distribution of "
         "scipy.stats such as 'beta(2,5)'",
@@ -65,31 +68,60 @@ def add_game_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--samples",
         type=whole_number,
+        default=defaults.SAMPLES,
         metavar="N",
-        help="rounds from which a game without an exact table is estimated (default: 2^20)",
+        help="rounds from which a game without an exact table is estimated (default: %(default)d)",
     )
 
 
 def game_from(args: argparse.Namespace) -> "Game":
-    from moodgame.game.game import DEFAULT_SAMPLES
     from moodgame.game.spec import make_game
 
-    samples = DEFAULT_SAMPLES if args.samples is None else args.samples
-    return make_game(args.game, args.correlation, args.noise, samples)
+    return make_game(args.game, args.correlation, args.noise, args.samples)
 
 
-def add_rate_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--end-probability",
-        type=_end_probability,
-        default=1e-4,
-        metavar="R",
-        help="the chance that the game ends after a round (default: 0.0001)",
-    )
-    parser.add_argument(
-        "--mistake-rate",
-        type=_probability,
-        default=0.0,
-        metavar="E",
-        help="the chance of playing the opposite of what was meant (default: 0)",
-    )
+def game_words(args: argparse.Namespace) -> str:
+    """The game as it was given, for a title."""
+    added = [f", {name} {x:g}" for name in ("noise", "correlation") if (x := getattr(args, name))]
+    return args.game + "".join(added)
+
+
+def strategies_from(specs: Sequence[str], game: "Game", marks: str = "") -> list["Strategy"]:
+    """An error names the strategy by its letter in `marks`, or else by its number."""
+    from moodgame.strategy.reading import load_strategy
+
+    strategies = []
+    for index, spec in enumerate(specs):
+        with naming(f"strategy {marks[index] if marks else index + 1}"):
+            strategies.append(load_strategy(spec, game))
+    return strategies
+
+
+def add_rate_options(parser: argparse.ArgumentParser, ending: bool = True) -> None:
+    if ending:
+        parser.add_argument(
+            "--end-probability",
+            type=_end_probability,
+            default=defaults.END_PROBABILITY,
+            metavar="R",
+            help="the chance that the game ends after a round (default: %(default)g)",
+        )
+    for flag, letter, what in (
+        ("--mistake-rate", "E", "playing the opposite of what was meant"),
+        ("--perception-error", "P", "taking the opponent's action for the opposite one"),
+    ):
+        words = f"the chance of {what} (default: 0)"
+        parser.add_argument(flag, type=_probability, default=0.0, metavar=letter, help=words)
+
+
+def rate_words(args: argparse.Namespace) -> str:
+    r, slip = f"end probability {args.end_probability:g}", f"mistake rate {args.mistake_rate:g}"
+    if args.perception_error:
+        return f"{r}, {slip} and perception error {args.perception_error:g}"
+    return f"{r} and {slip}"
+
+
+def conditions(args: argparse.Namespace, game: "Game") -> dict[str, Any]:
+    """What a result in JSON was computed for."""
+    names = ("end_probability", "mistake_rate", "perception_error", "game")
+    return {name: getattr(args, name) for name in names} | {"game_error": game.error}

@@ -3,7 +3,13 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from moodgame.cli.options import add_game_options, game_from, whole_number
+from moodgame.cli.options import (
+    add_game_options,
+    add_rate_options,
+    game_from,
+    strategies_from,
+    whole_number,
+)
 from moodgame.files import naming
 from moodgame.seeds import fresh_seed
 
@@ -19,34 +25,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rounds", type=whole_number, default=5, metavar="N", help="rounds to play (default: 5)"
     )
-    parser.add_argument(
-        "--mistake-rate",
-        type=float,
-        default=0.0,
-        metavar="E",
-        help="the chance of playing the opposite of what was meant (default: 0)",
-    )
+    add_rate_options(parser, ending=False)
     parser.add_argument("--seed", type=whole_number, help="the seed (default: a fresh one)")
     add_game_options(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     from moodgame.scoring.played import MOST_TRANSCRIPT_ROUNDS, play
-    from moodgame.scoring.rates import check_count, check_mistake_rate
+    from moodgame.scoring.rates import check_count
     from moodgame.strategy.notation import to_text
-    from moodgame.strategy.reading import label, load_strategy
+    from moodgame.strategy.reading import label
 
     with naming("--rounds"):
         check_count(args.rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
-    with naming("--mistake-rate"):
-        check_mistake_rate(args.mistake_rate)
     game = game_from(args)
-    with naming("strategy A"):
-        a = load_strategy(args.a, game)
-    with naming("strategy B"):
-        b = load_strategy(args.b, game)
+    a, b = strategies_from([args.a, args.b], game, "AB")
     seed = fresh_seed() if args.seed is None else args.seed
-    transcript = play(a, b, args.rounds, args.mistake_rate, game, seed)
+    transcript = play(
+        a, b, args.rounds, args.mistake_rate, game, seed, perception_error=args.perception_error
+    )
     for seat, strategy in zip("AB", (a, b), strict=True):
         name, text = label(strategy, game), to_text(strategy, game)
         print(f"{seat} is {text}" if name == text else f"{seat} is {name}: {text}")
@@ -58,7 +55,9 @@ def execute(args: argparse.Namespace) -> None:
             *_matrix(played),
             *_action("A", played.a),
             *_action("B", played.b),
+            *_misreading("A", played.a, played.b, game),
             _reaction("A", played.a, a, game),
+            *_misreading("B", played.b, played.a, game),
             _reaction("B", played.b, b, game),
         ]
         print("\n".join(f"  {line}".rstrip() for line in lines))
@@ -88,6 +87,12 @@ def _action(seat: str, turn: "Turn") -> list[str]:
         f"and earns {turn.payoff:z.3f}.",
         f"   That matches {', '.join(turn.matches) or 'no behaviour'}.",
     ]
+
+
+def _misreading(seat: str, turn: "Turn", other: "Turn", game: "Game") -> list[str]:
+    seen = ", ".join(name for name in game.names if name not in other.matches) or "no behaviour"
+    words = f"{seat} MISREADS the opponent's action as {1 - other.action}, which matches {seen}."
+    return [words] if turn.misread else []
 
 
 def _reaction(seat: str, turn: "Turn", strategy: "Strategy", game: "Game") -> str:

@@ -5,7 +5,15 @@ import json
 import math
 from typing import TYPE_CHECKING, Any
 
-from moodgame.cli.options import add_game_options, add_rate_options, game_from, whole_number
+from moodgame.cli.options import (
+    add_game_options,
+    add_rate_options,
+    conditions,
+    game_from,
+    rate_words,
+    strategies_from,
+    whole_number,
+)
 from moodgame.errors import MoodgameError
 from moodgame.files import naming
 from moodgame.seeds import fresh_seed
@@ -46,31 +54,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.scoring.rates import check_end_probability
-    from moodgame.strategy.reading import label, load_strategy
+    from moodgame.strategy.reading import label
 
     for flag, method in _METHOD_OF_FLAG.items():
         if getattr(args, flag) is not None and args.method != method:
             raise MoodgameError(f"--{flag} applies only with --method {method}")
-    with naming("--end-probability"):
-        check_end_probability(args.end_probability)
     game = game_from(args)
-    with naming("strategy A"):
-        a = load_strategy(args.a, game)
-    with naming("strategy B"):
-        b = load_strategy(args.b, game)
+    a, b = strategies_from([args.a, args.b], game, "AB")
     result = {
         "strategies": [label(a, game), label(b, game)],
         **_scores(a, b, game, args),
         "method": args.method,
-        "end_probability": args.end_probability,
-        "mistake_rate": args.mistake_rate,
-        "game": args.game,
-        "game_error": game.error,
+        **conditions(args, game),
     }
     levels = [game.cooperation(score, args.mistake_rate) for score in result["scores"]]
     result["cooperation"] = None if math.isnan(levels[0]) else levels
-    print(json.dumps(result) if args.json else _report(result, game))
+    print(json.dumps(result) if args.json else _report(result, game, rate_words(args)))
 
 
 def _scores(a: "Strategy", b: "Strategy", game: "Game", args: argparse.Namespace) -> dict[str, Any]:
@@ -78,20 +77,21 @@ def _scores(a: "Strategy", b: "Strategy", game: "Game", args: argparse.Namespace
     from moodgame.scoring.played import played_score
 
     match = (a, b, args.end_probability, args.mistake_rate, game)
+    misreading = {"perception_error": args.perception_error}
     if args.method == "exact":
-        return {"scores": score(*match)}
+        return {"scores": score(*match, **misreading)}
     with naming(f"--method {args.method}"):
         if args.method == "truncated":
             rounds = rounds_needed(args.end_probability) if args.rounds is None else args.rounds
-            return {"scores": truncated_score(*match, rounds), "rounds": rounds}
+            return {"scores": truncated_score(*match, rounds, **misreading), "rounds": rounds}
         seed = fresh_seed() if args.seed is None else args.seed
-        scores, errors, games = played_score(*match, args.games, seed)
+        scores, errors, games = played_score(*match, args.games, seed, **misreading)
     return {"scores": scores, "standard_errors": errors, "games": games, "seed": seed}
 
 
-def _report(result: dict[str, Any], game: "Game") -> str:
+def _report(result: dict[str, Any], game: "Game", rates: str) -> str:
     r, mistake_rate = result["end_probability"], result["mistake_rate"]
-    lines = [f"Score per round, with end probability {r:g} and mistake rate {mistake_rate:g}:"]
+    lines = [f"Score per round, with {rates}:"]
     width = min(40, max(map(len, result["strategies"])))
     for seat, name in enumerate(result["strategies"]):
         line = f"  {name:{width}}  {result['scores'][seat]:z.9f}"

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from moodgame.cli.options import add_game_options, game_from
 from moodgame.errors import MoodgameError
-from moodgame.files import refuse_existing
+from moodgame.runs.results import refuse_unforced
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +44,7 @@ def execute(args: argparse.Namespace) -> None:
     if args.minimal:
         strategy = minimise(strategy, game, mistakes=not args.no_mistakes)
     if args.out is not None:
-        if not args.force:
-            _refuse_existing(args.out)
+        refuse_unforced(args.out, args.force)
         from moodgame.plots.automaton import automaton_figure
         from moodgame.plots.style import save
 
@@ -57,10 +56,3 @@ def execute(args: argparse.Namespace) -> None:
         name, text = label(strategy, game), to_text(strategy, game)
         print(text if name == text else f"{name}: {text}")
         print(f"\n{describe(strategy, game)}")
-
-
-def _refuse_existing(path: Path) -> None:
-    try:
-        refuse_existing(path)
-    except MoodgameError as error:
-        raise MoodgameError(f"{error} Or add --force to replace it.") from None

@@ -19,7 +19,14 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True)
 class Behaviour:
-    """A way to play one round. `choose(u, v, order)` gives an action, 0 or 1, for each round."""
+    """A way to play one round.
+
+    Args:
+        name: one word.
+        letter: one of A to Z, for the notation.
+        choose: `choose(u, v, order)` gives an action, 0 or 1, for each of n rounds. The own
+            payoffs, the opponent's and the shared coin all come as [round, mine, theirs].
+    """
 
     name: str
     letter: str

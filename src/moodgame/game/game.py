@@ -9,7 +9,7 @@ from numbers import Integral
 
 import numpy as np
 
-from moodgame import limits
+from moodgame import defaults, limits
 from moodgame.errors import MoodgameError, folded, quoted
 from moodgame.game import uniform
 from moodgame.game.behaviours import BASIC, Behaviour
@@ -18,7 +18,7 @@ from moodgame.game.rounds import ORDERS, Rounds, decide, transposed
 from moodgame.game.sampling import sample
 from moodgame.game.sources import FixedGames, Source, Uniform, checked
 
-DEFAULT_SAMPLES = 2**20
+DEFAULT_SAMPLES = defaults.SAMPLES
 FEWEST_SAMPLES, MOST_SAMPLES = 2**10, 2**24
 _ROUNDING = 1e-12
 
@@ -29,6 +29,12 @@ class Game:
 
     Fixed games, and uniform payoffs with basic behaviours, are exact. Any other game is estimated
     from `samples` rounds (rounded up to a power of two), always the same ones.
+
+    Args:
+        source: called as `source(rng, n)`, it gives the row and the column player's payoffs in n
+            rounds, each as [round, row action, column action]. By default the paper's.
+        behaviours: up to 16, with MaxCoop and NashSeek among them.
+        samples: from 2^10 to 2^24.
     """
 
     source: Source = field(default_factory=Uniform)
@@ -65,10 +71,15 @@ class Game:
         return tuple(behaviour.name for behaviour in self.behaviours)
 
     @property
+    def fixed(self) -> bool:
+        """Whether each round is one of a list of games."""
+        return type(self.source) is FixedGames
+
+    @property
     def exact(self) -> bool:
         """Whether the outcomes are known without sampling."""
         basic = all(behaviour in BASIC for behaviour in self.behaviours)
-        return type(self.source) is FixedGames or (type(self.source) is Uniform and basic)
+        return self.fixed or (type(self.source) is Uniform and basic)
 
     @property
     def outcomes(self) -> Outcomes:

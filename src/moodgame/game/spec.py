@@ -40,7 +40,19 @@ def make_game(
     noise: float = 0.0,
     samples: int = DEFAULT_SAMPLES,
 ) -> Game:
-    """The game that `--game`, `--correlation`, `--noise` and `--samples` describe."""
+    """A game from its description in text.
+
+    Args:
+        game: "uniform"; "prisoners-dilemma", "stag-hunt", "chicken" or "donation(B,C)"; "R,S,T,P"
+            or eight payoffs; a list such as "3*chicken + stag-hunt"; or a distribution of
+            scipy.stats, such as "beta(2,5)".
+        correlation: between the two players' random payoffs in a cell, from −1 to 1.
+        noise: the standard deviation of normal noise on a fixed game's payoffs.
+        samples: the rounds from which a game without an exact table is estimated.
+
+    Returns:
+        The `Game`, with the nine basic behaviours.
+    """
     if not isinstance(game, str):
         raise MoodgameError(f"game must be text such as '3,0,5,1', not {quoted(game)}")
     if len(game) > _LONGEST_TEXT:

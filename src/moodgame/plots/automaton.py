@@ -1,5 +1,6 @@
 """An automaton drawn as in the paper, with its rules in a table if the arrows are crowded."""
 
+import io
 import math
 import textwrap
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.path import Path
 
+from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
 from moodgame.plots.lettering import Line, lettered
@@ -33,7 +35,13 @@ _MOST_INCHES = 30
 def automaton_figure(
     strategy: StrategyLike, game: Game = UNIFORM, title: str | None = None
 ) -> Figure:
-    """A figure that fits the automaton, with a title (by default its name) and a key."""
+    """A figure that fits the automaton, with a key to its letters.
+
+    Args:
+        strategy: a `Strategy`, a built-in name, the notation or a file.
+        game: gives the behaviours' letters.
+        title: by default the strategy's name.
+    """
     strategy = load_strategy(strategy, game)
     figure = Figure()
     ax = figure.add_axes((0, 0, 1, 1))
@@ -58,6 +66,17 @@ def automaton_figure(
     key_text = "\n".join(map(literal, key))
     figure.text(0.5, 0.12 / total, key_text, ha="center", va="bottom", size=8.5, color=_ARROW_INK)
     return figure
+
+
+def automaton_png(strategy: Strategy) -> bytes | None:
+    """The drawing for a notebook; None if it has a behaviour whose letter only its game knows."""
+    try:
+        figure = automaton_figure(strategy)
+    except MoodgameError:
+        return None
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=100)
+    return picture.getvalue()
 
 
 def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:

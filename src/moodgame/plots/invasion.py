@@ -9,6 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
 
 from moodgame.analysis.fixation import from_log
+from moodgame.analysis.invasion_report import InvasionReport
 from moodgame.analysis.simplex import neutral_edges, rest_points, velocity
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
 
@@ -23,6 +24,17 @@ def _short(name: str) -> str:
     return literal(name if len(name) <= 28 else name[:27] + "…")
 
 
+def report_figures(report: InvasionReport) -> dict[str, Figure]:
+    """The figure "invasion", and for three strategies "simplex"."""
+    setting = f"Game: {textwrap.shorten(report.game, 200)}; {report.rate_words}"
+    data = report.names, report.classes, report.log_fixations, report.log_shares
+    figures = {"invasion": invasion_figure(*data, f"{setting}; {report.process_words}")}
+    if len(report.names) == 3:
+        title = f"The replicator flow. {setting}"
+        figures["simplex"] = simplex_figure(report.names, report.scores, title)
+    return figures
+
+
 def invasion_figure(
     names: Sequence[str],
     classes: Sequence[str],
@@ -30,14 +42,19 @@ def invasion_figure(
     log_shares: np.ndarray,
     title: str,
 ) -> Figure:
-    """Fixation probabilities against the neutral one, beside the stationary distribution."""
+    """Fixation probabilities, white at the neutral one, beside the stationary distribution."""
     count = len(names)
     side = min(3.5 + 0.55 * count, 7 + 0.15 * count)
     figure = Figure(figsize=(side + 5, side), layout="constrained")
     table, bars = figure.subplots(1, 2, sharey=True, width_ratios=[side, 3])
-    odds = np.exp(np.maximum(log_fixations - log_fixations[0, 0], -10))
-    image = table.imshow(odds, cmap=_ODDS, norm=LogNorm(0.01, 100), aspect="auto")
-    figure.colorbar(image, ax=table, extend="both", label="times a neutral mutant's chance")
+    neutral = float(np.exp(log_fixations[0, 0]))
+    chances = np.maximum(np.exp(log_fixations), neutral**2 / 2)
+    image = table.imshow(chances, cmap=_ODDS, norm=LogNorm(neutral**2, 1), aspect="auto")
+    bar = figure.colorbar(image, ax=table, extend="min")
+    bar.ax.set_title("chance", size="medium")
+    ticks = {neutral**2: "", neutral: "\n(neutral)", 1.0: ""}
+    bar.set_ticks(list(ticks), labels=[f"{x:.3g}{note}" for x, note in ticks.items()])
+    bar.minorticks_off()
     if count <= _MOST_LETTERED:
         for (row, column), value in np.ndenumerate(log_fixations):
             table.text(column, row, from_log(value), ha="center", va="center", size="x-small")
@@ -45,8 +62,10 @@ def invasion_figure(
     table.set_xticks(range(count), labels, rotation=35, ha="right", rotation_mode="anchor")
     table.set_yticks(range(count), labels)
     table.set(xlabel="resident", ylabel="mutant", title="the chance that one mutant takes over")
+    if not (settled := not np.isnan(log_shares).any()):
+        bars.text(0.5, 0.5, "the start decides", ha="center", transform=bars.transAxes)
     for kind, colour in CLASS_COLOURS.items():
-        if rows := [row for row in range(count) if classes[row] == kind]:
+        if rows := [row for row in range(count) if classes[row] == kind and settled]:
             drawn = bars.barh(
                 rows, np.exp(log_shares[rows]), color=colour, label=CLASS_LABELS[kind]
             )
@@ -54,8 +73,9 @@ def invasion_figure(
     bars.set(
         xlim=(0, 1.25), xticks=[0, 0.5, 1], xlabel="share of time", title="under rare mutation"
     )
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
-    figure.suptitle(literal(title))
+    if settled:
+        figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    figure.suptitle(textwrap.fill(literal(title), 100))
     return figure
 
 

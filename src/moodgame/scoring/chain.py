@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring.rates import check_mistake_rate
+from moodgame.scoring.rates import check_mistake_rate, check_perception_error
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import behaviour_index, transition_table
 
@@ -20,13 +20,26 @@ class Chain:
 
 
 def joint_chain(
-    a: StrategyLike, b: StrategyLike, mistake_rate: float = 0.0, game: Game = UNIFORM
+    a: StrategyLike,
+    b: StrategyLike,
+    mistake_rate: float = 0.0,
+    game: Game = UNIFORM,
+    *,
+    perception_error: float = 0.0,
 ) -> Chain:
+    """The moves between pairs of states, and the payoffs in each pair: M and p of Eq. 1."""
     check_mistake_rate(mistake_rate)
+    check_perception_error(perception_error)
     a, b = load_strategy(a, game), load_strategy(b, game)
     outcomes, width = game.outcomes, len(b.states)
-    next_a = transition_table(a, outcomes.opponent, outcomes.own, game) * width
-    next_b = transition_table(b, outcomes.own, outcomes.opponent, game)
+    # To misread an action is to see just the other behaviours match.
+    p = float(perception_error)
+    readings = [(flip, chance) for flip, chance in ((0, 1 - p), (~0, p)) if chance]
+    next_a = [transition_table(a, outcomes.opponent ^ x, outcomes.own, game) for x, _ in readings]
+    next_b = [transition_table(b, outcomes.own ^ x, outcomes.opponent, game) for x, _ in readings]
+    codes_a = np.concatenate([table * width for table in next_a for _ in next_b], axis=1)
+    codes_b = np.concatenate([table for _ in next_a for table in next_b], axis=1)
+    read = np.array([[first * second] for _, first in readings for _, second in readings])
 
     def likelihood(masks: np.ndarray, behaviour: str) -> np.ndarray:
         as_meant = (masks >> behaviour_index(behaviour, game)) & 1
@@ -41,7 +54,7 @@ def joint_chain(
     moves, payoffs = [], []
     for i, j in pairs:
         probability = weight_a[i] * weight_b[j]
-        totals = np.bincount(next_a[i] + next_b[j], probability)
+        totals = np.bincount(codes_a[i] + codes_b[j], (read * probability).ravel())
         codes = np.flatnonzero(totals).tolist()
         for code in codes:
             if code not in numbers:

@@ -50,7 +50,21 @@ def class_from_scores(
 
 
 def classify(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> str:
-    """The strategy's class, one of CLASSES."""
+    """A strategy's class, by how it plays against MaxCoop and NashSeek without mistakes.
+
+    With R MaxCoop's score against itself, a strategy *cooperates* if MaxCoop scores nearly R
+    against it (less at most 5% of the scale), and *punishes* if NashSeek scores less than R.
+
+    Args:
+        strategy: a `Strategy`, a built-in name, the notation or a file.
+        end_probability: r, the chance that the game ends after a round.
+        game: the one-round game.
+
+    Returns:
+        One of CLASSES: "reciprocators" do both, and "cooperators" only cooperate. Of the rest,
+        those that score above R against MaxCoop are "nashseek" if they play as plain NashSeek,
+        and else "exploiters". "others" are what is left.
+    """
     strategy = load_strategy(strategy, game)
     maxcoop, against_maxcoop = score("MaxCoop", strategy, end_probability, game=game)
     nashseek, _ = score("NashSeek", strategy, end_probability, game=game)

@@ -23,10 +23,27 @@ def score(
     end_probability: float,
     mistake_rate: float = 0.0,
     game: Game = UNIFORM,
+    *,
+    perception_error: float = 0.0,
 ) -> tuple[float, float]:
-    """Each player's score per round, by Eq. 1: s = r pᵀ (I − (1 − r) M)⁻¹ x₀."""
+    """Each player's score per round, by Eq. 1 of Eriksson and Lindgren:
+
+        s = r pᵀ (I − (1 − r) M)⁻¹ x₀
+
+    M moves between pairs of states, p is the player's expected payoff in each, and x₀ the start.
+
+    Args:
+        a, b: each a `Strategy`, a built-in name, the notation or a file.
+        end_probability: r, the chance that the game ends after a round; from 1e-12 to 1.
+        mistake_rate: ε, the chance of playing the opposite of what was meant.
+        game: the one-round game.
+        perception_error: the chance of taking the opponent's action for the opposite one.
+
+    Returns:
+        The scores of `a` and of `b`: r times the expected total payoff.
+    """
     check_end_probability(end_probability)
-    chain = joint_chain(a, b, mistake_rate, game)
+    chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)
     first, second = occupancy(chain, end_probability) @ chain.payoffs
     return float(first), float(second)
 
@@ -59,15 +76,22 @@ def truncated_score(
     mistake_rate: float = 0.0,
     game: Game = UNIFORM,
     rounds: int | None = None,
+    *,
+    perception_error: float = 0.0,
 ) -> tuple[float, float]:
     """The first terms of the series behind Eq. 1: r Σ (1 − r)ᵗ pᵀ Mᵗ x₀ for t < `rounds`.
 
-    By default there are enough for the rest to be negligible.
+    Args:
+        a, b, end_probability, mistake_rate, game, perception_error: as for `score`.
+        rounds: the number of terms; by default, enough to leave out a share of 1e-12.
+
+    Returns:
+        The sums for `a` and for `b`.
     """
     check_end_probability(end_probability)
     rounds = rounds_needed(end_probability) if rounds is None else rounds
     check_count(rounds, "rounds", 1, MOST_TERMS)
-    chain = joint_chain(a, b, mistake_rate, game)
+    chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)
     add_up = _by_doubling if len(chain.pairs) <= _LARGEST_SQUARED_CHAIN else _by_steps
     first, second = end_probability * add_up(chain, float(end_probability), int(rounds))
     return float(first), float(second)

@@ -10,7 +10,12 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring.rates import check_count, check_end_probability, check_mistake_rate
+from moodgame.scoring.rates import (
+    check_count,
+    check_end_probability,
+    check_mistake_rate,
+    check_perception_error,
+)
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
@@ -36,16 +41,21 @@ class Turn:
     rule: int | None  # The index of the rule that fired, if any did.
     next_state: int
     next_behaviour: str
+    misread: bool = False  # It took the opponent's action for the opposite one.
 
 
 @dataclass(frozen=True)
 class Round:
+    """One round of a transcript, from each player's side."""
+
     number: int  # From 1.
     a: Turn
     b: Turn
 
 
 class Estimate(NamedTuple):
+    """Both players' mean scores over games that were played out."""
+
     scores: tuple[float, float]
     errors: tuple[float, float]  # Standard errors.
     games: int
@@ -59,17 +69,20 @@ def _generator(rng: Seed) -> np.random.Generator:
 
 
 def _deals(
-    game: Game, mistake_rate: float, rng: np.random.Generator
+    game: Game, mistake_rate: float, perception_error: float, rng: np.random.Generator
 ) -> Iterator[tuple[tuple, tuple]]:
-    """Endless rounds. For each player: its payoffs, the behaviours' actions, whether it errs."""
+    """Endless rounds. For each player: payoffs, the behaviours' actions, mistake, misreading."""
     # The batches do not depend on how many rounds are wanted, so a longer game extends a shorter.
     size = 32
     while True:
         rounds = game.deal(rng, size)
         first, second = (rng.random((2, size)) < mistake_rate).tolist()
+        # Nothing is drawn for an error that cannot happen, so that a seed's game stays the same.
+        draws = rng.random((2, size)) if perception_error else np.ones((2, size))
+        misread = (draws < perception_error).tolist()
         yield from zip(
-            zip(rounds.u.tolist(), rounds.row.tolist(), first, strict=True),
-            zip(rounds.v.tolist(), rounds.column.tolist(), second, strict=True),
+            zip(rounds.u.tolist(), rounds.row.tolist(), first, misread[0], strict=True),
+            zip(rounds.v.tolist(), rounds.column.tolist(), second, misread[1], strict=True),
             strict=True,
         )
         size = min(2 * size, _BATCH)
@@ -106,19 +119,32 @@ def play(
     mistake_rate: float = 0.0,
     game: Game = UNIFORM,
     rng: Seed = None,
+    *,
+    perception_error: float = 0.0,
 ) -> list[Round]:
-    """The transcript of a game of so many rounds. `rng` is a numpy generator or a seed."""
+    """Play one game on real payoffs, and keep its transcript.
+
+    Args:
+        a, b, mistake_rate, game, perception_error: as for `score`.
+        rounds: how many to play, up to 100,000. With the same seed, more extend the same game.
+        rng: a numpy generator or a seed.
+
+    Returns:
+        A `Round` for each, whose `a` and `b` tell what that player saw, did and earned.
+    """
     check_count(rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
     check_mistake_rate(mistake_rate)
+    check_perception_error(perception_error)
     players = [_Player(load_strategy(strategy, game), game) for strategy in (a, b)]
-    transcript = []
-    for number, seats in enumerate(islice(_deals(game, mistake_rate, _generator(rng)), rounds), 1):
-        acts = [player.act(*seat[1:]) for player, seat in zip(players, seats, strict=True)]
+    transcript, deals = [], _deals(game, mistake_rate, perception_error, _generator(rng))
+    for number, seats in enumerate(islice(deals, rounds), 1):
+        acts = [player.act(*seat[1:3]) for player, seat in zip(players, seats, strict=True)]
         (row, _), (column, _) = acts
         turns = []
-        for me, (player, (payoffs, _, mistake)) in enumerate(zip(players, seats, strict=True)):
+        for me, player in enumerate(players):
+            payoffs, _, mistake, misread = seats[me]
             (action, own), (_, opponent) = acts[me], acts[1 - me]
-            rule, after = player.respond(player.state, opponent, own)
+            rule, after = player.respond(player.state, ~opponent if misread else opponent, own)
             turns.append(
                 Turn(
                     state=player.state,
@@ -131,6 +157,7 @@ def play(
                     rule=rule,
                     next_state=after,
                     next_behaviour=player.strategy.states[after].behaviour,
+                    misread=misread,
                 )
             )
             player.state = after
@@ -146,13 +173,22 @@ def played_score(
     game: Game = UNIFORM,
     games: int | None = None,
     rng: Seed = None,
+    *,
+    perception_error: float = 0.0,
 ) -> Estimate:
     """Eq. 1 estimated as r × the total payoff of a game, over games that end by chance.
 
-    By default there are games for about two million rounds, but from 30 to 100,000 of them.
+    Args:
+        a, b, end_probability, mistake_rate, game, perception_error: as for `score`.
+        games: by default enough for about two million rounds, but from 30 to 100,000.
+        rng: a numpy generator or a seed.
+
+    Returns:
+        Both `scores`, their standard `errors`, and the number of `games`.
     """
     check_end_probability(end_probability)
     check_mistake_rate(mistake_rate)
+    check_perception_error(perception_error)
     games = min(max(round(2e6 * end_probability), 30), 100_000) if games is None else games
     check_count(games, "games", 2, MOST_GAMES)
     if games / end_probability > MOST_PLAYED_ROUNDS:
@@ -164,7 +200,7 @@ def played_score(
     first, second = (_Player(load_strategy(strategy, game), game) for strategy in (a, b))
     generator = _generator(rng)
     lengths = generator.geometric(end_probability, games)
-    deals = _deals(game, mistake_rate, generator)
+    deals = _deals(game, mistake_rate, perception_error, generator)
     totals = np.empty((games, 2))
     for index, length in enumerate(lengths):
         totals[index] = _total_payoffs(first, second, islice(deals, length))
@@ -178,11 +214,11 @@ def _total_payoffs(
 ) -> tuple[float, float]:
     a.state, b.state = a.strategy.start, b.strategy.start
     total_a = total_b = 0.0
-    for (u, choices_a, mistake_a), (v, choices_b, mistake_b) in deals:
+    for (u, choices_a, mistake_a, misread_a), (v, choices_b, mistake_b, misread_b) in deals:
         row, mask_a = a.act(choices_a, mistake_a)
         column, mask_b = b.act(choices_b, mistake_b)
         total_a += u[row][column]
         total_b += v[row][column]
-        a.state = a.respond(a.state, mask_b, mask_a)[1]
-        b.state = b.respond(b.state, mask_a, mask_b)[1]
+        a.state = a.respond(a.state, ~mask_b if misread_a else mask_b, mask_a)[1]
+        b.state = b.respond(b.state, ~mask_a if misread_b else mask_a, mask_b)[1]
     return total_a, total_b

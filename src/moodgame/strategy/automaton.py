@@ -11,7 +11,13 @@ type Conditions = tuple[tuple[str, bool], ...]
 
 @dataclass(frozen=True, init=False)
 class Rule:
-    """Go to state `to` if each named behaviour matches (True) or does not match (False)."""
+    """Go to state `to` if each named behaviour matches (True) or does not match (False).
+
+    Args:
+        to: the number of a state, from 0.
+        opponent: conditions on the opponent's action, such as {"MaxCoop": False}.
+        own: conditions on the player's own action, as it was played.
+    """
 
     to: int
     opponent: Conditions
@@ -36,7 +42,12 @@ class Rule:
 
 @dataclass(frozen=True, init=False)
 class State:
-    """A mood: the behaviour played, and the rules for leaving it, in order."""
+    """A mood.
+
+    Args:
+        behaviour: the full name of the behaviour that is played.
+        rules: after a round the first that holds names the next state. If none does, it stays.
+    """
 
     behaviour: str
     rules: tuple[Rule, ...]
@@ -50,9 +61,15 @@ class State:
         return next((k for k, rule in enumerate(self.rules) if rule.holds(opponent, own)), None)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Strategy:
-    """A finite-state automaton. Equality is by shape; the name is only a label."""
+    """A finite-state automaton. It prints as its notation, and a notebook shows its drawing.
+
+    Args:
+        states: from 1 to 100, each with at most 100 rules.
+        start: the number of the first round's state.
+        name: only a label. Equality is by shape.
+    """
 
     states: tuple[State, ...]
     start: int
@@ -63,6 +80,22 @@ class Strategy:
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "name", name)
         self._check()
+
+    def __str__(self) -> str:
+        from moodgame.strategy.notation import to_text
+
+        try:
+            return to_text(self)
+        except MoodgameError:  # A behaviour of the user's, whose letter only its game knows.
+            return to_text(self, None)
+
+    def __repr__(self) -> str:
+        return f"<Strategy {self.name}: {self}>" if self.name else f"<Strategy {self}>"
+
+    def _repr_png_(self) -> bytes | None:
+        from moodgame.plots.automaton import automaton_png
+
+        return automaton_png(self)
 
     def _check(self) -> None:
         size = len(self.states)

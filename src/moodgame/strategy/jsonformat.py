@@ -21,7 +21,10 @@ class _Object(tuple):
 
 
 def to_json(strategy: Strategy) -> str:
-    """The text of a strategy file, with a state on each line."""
+    """The text of a strategy file, with a state on each line.
+
+    It names behaviours in full, and so needs no game. `load_strategy` reads it back.
+    """
     name = f'"name": {json.dumps(strategy.name, ensure_ascii=False)}, ' if strategy.name else ""
     states = ",\n".join(
         "  " + json.dumps(_state_data(state), ensure_ascii=False) for state in strategy.states

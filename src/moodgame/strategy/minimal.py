@@ -17,8 +17,15 @@ def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) ->
     """The strategy with the fewest states, and no rule or condition that it can do without.
 
     Strategies that play alike get the same states in the same order, with the start first. Their
-    rules are their own, pruned, and so may say the same in different ways. With `mistakes=False`
-    the result need only play alike as long as the player itself makes no mistake.
+    rules are their own, pruned, and so may say the same in different ways.
+
+    Args:
+        strategy: the automaton to reduce, by Moore's partition refinement.
+        game: decides which outcomes a round can have.
+        mistakes: with False, the result need only play alike while the player makes no mistake.
+
+    Returns:
+        The minimal form, with the same name.
     """
     tables = _tables(strategy, game, mistakes)
     numbers, members = _merge(strategy, tables, game)
@@ -32,7 +39,12 @@ def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) ->
 
 
 def play_alike(a: Strategy, b: Strategy, game: Game = UNIFORM, mistakes: bool = True) -> bool:
-    """Whether both are in a mood of the same behaviour after every possible history."""
+    """Whether both are in a mood of the same behaviour after every possible history.
+
+    Args:
+        a, b: the two automata.
+        game, mistakes: decide which histories are possible, as for `minimise`.
+    """
     return _canonical(a, game, mistakes) == _canonical(b, game, mistakes)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from moodgame import limits
+from moodgame import defaults, limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Rule, State, Strategy
@@ -29,14 +29,19 @@ def mutants(
     strategy: StrategyLike,
     *,
     weights: Mapping[str, float] | None = None,
-    max_states: int = 10,
-    max_rules: int = 10,
+    max_states: int = defaults.MAX_STATES,
+    max_rules: int = defaults.MAX_RULES,
     own_conditions: bool = False,
     game: Game = UNIFORM,
 ) -> list[Mutant]:
     """All that `mutation.mutate` can return, once for each kind that can give it.
 
-    The probabilities sum to 1. Where a kind cannot apply, the strategy itself is listed.
+    Args:
+        strategy, weights, max_states, max_rules, own_conditions, game: as for `mutate`.
+
+    Returns:
+        Each `Mutant`. The probabilities sum to 1: where a kind cannot apply, the strategy itself
+        is listed.
     """
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
         raise MoodgameError(

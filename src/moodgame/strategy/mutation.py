@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from moodgame import limits
+from moodgame import defaults, limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Strategy
@@ -32,12 +32,24 @@ def mutate(
     rng: np.random.Generator | int | None = None,
     *,
     weights: Mapping[str, float] | None = None,
-    max_states: int = 10,
-    max_rules: int = 10,
+    max_states: int = defaults.MAX_STATES,
+    max_rules: int = defaults.MAX_RULES,
     own_conditions: bool = False,
     game: Game = UNIFORM,
 ) -> Strategy:
-    """A strategy one random mutation away; the same one if the kind drawn cannot apply."""
+    """A strategy one random mutation away, as in a run.
+
+    Args:
+        strategy: a `Strategy`, a built-in name, the notation or a file.
+        rng: a numpy generator or a seed.
+        weights: how often each kind of mutation is drawn, such as {"add-state": 2}; 1 if left out.
+        max_states, max_rules: the most states, and rules in a state, that mutation may reach.
+        own_conditions: whether conditions on the player's own action may arise.
+        game: gives the behaviours.
+
+    Returns:
+        The mutant, or the same automaton if the kind that was drawn cannot apply.
+    """
     pool = Pool(game)
     rules = mutations(game, weights, max_states, max_rules, own_conditions)
     parent = pool.add(load_strategy(strategy, game))

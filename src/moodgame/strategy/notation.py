@@ -20,22 +20,30 @@ def letter(behaviour: str, game: Game = UNIFORM) -> str:
     return game.behaviours[behaviour_index(behaviour, game)].letter
 
 
-def to_text(strategy: Strategy, game: Game = UNIFORM) -> str:
-    """The strategy's notation. A start other than state 0 is marked with `>`."""
+def to_text(strategy: Strategy, game: Game | None = UNIFORM) -> str:
+    """A strategy in the notation, such as `C[~C>1] N`, which `load_strategy` reads back.
+
+    Args:
+        strategy: the automaton. A start other than state 0 is marked with `>`.
+        game: gives the behaviours' letters. With None, their full names are written.
+    """
     words = []
     for index, state in enumerate(strategy.states):
         mark = ">" if index == strategy.start != 0 else ""
         rules = ", ".join(rule_text(rule, game) for rule in state.rules)
-        words.append(mark + letter(state.behaviour, game) + (f"[{rules}]" if rules else ""))
+        mood = letter(state.behaviour, game) if game else state.behaviour
+        words.append(mark + mood + (f"[{rules}]" if rules else ""))
     return " ".join(words)
 
 
-def rule_text(rule: Rule, game: Game = UNIFORM) -> str:
+def rule_text(rule: Rule, game: Game | None = UNIFORM) -> str:
     own = f"|{_side_text(rule.own, game)}" if rule.own else ""
     return f"{_side_text(rule.opponent, game)}{own}>{rule.to}"
 
 
-def _side_text(conditions: Conditions, game: Game) -> str:
+def _side_text(conditions: Conditions, game: Game | None) -> str:
+    if game is None:
+        return " ".join(("" if match else "~") + name for name, match in conditions) or "*"
     ordered = in_game_order(conditions, game)
     return "".join(("" if match else "~") + letter(name, game) for name, match in ordered) or "*"
 

@@ -9,6 +9,7 @@ from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
+from moodgame.strategy.dilemma import NAMES, Dilemma
 from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.notation import from_text, to_text
@@ -39,15 +40,24 @@ def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
     try:
         return from_text(bare, game)
     except MoodgameError:
-        hint = suggestion(bare, [*LIBRARY, *game.names])
+        for name in NAMES:
+            if folded(name) == folded(bare):
+                with naming(name):
+                    return Dilemma(game).named(name)
+        hint = suggestion(bare, [*LIBRARY, *game.names, *(NAMES if game.fixed else ())])
         raise MoodgameError(f"unknown strategy {quoted(bare)}. {hint}".rstrip()) from None
 
 
 def load_strategy(spec: StrategyLike, game: Game = UNIFORM) -> Strategy:
-    """As `parse_strategy`, but also from a file, which lends its name if the strategy has none.
+    """A strategy from any of its forms.
 
-    A built-in name or valid notation means the same in any folder: write `./trigger` for a file
-    of that name.
+    Args:
+        spec: a `Strategy`, a built-in name, the notation, JSON, or a file that holds one of the
+            last two. A name or valid notation wins over a file: write `./trigger` for the file.
+        game: gives the behaviours' names and letters, and the meaning of ALLC, ALLD and grim.
+
+    Returns:
+        The `Strategy`. A file lends its name to one that has none.
     """
     if isinstance(spec, Strategy):
         return _for_game(spec, game)
