@@ -40,6 +40,15 @@ def test_what_networkx_writes_is_read_by_content(read, write, directed):
         'Creator "x"\ngraph\n[ node [ id 1 label "a" graphics [ x 1 ] ] node [id 7 label "b"] #\n'
         'node [id 9 name "c"] node [id 4] edge [source 1 target 7] edge [source 7 target 1]\n'
         "edge [source 9 target 7] edge [source 9 target 9] ]",
+        "A title\n*Vertices 4 2\n1 a\n2 c\n3 b\n*Matrix\n1 0\n1 0",
+        'DL\nN=4\nFORMAT = FULLMATRIX\nROW LABELS:\n"a"\nb\nc\nDATA:\n0 1 0 0 1 0\n'
+        "1 0 0 1 0 0 0 0 0 0",
+        "dl n=4 format=nodelist1\nlabels embedded\ndata:\nb a c\nA B",
+        "dl n=4, format=edgelist1\nlabels:\na,b,c\ndata:\n1 2\n2 3 1",
+        "dl nr=2, nc=2\nrow labels embedded\ncolumn labels:\nb\ndata:\na 1 0\nc 1 0",
+        "dl n=4 diagonal=absent\nlabels:\na b c\ndata:\n1 0 0\n1 1 0\n0 1 0\n0 0 0",
+        '{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}, {"name": "4"}], '
+        '"links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}]}',
     ],
 )
 def test_other_programs_forms(read, text):
@@ -49,6 +58,27 @@ def test_other_programs_forms(read, text):
 
 def test_graphml_defaults_and_yed_labels(read):
     assert read(YED, weighted=True, directed=True).edges == {("n1", "Ann"): 3}
+
+
+def test_a_declared_encoding_and_ids_that_are_equal_as_numbers(read):
+    text = """<?xml version="1.0" encoding="ISO-8859-2"?><graphml><key id="w" attr.name="value">
+    <default>5</default></key><graph><node id="Łódź"/><node id="1"/>
+    <edge source="1" target="Łódź"/></graph></graphml>"""
+    assert read(text.encode("iso-8859-2"), weighted=True).edges == {("1", "Łódź"): 5}
+    assert read("graph [ node [ id 1 ] node [ id 1.0 ] ]").labels == ["1", "1.0"]
+
+
+def test_a_nested_graph_has_its_own_direction(read):
+    text = """<graphml><graph edgedefault="undirected"><node id="g"><graph edgedefault="directed">
+    <node id="a"/><node id="b"/><edge source="b" target="a"/></graph></node>
+    <edge source="a" target="g"/></graph></graphml>"""
+    found = read(text, directed=True)
+    assert set(found.edges) == {("b", "a"), ("a", "g"), ("g", "a")}
+    assert "nested graphs are read as one" in found.said
+
+
+def test_several_relations_are_told(read):
+    assert "2 relations" in read('*Vertices 3\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "hates"\n2 3').said
 
 
 def test_nodes_with_one_label_stay_apart(read):
@@ -66,7 +96,14 @@ def test_nodes_with_one_label_stay_apart(read):
         ("<graphml><graph/><graph/></graphml>", "more than one graph"),
         ("<graphml><graph><hyperedge/></graph></graphml>", "hyperedges"),
         ("<graphml><graph><edge source='a' target='b'/></graph></graphml>", "no node has that id"),
-        ("<?xml version='1.0'?><gexf/>", "not GraphML"),
+        ("<?xml version='1.0'?><svg/>", "not GraphML or GEXF"),
+        ('{"states": []}', "not JSON with"),
+        ('{"nodes": [' + "[" * 1000, "nested deeper"),
+        ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 0}]}', "no node has that id"),
+        ("DL n=2 nm=2\ndata:\n0 1 1 0 0 1 1 0", "several relations"),
+        ("DL n=2\ndata:\n0 1 1", "not a matrix of 2 by 2"),
+        ("DL n=2 format=edgelist1\ndata:\n1 3", "not one of the 2 nodes"),
+        ("DL n=99999999999\ndata:\n", "limit"),
         ("graph [ " + "a [ " * 1000, "nested deeper"),
         ("graph [ node [ id 1 ]", "never closed"),
         ("graph [ node [ id 1 ] node [ id 1 ] ]", "id of its own"),
@@ -93,5 +130,8 @@ def test_command(cli, tmp_path):
     report = json.loads(cli("graph", path, "--json", "--weighted", "--directed").out)
     assert (report["edges"], report["total_weight"]) == (2, 2.5)
     assert "separator       semicolon" in cli("graph", path).out
+    report = json.loads(cli("graph", path, "--json", "--network-columns", "to,from").out)
+    assert report["columns"] == {"source": "to", "target": "from"}
+    assert "is no number" in cli("graph", path, "--network-format", "matrix").err
     refused = cli("graph", tmp_path)
     assert (refused.status, refused.out) == (2, "")

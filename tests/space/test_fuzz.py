@@ -9,7 +9,7 @@ import pytest
 
 from moodgame.errors import MoodgameError
 from moodgame.space.grid import parse_size
-from moodgame.space.network import load_network
+from moodgame.space.network import FORMATS, load_network
 
 FILES = [
     'Title\nsource;target;weight;type\na;b;1,5;Directed\n"b;";c;2;Undirected\n',
@@ -23,6 +23,14 @@ FILES = [
     'graph [ directed 1 node [ id 1 label "&#228;" ] node [ id 2 ] edge [ source 1 target 2 ] ]',
     '<graphml><key id="w"><default>1</default></key><graph><node id="a"/><node id="b"/>'
     '<edge source="a" target="b"><data key="weight">2</data></edge></graph></graphml>',
+    '<gexf><graph><nodes><node id="a"/><node id="b"/></nodes><edges><edge source="a" target="b">'
+    '<attvalues><attvalue for="weight" value="2"/></attvalues></edge></edges></graph></gexf>',
+    '{"directed": true, "nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',
+    "dl nr=2 nc=2\nrow labels embedded\ncol labels:\nx,y\ndata:\na 1 0\nb 1 2\n",
+    "dl n=3 format=edgelist1\nlabels:\na,b,c\ndata:\n1 2 3\n2 3\n",
+    "%%MatrixMarket matrix array integer symmetric\n3 3\n0\n1\n0\n0\n1\n0\n",
+    ",x,y,z\na,1,0,NA\nb,0,1,1\n",
+    '"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n',
 ]
 PIECES = [
     *"\"'#%,;|\t\n []{}()<>*=/:-.0²٣é\x0b\x1c\x85\xa0",
@@ -47,7 +55,9 @@ def test_files(read, seed, rounds):
     read(seed)
     for text, rng in mangled(seed, rounds):
         with suppress(MoodgameError):
-            graph = read(text, weighted=rng.random() < 0.5, directed=rng.random() < 0.5).graph
+            told = rng.choice([{}, {}, {"format": rng.choice(FORMATS)}, {"columns": "3,1"}])
+            uses = {"weighted": rng.random() < 0.5, "directed": rng.random() < 0.5}
+            graph = read(text, **told, **uses).graph
             sources, targets, weights, _ = graph.edges()
             assert len(set(graph.labels)) == graph.size > 0
             assert np.all((sources != targets) & (targets < graph.size))

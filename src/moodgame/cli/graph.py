@@ -10,8 +10,16 @@ _LABELS_SHOWN = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a network file, which may be packed")
     parser.add_argument(
-        "file", metavar="FILE", help="an edge list, CSV, GraphML, GML or Pajek file"
+        "--network-format",
+        metavar="NAME",
+        help="what the file is, such as edge-list, adjacency-list, matrix or two-mode",
+    )
+    parser.add_argument(
+        "--network-columns",
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="the columns of an edge list, by name or by number from 1",
     )
     parser.add_argument("--weighted", action="store_true", help="use the edges' weights")
     parser.add_argument("--directed", action="store_true", help="use the edges' direction")
@@ -24,7 +32,13 @@ def execute(args: argparse.Namespace) -> None:
     from moodgame.space.adjacency import components
     from moodgame.space.reading import read_network
 
-    graph, how, dropped = read_network(args.file, weighted=args.weighted, directed=args.directed)
+    graph, how, dropped = read_network(
+        args.file,
+        weighted=args.weighted,
+        directed=args.directed,
+        format=args.network_format,
+        columns=args.network_columns,
+    )
     neighbours = graph.adjacency("both")
     degrees = np.diff(neighbours.starts)
     report: dict[str, Any] = {

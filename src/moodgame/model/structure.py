@@ -1,6 +1,6 @@
 """The graphs on which agents play and reproduce, from the settings."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def build_structure(
             return given[name]
         # The graph has a stream of its own, so that it does not echo the run's random numbers.
         seed = np.random.SeedSequence(settings.seed, spawn_key=(stream,)).generate_state(1)[0]
-        options = {"weighted": settings.weighted, "directed": settings.directed}
+        options: dict[str, Any] = {"weighted": settings.weighted, "directed": settings.directed}
         return load_network(getattr(settings, name), nodes=size, seed=int(seed), **options)
 
     playing, size = None, settings.agents or default_size

@@ -32,6 +32,7 @@ class Graph:
     _out: Adjacency = field(repr=False)
     directed: bool = False
     grid: GridShape | None = None
+    description: str = ""  # How it was read or generated, in one line.
 
     @classmethod
     def from_shape(cls, shape: GridShape) -> Self:

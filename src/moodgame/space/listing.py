@@ -5,19 +5,19 @@ import re
 import unicodedata
 import warnings
 from array import array
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, MoodgameWarning, quoted
+from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
 from moodgame.space.adjacency import merge_repeats
 
 if TYPE_CHECKING:
     import networkx as nx
 
-# Sums of weights times payoffs must stay finite.
-LARGEST_WEIGHT = 1e100
+LARGEST_WEIGHT = 1e100  # Sums of weights times payoffs must stay finite.
+TRUTHS = {"TRUE": "1", "True": "1", "FALSE": "0", "False": "0"}  # As R and pandas write them.
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 
 
@@ -53,14 +53,16 @@ class Listing:
     """What a reader found. Weights are judged only if they come to be used."""
 
     def __init__(self, form: str) -> None:
-        self.how: dict[str, object] = {"format": form}
+        self.how: dict[str, Any] = {"format": form}
         self.doubts: list[str] = []
         self.nodes: dict[str, int] = {}
-        self.names: dict[str, str] = {}  # For nodes that have a name beside their id.
+        self.names: dict[str, str] = {}  # By id, each declared node's label, or "".
+        self.relations: set[str] = set()
         self.sources, self.targets, self.weights = array("i"), array("i"), array("d")
         self.arrows = array("b")  # 1: one way; 0: both ways; -1: the source does not say.
-        self.has_weights = False
-        self.bad_weight = ""
+        self.has_weights = self.zero_is_no_edge = False
+        self.missing = 0  # Entries of a matrix such as NA.
+        self._bad_weight: tuple[int, str] | None = None
         self._marks: dict[str, str] = {}  # A weight that shows each use of "," and ".".
 
     def node(self, name: str) -> int:
@@ -70,57 +72,59 @@ class Listing:
             check_counts(found + 1)
         return found
 
-    def declare(self, name: str, label: str | None) -> None:
+    def declare(self, name: str | None, label: str | None) -> None:
+        if name is None or name in self.names:
+            raise MoodgameError(f"node {len(self.names) + 1} needs an id of its own")
         self.node(name)
-        if label := unicodedata.normalize("NFC", label or "").strip():
-            self.names[name] = label
+        self.names[name] = unicodedata.normalize("NFC", label or "").strip()
 
-    def edge(self, source: str, target: str, weight: str | None, arrow: bool | None) -> None:
+    def edge(
+        self, source: str | None, target: str | None, weight: str | None, arrow: bool | None
+    ) -> None:
+        if source is None or target is None:
+            raise MoodgameError(f"edge {len(self.sources) + 1} lacks a source or a target")
+        self.link(self.node(source), self.node(target), weight, arrow)
+
+    def link(self, source: int, target: int, weight: str | None, arrow: bool | None) -> None:
         if len(self.sources) >= limits.EDGES:
             check_counts(0, len(self.sources) + 1)
-        self.sources.append(self.node(source))
-        self.targets.append(self.node(target))
+        self.weights.append(1.0 if weight is None else self._weight(weight))
+        self.sources.append(source)
+        self.targets.append(target)
         self.arrows.append(-1 if arrow is None else arrow)
-        self.weights.append(1.0 if weight is None else self._weight(source, target, weight))
 
-    def point_all(self, arrow: bool) -> None:
-        self.arrows = array("b", [arrow]) * len(self.sources)
+    def arrays(self) -> list[np.ndarray]:
+        """The sources, targets, weights and arrows, as views that can be written to."""
+        return [np.asarray(a) for a in (self.sources, self.targets, self.weights, self.arrows)]
 
-    def check_declared(self, declared: set[str]) -> None:
-        for name in self.nodes:
-            if name not in declared:
-                raise MoodgameError(f"an edge ends at {quoted(name)}, but no node has that id")
-
-    def _weight(self, source: str, target: str, text: str) -> float:
+    def _weight(self, text: str) -> float:
         self.has_weights |= bool(text)
-        value = number(text)
-        if not 0 <= value <= LARGEST_WEIGHT and not self.bad_weight:
-            found = f"the weight {quoted(text)}" if text else "no weight"
-            self.bad_weight = (
-                f"the edge from {quoted(source)} to {quoted(target)} has {found}. "
-                f"A weight must be a number from 0 to {LARGEST_WEIGHT:g}."
-            )
-        if mark := "," if "," in text else "." if "." in text else "":
+        value = number(TRUTHS.get(text, text))
+        if not 0 <= value <= LARGEST_WEIGHT and not self._bad_weight:
+            self._bad_weight = len(self.sources), text
+        if (mark := "," if "," in text else "." if "." in text else "") and mark not in self._marks:
             self._marks.setdefault(mark + "?" if _THOUSANDS.fullmatch(text) else mark, text)
         return value
 
     def check_weights(self) -> None:
-        if self.bad_weight:
-            raise MoodgameError(self.bad_weight)
+        if self._bad_weight:
+            (edge, text), labels = self._bad_weight, list(self.nodes)
+            source, target = (quoted(labels[ends[edge]]) for ends in (self.sources, self.targets))
+            found = f"the weight {quoted(text)}" if text else "no weight"
+            raise MoodgameError(
+                f"the edge from {source} to {target} has {found}. "
+                f"A weight must be a number from 0 to {LARGEST_WEIGHT:g}."
+            )
         # 1,250 is a decimal only beside the like of 0,5; 1.250 is one unless commas are.
-        marks = self._marks
-        if "," in marks:
-            unclear = marks.get(".?") if "." not in marks else marks.get(",?")
-        else:
-            unclear = marks.get(",?")
-        if unclear:
+        commas = "," in self._marks and "." not in self._marks
+        if unclear := self._marks.get(".?" if commas else ",?"):
             raise MoodgameError(
                 f"the weight {quoted(unclear)} may be a decimal or have a thousands separator. "
                 "Write weights with a decimal point and no other mark."
             )
 
     def warn(self, source: object) -> None:
-        for doubt in self.doubts:
+        for doubt in dict.fromkeys(self.doubts):
             warnings.warn(f"{source}: {doubt}", MoodgameWarning, stacklevel=3)
 
 
@@ -139,17 +143,30 @@ def list_networkx(g: "nx.Graph") -> Listing:
 
 def simplify(listing: Listing, weighted: bool, directed: bool) -> tuple[SimpleEdges, Dropped]:
     """The edges without self-loops and repeats. What goes unused is added to the doubts."""
-    if not listing.nodes:
+    if not (size := len(listing.nodes)):
         raise MoodgameError("the network has no nodes")
-    sources, targets = np.asarray(listing.sources), np.asarray(listing.targets)
-    weights, arrows = np.asarray(listing.weights), np.asarray(listing.arrows)
-    weighted, directed = _settle_use(listing, weighted, directed)
+    sources, targets, weights, arrows = listing.arrays()
     loops = sources == targets
-    zeros = (weights == 0) & ~loops & weighted
-    keep = ~(loops | zeros)
-    sources, targets, arrows = sources[keep], targets[keep], arrows[keep]
-    weights = weights[keep] if weighted else np.empty(0)
-    size = len(listing.nodes)
+    zeros = (weights == 0) & ~loops & (weighted or listing.zero_is_no_edge)
+    if weighted and listing.has_weights:
+        listing.check_weights()
+    elif weighted:
+        listing.doubts.append("there are no weights, so all edges count alike")
+    elif listing.has_weights and np.any(weights[~zeros & ~loops] != 1):
+        listing.doubts.append(
+            f"the edges' weights are ignored ({option('weighted', True)} uses them)"
+        )
+    if zeros.any() and not weighted:
+        listing.doubts.append(f"a weight of 0 or none is read as no edge ({zeros.sum():,} times)")
+    if directed and not arrows.any():
+        listing.doubts.append("the edges have no direction, so each goes both ways")
+    elif not directed and np.any(arrows == 1):
+        listing.doubts.append(
+            f"the edges' direction is ignored ({option('directed', True)} uses it)"
+        )
+    weighted, directed = weighted and listing.has_weights, directed and bool(arrows.any())
+    sources, targets, weights, arrows = (part[~(loops | zeros)] for part in listing.arrays())
+    weights = weights if weighted else np.empty(0)
     if directed:
         back = arrows == 0
         sources, targets = np.r_[sources, targets[back]], np.r_[targets, sources[back]]
@@ -157,8 +174,7 @@ def simplify(listing: Listing, weighted: bool, directed: bool) -> tuple[SimpleEd
     listed = summed = len(sources)
     if weighted and not directed and mirrored(size, sources, targets, weights):
         once = sources < targets
-        sources, targets, weights = sources[once], targets[once], weights[once]
-        summed = len(sources)
+        sources, targets, weights, summed = sources[once], targets[once], weights[once], once.sum()
     if not directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
     sources, targets, weights = merge_repeats(size, sources, targets, weights)
@@ -168,24 +184,7 @@ def simplify(listing: Listing, weighted: bool, directed: bool) -> tuple[SimpleEd
     return SimpleEdges(sources, targets, weights, directed), dropped
 
 
-def _settle_use(listing: Listing, weighted: bool, directed: bool) -> tuple[bool, bool]:
-    """Whether weights and direction are both asked for and there."""
-    arrows = np.asarray(listing.arrows)
-    if weighted and listing.has_weights:
-        listing.check_weights()
-    elif weighted:
-        listing.doubts.append("there are no weights, so all edges count alike")
-    elif np.any(np.asarray(listing.weights) != 1) and listing.has_weights:
-        listing.doubts.append("the edges' weights are ignored (--weighted uses them)")
-    if directed and not arrows.any():
-        listing.doubts.append("the edges have no direction, so each goes both ways")
-    elif not directed and np.any(arrows == 1):
-        listing.doubts.append("the edges' direction is ignored (--directed uses it)")
-    return weighted and listing.has_weights, directed and bool(arrows.any())
-
-
 def mirrored(size: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> bool:
     """Whether every edge is listed from both ends with the same weight."""
     there = merge_repeats(size, sources, targets, weights)
-    back = merge_repeats(size, targets, sources, weights)
-    return all(map(np.array_equal, there, back))
+    return all(map(np.array_equal, there, merge_repeats(size, targets, sources, weights)))

@@ -2,36 +2,34 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from moodgame import limits
-from moodgame.errors import MoodgameError, quoted
-from moodgame.files import naming, read_text
-from moodgame.space.formats.edge_list import read_edge_list
-from moodgame.space.formats.gml import read_gml
-from moodgame.space.formats.graphml import read_graphml
-from moodgame.space.formats.pajek import read_pajek
+from moodgame.errors import MoodgameError, option, quoted
+from moodgame.files import naming
+from moodgame.space.formats.evidence import check_listing
+from moodgame.space.formats.matrix import read_matrix_market
+from moodgame.space.formats.numbered import read_dl, read_pajek
+from moodgame.space.formats.packed import unpack
+from moodgame.space.formats.records import read_gml, read_json, read_xml
+from moodgame.space.formats.tables import read_table
 from moodgame.space.graph import Graph
 from moodgame.space.listing import Dropped, Listing, number, simplify
+from moodgame.space.network import FORMAT_OF_ENDING, described, parse_columns, parse_format
 
-_OPENING = 100_000
-_BY_CONTENT = {
-    r"\A\s*+<(?:\?xml|!|[\w:]*graphml|gexf|html)": read_graphml,
-    r"^[ \t]*+\*vertices\b": read_pajek,
-    r"(?:^|\s)graph\s*+\[": read_gml,
+# How each format opens, comments aside, and its reader. All else is a table.
+_FORMATS = {
+    "matrix-market": (r"\A\s*+%+MatrixMarket", read_matrix_market),
+    "graphml": (r"\A\s*+<(?:\?xml|!|[\w:]*graphml|html)", read_xml),
+    "gexf": (r"\A\s*+<gexf", read_xml),
+    "json": (r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])', read_json),
+    "dl": (r"\A\s*+dl[\s,]++(?:n[rcm]?[\s=]++\d|format\b)", read_dl),
+    "pajek": (r"^[ \t]*+\*vertices\b", read_pajek),
+    "gml": (r'\A\s*+(?:\w++\s++(?:"[^"]*+"|[^\s\[]++)\s++)*?graph\s*+\[\s*+[a-z\]#]', read_gml),
 }
-# .net is missing because many plain edge lists have that ending.
-_BY_ENDING = {".graphml": read_graphml, ".gml": read_gml, ".paj": read_pajek}
-_NOT_READ = {
-    r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])': "JSON",
-    r"\A\s*+(?:strict\s++)?(?:di)?graph\b[^\n{]{0,100}+\s*+\{": "Graphviz's DOT",
-    r"\A\s*+dl[\s,]++n\w{0,2}\s*+=": "UCINET's DL",
-    r"\Anodedef>": "GDF",
-}
+_NOT_READ = r"\s*+(?:strict\s++)?(?:di)?graph\b[^\n{]{0,100}+\s*+\{(?!['}])|nodedef>"
 
 
 class Reading(NamedTuple):
@@ -40,30 +38,45 @@ class Reading(NamedTuple):
     dropped: Dropped
 
 
-def read_network(path: str | Path, *, weighted: bool = False, directed: bool = False) -> Reading:
-    """Read a file. Whatever was guessed or left unused is reported as a MoodgameWarning."""
-    text = read_text(path, limits.NETWORK_FILE_BYTES)
+def read_network(
+    path: str | Path,
+    *,
+    weighted: bool = False,
+    directed: bool = False,
+    format: str | None = None,
+    columns: str | None = None,
+) -> Reading:
+    """Read a file. Whatever was guessed or left unused is reported as a MoodgameWarning.
+
+    `format` is one of `network.FORMATS`, and `columns` an edge list's `SOURCE,TARGET[,WEIGHT]`.
+    """
+    form = None if format is None else parse_format(format)
+    names = [] if columns is None else parse_columns(columns)
     with naming(path):
-        listing = _reader(text[:_OPENING], Path(path).suffix.lower())(text)
+        text, ending, notes = unpack(Path(path))
+        form = form or _find_format(text[:100_000], FORMAT_OF_ENDING.get(ending))
+        if names and form not in (None, "edge-list"):
+            raise MoodgameError(
+                f"{option('network_columns')} is for edge lists, and this is {form}"
+            )
+        listing = _FORMATS[form][1](text) if form in _FORMATS else read_table(text, form, names)
+        listing.doubts += notes
+        check_listing(listing)
         labels = _put_in_order(listing)
         edges, dropped = simplify(listing, weighted, directed)
     listing.warn(path)
-    return Reading(Graph.from_edges(labels, edges), listing.how, dropped)
+    used = [f"{role} in column {name!r}" for role, name in listing.how.get("columns", {}).items()]
+    graph = described(Graph.from_edges(labels, edges), f"{path} ({listing.how['format']})", *used)
+    return Reading(graph, listing.how, dropped)
 
 
-def _reader(opening: str, ending: str) -> Callable[[str], Listing]:
-    opening = re.sub(r"(?m)^[#%].*", "", opening)
-    for pattern, name in _NOT_READ.items():
-        if re.search(pattern, opening, re.IGNORECASE):
-            raise MoodgameError(
-                f"this looks like {name}. Export it as an edge list, CSV, GraphML, GML or Pajek."
-            )
-    for pattern, reader in _BY_CONTENT.items():
-        if re.search(pattern, opening, re.IGNORECASE | re.MULTILINE):
-            return reader
-    if ending == ".adjlist":
-        raise MoodgameError("adjacency lists are not read. Write one edge a row.")
-    return _BY_ENDING.get(ending, read_edge_list)
+def _find_format(opening: str, by_ending: str | None) -> str | None:
+    if by_ending == "adjacency-list":
+        return by_ending
+    opening = re.sub(r"(?im)^(?!%+MatrixMarket)[#%].*", "", opening)
+    if re.match(_NOT_READ, opening, re.I):
+        raise MoodgameError("DOT and GDF are not read. Export it as an edge list or GraphML.")
+    return next((f for f in _FORMATS if re.search(_FORMATS[f][0], opening, re.I | re.M)), by_ending)
 
 
 def _put_in_order(listing: Listing) -> list[str]:
@@ -73,15 +86,15 @@ def _put_in_order(listing: Listing) -> list[str]:
     distinct.sort(key=lambda label: number(label) if label.isdecimal() else np.inf)
     listing.nodes = {label: node for node, label in enumerate(distinct)}
     new = np.array([listing.nodes[label] for label in labels], np.int32)
-    for ends in (np.asarray(listing.sources), np.asarray(listing.targets)):
+    for ends in listing.arrays()[:2]:
         ends[:] = new[ends]
     return distinct
 
 
 def _labels(listing: Listing) -> list[str]:
     ids = list(listing.nodes)
-    if listing.names:
-        labels = [listing.names.get(name, name) for name in ids]
+    if any(listing.names.values()):
+        labels = [listing.names.get(name) or name for name in ids]
         label, uses = Counter(labels).most_common(1)[0]
         if uses == 1:
             return labels
@@ -89,5 +102,6 @@ def _labels(listing: Listing) -> list[str]:
     # numpy and pandas write whole numbers as 1.000e+00 or 1.0, even in one column of two.
     floats = any(re.fullmatch(r"\d+\.(?:0+|\d+[eE]\+\d+)", name) for name in ids if "." in name)
     if floats and all(number(name) % 1 == 0 and abs(number(name)) < 2**53 for name in ids):
-        return [str(int(number(name))) for name in ids]
+        whole = [str(int(number(name))) for name in ids]
+        return whole if "list" in listing.how["format"] or len(set(whole)) == len(ids) else ids
     return ids
