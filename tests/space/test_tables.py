@@ -159,6 +159,8 @@ def test_guesses_are_told(read, text, edges, said):
         (",0,1\n0,5,6\n1,6,7\n", "network_columns"),
         ("Id,Label\noak,Oak tree\nelm,Elm tree\n", "table of nodes"),
         ("a,a\nb,b\n", "table of nodes"),
+        ("".join(f"{i} left\n-{i} right\n" for i in range(1, 99)), "table of nodes"),
+        (",x,y,note\na,1,0,new\nb,1,1,old\n", "two-mode"),
         ("target,weight\noak,1.5\nelm,2\n", "a column may be lost"),
         ("class,day,a,b\n" + "7,Mon,1,2\n" * 9, "only two nodes"),
         ("digraph G {\na -> b\n}", "DOT"),

@@ -22,8 +22,22 @@ FORMAT_OF_ENDING = {
     ".gml": "gml",
     ".paj": "pajek",
 }
-# What a copy of a file must keep of its name.
-ENDINGS = tuple(end + packed for end in FORMAT_OF_ENDING for packed in ("", ".gz", ".bz2", ".xz"))
+# What a copy of a file keeps of its name.
+ENDINGS = tuple(
+    ending + packed
+    for ending in (
+        *FORMAT_OF_ENDING,
+        ".csv",
+        ".tsv",
+        ".net",
+        ".gexf",
+        ".json",
+        ".dl",
+        ".mtx",
+        ".xlsx",
+    )
+    for packed in ("", ".gz", ".bz2", ".xz", ".zip")
+)
 
 
 def parse_format(text: str) -> str:

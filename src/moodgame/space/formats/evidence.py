@@ -134,12 +134,15 @@ class ColumnCheck:
         (first, second), sets, spare = self.ends, self.sets, self.spare
         once, apart = len(sets[first]) == self.rows > 1, shared < _FEW_SHARED
         loops = len(listing.sources) > 1 and listing.sources == listing.targets
-        if loops or (once and apart and self.names[first] in IDS):
+        traits = self.names[first] in IDS or 1 < len(sets[second]) < min(6, self.rows / 40)
+        if loops or (once and apart and traits):
             raise unsure("this looks like a table of nodes, with no edges between them")
         binary = all(sets[i] <= {"0", "1"} for i in (second, *spare))
         worded = not any(map(is_number, sets[first]))
         wide = len(spare) > 4 and (apart or all(is_number(self.cells[i][0]) for i in self.used))
-        if wide or (binary and len(spare) + worded > 1):
+        # Row labels under an empty corner, beside numbers, are not the row numbers of pandas.
+        labelled = first > 0 and not all(map(is_number, sets[0])) and not self.names[0]
+        if wide or (labelled and not worded) or (binary and len(spare) + worded > 1):
             raise unsure("this may be a matrix, but it is not square", form="two-mode")
         shapes = [pattern(name) for name in self.names]
         numbers = once and self.rows > 4 and all(len(sets[i]) > 2 for i in spare)
