@@ -33,6 +33,7 @@ def main() -> int:
         sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
     import analysis
     import core
+    import networks
     import results
     import scaling
     import spatial
@@ -47,6 +48,7 @@ def main() -> int:
         "memory": core.memory,
         "grid": spatial.grid,
         "network": spatial.network,
+        "reading": networks.reading,
         "million": spatial.million,
         "sweep": scaling.sweep,
         "mistakes": scaling.mistakes,
