@@ -1,6 +1,9 @@
 import runpy
 from pathlib import Path
 
+import nbclient
+import nbformat
+
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
@@ -12,3 +15,11 @@ def test_the_study_of_space_runs_at_a_small_size(tmp_path):
     assert all(cell.startswith("0.00 (0.00 to 0.66)") for cell in table.iloc[0])
     assert all(cell.startswith("50 ") for cell in table.iloc[1])
     assert all(float(cell.split()[0]) > 0.9 for cell in table.iloc[2])
+
+
+def test_the_notebook_runs_and_shows_its_pictures():
+    notebook = nbformat.read(EXAMPLES / "best_reply.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
+    assert "is a strict equilibrium" in "".join(output.get("text", "") for output in outputs)

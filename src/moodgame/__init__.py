@@ -39,6 +39,7 @@ _HOMES = {
     "run": "runs.run",
     "resume": "runs.run",
     "load_run": "runs.record",
+    "plot": "runs.overview",
     "sweep": "runs.sweep",
     "load_sweep": "runs.sweep",
 }

@@ -1,6 +1,5 @@
 """An automaton drawn as in the paper, with its rules in a table if the arrows are crowded."""
 
-import io
 import math
 import textwrap
 
@@ -8,15 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.path import Path
 
-from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
 from moodgame.plots.lettering import Line, lettered
-from moodgame.plots.style import literal, mood_colour
+from moodgame.plots.style import ShownFigure, literal, mood_colour
 from moodgame.strategy.automaton import Conditions, Rule, Strategy
 from moodgame.strategy.notation import letter
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
@@ -34,7 +31,7 @@ _MOST_INCHES = 30
 
 def automaton_figure(
     strategy: StrategyLike, game: Game = UNIFORM, title: str | None = None
-) -> Figure:
+) -> ShownFigure:
     """A figure that fits the automaton, with a key to its letters.
 
     Args:
@@ -43,7 +40,7 @@ def automaton_figure(
         title: by default the strategy's name.
     """
     strategy = load_strategy(strategy, game)
-    figure = Figure()
+    figure = ShownFigure()
     ax = figure.add_axes((0, 0, 1, 1))
     draw_automaton(ax, strategy, game)
     span = np.ptp([ax.get_xlim(), ax.get_ylim()], axis=1)
@@ -66,17 +63,6 @@ def automaton_figure(
     key_text = "\n".join(map(literal, key))
     figure.text(0.5, 0.12 / total, key_text, ha="center", va="bottom", size=8.5, color=_ARROW_INK)
     return figure
-
-
-def automaton_png(strategy: Strategy) -> bytes | None:
-    """The drawing for a notebook; None if it has a behaviour whose letter only its game knows."""
-    try:
-        figure = automaton_figure(strategy)
-    except MoodgameError:
-        return None
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=100)
-    return picture.getvalue()
 
 
 def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moodgame.analysis.timeline import OPENING, Timeline
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal, mood_colour
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, literal, mood_colour
 
 
 def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
@@ -71,7 +71,7 @@ def overview_figure(timeline: Timeline, scale: tuple[float, float], title: str) 
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
     tables = [opening, whole] if split else [whole]
-    figure = Figure(figsize=(12, 7.5), layout="constrained")
+    figure = ShownFigure(figsize=(12, 7.5), layout="constrained")
     ratios = [1, 4] if split else [1]
     grid = figure.subplots(3, len(tables), sharex="col", squeeze=False, width_ratios=ratios)
     for (score, classes, size), table in zip(grid.T, tables, strict=True):

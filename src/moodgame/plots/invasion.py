@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from moodgame.analysis.fixation import from_log
 from moodgame.analysis.invasion_report import InvasionReport
 from moodgame.analysis.simplex import neutral_edges, rest_points, velocity
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, literal
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 3**0.5 / 2]])
 _FILLS = {"stable": "black", "neutral": "0.6", "unstable": "white"}
@@ -45,7 +45,7 @@ def invasion_figure(
     """Fixation probabilities, white at the neutral one, beside the stationary distribution."""
     count = len(names)
     side = min(3.5 + 0.55 * count, 7 + 0.15 * count)
-    figure = Figure(figsize=(side + 5, side), layout="constrained")
+    figure = ShownFigure(figsize=(side + 5, side), layout="constrained")
     table, bars = figure.subplots(1, 2, sharey=True, width_ratios=[side, 3])
     neutral = float(np.exp(log_fixations[0, 0]))
     chances = np.maximum(np.exp(log_fixations), neutral**2 / 2)
@@ -112,7 +112,7 @@ def draw_simplex(ax: Axes, names: Sequence[str], scores: np.ndarray) -> None:
 
 
 def simplex_figure(names: Sequence[str], scores: np.ndarray, title: str) -> Figure:
-    figure = Figure(figsize=(8, 6.3), layout="constrained")
+    figure = ShownFigure(figsize=(8, 6.3), layout="constrained")
     draw_simplex(figure.subplots(), names, scores)
     figure.suptitle(textwrap.fill(literal(title), 70))
     return figure

@@ -1,5 +1,6 @@
 """What all figures share: one meaning for each colour, and safe text and saving."""
 
+import io
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -36,6 +37,15 @@ _MOOD_COLOURS = {
     "AntiDiscriminate": "#AA4499",
 }
 FORMATS = (".png", ".svg", ".pdf")
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows even if pyplot has never been used."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def mood_colour(behaviour: str) -> str:

@@ -93,9 +93,12 @@ class Strategy:
         return f"<Strategy {self.name}: {self}>" if self.name else f"<Strategy {self}>"
 
     def _repr_png_(self) -> bytes | None:
-        from moodgame.plots.automaton import automaton_png
+        from moodgame.plots.automaton import automaton_figure
 
-        return automaton_png(self)
+        try:
+            return automaton_figure(self)._repr_png_()
+        except MoodgameError:  # As in `__str__`. The notebook then shows the text.
+            return None
 
     def _check(self) -> None:
         size = len(self.states)

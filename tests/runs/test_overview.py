@@ -1,0 +1,20 @@
+import pytest
+
+import moodgame
+from moodgame import MoodgameError, MoodModel
+
+
+def test_a_model_and_its_folder_plot_the_same_history(tmp_path):
+    settings = {"agents": 20, "generations": 30, "seed": 1, "game": moodgame.Game(samples=2**10)}
+    model = MoodModel(**settings)
+    moodgame.run(model, tmp_path)
+    for figure in (moodgame.plot(model), moodgame.plot(tmp_path, game=model.game)):
+        *_, line = figure.axes[0].lines
+        assert list(line.get_ydata()) == pytest.approx(list(model.history["mean_score"]))
+    for source, message in [
+        (tmp_path, "give game="),
+        (tmp_path / "nowhere", "not a run folder"),
+        (model.history, "a model or a run folder"),
+    ]:
+        with pytest.raises(MoodgameError, match=message):
+            moodgame.plot(source)
