@@ -77,10 +77,13 @@ class SearchSpace:
         )
         slip = ", and by whether its own was a mistake" if len(self.cases) > 2 else ""
         same = f" Left out, as they act like one of those here: {', '.join(self._same)}."
+        same *= bool(self._same)
+        if len(self.sizes) == 1:
+            return f"the automata of one state, which plays {moods}.{same}"
         return (
-            f"{self.count:,} automata of up to {self.sizes[-1]} state{'s' * (len(self.sizes) > 1)}"
-            f". Each state plays {moods}. It picks the next by whether the opponent's action "
-            f"matches {'one of ' * (len(self.tests) > 1)}{tests}{slip}.{same * bool(self._same)}"
+            f"{self.count:,} automata of up to {self.sizes[-1]} states. Each state plays {moods}. "
+            "It picks the next by whether the opponent's action matches "
+            f"{'one of ' * (len(self.tests) > 1)}{tests}{slip}.{same}"
         )
 
 
