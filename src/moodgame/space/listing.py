@@ -83,7 +83,9 @@ class Listing:
     ) -> None:
         if source is None or target is None:
             raise MoodgameError(f"edge {len(self.sources) + 1} lacks a source or a target")
-        self.link(self.node(source), self.node(target), weight, arrow)
+        known = self.nodes.get  # A look-up is much faster than a call.
+        i, j = known(source) or self.node(source), known(target) or self.node(target)
+        self.link(i, j, weight, arrow)
 
     def link(self, source: int, target: int, weight: str | None, arrow: bool | None) -> None:
         if len(self.sources) >= limits.EDGES:
@@ -98,8 +100,11 @@ class Listing:
         return [np.asarray(a) for a in (self.sources, self.targets, self.weights, self.arrows)]
 
     def _weight(self, text: str) -> float:
-        self.has_weights |= bool(text)
-        value = number(TRUTHS.get(text, text))
+        self.has_weights = self.has_weights or text != ""
+        try:
+            value = float(text)
+        except ValueError:
+            value = number(TRUTHS.get(text, text))
         if not 0 <= value <= LARGEST_WEIGHT and not self._bad_weight:
             self._bad_weight = len(self.sources), text
         if (mark := "," if "," in text else "." if "." in text else "") and mark not in self._marks:

@@ -8,6 +8,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 from xml.parsers import expat
 
@@ -37,9 +38,10 @@ def xml_elements(xml: str | bytes, closed: Callable[[Element, str, list[Element]
     """Call `closed` with each element as it ends, its text, and the elements around it."""
     around: list[Element] = []
     text: list[str] = []
+    plain = lru_cache(lambda tag: tag.rpartition(":")[2].lower())
 
     def start(tag: str, attributes: Record) -> None:
-        around.append((tag.rpartition(":")[2].lower(), attributes, {}))
+        around.append((plain(tag), attributes, {}))
         if len(around) > limits.NESTING:
             raise MoodgameError(_TOO_DEEP)
         text.clear()

@@ -158,7 +158,7 @@ def _read_edges(
             if kind is not None and (arrow := _ARROWS.get(cells[kind].casefold())) is None:
                 listing.relations.add(cells[kind])
                 arrow = usual
-            listing.link(listing.node(source), listing.node(target), weight, arrow)
+            listing.edge(source, target, weight, arrow)
         elif (name := source or target) and not weight and not _TWO_NAMES.search(name):
             alone.append((line, name))
             listing.node(name)
