@@ -8,8 +8,8 @@ import pytest
 
 import moodgame
 from moodgame import Settings, limits
+from moodgame.errors import flag
 from moodgame.settings.flags import shown
-from moodgame.settings.values import flag
 
 ROOT = Path(__file__).parent.parent
 PAGES = {

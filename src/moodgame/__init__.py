@@ -1,11 +1,10 @@
 """The evolution of cooperation in repeated random games. docs/api.md describes these names."""
 
 from importlib import import_module
-from typing import Any
 
 __version__ = "0.1.0"
 
-# Imported on first use, since Mesa alone takes seconds.
+# Imported on first use, since Mesa alone takes seconds. Editors read __init__.pyi instead.
 _HOMES = {
     "MoodgameError": "errors",
     "MoodgameWarning": "errors",
@@ -34,10 +33,11 @@ _HOMES = {
     "best_reply": "analysis.best_reply",
     "Settings": "settings",
     "load_settings": "settings.config",
-    "MoodAgent": "agents.agent",
+    "MoodAgent": "model.agent",
     "MoodModel": "model.model",
     "run": "runs.run",
     "resume": "runs.run",
+    "trace_lineage": "runs.replay",
     "load_run": "runs.record",
     "plot": "runs.overview",
     "sweep": "runs.sweep",
@@ -46,7 +46,7 @@ _HOMES = {
 __all__ = [*_HOMES]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'moodgame' has no attribute {name!r}")
     return getattr(import_module(f"moodgame.{_HOMES[name]}"), name)

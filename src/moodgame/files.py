@@ -3,15 +3,19 @@
 import codecs
 import os
 import re
+import tempfile
+import time
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from moodgame import limits
 from moodgame.errors import MoodgameError
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{}]')
+_PAUSES = (0.05, 0.2, 0.5, 0.0)
 
 
 def decode(data: bytes) -> str:
@@ -69,6 +73,21 @@ def check_nesting(text: str) -> None:
             raise MoodgameError(f"brackets are nested deeper than the limit of {limits.NESTING}")
 
 
+def move(source: Path, goal: Path) -> None:
+    """`os.replace`, which Windows refuses while another program has the file open."""
+    for pause in _PAUSES:  # A virus scanner soon lets go.
+        try:
+            os.replace(source, goal)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    raise MoodgameError(
+        f"{goal}: cannot write: permission denied. If a spreadsheet or another program has the "
+        "file open, close it and give the command again"
+    )
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write to, which takes the place of `path` only once it is whole."""
@@ -77,7 +96,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         with open(draft, "rb+") as file:
             os.fsync(file.fileno())
-        os.replace(draft, path)
+        move(draft, path)
     except OSError as error:
         raise MoodgameError(f"{path}: cannot write: {error.strerror or error}") from None
     finally:
@@ -88,6 +107,43 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any], keep_as: Path | None = None) -> None:
+    """As a zip file, which carries its own checksums. What was there may be kept."""
+    import numpy as np
+
+    with replacing(path) as draft:
+        np.savez(draft, **arrays)
+        if keep_as and path.exists():
+            move(path, keep_as)
+
+
+def load_arrays(path: Path) -> dict[str, Any]:
+    import zipfile
+
+    import numpy as np
+
+    if not path.exists():
+        raise MoodgameError("it is missing")
+    # A wrong byte in a zip file's headers can raise nearly anything.
+    with suppress(Exception), open(path, "rb") as file, zipfile.ZipFile(file) as archive:
+        if archive.testzip() is None:
+            file.seek(0)
+            return dict(np.load(file, allow_pickle=False))
+    raise MoodgameError("it is damaged")
+
+
+def can_lock(folder: Path) -> bool:
+    """Whether its file system has locks. Without them every lock would seem to be taken."""
+    from filelock import FileLock
+
+    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
+        try:
+            with FileLock(Path(scratch, "lock"), blocking=False):
+                return True
+        except (OSError, NotImplementedError):
+            return False
 
 
 def refuse_existing(path: Path) -> None:

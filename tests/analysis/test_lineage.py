@@ -1,14 +1,16 @@
+import re
 import tempfile
 import tracemalloc
 from collections import Counter
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from moodgame import run, trace_lineage
 from moodgame.analysis import lineage
-from moodgame.analysis.digest import Digest
-from moodgame.analysis.lineage import Genealogy, Step
+from moodgame.analysis.lineage import Genealogy
 from moodgame.analysis.muller import MINOR
 from moodgame.errors import MoodgameError
 from moodgame.model.model import MoodModel
@@ -18,8 +20,6 @@ from moodgame.strategy.kinds import KINDS
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.mutants import mutants
 from moodgame.strategy.pool import decode
-from moodgame.strategy.pool_kernel import SERIAL
-from moodgame.strategy.reading import load_strategy
 
 BUSY = {"seed": 1, "mutation_rate": 0.02, "max_states": 3, "max_rules": 2, "generations": 1200}
 FORMS = {
@@ -88,7 +88,7 @@ def test_the_bands_are_those_of_the_whole_family_tree():
         births = {birth.serial: birth for birth in pool.take_births()}
         parents |= {serial: birth.parent for serial, birth in births.items()}
         kinds |= {serial: birth.genome for serial, birth in births.items()}
-        serials = pool.field(plain.population.members, SERIAL).tolist()
+        serials = pool.serials(plain.population.members).tolist()
         if not generation:
             large |= set(serials)
             kinds |= dict(zip(serials, (CLASSES[c] for c in plain.classes()), strict=True))
@@ -140,12 +140,20 @@ def test_a_mutation_of_ones_own_is_traced():
     assert steps == [("founder", "start"), ("custom", "class"), ("custom", "silent")]
 
 
-def test_a_long_lineage_has_a_short_digest():
-    digest, strategy = Digest(most=2), load_strategy("N")
-    for number, change in enumerate(["start", *["silent", "play", "silent", "class"] * 1000]):
-        digest.add(Step(number, "add-rule", change, "others", strategy))
-    assert [m.step.generation for m in digest.milestones()] == [0, 3994, 3996, 3998, 4000]
-    assert digest.counts == {"start": 1, "silent": 2000, "play": 1000, "class": 1000}
+def test_one_call_traces_a_folder_as_the_command_does(cli, tmp_path):
+    run(MoodModel(agents=20, mutation_rate=0.3, generations=300, seed=1), tmp_path)
+    found = trace_lineage(tmp_path, agent=3, at=[100, "end"])
+    assert [line.survivor.generation for line in found.lines] == [100, 300]
+    assert found.lines[-1].steps[-1].strategy == found.model.strategy_of(3)
+    printed = cli("lineage", tmp_path, "--agent", 3, "--at", 100, "end").out
+    assert pd.read_csv(tmp_path / "lineage.csv").equals(found.table())
+    # A long line is cut down to a few steps, and the rest is counted.
+    story = printed.split("\n\n")[1]
+    shown = len(re.findall(r"^ +[\d,]+  ", story, re.M))
+    assert shown <= 13 < len(found.lines[-1].steps)
+    assert shown + sum(map(int, re.findall(r"… (\d+) more", story))) == len(found.lines[-1].steps)
+    with pytest.raises(MoodgameError, match=r"^rank: "):
+        trace_lineage(tmp_path, rank=0)
 
 
 def test_the_temporary_file_is_removed(tmp_path, monkeypatch):

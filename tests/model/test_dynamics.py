@@ -183,18 +183,18 @@ def test_an_injection_is_noted_so_that_the_run_repeats():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"game": "2,-1,3,0"}, "--fitness.*negative fitness"),
-        ({"start": "contrite", "max_states": 2}, "--start.*--max-states"),
-        ({"scoring": "played", "end_probability": 1e-9}, "--scoring.*rounds"),
-        ({"agents": 10**6, "partners": 1000}, "--partners.*limit"),
+        ({"game": "2,-1,3,0"}, "fitness.*negative fitness"),
+        ({"start": "contrite", "max_states": 2}, "start.*max_states"),
+        ({"scoring": "played", "end_probability": 1e-9}, "scoring.*rounds"),
+        ({"agents": 10**6, "partners": 1000}, "partners.*limit"),
         (
             {"agents": 10**6, "partners": "all", "scoring": "played", "end_probability": 1},
-            "--scoring",
+            "scoring",
         ),
-        ({"grid": "4x4", "agents": 10}, "--agents.*16 places"),
-        ({"population": "replicator", "threshold": 0.2, "entry_share": 0.3}, "--threshold.*1/9"),
-        ({"grid": "1x1"}, "--grid"),
-        ({"grid": "4x4", "place": "trigger@9,9"}, "--place.*9,9"),
+        ({"grid": "4x4", "agents": 10}, "agents.*16 places"),
+        ({"population": "replicator", "threshold": 0.2, "entry_share": 0.3}, "threshold.*1/9"),
+        ({"grid": "1x1"}, "grid"),
+        ({"grid": "4x4", "place": "trigger@9,9"}, "place.*9,9"),
     ],
 )
 def test_what_cannot_run_is_refused(settings, message):

@@ -50,17 +50,16 @@ def test_agents_stand_on_a_mesa_grid():
 @pytest.mark.parametrize("name", ["step", "pair", "interact", "reproduce", "mutate"])
 @pytest.mark.parametrize("population", ["agents", "replicator"])
 def test_an_override_is_called_once_a_generation_and_changes_nothing_else(name, population):
-    calls = []
-
     def override(self):
-        calls.append(self.generation)
+        self.calls.append(self.generation)
         getattr(MoodModel, name)(self)
 
     settings = {"population": population, "agents": 20, "mutation_rate": 0.05, "seed": 1}
     own, plain = type("Own", (MoodModel,), {name: override})(**settings), MoodModel(**settings)
+    own.calls = []
     own.run(30)
     plain.run(30)
-    assert calls == list(range(30 + (name in ("pair", "interact"))))
+    assert own.calls == list(range(30))
     assert own.history.equals(plain.history)
 
 

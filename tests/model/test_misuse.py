@@ -7,12 +7,13 @@ import pytest
 
 from moodgame import Game, MoodAgent, MoodgameError, MoodModel, Settings
 from moodgame.analysis.outcome import Outcome
+from moodgame.errors import spelling
 from moodgame.runs.plan import make_plan
 from moodgame.runs.report import describe
 
 
 def warned(make):
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings(record=True) as caught, spelling("flag"):
         warnings.simplefilter("always")
         make()
     return [str(warning.message) for warning in caught]
@@ -78,7 +79,7 @@ def test_played_scores_warn_where_noise_would_pass_for_emergence(agents, partner
     ],
 )
 def test_too_much_to_play_out_is_refused(given):
-    with pytest.raises(MoodgameError, match=r"--scoring.*limit"):
+    with pytest.raises(MoodgameError, match=r"^scoring.*limit"):
         MoodModel(scoring="played", **given)
 
 
@@ -89,7 +90,7 @@ def test_too_many_games_are_not_listed():
 
 def test_changes_that_a_model_would_ignore_are_refused():
     model = MoodModel(agents=4, keep_history=False)
-    with pytest.raises(MoodgameError, match="--mutation-rate"):
+    with pytest.raises(MoodgameError, match=r"^mutation_rate"):
         model.settings = model.settings.replace(mutation_rate=1)
     with pytest.raises(MoodgameError, match=r"in pair\(\)"):
         model.pairs = [(0, 1)]
@@ -122,13 +123,12 @@ def test_a_census_taken_before_the_games_is_not_the_one_recorded():
 
 
 def test_ctrl_c_during_a_census_leaves_the_run_as_it_was():
-    class Stopped(MoodModel):
-        stop = True
+    signals = [KeyboardInterrupt]
 
+    class Stopped(MoodModel):
         def interact(self):
-            if self.generation == 3 and self.stop:
-                self.stop = False
-                raise KeyboardInterrupt
+            if self.generation == 3 and signals:
+                raise signals.pop()
             super().interact()
 
     stopped, whole = Stopped(seed=1, record_every=100), MoodModel(seed=1)

@@ -4,7 +4,7 @@ import pytest
 
 from moodgame.analysis.outcome import Outcome
 from moodgame.analysis.timeline import Timeline
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 
 
 def row(generation, level):

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from moodgame import MoodModel, score
-from moodgame.settings.schema import UPDATES
-from moodgame.strategy.pool_kernel import SERIAL
+from moodgame.settings.kinds import UPDATES
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
 
@@ -95,7 +94,7 @@ def test_tidying_the_pool_loses_nobody_and_bounds_its_size(population):
         parts.restore(saved)
     assert state(whole) == state(parts)
     pool = whole.population.pool
-    stored = pool.field(whole.population.members, SERIAL).max()
+    stored = pool.serials(whole.population.members).max()
     assert stored > 3000
     assert whole.population.members.max() < min(100_000, 30 * stored)
 

@@ -7,8 +7,7 @@ from scipy.special import expit, softmax
 from scipy.stats import binomtest, chisquare, ttest_ind
 
 from moodgame import LIBRARY, MoodgameError, MoodModel
-from moodgame.model import update_kernel
-from moodgame.settings.schema import UPDATES
+from moodgame.settings.kinds import UPDATES
 
 # One set of settings serves every rule, though some use only part of it.
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
@@ -49,6 +48,7 @@ def chances(rule, links, payoffs, strength, exponential):
 def test_one_event_follows_the_rule(rule, one_at_a_time, space):
     exponential = space in ("mixed", "weighted")
     kind = {"update": rule, "payoff": "sum", "selection": 1.5 if exponential else 0.8}
+    kind |= {"updating": "asynchronous"}  # Its kernel also serves a single event of the others.
     kind |= {"fitness": "exponential" if exponential else "linear", "agents": 5, "start": FIVE}
     if space == "mixed":
         model, links = MoodModel(partners="all", **kind, **STILL), 1 - np.eye(5)
@@ -60,13 +60,13 @@ def test_one_event_follows_the_rule(rule, one_at_a_time, space):
             network=graph, weighted=weighted, directed=space == "directed", **kind, **STILL
         )
         links = nx.to_numpy_array(graph).T
-    crowd, trials, counts = model.population, 4000, np.zeros((5, 5))
-    first, payoffs = crowd.members.copy(), model.scores * crowd.game_counts
+    finite, trials, counts = model.population, 4000, np.zeros((5, 5))
+    first, payoffs = finite.members.copy(), model.scores * finite.game_counts
     for _ in range(trials):
-        crowd.members[:] = first
-        crowd.interact()
-        update_kernel.update(crowd.struct, 1, one_at_a_time, model.rng)
-        counts += crowd.members[:, None] == first
+        finite.members[:] = first
+        finite.interact()
+        finite._update(finite.struct, 1, one_at_a_time, True)
+        counts += finite.members[:, None] == first
     expected = trials * chances(rule, links, payoffs, kind["selection"], exponential)
     moves = ~np.eye(5, dtype=bool)
     assert not counts[moves & (expected == 0)].any()
@@ -85,28 +85,29 @@ def test_one_event_follows_the_rule(rule, one_at_a_time, space):
         {"agents": 15, "partners": 2},
         {"agents": 12, "partners": "all"},
         {"network": "scale-free:n=20"},
+        pytest.param({"network": nx.wheel_graph(90)}, id="a hub, whose score is only corrected"),
     ],
     ids=str,
 )
 def test_one_at_a_time_scores_stay_current(kind):
     rule = {"update": "death-birth", "updating": "asynchronous"}  # Every event copies.
     model = MoodModel(self_play=True, **rule, **kind, **STILL)
-    crowd, before = model.population, model.scores.copy()
-    crowd.reproduce(model.rng, None)
-    kept = crowd.scores.copy()
-    crowd.interact()
-    assert kept == pytest.approx(crowd.scores, abs=1e-14)
+    finite, before = model.population, model.scores
+    finite.reproduce(None)
+    kept = finite.scores.copy()
+    finite.interact()
+    assert kept == pytest.approx(finite.scores, abs=1e-14)
     assert kept != pytest.approx(before)
 
 
 def test_a_complete_graph_is_a_mixed_population_with_a_lottery():
     def spread(**kind):
         model = MoodModel(agents=20, start=["MaxCoop", "NashSeek"], game="3,2,5,1", **kind, **STILL)
-        crowd, first, shares = model.population, model.population.members.copy(), []
+        finite, first, shares = model.population, model.population.members.copy(), []
         for _ in range(3000):
-            crowd.members[:] = first
-            crowd.evolve(4, False, model.rng)
-            shares.append(np.mean(crowd.members == first.min()))
+            finite.members[:] = first
+            finite.evolve(4, False)
+            shares.append(np.mean(finite.members == first.min()))
         return np.array(shares)
 
     graph, mixed = spread(network="complete"), spread(partners="all", offspring="lottery")

@@ -9,7 +9,7 @@ from scipy import stats
 
 from moodgame.analysis.intervals import Estimate
 from moodgame.analysis.outcome import Outcome
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 from moodgame.paper import verdicts
 from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
 from moodgame.paper.design import FULL, first_jobs, typical

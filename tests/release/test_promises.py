@@ -6,9 +6,9 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pinned_runs
 import pytest
 
-import pinned_runs
 from moodgame import MoodModel
 
 PINNED = json.loads(Path(__file__).with_name("histories.json").read_text())
@@ -60,7 +60,9 @@ def test_the_members_of_the_model_and_its_agents():
 @pytest.mark.parametrize("name", pinned_runs.RUNS)
 def test_a_seed_gives_the_history_that_it_gave(name):
     found, pinned = np.array(pinned_runs.history(name)), np.array(PINNED[name])
-    assert found == pytest.approx(pinned, abs=1e-9)
+    if name == "own agents":  # Their classes were wrong, and are now left empty.
+        pinned[:, pinned_runs.COLUMNS.index("reciprocators")] = np.nan
+    assert found == pytest.approx(pinned, abs=1e-9, nan_ok=True)
 
 
 @pytest.mark.parametrize("name", pinned_runs.FOLDERS)

@@ -121,12 +121,12 @@ def test_what_cannot_go_on_is_refused_untouched(refused, expected):
         (text.replace('"seed": 7', '"seed": null'), "run.json: it is damaged"),
         (text[:-20], "run.json: it is damaged"),
         ("[]", "run.json: it is damaged"),
-        ('{"format": 2}', "newer moodgame"),
+        ('{"format": 99}', "newer moodgame"),
     ]:
         record.write_text(changed)
         assert cause in refused("resume", "a")
     record.write_text(text)
-    rewritten(facts={"format": 2})
+    rewritten(facts={"format": 99})
     assert "newer moodgame" in refused("resume", "a")
 
 

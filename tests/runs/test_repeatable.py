@@ -17,7 +17,7 @@ from moodgame.runs.run import Run, resume, run
 
 pytestmark = [
     pytest.mark.usefixtures("no_pictures"),
-    pytest.mark.filterwarnings("error", "ignore:--scoring played", "ignore:--inject at"),
+    pytest.mark.filterwarnings("error", "ignore:.*so few games", "ignore:.*inject at"),
 ]
 RESULTS = ("history.csv", "population.csv", "nodes.csv", "leaders/1.json")
 

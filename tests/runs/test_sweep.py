@@ -13,7 +13,7 @@ from run_kinds import EDGES
 
 from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError, MoodgameWarning
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 from moodgame.runs import sweep as sweeping
 from moodgame.runs.folder import lock_folder
 from moodgame.runs.plan import replicate_seed

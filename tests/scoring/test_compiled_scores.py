@@ -23,10 +23,8 @@ from moodgame import (
     score,
 )
 from moodgame.compiled import source_digest
-from moodgame.scoring.batch import play_games
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.pool import Pool
-from moodgame.strategy.pool_kernel import FORM_KEY, FORM_SIZE
 
 
 def test_reference_scores():
@@ -88,8 +86,8 @@ def test_a_stored_automaton_comes_back_and_shares_its_minimal_form(strategy):
         pool, minimal = Pool(mistakes=mistakes), minimise(strategy, mistakes=mistakes)
         stored, stored_minimal = pool.add(strategy), pool.add(minimal)
         assert pool.strategy(stored) == strategy
-        assert pool.field(stored, FORM_SIZE) == len(minimal.states)
-        assert pool.field(stored, FORM_KEY) == pool.field(stored_minimal, FORM_KEY)
+        assert pool.sizes(stored, minimal=True) == len(minimal.states)
+        assert pool.form_keys(stored) == pool.form_keys(stored_minimal)
 
 
 @pytest.mark.parametrize("mistakes", [True, False])
@@ -101,7 +99,7 @@ def test_keys_are_equal_exactly_for_those_that_play_alike(mistakes):
     verdicts = []
     for a, b in itertools.pairwise(walk):
         verdicts.append(play_alike(a, b, mistakes=mistakes))
-        keys = pool.field(np.array([pool.add(a), pool.add(b)]), FORM_KEY)
+        keys = pool.form_keys(np.array([pool.add(a), pool.add(b)]))
         assert (keys[0] == keys[1]) == verdicts[-1]
     assert 50 < sum(verdicts) < 350
 
@@ -123,11 +121,11 @@ def test_the_census_classifies_as_the_plain_twin_does(mistake_rate):
 
 
 def test_compiled_play_agrees_with_the_exact_score():
-    rng, pool = np.random.default_rng(6), Pool()
+    rng, scorer = np.random.default_rng(6), Scorer(0.2, 0.1)
     for _ in range(4):
         a, b = (random_strategy(rng, 5, 3) for _ in range(2))
-        players = np.tile([pool.add(a), pool.add(b)], (40_000, 1))
-        totals = play_games(pool, players, 0.2, 0.1, rng)
+        players = np.tile([scorer.pool.add(a), scorer.pool.add(b)], (40_000, 1))
+        totals = scorer.play(players, rng)
         error = totals.std(axis=0) / 200
         assert np.all(np.abs(totals.mean(axis=0) - score(a, b, 0.2, 0.1)) < 4 * error)
 

@@ -55,7 +55,7 @@ def test_a_file_reads_as_the_clean_one_does(path, form):
 def test_changes_come_before_the_file_and_take_their_own_blame(path):
     path.write_text("agents = 1\nseed = 3")
     assert load_settings(path, Agents=4) == Settings(agents=4, seed=3)
-    with pytest.raises(MoodgameError, match=r"^--agents"):
+    with pytest.raises(MoodgameError, match=r"^agents"):
         load_settings(path, agents=0)
 
 

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.model.space import to_mesa
 from moodgame.space.graph import Graph
 from moodgame.space.grid import make_grid
 from moodgame.space.network import load_network
@@ -83,7 +84,7 @@ def test_damaged_arrays(damage):
 def test_mesa_network_with_names_a_loop_and_a_lone_node():
     g = nx.Graph([("a", "b"), ("b", "b"), ("b", "c")])
     g.add_node("alone")
-    space, cells = Graph.from_networkx(g).to_mesa(Random(0))
+    space, cells = to_mesa(Graph.from_networkx(g), Random(0))
     around = [sorted(other.coordinate for other in cell.neighborhood) for cell in cells]
     assert around == [[1], [0, 2], [1], []]
     assert space.G.nodes[3]["label"] == "alone"

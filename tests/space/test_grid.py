@@ -6,6 +6,7 @@ import pytest
 from mesa.discrete_space import HexGrid, OrthogonalMooreGrid, OrthogonalVonNeumannGrid
 
 from moodgame.errors import MoodgameError
+from moodgame.model.space import to_mesa
 from moodgame.space.grid import make_grid, parse_size
 
 KINDS = {
@@ -25,7 +26,7 @@ def test_neighbours_are_mesas(kind, torus):
             continue
         graph = make_grid(width, height, kind, torus)
         starts, nodes, _ = graph.adjacency("both")
-        space, cells = graph.to_mesa(Random(0))
+        space, cells = to_mesa(graph, Random(0))
         assert type(space) is KINDS[kind]
         for cell in KINDS[kind]((width, height), torus=torus, random=Random(0)).all_cells:
             node = graph.index("{},{}".format(*cell.coordinate))

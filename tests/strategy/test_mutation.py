@@ -14,7 +14,6 @@ from moodgame.strategy.kinds import KINDS
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.mutants import mutants
 from moodgame.strategy.mutation import mutate, mutations
-from moodgame.strategy.mutation_kernel import mutant
 from moodgame.strategy.notation import from_text, to_text
 from moodgame.strategy.pool import Pool, decode
 from moodgame.strategy.reading import load_strategy
@@ -43,7 +42,7 @@ def check_kernel(parent, draws, game=UNIFORM, **options):
     genotype, rules = pool.add(parent), mutations(game, *options.values())
     pool.take_births()
     for _ in range(draws):
-        mutant(pool.struct, genotype, rules, 0, rng)
+        pool.mutant(genotype, rules, 0, rng)
     births = Counter((birth.genome, birth.kind) for birth in pool.take_births())
     drawn = Counter(
         {(decode(genome, game), KINDS[kind]): n for (genome, kind), n in births.items()}
@@ -127,7 +126,7 @@ def test_mutation_stays_valid_and_within_the_limits(start, seed, max_states, max
     rules = mutations(UNIFORM, {"add-state": 3, "add-rule": 3}, max_states, max_rules, own)
     genotype = pool.add(load_strategy(start))
     for _ in range(80):
-        genotype = mutant(pool.struct, genotype, rules, 0, rng)
+        genotype = pool.mutant(genotype, rules, 0, rng)
         child = pool.strategy(genotype)  # A Strategy checks its start and its targets.
         assert len(child.states) <= max_states
         assert max(len(state.rules) for state in child.states) <= max_rules

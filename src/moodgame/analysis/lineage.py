@@ -1,20 +1,20 @@
 """Follow a model's births as it runs, and trace any survivor back to a founder."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from moodgame.analysis.births import Births
-from moodgame.analysis.judge import Judge
 from moodgame.analysis.muller import Bands, Muller
 from moodgame.errors import MoodgameError
 from moodgame.model.model import MoodModel
 from moodgame.scoring.classes import CLASSES
+from moodgame.scoring.classifier import Classifier
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import KINDS
-from moodgame.strategy.pool import NO_PARENT, Birth, decode, encode
-from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY, SERIAL
+from moodgame.strategy.pool import NO_PARENT, Birth, Pool, decode, encode
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
 
 SAMPLES = 600  # Generations in a Muller plot.
@@ -49,17 +49,15 @@ class Genealogy:
             settings.generations if until is None else until,
         )
         self._interval = max(1, -(-(self._until - self._first) // SAMPLES))
-        replicator = settings.population == "replicator"
-        individuals = 1 / settings.entry_share if replicator else len(self._population.members)
-        self._burst = max(
-            1, int(_BIRTHS_IN_MEMORY / max(1e-6, settings.mutation_rate * individuals))
-        )
+        self._burst = max(1, int(_BIRTHS_IN_MEMORY / max(1e-6, self._population.mutants_expected)))
         pool = self._population.pool
-        self._judge = Judge(settings.end_probability, pool.mistakes, model.game)
+        # A pool of its own leaves the run's alone.
+        classifier = Classifier(settings.end_probability, model.game)
+        self._identify = partial(classifier.identify, Pool(model.game, pool.mistakes))
         self._births = Births()
-        self._bands = Bands(self._births, lambda birth: self._judge(self._strategy(birth))[0])
+        self._bands = Bands(self._births, lambda birth: self._identify(self._strategy(birth))[0])
         pool.take_births()
-        serials, firsts = np.unique(self._field(SERIAL), return_index=True)
+        serials, firsts = np.unique(self._serials(), return_index=True)
         self._births.add(
             Birth(serial, NO_PARENT, self._first, -1, encode(model.strategy_of(first), model.game))
             for serial, first in zip(serials.tolist(), firsts, strict=True)
@@ -78,16 +76,18 @@ class Genealogy:
     def run(self, until: int | None = None, progress: Callable[[], object] = lambda: None) -> None:
         """Go on to a generation, by default the last."""
         model, until = self.model, self._until if until is None else until
-        while model.running and (now := model.generation) < until:
+        while (now := model.generation) < until:
             to_sample = self._interval - (now - self._first) % self._interval
             model.run(min(until - now, self._burst, to_sample))
+            if model.generation == now:  # It has stopped itself.
+                return
             self._spill()
             if model.generation in (now + to_sample, until):
                 self._sample()
             progress()
 
-    def _field(self, field: int) -> np.ndarray:
-        return self._population.pool.field(self._population.members, field)
+    def _serials(self) -> np.ndarray:
+        return self._population.pool.serials(self._population.members)
 
     def _strategy(self, birth: Birth) -> Strategy:
         return decode(birth.genome, self.model.game)
@@ -95,7 +95,7 @@ class Genealogy:
     def _spill(self) -> None:
         """Keep the new births that still have descendants. Most have died out already."""
         new, kept = {birth.serial: birth for birth in self._population.pool.take_births()}, []
-        for serial in np.unique(self._field(SERIAL)).tolist():
+        for serial in np.unique(self._serials()).tolist():
             while serial in new:
                 kept.append(new.pop(serial))
                 serial = kept[-1].parent
@@ -104,19 +104,19 @@ class Genealogy:
     def _sample(self) -> None:
         self._spill()  # The model may have been changed since it last ran.
         weights = self._population.weights
-        arguments = self._field(SERIAL), self.model.classes(), weights / weights.sum()
+        arguments = self._serials(), self.model.classes(), weights / weights.sum()
         self._bands.sample(self.model.generation, *arguments)
 
     # Survivors, in the present generation.
 
     def agent(self, index: int) -> Survivor:
         """An agent; in the replicator form, an inherited automaton."""
-        forms, weights = self._field(FORM_KEY), self._population.weights
+        forms, weights = self._population.form_keys(), self._population.weights
         if not 0 <= index < len(forms):
             raise MoodgameError(f"there is no agent {index}: they are 0 to {len(forms) - 1:,}")
         self._spill()
         share = float(weights[forms == forms[index]].sum() / weights.sum())
-        return Survivor(int(self._field(SERIAL)[index]), self.model.generation, share)
+        return Survivor(int(self._serials()[index]), self.model.generation, share)
 
     def leader(self, rank: int = 1) -> Survivor:
         """The largest family behind the way of playing that has this rank by share."""
@@ -133,15 +133,15 @@ class Genealogy:
     def playing_as(self, strategy: StrategyLike) -> Survivor:
         """The largest family with this very automaton, or else among all who play alike with it."""
         strategy = load_strategy(strategy, self.model.game)
-        _, form, genome = self._judge(strategy)
-        chosen = self._field(GENOME_KEY) == genome
-        members = np.flatnonzero(chosen if chosen.any() else self._field(FORM_KEY) == form)
+        _, form, genome = self._identify(strategy)
+        chosen = self._population.pool.genome_keys(self._population.members) == genome
+        members = np.flatnonzero(chosen if chosen.any() else self._population.form_keys() == form)
         if not len(members):
             raise MoodgameError(
                 f"nobody in generation {self.model.generation:,} plays as "
                 f"{label(strategy, self.model.game)}"
             )
-        _, families = np.unique(self._field(SERIAL)[members], return_inverse=True)
+        _, families = np.unique(self._serials()[members], return_inverse=True)
         sizes = np.bincount(families, self._population.weights[members])
         return self.agent(members[sizes[families].argmax()])
 
@@ -152,7 +152,7 @@ class Genealogy:
         before = None
         for birth in self._births.line(survivor.serial):
             strategy = self._strategy(birth)
-            kind, form, _ = self._judge(strategy)
+            kind, form, _ = self._identify(strategy)
             if before is None:
                 mutation = "founder" if birth.generation == self._first else "injected"
                 change = "start"

@@ -7,11 +7,9 @@ import numpy as np
 
 from moodgame.analysis.invasion import Contest, rounding
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring.chain_kernel import score_pair
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.mutants import Mutant, mutants
-from moodgame.strategy.pool_kernel import FORM_KEY, tidy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
 # A "silent" mutant plays as the resident does against anyone. A "neutral" one does not.
@@ -37,10 +35,12 @@ def one_step(
     max_states: int = 10,
     max_rules: int = 10,
     own_conditions: bool | None = None,
+    perception_error: float = 0.0,
     progress: Callable[[list[Mutant]], Iterable[Mutant]] = iter,
 ) -> list[Neighbour]:
     """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes."""
-    scorer, parent = Scorer(end_probability, mistake_rate, game), load_strategy(strategy, game)
+    scorer = Scorer(end_probability, mistake_rate, game, perception_error=perception_error)
+    parent = load_strategy(strategy, game)
     children = mutants(
         parent,
         weights=weights,
@@ -51,16 +51,16 @@ def one_step(
     )
     pool, tie = scorer.pool, rounding(game.payoffs(mistake_rate))
     resident = np.array([pool.add(parent)])  # An array, so that tidying can move it.
-    own_form = int(pool.field(resident[0], FORM_KEY))
-    baseline = score_pair(scorer.struct, resident[0], resident[0])[0]
+    own_form = int(pool.form_keys(resident[0]))
+    baseline = scorer.score_genotypes(resident[0], resident[0])[0]
     contests, found = {own_form: Contest(0.0, 0.0)}, []
     for child in progress(children):
-        tidy(pool.struct, resident)
+        pool.tidy(resident)
         genotype = pool.add(child.strategy)
-        form = int(pool.field(genotype, FORM_KEY))
+        form = int(pool.form_keys(genotype))
         if form not in contests:
-            mine, theirs = score_pair(scorer.struct, genotype, resident[0])
-            alone = score_pair(scorer.struct, genotype, genotype)[0]
+            mine, theirs = scorer.score_genotypes(genotype, resident[0])
+            alone = scorer.score_genotypes(genotype, genotype)[0]
             contests[form] = Contest.of(mine - baseline, alone - theirs, tie)
         effect = "silent" if form == own_form else contests[form].effect
         found.append(Neighbour(*child, effect, contests[form], form))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 
 EMERGED, DIP, COLLAPSE = 0.7, 0.5, 0.05
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import pandas as pd
 
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 
 OPENING = 300  # Generations, in which NashSeek takes over.
 

@@ -5,12 +5,14 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn, TextIO
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError, choose, spelling
+from moodgame.interrupts import terminating_as_ctrl_c
 
 # Each is a module of this package with `add_arguments(parser)` and `execute(args)`.
 COMMANDS = {
@@ -61,21 +63,45 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        # A console that lacks a letter must not end a run.
-        if hasattr(stream, "reconfigure"):
+class _Output:
+    """A stream that outlives its reader. Ctrl-C ends `tee` too, and the files are still to come."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self.broken = stream, False
+        if hasattr(stream, "reconfigure"):  # A console that lacks a letter must not end a run.
             stream.reconfigure(errors="replace")
-    with warnings.catch_warnings(), spelling("flag"):
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except BrokenPipeError:
+            self.broken = True
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    out: Any = _Output(sys.stdout)
+    err: Any = _Output(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings(), spelling("flag"):
         warnings.showwarning = _show_warning
         try:
-            return _dispatch(list(sys.argv[1:] if arguments is None else arguments)) or 0
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 1
+            with terminating_as_ctrl_c():
+                status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         except (MoodgameError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
-            return 2
+            status = 2
         except KeyboardInterrupt:
             print("Stopped.", file=sys.stderr)
-            return 130
+            status = 130
+        out.flush()
+    return status or int(out.broken)

@@ -4,11 +4,10 @@ import argparse
 import time
 from typing import Any
 
-from moodgame.model.structure import build_structure
+from moodgame.evolution.structure import build_structure
 from moodgame.seeds import fresh_seed
 from moodgame.settings.config import OPTIONS, combine, read_config
 from moodgame.settings.flags import add_flags, given_flags
-from moodgame.settings.schema import DEFAULT_AGENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +32,10 @@ def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) ->
 def execute(args: argparse.Namespace) -> int:
     settings = combine(args.config, config_from(args), given_flags(args))
     seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
-    structure = build_structure(seeded, DEFAULT_AGENTS)  # A bad network need not wait for Mesa.
+    structure = build_structure(seeded)  # A bad network need not wait for Mesa.
 
     from moodgame.cli.running import run_to_the_end
-    from moodgame.model.advice import advise
+    from moodgame.evolution.advice import advise
     from moodgame.model.model import MoodModel
     from moodgame.runs.folder import folder_path
     from moodgame.runs.run import Run, check_unused

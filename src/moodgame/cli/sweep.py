@@ -8,13 +8,12 @@ from typing import Any
 
 from moodgame.cli import run
 from moodgame.cli.options import whole_number
-from moodgame.errors import MoodgameWarning
+from moodgame.errors import MoodgameWarning, flag
 from moodgame.files import naming
 from moodgame.settings import Settings
 from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
 from moodgame.settings.config import SWEEP_OPTIONS, combine
 from moodgame.settings.flags import given_flags
-from moodgame.settings.values import flag
 
 _MOST_SHOWN = 40
 

@@ -66,6 +66,9 @@ class Game:
     def __hash__(self) -> int:
         return hash(self._key)
 
+    def __deepcopy__(self, memo: object) -> "Game":
+        return self
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(behaviour.name for behaviour in self.behaviours)

@@ -1,1 +1,1 @@
-"""The Mesa model and the populations behind it."""
+"""The Mesa model and its agents, over the engine in `evolution`."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from moodgame.analysis.outcome import COLLAPSE, EMERGED, Outcome
-from moodgame.model.census import Census
+from moodgame.evolution.census import Census
 from moodgame.model.model import MoodModel
 from moodgame.paper.episodes import summarise
 from moodgame.paper.specimen import specimen
@@ -93,4 +93,4 @@ def _until_collapse(model: MoodModel, job: Job) -> Result:
 
     model.observers.append(observe)
     model.run(job.wait * job.unit)
-    return {"ended_at": model.generation, "collapsed": not model.running}
+    return {"ended_at": model.generation, "collapsed": model.census().cooperation < COLLAPSE}

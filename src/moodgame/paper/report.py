@@ -6,7 +6,7 @@ from dataclasses import astuple, fields, replace
 from pathlib import Path
 
 from moodgame import __version__
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, option
 from moodgame.files import naming, write_text
 from moodgame.paper import evolution_claims as evolution
 from moodgame.paper import exact_figures, headline_figures, run_figures
@@ -87,8 +87,9 @@ def _check_folder(folder: Path, quick: bool, seed: int) -> None:
         begun = bool(record["quick"]), int(record["seed"])
     if begun != (quick, seed):
         raise MoodgameError(
-            f"{folder}: this folder was begun with{'' if begun[0] else 'out'} --quick and with "
-            f"--seed {begun[1]}. Give the same to go on with it, or choose another folder"
+            f"{folder}: this folder was begun with{'' if begun[0] else 'out'} {option('quick')} "
+            f"and with {option('seed', begun[1])}. Give the same to go on with it, or choose "
+            "another folder"
         )
 
 

@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from moodgame.analysis.timeline import Timeline
+from moodgame.evolution.census import Census
 from moodgame.game.game import UNIFORM
-from moodgame.model.census import Census
 from moodgame.paper.design import CROSSED, EPSILON, R
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import Result

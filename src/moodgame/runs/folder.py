@@ -1,27 +1,29 @@
 """Claiming a folder: nothing in it is overwritten, and one process writes to it at a time."""
 
 import os
-import shlex
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from moodgame.errors import MoodgameError, quoted
+from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
+from moodgame.files import can_lock
 from moodgame.runs.record import RECORD
+from moodgame.settings.flags import command
 
 LOCK, SWEEP = ".lock", "sweep.json"
 
 
 def folder_path(folder: str | Path) -> Path:
     if not str(folder).strip() or "\0" in str(folder):
-        raise MoodgameError(f"--out: {quoted(folder)} is not a name for a folder")
+        raise MoodgameError(f"{option('out')}: {quoted(folder)} is not a name for a folder")
     return Path(os.path.expanduser(folder))
 
 
 def sweep_command(folder: Path) -> str:
     """What goes on with a sweep, even under a release with other defaults."""
-    return shlex.join(["moodgame", "sweep", "--config", str(folder / SWEEP), "--out", str(folder)])
+    return command("sweep", "--config", folder / SWEEP, "--out", folder)
 
 
 def refuse_taken(folder: Path, names: Iterable[str]) -> None:
@@ -31,7 +33,7 @@ def refuse_taken(folder: Path, names: Iterable[str]) -> None:
     if os.path.lexists(folder / RECORD):
         raise MoodgameError(
             f"{folder}: this folder holds another run. Choose another folder, or go on with that "
-            f"run: moodgame resume {shlex.quote(str(folder))}"
+            f"run: {command('resume', folder)}"
         )
     if os.path.lexists(folder / SWEEP):
         raise MoodgameError(f"{folder}: this folder holds a sweep. Choose another")
@@ -46,7 +48,11 @@ def lock_folder(folder: Path) -> FileLock:
     lock = FileLock(folder / LOCK, thread_local=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire(blocking=False)
+        if can_lock(folder):
+            lock.acquire(blocking=False)
+        else:
+            message = f"{folder} cannot be locked: take care that no other process writes to it"
+            warnings.warn(message, MoodgameWarning, stacklevel=2)
     except Timeout:
         raise MoodgameError(f"{folder}: another process is writing to this folder") from None
     except OSError as error:

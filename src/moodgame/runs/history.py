@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.evolution.census import Census
 from moodgame.files import replacing
-from moodgame.model.census import Census
 
 HEADER = (",".join(Census._fields) + "\n").encode()
 _ONE_ROW, _LONGEST_ROW = re.compile(rb"[-+.,e\d]*\n?"), 1_000
@@ -112,6 +112,11 @@ class HistoryFile:
                 self._file.seek(self.mark.length)
                 self._ahead = True
         self.sync()
+
+    def drop_from(self, mark: Mark) -> None:
+        """Take back the rows that were added since a mark."""
+        with self._writing():
+            self._file.truncate(mark.length)
 
     def has_rows_after(self, generation: int) -> bool:
         """Whether an earlier attempt got further than this."""

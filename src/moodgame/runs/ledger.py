@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from moodgame import __version__, limits
-from moodgame.errors import MoodgameError, quoted
+from moodgame.errors import MoodgameError, flag, option, quoted
 from moodgame.files import naming
 from moodgame.runs.folder import SWEEP
 from moodgame.runs.plan import Plan, replicate_seed, value_label
@@ -17,7 +17,6 @@ from moodgame.runs.record import expecting_sound, read_stored, write_stored
 from moodgame.runs.trial import Result
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
-from moodgame.settings.values import flag
 
 FORMAT = 1
 RESULTS = "results.jsonl"
@@ -70,7 +69,7 @@ class Ledger(NamedTuple):
 
     def _difference(self, plan: Plan) -> str:
         if self.replicates != plan.replicates:
-            return f"--replicates {self.replicates}"
+            return option("replicates", self.replicates)
         shapes = [[(name, len(a[name])) for name in a] for a in (self.axes, plan.axes)]
         if shapes[0] != shapes[1] or len(self.cells) != len(plan.cells):
             typed = (f"{flag(n)[2:]}={','.join(map(shown, self.axes[n]))}" for n in self.axes)
@@ -82,7 +81,7 @@ class Ledger(NamedTuple):
             for name, value in old:
                 if value != new[name]:
                     was, now = (quoted(shown(value_label(v)), 200) for v in (value, new[name]))
-                    return f"{flag(name)} {was} and not {now}"
+                    return f"{option(name)} {was} and not {now}"
         return ""
 
     def results(self) -> dict[int, Result]:

@@ -13,7 +13,7 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
-from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra
+from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option
 
 _CONNECT_SECONDS = 10
 # A terminal sends Ctrl-C to the workers too, but it is their parent that ends them.
@@ -44,7 +44,7 @@ def default_workers() -> int:
 def check_workers(workers: int, scheduler: str | None = None) -> None:
     most = max(64, 4 * (os.cpu_count() or 1))
     if not 1 <= workers <= most:
-        raise MoodgameError(f"--workers: must be from 1 to {most} here, not {workers}")
+        raise MoodgameError(f"{option('workers')}: must be from 1 to {most} here, not {workers}")
     if (workers > 1 or scheduler is not None) and not has_dask():
         raise missing_extra("cluster", "more than one worker, or a scheduler,")
 
@@ -105,8 +105,8 @@ def _local(workers: int, stack: ExitStack) -> Any:
         )
     except RuntimeError as error:
         raise MoodgameError(
-            f"--workers: the processes did not start ({error}). A script must start them under "
-            '`if __name__ == "__main__":`'
+            f"{option('workers')}: the processes did not start ({error}). A script must start "
+            'them under `if __name__ == "__main__":`'
         ) from None
     stack.enter_context(cluster)
     return stack.enter_context(Client(cluster, set_as_default=False))
@@ -120,7 +120,9 @@ def _remote(address: str, stack: ExitStack) -> Any:
             raise ValueError("the address is empty")
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, OverflowError) as error:
-        raise MoodgameError(f"--scheduler: no Dask scheduler at {address!r}: {error}") from None
+        raise MoodgameError(
+            f"{option('scheduler')}: no Dask scheduler at {address!r}: {error}"
+        ) from None
     stack.enter_context(client)
     if not client.nthreads():
         warnings.warn(f"{address} has no workers yet: waiting", MoodgameWarning, stacklevel=2)

@@ -11,19 +11,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import __version__, limits
-from moodgame.errors import MoodgameError, quoted
-from moodgame.model.advice import ineffective, noisy, warn
-from moodgame.model.founding import game_of, resolve
-from moodgame.model.structure import NETWORKS, Structure, is_file
+from moodgame.errors import MoodgameError, flag, option, quoted
+from moodgame.evolution.advice import ineffective, noisy, warn
+from moodgame.evolution.resolving import game_of, resolve
+from moodgame.evolution.structure import Structure, read_graph
 from moodgame.runs.trial import Trial
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
-from moodgame.settings.values import blaming, flag
+from moodgame.settings.networks import NETWORKS, READING, is_file
+from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
-from moodgame.space.network import load_network
 
-_SPATIAL = (*NETWORKS, "grid", "neighbourhood", "torus", "weighted", "directed", "agents")
+_SPATIAL = (*NETWORKS, "grid", "neighbourhood", "torus", *READING, "agents")
 
 
 def replicate_seed(seed: int, replicate: int) -> int:
@@ -85,11 +85,9 @@ def make_plan(
 ) -> Plan:
     """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
     if replicates < 1:
-        raise MoodgameError(f"--replicates: must be at least 1, not {replicates}")
+        raise MoodgameError(f"{option('replicates')}: must be at least 1, not {replicates}")
     if (size := replicates * math.prod(map(len, axes.values()))) > limits.SWEEP_RUNS:
-        raise MoodgameError(
-            f"--set and --replicates: {size:,} runs are past the limit of {limits.SWEEP_RUNS:,}"
-        )
+        raise MoodgameError(f"{size:,} runs are past the limit of {limits.SWEEP_RUNS:,}")
     grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     typed = [settings_for(values) for values in grid]
     seed = next(s for s in (typed[0].seed, seed, fresh_seed()) if s is not None)
@@ -111,7 +109,7 @@ def _refuse_repeats(name: str, values: list[Any]) -> None:
     seen = set()
     for text in (shown(value_label(value)) for value in values):
         if text in seen:
-            raise MoodgameError(f"--set: {flag(name)[2:]} has the value {quoted(text)} twice")
+            raise MoodgameError(f"the swept {option(name)} has the value {quoted(text)} twice")
         seen.add(text)
 
 
@@ -125,7 +123,7 @@ def _resolved(typed: list[Settings], swept: list[str], named: set[str]) -> list[
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
                     files[name] = read(
-                        getattr(settings, name), settings.weighted, settings.directed
+                        name, Settings(**settings.model_dump(include={name, *READING}))
                     )
             graphs = {name: file.graph for name, file in files.items()}
             key = tuple(getattr(settings, name) for name in _SPATIAL)
@@ -142,8 +140,8 @@ def _resolved(typed: list[Settings], swept: list[str], named: set[str]) -> list[
     return cells
 
 
-def _read(path: str, weighted: bool, directed: bool) -> NetworkFile:
-    graph = load_network(path, nodes=None, seed=0, weighted=weighted, directed=directed)
+def _read(name: str, settings: Settings) -> NetworkFile:
+    graph = read_graph(settings, name)
     digest = hashlib.sha256(json.dumps(list(graph.labels)).encode())
     for part in graph.edges():
         digest.update(np.asarray(part, "<f8").tobytes())

@@ -3,10 +3,12 @@
 import hashlib
 import io
 import json
+import platform
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,18 +17,26 @@ from moodgame.errors import MoodgameError, MoodgameWarning, quoted
 from moodgame.files import check_nesting, naming, read_text, write_text
 from moodgame.settings import Settings
 from moodgame.settings.entries import parse_injection
-from moodgame.settings.flags import command_line
+from moodgame.settings.flags import command, command_line
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
-RECORD, HISTORY = "run.json", "history.csv"
+FORMAT = 2
+RECORD = "run.json"
+HISTORY = "history.csv"
 
 
 class NewerFormat(MoodgameError):
     def __init__(self, found: int) -> None:
         super().__init__(f"it has format {found}, which needs a newer moodgame")
+
+
+def library_versions() -> dict[str, str]:
+    """Of all that a run's numbers could depend on."""
+    names = ("numpy", "numba", "scipy", "networkx", "mesa")
+    machine = {"python": platform.python_version(), "platform": platform.platform()}
+    return machine | {name: metadata.version(name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,7 @@ class Record:
     # The settings as the release that began the run wrote them. Later ones may know more.
     stored: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
+    libraries: dict[str, str] = field(default_factory=library_versions)
 
     @property
     def written(self) -> dict[str, Any]:
@@ -108,6 +119,7 @@ def write_record(folder: Path, record: Record) -> None:
     content = {
         "format": FORMAT,
         "moodgame": record.version,
+        "libraries": record.libraries,
         "seed": record.settings.seed,
         "command": command_line(record.settings),
         "classes": record.classes,
@@ -123,11 +135,19 @@ def read_record(folder: str | Path) -> Record:
         stored, classes = content["settings"], [str(name) for name in content["classes"]]
         if stored["seed"] is None:
             raise ValueError
-        return Record(Settings(**stored), classes, stored, str(content["moodgame"]))
+        version, libraries = str(content["moodgame"]), dict(content.get("libraries", {}))
+        return Record(Settings(**stored), classes, stored, version, libraries)
 
 
 def load_run(folder: str | Path) -> "pd.DataFrame":
-    """A run's history, with its settings in `attrs`. The run may still be going."""
+    """Read a run's history. The run may still be going.
+
+    Args:
+        folder: A run folder.
+
+    Returns:
+        A row for each recorded generation, with the settings in `attrs["settings"]`.
+    """
     import pandas as pd
 
     settings, path = read_record(folder).settings, Path(folder).expanduser() / HISTORY
@@ -139,8 +159,7 @@ def load_run(folder: str | Path) -> "pd.DataFrame":
     except OSError as error:
         raise MoodgameError(f"{path}: cannot be read: {error.strerror}") from None
     except (KeyError, ValueError):
-        raise MoodgameError(
-            f"{path}: it is damaged. To mend it: moodgame resume {folder}"
-        ) from None
+        mend = command("resume", folder)
+        raise MoodgameError(f"{path}: it is damaged. To mend it: {mend}") from None
     table.attrs["settings"] = settings.model_dump()
     return table

@@ -7,8 +7,8 @@ import numpy as np
 
 from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.analysis.timeline import Timeline
+from moodgame.evolution.advice import noisy
 from moodgame.files import write_text
-from moodgame.model.advice import noisy
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
@@ -19,7 +19,6 @@ from moodgame.runs.tables import write_csv
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.notation import to_text
-from moodgame.strategy.pool_kernel import FORM_SIZE
 from moodgame.strategy.reading import label
 
 LEADERS = 3
@@ -28,7 +27,7 @@ NAMES = ("overview.png", "population.csv", "leaders", "nodes.csv", "map.png", "m
 
 def title(model: MoodModel) -> str:
     s = model.settings
-    who = "replicator form" if s.population == "replicator" else f"{s.agents:,} agents"
+    who = s.kind.title.format(agents=s.agents)
     if model.graph:
         who += f" on a {s.grid} grid" if s.grid else " on a network"
     return f"{who}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
@@ -43,30 +42,34 @@ def write_reports(
     _write_leaders(folder / "leaders", model)
     if model.graph and frames:
         heading = f"generation {model.generation:,}"
+        heading += "" if _has_classes(model) else "; the automata, not the agents' own play"
         save(map_figure(model.graph, model.classes(), heading), folder / "map.png")
         save_animation(folder / "map.gif", model.graph, frames.load(model))
 
 
+def _has_classes(model: MoodModel) -> bool:
+    """Agents that play by methods of their own have none."""
+    return not math.isnan(model.census().reciprocators)
+
+
 def _write_population(folder: Path, model: MoodModel) -> None:
-    population, classes = model.population, model.classes()
-    genotypes, members = population.distinct()
-    strategies = [population.pool.strategy(genotype) for genotype in genotypes]
+    population, (firsts, shares, members) = model.population, model.population.distinct()
+    strategies = [model.strategy_of(member) for member in firsts]
     texts = [to_text(strategy, model.game) for strategy in strategies]
-    shares = np.bincount(members, population.weights) / population.weights.sum()
-    kinds = classes[np.unique(members, return_index=True)[1]]
-    sizes = population.pool.field(genotypes, FORM_SIZE)
+    kinds = [CLASSES[kind] if _has_classes(model) else "" for kind in model.classes()[firsts]]
+    sizes = population.pool.sizes(population.members[firsts], minimal=True)
     rows = (
-        (shares[i], CLASSES[kinds[i]], sizes[i], strategies[i].name, texts[i])
+        (shares[i], kinds[i], sizes[i], strategies[i].name, texts[i])
         for i in np.argsort(-shares, kind="stable")
     )
     write_csv(folder / "population.csv", ("share", "class", "states", "name", "strategy"), rows)
     if model.graph:
         scores = model.scores  # This plays the games, if they have not been, and counts them.
         scores = np.where(population.game_counts > 0, scores, np.nan)
-        columns = model.graph.labels, classes.tolist(), scores.tolist(), members.tolist()
+        columns = model.graph.labels, scores.tolist(), members.tolist()
         nodes = (
-            (node, CLASSES[kind], score, texts[member])
-            for node, kind, score, member in zip(*columns, strict=True)
+            (node, kinds[member], score, texts[member])
+            for node, score, member in zip(*columns, strict=True)
         )
         write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
 
@@ -77,7 +80,7 @@ def _write_leaders(folder: Path, model: MoodModel) -> None:
     for rank, leader in enumerate(leaders, 1):
         write_text(folder / f"{rank}.json", to_json(leader.strategy))
         heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
-        if leader.kind in ("nashseek", "others"):
+        if leader.kind in ("nashseek", "others") or not _has_classes(model):
             heading = f"{leader.share:.1%} of the population"
         name = f"{leader.strategy.name}: " if leader.strategy.name else ""
         save(automaton_figure(leader.strategy, model.game, name + heading), folder / f"{rank}.png")
@@ -114,6 +117,7 @@ def describe(model: MoodModel, outcome: Outcome) -> str:
     shares = last._asdict() | {"exploiters": last.exploiters - last.nashseek}
     present = sorted((c for c in CLASSES if shares[c] >= 0.005), key=lambda c: -shares[c])
     makeup = ", ".join(f"{shares[c]:.0%} {CLASS_LABELS[c]}" for c in present)
+    makeup = makeup or "agents that play by methods of their own have no class"
     lines.append(
         f"Generation {last.generation:,} has a mean score of {last.mean_score:.4f}: {makeup}."
     )

@@ -2,45 +2,65 @@
 
 import copy
 import os
+import sys
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
 from filelock import FileLock
+from tqdm import tqdm
 
-from moodgame.agents.agent import MoodAgent
+from moodgame import interrupts
 from moodgame.analysis.outcome import Outcome
 from moodgame.analysis.timeline import Timeline
-from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.errors import MoodgameError, MoodgameWarning, option
+from moodgame.evolution.census import Census, is_recorded, next_multiple
+from moodgame.evolution.pace import Pace
+from moodgame.evolution.snapshot import Snapshot
+from moodgame.evolution.structure import Structure, load_structure, save_structure
 from moodgame.files import naming
-from moodgame.model.census import Census, is_recorded, next_multiple
+from moodgame.model.agent import MoodAgent
 from moodgame.model.model import MoodModel
-from moodgame.model.structure import Structure
-from moodgame.runs import checkpoint, history, report
+from moodgame.runs import history, report
+from moodgame.runs.checkpoint import (
+    LATEST,
+    PREVIOUS,
+    START,
+    OtherRun,
+    load_checkpoint,
+    save_checkpoint,
+)
 from moodgame.runs.folder import LOCK, SWEEP, folder_path, lock_folder, refuse_taken, sweep_command
 from moodgame.runs.frames import Frames
-from moodgame.runs.interrupt import stop_request
 from moodgame.runs.record import (
     HISTORY,
     NewerFormat,
     Record,
+    expecting_sound,
     read_record,
     warn_of_release,
     write_record,
 )
+from moodgame.settings.networks import STORED
 
-NETWORK, FRAMES = "network.npz", "frames"
-_OURS = (HISTORY, checkpoint.LATEST, checkpoint.PREVIOUS, FRAMES, *report.NAMES)
+FRAMES = "frames"
+_OURS = (HISTORY, LATEST, PREVIOUS, FRAMES, *report.NAMES)
 _CHECKPOINT_SECONDS = 5.0
-_SLICE_SECONDS = 0.05
+
+type _Saved = tuple[Snapshot, history.Mark]
 
 
 def check_unused(folder: Path) -> None:
-    # A run that was killed before its run.json may have left its graph, beside its lock.
-    refuse_taken(folder, _OURS if os.path.lexists(folder / LOCK) else (*_OURS, NETWORK))
+    # A run that was killed before its run.json may have left these two, beside its lock.
+    refuse_taken(folder, _OURS if os.path.lexists(folder / LOCK) else (*_OURS, STORED, START))
+
+
+def progress_bar(generations: int, shown: bool, **options: Any) -> tqdm:
+    options |= {"unit": " generations", "unit_scale": True, "disable": not shown}
+    return tqdm(total=generations, mininterval=0.2 if sys.stderr.isatty() else 2.0, **options)
 
 
 def _own_classes(model: MoodModel) -> list[str]:
@@ -50,11 +70,17 @@ def _own_classes(model: MoodModel) -> list[str]:
 def model_of(
     folder: str | Path, model_class: type[MoodModel] = MoodModel, **objects: Any
 ) -> MoodModel:
-    """A run's model at generation 0. `objects` are its own `game` and `agent_class`, if any."""
-    record, structure = read_record(folder), Structure()
+    """Make a run folder's model again, as it was at generation 0.
+
+    Args:
+        folder: A run folder.
+        model_class: The run's own subclass, if it had one.
+        **objects: Its own `game` and `agent_class`, if it had any.
+    """
+    folder, record, structure = folder_path(folder), read_record(folder), Structure()
     if record.settings.spatial:
-        with naming(path := folder_path(folder) / NETWORK):
-            structure = checkpoint.load_structure(path)
+        with naming(folder / STORED):
+            structure = load_structure(folder / STORED)
     model = model_class(record.settings, structure=structure, keep_history=False, **objects)
     if _own_classes(model) != record.classes:
         made_with = " and ".join(record.classes) or "the plain model"
@@ -62,11 +88,21 @@ def model_of(
             f"{folder}: this run was made with {made_with}. "
             "From Python, pass the same model_class and agent_class"
         )
+    # Format 1 has no start, but may have a checkpoint of it. Without either, the settings give
+    # one, and whoever replays the run checks what comes of it.
+    for name in (START, PREVIOUS, LATEST):
+        with suppress(MoodgameError), expecting_sound():
+            start, _ = load_checkpoint(folder / name, record)
+            if start.generation == 0:
+                model.restore(start, recorded=False)
+                break
     return model
 
 
 class Run:
     """Made by `create` or `resume`. It holds the folder's lock until it is closed."""
+
+    follows_copies = False
 
     def __init__(self, model: MoodModel, folder: Path, lock: FileLock, mark: history.Mark) -> None:
         self.model, self.folder, self._lock = model, folder, lock
@@ -76,7 +112,11 @@ class Run:
             self._note(row)
         self._frames = Frames(folder / FRAMES, model.generation) if model.graph else None
         self._record = read_record(folder)
-        self._saved_at, self._slice = time.monotonic(), 1
+        self._saved_at, self._pace = time.monotonic(), Pace(0.05)
+        self._first_mark = mark
+        self.reported: int | None = None  # The generation that the reports show.
+        self._ahead: _Saved | None = None  # A checkpoint that this run is yet to catch up with.
+        self._unsaved = _unsaved(model.snapshot())
         model.observers.append(self._observe)
 
     @classmethod
@@ -92,15 +132,18 @@ class Run:
         with ExitStack() as undo:
             undo.callback(lock.release)
             check_unused(folder)
+            record = Record(model.settings, _own_classes(model))
             if model.settings.spatial:
-                checkpoint.save_structure(folder / NETWORK, model.structure)
-            write_record(folder, Record(model.settings, _own_classes(model)))
+                save_structure(folder / STORED, model.structure)
+            # The settings alone would miss a start that was changed by hand.
+            save_checkpoint(folder / START, model.snapshot(), history.Mark(), record)
+            write_record(folder, record)
             run = cls(model, folder, lock, history.Mark())
             undo.callback(run.close)
             model.open()
-            if run.outcome.last is None:  # The model had been looked at before.
+            if run.outcome.last is None:  # The model had recorded its start before.
                 run._observe(model)
-            run.checkpoint()  # The settings alone would miss a start that was changed by hand.
+            run.checkpoint()
             undo.pop_all()
         return run
 
@@ -117,20 +160,23 @@ class Run:
             undo.callback(lock.release)
             model = model_of(folder, **classes)
             model.settings = model.settings.replace(**asked)
-            mark = _restore(model, folder)
+            mark, ahead = _restore(model, folder)
             run = cls(model, folder, lock, mark)
             undo.callback(run.close)
+            run._ahead = ahead
             run._write_record()
             model.open()
+            run._check_caught_up()
             undo.pop_all()
         return run
 
     def _observe(self, model: MoodModel) -> None:
-        row = model.census()
-        self._history.add(row)
-        self._note(row)
-        if self._frames:
-            self._frames.observe(model)
+        with interrupts.uninterrupted:
+            row = model.census()
+            self._history.add(row)
+            self._note(row)
+            if self._frames:
+                self._frames.observe(model)
 
     def _note(self, row: Census) -> None:
         self.outcome.add(row)
@@ -140,14 +186,31 @@ class Run:
         """Run to a generation, by default the last. `go_on` is asked many times a second."""
         model, every = self.model, self.model.settings.checkpoint_every
         until = model.settings.generations if until is None else until
-        while model.running and (now := model.generation) < until and go_on():
-            stop = min(until, now + self._slice, next_multiple(now, every) if every else until)
-            began = time.monotonic()
-            model.run(stop - now)
-            spent = max(time.monotonic() - began, 1e-6)
-            self._slice = max(1, min(2 * self._slice, int((stop - now) * _SLICE_SECONDS / spent)))
-            if stop % every == 0 if every else began + spent > self._saved_at + _CHECKPOINT_SECONDS:
-                self.checkpoint()
+        for generations in self._pace.slices(until - model.generation):
+            end = model.generation + generations
+            while (now := model.generation) < end:
+                if not go_on():
+                    return
+                stop = min(end, next_multiple(now, every) if every else end)
+                model.run(min(stop, self._ahead[0].generation if self._ahead else stop) - now)
+                self._check_caught_up()
+                if model.generation == now:  # It has stopped itself.
+                    return
+                late = time.monotonic() > self._saved_at + _CHECKPOINT_SECONDS
+                if model.generation % every == 0 if every else late:
+                    self.checkpoint()
+
+    def _check_caught_up(self) -> None:
+        if self._ahead is None or self.model.generation < self._ahead[0].generation:
+            return
+        saved, mark = self._ahead
+        if (saved.rng, mark) != (self.model.rng.bit_generator.state, self._history.mark):
+            self._history.drop_from(self._first_mark)
+            raise MoodgameError(
+                f"{self.folder}: running it again does not lead to its checkpoint, so the run was "
+                f"changed by hand on the way. Put back its {HISTORY} to go on with it"
+            )
+        self._ahead = None
 
     def _write_record(self) -> None:
         if self.model.settings != self._record.settings:
@@ -156,27 +219,69 @@ class Run:
             self._record = record
 
     def checkpoint(self) -> None:
-        self._history.sync()
-        self._write_record()
-        snapshot = self.model.snapshot()
-        checkpoint.save_checkpoint(self.folder, snapshot, self._history.mark, self._record)
-        self._saved_at = time.monotonic()
+        self.model.open()  # Ctrl-C may have come between a generation and its row.
+        with interrupts.uninterrupted:
+            self._history.sync()
+            self._write_record()
+            if self._ahead is None:
+                snapshot = self.model.snapshot()
+                save_checkpoint(self.folder / LATEST, snapshot, self._history.mark, self._record)
+                self._warn_of_unsaved(_unsaved(snapshot))
+            self._saved_at = time.monotonic()
+
+    def _warn_of_unsaved(self, unsaved: dict[str, int | None]) -> None:
+        for name, checksum in unsaved.items():
+            if self._unsaved.get(name, 0) not in (checksum, None):
+                self._unsaved[name] = None
+                warnings.warn(
+                    f"the attribute {name} changes, and checkpoints cannot hold it, so a resume "
+                    "would begin it anew. Override state_to_save and load_saved_state",
+                    MoodgameWarning,
+                    stacklevel=3,
+                )
+
+    def finish(self, progress: bool = False) -> Outcome:
+        """Run to the last generation, and report. After Ctrl-C or SIGTERM, report and raise."""
+        model = self.model
+
+        def go_on() -> bool:
+            if progress and self.outcome.last is not None:
+                bar.set_postfix_str(f"cooperation {self.outcome.last.cooperation:z.2f}", False)
+            bar.update(model.generation - bar.n)
+            return True
+
+        with interrupts.terminating_as_ctrl_c():
+            try:
+                last = model.settings.generations
+                self.advance(min(model.generation + 1, last))  # Any compiling comes before the bar.
+                with progress_bar(last, progress, initial=model.generation) as bar:
+                    self.advance(go_on=go_on)
+                    go_on()
+                return self.report()
+            except KeyboardInterrupt:
+                self.report()
+                raise
 
     def report(self) -> Outcome:
         """Bring every file up to the present generation. The run can go on afterwards."""
-        model, outcome, timeline = self.model, copy.copy(self.outcome), copy.deepcopy(self.timeline)
         self.checkpoint()
-        last = (
-            None if is_recorded(model.generation, model.settings.record_every) else model.census()
-        )
+        model, (outcome, timeline, last) = self.model, self.so_far()
         finished = model.generation >= model.settings.generations
-        if finished or not self._history.has_rows_after(model.generation):
-            self._history.end_with(last)
-        if last is not None:
-            outcome.add(last)
-            timeline.add(last)
+        with interrupts.uninterrupted:
+            if finished or not self._history.has_rows_after(model.generation):
+                self._history.end_with(last)
         report.write_reports(self.folder, model, timeline, self._frames)
+        self.reported = model.generation
         return outcome
+
+    def so_far(self) -> tuple[Outcome, Timeline, Census | None]:
+        """With the present generation, whose row comes third if it is not a recorded one."""
+        model, outcome, timeline = self.model, copy.copy(self.outcome), copy.deepcopy(self.timeline)
+        if is_recorded(model.generation, model.settings.record_every):
+            return outcome, timeline, None
+        outcome.add(last := model.census())
+        timeline.add(last)
+        return outcome, timeline, last
 
     def close(self) -> None:
         try:
@@ -193,21 +298,31 @@ class Run:
         self.close()
 
 
-def _restore(model: MoodModel, folder: Path) -> history.Mark:
-    """Put the model at the newest checkpoint that is sound. Without one it stays at the start."""
-    record, mark, problems = read_record(folder), history.Mark(), []
+def _unsaved(snapshot: Snapshot) -> dict[str, int | None]:
+    return (snapshot.model or {}).get("unsaved", {})
+
+
+def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, _Saved | None]:
+    """Put the model at the newest checkpoint that is sound. Without one it stays at the start.
+
+    Also returns any newer one that is sound in itself, but has lost its history.
+    """
+    record, mark, problems, ahead = read_record(folder), history.Mark(), [], None
     last = model.settings.generations
-    for path in filter(Path.exists, (folder / checkpoint.LATEST, folder / checkpoint.PREVIOUS)):
+    for path in filter(Path.exists, (folder / LATEST, folder / PREVIOUS)):
         try:
-            snapshot, found = checkpoint.load_checkpoint(path, record)
+            snapshot, found = load_checkpoint(path, record)
             if snapshot.generation > last:
                 raise _PastTheEnd(
-                    f"the run is at generation {snapshot.generation:,}, past --generations {last:,}"
+                    f"the run is at generation {snapshot.generation:,}, past "
+                    f"{option('generations', last)}"
                 )
             if not history.holds(folder / HISTORY, found):
+                ahead = ahead or (snapshot, found)
                 raise MoodgameError(f"{HISTORY} has changed since it was written")
-            model.restore(snapshot)
-        except (NewerFormat, checkpoint.OtherRun, _PastTheEnd) as error:
+            with expecting_sound():
+                model.restore(snapshot)
+        except (NewerFormat, OtherRun, _PastTheEnd) as error:
             # To go on would overwrite good work.
             raise MoodgameError(f"{path}: {error}") from None
         except MoodgameError as error:
@@ -219,27 +334,41 @@ def _restore(model: MoodModel, folder: Path) -> history.Mark:
         message = f"{problems[0]}. Going on from generation {model.generation:,}"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
     warn_of_release(folder, record.version)
-    return mark
+    return mark, ahead
 
 
 class _PastTheEnd(MoodgameError):
     pass
 
 
-def _finish(running: Run) -> Outcome:
-    with running, stop_request() as stop:
-        running.advance(go_on=lambda: not stop.is_set())
-        outcome = running.report()
-    if stop.is_set():
-        raise KeyboardInterrupt
-    return outcome
+def run(model: MoodModel, out: str | Path, *, progress: bool = False) -> Outcome:
+    """Run a new model to its last generation, into a run folder. Ctrl-C saves it first.
+
+    Args:
+        model: A model that has not taken a step. Its start may have been changed by hand.
+        out: The folder, which must not hold a run.
+        progress: Show a bar.
+
+    Returns:
+        When cooperation emerged, and how it held.
+    """
+    with Run.create(model, out) as running:
+        return running.finish(progress)
 
 
-def run(model: MoodModel, out: str | Path) -> Outcome:
-    """Run a new model to its last generation, into a run folder. Ctrl-C saves it first."""
-    return _finish(Run.create(model, out))
+def resume(
+    folder: str | Path, generations: int | None = None, *, progress: bool = False, **classes: Any
+) -> Outcome:
+    """Go on with a run folder. It gives the rows of a run that was never stopped.
 
+    Args:
+        folder: A run folder.
+        generations: The last generation, if not the run's own.
+        progress: Show a bar.
+        **classes: The run's own `model_class`, `agent_class` and `game`, if it had any.
 
-def resume(folder: str | Path, generations: int | None = None, **classes: Any) -> Outcome:
-    """Go on with a run folder, to its own last generation or to another."""
-    return _finish(Run.resume(folder, generations, **classes))
+    Returns:
+        When cooperation emerged, and how it held.
+    """
+    with Run.resume(folder, generations, **classes) as running:
+        return running.finish(progress)

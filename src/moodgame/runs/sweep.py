@@ -10,8 +10,9 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
+from moodgame import interrupts
 from moodgame.analysis.replicates import cell_table
-from moodgame.errors import MoodgameWarning
+from moodgame.errors import MoodgameWarning, option
 from moodgame.files import naming
 from moodgame.game.game import Game
 from moodgame.runs import sweep_report
@@ -46,11 +47,11 @@ def sweep(
 
     The other settings come from `settings`, or by name. Called again, it does what is left to do.
     """
-    with naming("--set"):
+    with naming("vary"):
         axes = parse_axes(vary)
-    with naming("--replicates"):
+    with naming(option("replicates")):
         replicates = whole(replicates)
-    with naming("--workers"):
+    with naming(option("workers")):
         workers = whole(workers)
     shared = (settings.changed() if settings else {}) | spelt(changes)
 
@@ -81,7 +82,7 @@ def run_sweep(
     if begun:
         begun.refuse_another(plan)
         warn_of_release(folder, begun.version)
-    with ExitStack() as stack:
+    with ExitStack() as stack, interrupts.terminating_as_ctrl_c():
         # A wrong address should leave no folder behind.
         remote = None if scheduler is None else stack.enter_context(mapper(1, scheduler))
         stack.callback(lock_folder(folder).release)
@@ -98,11 +99,14 @@ def run_sweep(
         options = {"unit": " runs", "disable": not progress, "smoothing": 0}
         try:
             for place, result in tqdm(results, total=plan.size, initial=len(done), **options):
-                ledger.add(left[place], result if isinstance(result, Result) else failure(result))
+                with interrupts.uninterrupted:
+                    ledger.add(
+                        left[place], result if isinstance(result, Result) else failure(result)
+                    )
+            return _report(ledger)
         except KeyboardInterrupt:
             write_csv(folder / SUMMARY, *ledger.summary())
             raise
-        return _report(ledger)
 
 
 def _begun(folder: Path) -> Ledger | None:

@@ -8,11 +8,10 @@ import numpy as np
 from moodgame import __version__
 from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError
-from moodgame.model.census import is_recorded
+from moodgame.evolution.census import is_recorded
+from moodgame.evolution.structure import build_structure
 from moodgame.model.model import MoodModel
-from moodgame.model.structure import build_structure
 from moodgame.settings import Settings
-from moodgame.settings.schema import DEFAULT_AGENTS
 from moodgame.space.graph import Graph
 
 
@@ -43,7 +42,7 @@ def run_trial(trial: Trial) -> Result:
         raise MoodgameError(f"its worker has moodgame {__version__}, not {trial.version}")
     settings = Settings(**trial.settings)
     graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
-    structure = build_structure(settings, DEFAULT_AGENTS, graphs)
+    structure = build_structure(settings, graphs)
     model, outcome = MoodModel(settings, structure=structure, keep_history=False), Outcome()
     model.observers.append(lambda model: outcome.add(model.census()))
     model.run()

@@ -14,15 +14,15 @@ FORM_STATES, GENOME_STATES, FORMS = range(5, 8)
 
 
 @kernel
-def _classify(arena: np.ndarray, genotype: int, judge: Struct, bars: np.ndarray) -> int:
+def _classify(arena: np.ndarray, genotype: int, scorer: Struct, bars: np.ndarray) -> int:
     """The class of a genotype, by a scorer without mistakes that has a pool of its own."""
-    pool = judge.pool
+    pool = scorer.pool
     pool.top = pool.pinned
     it = store(pool, load(arena, genotype, pool.draft), arena[genotype + START])
     maxcoop, nashseek = np.int64(0), pool.arena[LENGTH]  # A pool's first two records.
-    maxcoop_score, own_score = score_pair(judge, maxcoop, it)
+    maxcoop_score, own_score = score_pair(scorer, maxcoop, it)
     if maxcoop_score >= bars[0]:
-        return RECIPROCATOR if score_pair(judge, nashseek, it)[0] < bars[1] else COOPERATOR
+        return RECIPROCATOR if score_pair(scorer, nashseek, it)[0] < bars[1] else COOPERATOR
     if own_score <= bars[2]:
         return OTHER
     return NASHSEEK if pool.arena[it + FORM_KEY] == pool.arena[nashseek + FORM_KEY] else EXPLOITER
@@ -30,10 +30,16 @@ def _classify(arena: np.ndarray, genotype: int, judge: Struct, bars: np.ndarray)
 
 @kernel
 def tally(
-    pool: Struct, members: np.ndarray, weights: np.ndarray, judge: Struct, bars: np.ndarray
-) -> np.ndarray:
-    """Class shares, mean sizes and the number of minimal forms. Members' classes are kept."""
-    arena, totals = pool.arena, np.zeros(FORMS + 1)
+    pool: Struct,
+    members: np.ndarray,
+    weights: np.ndarray,
+    scorer: Struct,
+    bars: np.ndarray,
+    totals: np.ndarray,
+    classes: np.ndarray,
+) -> None:
+    """Fill in class shares, mean sizes and the number of minimal forms; and any `classes`."""
+    arena = pool.arena
     keys, seen = np.empty(len(members), np.int64), np.empty(len(members), np.int64)
     distinct, whole = np.int64(0), 0.0
     for i in range(len(members)):
@@ -43,7 +49,7 @@ def tally(
             keys[distinct], seen[distinct] = arena[genotype + FORM_KEY], genotype
             distinct += 1
             if arena[genotype + CLASS] < 0:
-                arena[genotype + CLASS] = _classify(arena, genotype, judge, bars)
+                arena[genotype + CLASS] = _classify(arena, genotype, scorer, bars)
         whole += weights[i]
         totals[arena[genotype + CLASS]] += weights[i]
         totals[FORM_STATES] += weights[i] * arena[genotype + FORM_SIZE]
@@ -53,15 +59,5 @@ def tally(
     for k in range(FORMS):
         totals[k] /= whole
     totals[FORMS] = group(keys, distinct, seen, np.empty(distinct, np.int64))
-    return totals
-
-
-@kernel
-def weighted_mean(values: np.ndarray, weights: np.ndarray, counted: np.ndarray) -> float:
-    """Summed in order, so that it is the same to the last bit on any processor."""
-    total = whole = 0.0
-    for i in range(len(values)):
-        if counted[i] > 0:
-            total += weights[i] * values[i]
-            whole += weights[i]
-    return total / whole
+    for i in range(len(classes)):
+        classes[i] = arena[members[i] + CLASS]

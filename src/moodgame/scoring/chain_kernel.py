@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, Struct, kernel, leaf, new_struct, struct, vector
+from moodgame.compiled import FLOATS, Struct, boxing, kernel, leaf, new_struct, struct, vector
 from moodgame.strategy.hash_kernel import add_product, slot
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
@@ -63,7 +63,7 @@ SCORER = ScorerType(
 )
 
 
-@kernel
+@boxing
 def new_scorer(
     pool: Struct,
     end_probability: float,

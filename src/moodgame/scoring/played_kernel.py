@@ -1,9 +1,8 @@
 """Many games played out at once, on rounds that were dealt in advance."""
 
 import numpy as np
-from numpy.random import Generator
 
-from moodgame.compiled import Struct, kernel, leaf
+from moodgame.compiled import Stream, Struct, kernel, leaf, uniform
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
@@ -43,8 +42,9 @@ def play_rounds(
     place: np.ndarray,
     dealt: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
     mistake_rate: float,
+    perception_error: float,
     totals: np.ndarray,
-    rng: Generator,
+    rng: Stream,
 ) -> None:
     """Use up the dealt rounds on the games of `players`, adding the payoffs to `totals`.
 
@@ -62,13 +62,17 @@ def play_rounds(
             columns[n] >> arena[second + BEHAVIOUR] & 1,
         )
         if mistake_rate > 0:
-            row ^= rng.random() < mistake_rate
-            column ^= rng.random() < mistake_rate
+            row ^= uniform(rng) < mistake_rate
+            column ^= uniform(rng) < mistake_rate
         totals[game, 0] += u[n, row, column]
         totals[game, 1] += v[n, row, column]
         like_row, like_column = (rows[n] ^ (row - 1)) & low, (columns[n] ^ (column - 1)) & low
-        first = _react(arena, a, first, like_column | like_row << OWN_SHIFT)
-        second = _react(arena, b, second, like_row | like_column << OWN_SHIFT)
+        seen_row, seen_column = like_row, like_column
+        if perception_error > 0:
+            seen_column ^= low * (uniform(rng) < perception_error)
+            seen_row ^= low * (uniform(rng) < perception_error)
+        first = _react(arena, a, first, seen_column | like_row << OWN_SHIFT)
+        second = _react(arena, b, second, seen_row | like_column << OWN_SHIFT)
         played += 1
         if played == lengths[game]:
             game, played = game + 1, 0

@@ -1,28 +1,38 @@
 """Compiled and cached scores, for callers that need many of them."""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from moodgame import limits
+from moodgame.compiled import stream_of
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring import chain_kernel
+from moodgame.scoring.played_kernel import play_rounds
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate
 from moodgame.strategy.pool import Pool, seen_outcomes
-from moodgame.strategy.pool_kernel import tidy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
 _FIRST_MATRIX = 104  # Enough for ten states a side; a power of two would crowd the CPU's cache.
+_DEAL = 2**15
 
 
 @lru_cache(maxsize=16)
-def _chances(game: Game, mistake_rate: float) -> np.ndarray:
+def _table(game: Game, mistake_rate: float, misreading: float) -> tuple[np.ndarray, np.ndarray]:
+    """[seat, outcome]: what a seat sees. [seat, behaviour, outcome]: two factors of its chance."""
     outcomes, bits = game.outcomes, np.arange(len(game.names))[:, None]
     own, opponent = (
         np.where(masks >> bits & 1, 1.0 - mistake_rate, mistake_rate)
         for masks in (outcomes.own, outcomes.opponent)
     )
-    return np.array([own * outcomes.weight, opponent])
+    # Each outcome again for each pair of readings. A misread action matches all the others.
+    readings = [(0, 1.0 - misreading), ((1 << len(game.names)) - 1, misreading)]
+    seen, chances = [], []
+    for (a, p), (b, q) in product(readings if misreading else readings[:1], repeat=2):
+        seen.append(seen_outcomes(game) ^ np.array([[a], [b]]))
+        chances.append([own * outcomes.weight * p, opponent * q])
+    return np.hstack(seen).astype(np.uint32), np.concatenate(chances, axis=2)
 
 
 class Scorer:
@@ -34,20 +44,24 @@ class Scorer:
         mistake_rate: float = 0.0,
         game: Game = UNIFORM,
         capacity: int = 2**16,
+        *,
+        perception_error: float = 0.0,
     ) -> None:
         check_end_probability(end_probability)
         check_mistake_rate(mistake_rate)
+        self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
+        seen, chances = _table(game, *self._rates[1:])
         slots = 1 << max(1, int(capacity) - 1).bit_length()
         self.struct = chain_kernel.new_scorer(
             self.pool.struct,
             float(end_probability),
             np.ascontiguousarray(game.payoffs(mistake_rate)),
-            _chances(game, float(mistake_rate)),
+            chances,
             np.zeros(slots, chain_kernel.ENTRY),
             np.zeros((slots, 2), np.int64),
             np.empty(8 * slots + (limits.RULES + 2) ** 2),
-            seen_outcomes(game).astype(np.uint32),
+            seen,
             np.empty(chain_kernel.LANES * (limits.RULES + 1) ** 2),
             np.empty((3, limits.STATES**2), np.int64),
             np.empty((3, limits.STATES**2)),
@@ -69,8 +83,29 @@ class Scorer:
         chain_kernel.score_games(self.struct, members, seats.ravel(), scores.reshape(-1))
         return scores[..., 0], scores[..., 1]
 
+    # These take genotypes of `pool`.
+
+    def score_genotypes(self, a: int, b: int) -> tuple[float, float]:
+        return chain_kernel.score_pair(self.struct, a, b)
+
+    def moods(self, players: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The rounds that the first of each row spends in each mood, summed with these weights."""
+        moods, (first, second) = np.zeros(len(self.pool.game.names)), players.T.copy()
+        chain_kernel.add_moods(self.struct, first, second, np.ascontiguousarray(weights), moods)
+        return moods
+
+    def play(self, players: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """r × the total payoffs of one game, played out, for each row of two players."""
+        pool, (end_probability, *errors) = self.pool, self._rates
+        lengths, stream = rng.geometric(end_probability, len(players)), stream_of(rng)
+        totals, place, rounds = np.zeros(players.shape), np.zeros(4, np.int64), int(lengths.sum())
+        for done in range(0, rounds, _DEAL):
+            dealt = tuple(map(np.ascontiguousarray, pool.game.deal(rng, min(_DEAL, rounds - done))))
+            play_rounds(pool.struct, players, lengths, place, dealt, *errors, totals, stream)
+        return end_probability * totals
+
     def _add(self, strategies: list[StrategyLike]) -> np.ndarray:
-        tidy(self.pool.struct, np.empty(0, np.int64))
+        self.pool.tidy()
         self.pool.names.clear()
         added = [self.pool.add(load_strategy(spec, self.pool.game)) for spec in strategies]
         return np.array(added, np.int64)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from moodgame import limits
 from moodgame.errors import folded, quoted
-from moodgame.model.founding import game_of
+from moodgame.evolution.resolving import game_of
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.entries import PARSERS, strategy_text
 from moodgame.settings.flags import shown

@@ -9,8 +9,8 @@ from typing import cast
 import solara
 
 from moodgame.analysis.timeline import OPENING
+from moodgame.evolution.census import Leader
 from moodgame.game.game import Game
-from moodgame.model.census import Leader
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.scoring.exact import score
 from moodgame.server import charts

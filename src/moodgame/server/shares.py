@@ -4,13 +4,10 @@ import math
 import time
 from typing import NamedTuple
 
-import numpy as np
-
 from moodgame.analysis.timeline import OPENING
 from moodgame.model.model import MoodModel
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.pool_kernel import FORM_KEY
 
 MOST_SAMPLES = 300
 _FORMS = 12  # In one sample.
@@ -62,14 +59,9 @@ class Sampler:
         self._free_at = max(self._free_at, earliest) + (time.thread_time() - worked) / _TIME_SHARE
 
     def take(self, model: MoodModel) -> Sample:
-        population, classes = model.population, model.classes()
-        keys = population.pool.field(population.members, FORM_KEY)
-        keys, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-        totals = np.bincount(groups, population.weights) / population.weights.sum()
-        shares, forms = {}, {}
-        for place in np.argsort(-totals)[:_FORMS]:
-            key, member = int(keys[place]), firsts[place]
-            shares[key] = float(totals[place])
+        classes, shares, forms = model.classes(), {}, {}
+        for key, member, share in model.population.commonest_forms(_FORMS):
+            shares[key] = share
             forms[key] = self._known.get(key) or Form(
                 model.strategy_of(member), CLASSES[classes[member]]
             )

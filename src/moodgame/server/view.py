@@ -8,8 +8,8 @@ import pandas as pd
 
 from moodgame.analysis.outcome import Outcome
 from moodgame.analysis.timeline import OPENING, Timeline
+from moodgame.evolution.census import Census, Leader
 from moodgame.game.game import Game
-from moodgame.model.census import Census, Leader
 from moodgame.model.model import MoodModel
 from moodgame.runs.report import title
 from moodgame.scoring.classes import CLASSES

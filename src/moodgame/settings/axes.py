@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, quoted
+from moodgame.errors import MoodgameError, option, quoted
 from moodgame.files import naming
 from moodgame.settings.schema import setting_name
 
@@ -43,7 +43,9 @@ def parse_axes(given: Any) -> dict[str, list[Any]]:
             if name in axes:
                 raise MoodgameError("it is given twice")
             if name == "seed":
-                raise MoodgameError("each replicate gets a seed of its own: use --replicates")
+                raise MoodgameError(
+                    f"each replicate gets a seed of its own: use {option('replicates')}"
+                )
             axes[name] = _values(name, values)
     return axes
 

@@ -14,6 +14,7 @@ from moodgame.errors import MoodgameError, MoodgameWarning, folded, quoted
 from moodgame.files import check_nesting, naming, read_text
 from moodgame.settings.axes import parse_axes
 from moodgame.settings.entries import PARSERS, as_texts
+from moodgame.settings.networks import NETWORKS, READING, STORED, is_file
 from moodgame.settings.schema import Settings, setting_name, spelt
 from moodgame.settings.values import SettingsError, switch, whole
 from moodgame.space.network import is_generator
@@ -63,12 +64,22 @@ def combine(
     path: str | Path | None, from_file: dict[str, Any], changes: dict[str, Any]
 ) -> Settings:
     changes = spelt(changes)
+    if path is not None and not changes.keys() & READING:
+        from_file = from_file | _stored_networks(Path(path).expanduser(), from_file)
     try:
         return Settings(**{k: v for k, v in (from_file | changes).items() if k not in OPTIONS})
     except SettingsError as error:
         if error.name in from_file and error.name not in changes:
             raise MoodgameError(f"{path}: {error.name.replace('_', '-')}: {error.cause}") from None
         raise
+
+
+def _stored_networks(path: Path, values: dict[str, Any]) -> dict[str, str]:
+    """A run is repeated on its folder's own graphs, whatever has become of their files."""
+    copy = path.with_name(STORED)
+    if path.name != "run.json" or not copy.is_file():
+        return {}
+    return {name: str(copy) for name in NETWORKS if is_file(name, values.get(name))}
 
 
 def parse_config(text: str, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
@@ -140,7 +151,7 @@ def _located(name: str, value: Any, config: str | Path) -> Any:
     if name in PARSERS and value is not None:
         entries = map(PARSERS[name], as_texts(name, value))
         return [str(e._replace(strategy=_strategy(e.strategy, config))) for e in entries]
-    network = name in ("network", "reproduction_network") and isinstance(value, str)
+    network = name in NETWORKS and isinstance(value, str)
     return _beside(value, config) if network and not is_generator(value) else value
 
 

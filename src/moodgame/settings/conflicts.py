@@ -1,31 +1,26 @@
 """Settings that are each in range, but cannot hold together."""
 
-from typing import TYPE_CHECKING
-
 from moodgame import limits
+from moodgame.errors import option
 from moodgame.game.behaviours import BASIC
 from moodgame.settings.entries import parse_injection, parse_start, start_shares
+from moodgame.settings.fields import Fields
 from moodgame.settings.values import SettingsError, blaming
 from moodgame.space.grid import parse_size
 
-if TYPE_CHECKING:
-    from moodgame.settings.schema import Settings
 
-_AGENTS_ONLY = (
-    *("grid", "network", "reproduction_network", "place"),
-    *("update", "updating", "payoff", "partners", "self_play"),
-)
-
-
-def check_conflicts(settings: "Settings") -> None:
+def check_conflicts(settings: Fields) -> None:
     with blaming("start"):
         shares = start_shares([parse_start(t) for t in settings.start]) if settings.start else []
-    if settings.population == "replicator":
-        _check_replicator(settings, shares)
+    _check_kind(settings)
+    if "threshold" not in settings.kind.ignores:
+        _check_threshold(settings, shares)
     if settings.grid is not None and settings.network is not None:
         raise SettingsError("network", "choose a grid or a network, not both")
     if settings.place and not settings.spatial:
-        raise SettingsError("place", "there are no nodes without --grid or --network")
+        raise SettingsError(
+            "place", f"there are no nodes without {option('grid')} or {option('network')}"
+        )
     if settings.partners != 1 and (settings.grid is not None or settings.network is not None):
         raise SettingsError("partners", "on a grid or a network, an agent plays all its neighbours")
     if settings.partners != "all" and not 1 <= settings.partners <= limits.PARTNERS:
@@ -36,23 +31,25 @@ def check_conflicts(settings: "Settings") -> None:
     if settings.grid is not None:
         with blaming("grid"):
             parse_size(settings.grid)
-    if uses_fitness(settings) and settings.fitness == "linear" and settings.selection > 1:
+    if settings.linear_fitness and settings.selection > 1:
         raise SettingsError(
             "selection",
             "linear fitness, 1 - w + w × payoff, takes a strength of at most 1. "
-            "For stronger selection, add --fitness exponential",
+            f"For stronger selection, add {option('fitness', 'exponential')}",
         )
 
 
-def uses_fitness(settings: "Settings") -> bool:
-    """The other rules compare payoffs, whatever their sign."""
-    return settings.update not in ("fermi", "copy-best")
+def _check_kind(settings: Fields) -> None:
+    refused = [name for name in settings.kind.refuses if name in settings.changed()]
+    if settings.scoring == "agents" and settings.kind.refuses:
+        refused.append("scoring")
+    if refused:
+        raise SettingsError(
+            refused[0], f"this needs individuals, so it goes with {option('population', 'agents')}"
+        )
 
 
-def _check_replicator(settings: "Settings", shares: list[float]) -> None:
-    for name in _AGENTS_ONLY:
-        if name in settings.changed():
-            raise SettingsError(name, "this needs individuals, so it goes with --population agents")
+def _check_threshold(settings: Fields, shares: list[float]) -> None:
     threshold = settings.threshold
     if settings.mutation_rate > 0 and threshold < limits.SMALLEST_THRESHOLD:
         raise SettingsError(
@@ -72,5 +69,5 @@ def _check_replicator(settings: "Settings", shares: list[float]) -> None:
             raise SettingsError(
                 name,
                 f"a share of {low[0]:g} is extinct from the outset. "
-                f"Raise it, or lower --threshold from {threshold:g}",
+                f"Raise it, or lower {option('threshold')} from {threshold:g}",
             )

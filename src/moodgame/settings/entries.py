@@ -7,6 +7,7 @@ Settings hold them as the text that a user types. A strategy in that text may be
 import json
 import os
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from moodgame.errors import MoodgameError, quoted
@@ -68,6 +69,7 @@ def parse_placement(text: str) -> Placement:
     return Placement(text[:at].strip(), text[at + 1 :].strip())
 
 
+@lru_cache(maxsize=4096)  # Settings are checked again at each change.
 def parse_injection(text: str) -> Injection:
     generation, colon, rest = text.partition(":")
     strategy, share = parse_start(rest)

@@ -1,11 +1,13 @@
 """Settings as command-line flags, and back."""
 
 import argparse
+import os
 import shlex
+import subprocess
 from typing import Any
 
+from moodgame.errors import flag
 from moodgame.settings.schema import Settings
-from moodgame.settings.values import flag
 
 
 def shown(value: object) -> str:
@@ -36,11 +38,21 @@ def given_flags(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def command_line(settings: Settings) -> str:
-    """The command that makes this run, quoted for a POSIX shell."""
-    words = ["moodgame", "run"]
+    """The command that makes this run."""
+    words = ["run"]
     for name, value in settings.changed().items():
         if isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))
         else:
             words += [flag(name), *map(shown, value if isinstance(value, tuple) else [value])]
-    return shlex.join(words)
+    return command(*words)
+
+
+def command(*words: object) -> str:
+    """A `moodgame` command, quoted for this system's shell."""
+    typed = ["moodgame", *map(str, words)]
+    if os.name != "nt":
+        return shlex.join(typed)
+    # `list2cmdline` quotes only for spaces, but cmd.exe also reads the notation's > and others.
+    quoted = (subprocess.list2cmdline([word]) for word in typed)
+    return " ".join(f'"{w}"' if w[0] != '"' and set(w) & set("<>|&^(),;") else w for w in quoted)

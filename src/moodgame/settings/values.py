@@ -8,12 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic import BeforeValidator
 
-from moodgame.errors import MoodgameError, choose, quoted
+from moodgame.errors import MoodgameError, choose, option, quoted
 from moodgame.strategy.kinds import kind_weights
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 class SettingsError(MoodgameError):
@@ -21,10 +17,10 @@ class SettingsError(MoodgameError):
 
     def __init__(self, name: str, cause: str) -> None:
         super().__init__(name, cause)
-        self.name, self.cause = name, cause
+        self.name, self.cause, self._option = name, cause, option(name)
 
     def __str__(self) -> str:
-        return f"{flag(self.name)}: {self.cause}"
+        return f"{self._option}: {self.cause}"
 
 
 @contextmanager

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from random import Random
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -19,7 +18,6 @@ from moodgame.space.listing import SimpleEdges, list_networkx, simplify
 
 if TYPE_CHECKING:
     import networkx as nx
-    from mesa.discrete_space import Cell, DiscreteSpace
 
 _SUGGESTION_CANDIDATES = 5_000
 
@@ -51,6 +49,9 @@ class Graph:
         edges, _ = simplify(listing, weighted, directed)
         listing.warn("the networkx graph")
         return cls.from_edges(list(listing.nodes), edges)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
     @property
     def size(self) -> int:
@@ -151,13 +152,11 @@ class Graph:
             pass
         raise MoodgameError("the saved graph is damaged")
 
-    def to_networkx(self) -> "nx.Graph":
-        """A networkx graph whose nodes are the labels."""
-        return self._networkx(list(self.labels))
-
-    def _networkx(self, names: Sequence[object]) -> "nx.Graph":
+    def to_networkx(self, numbered: bool = False) -> "nx.Graph":
+        """A networkx graph whose nodes are the labels, or else their numbers."""
         import networkx as nx
 
+        names = range(self.size) if numbered else list(self.labels)
         g = nx.DiGraph() if self.directed else nx.Graph()
         g.add_nodes_from(names)
         sources, targets, weights, _ = self.edges()
@@ -167,32 +166,6 @@ class Graph:
         else:
             g.add_edges_from(zip(*ends, strict=True))
         return g
-
-    def to_mesa(self, random: Random) -> tuple["DiscreteSpace", list["Cell"]]:
-        """Mesa's own space for this graph, and its cells in node order.
-
-        A network's cells have the node numbers as coordinates, because Mesa cannot draw other
-        names. The labels are in `space.G.nodes[number]["label"]`.
-        """
-        from mesa import discrete_space
-
-        if self.grid:
-            kind = {
-                "moore": discrete_space.OrthogonalMooreGrid,
-                "von-neumann": discrete_space.OrthogonalVonNeumannGrid,
-                "hexagonal": discrete_space.HexGrid,
-            }[self.grid.neighbourhood]
-            space = kind(self.grid[:2], torus=self.grid.torus, random=random)
-            cells = [space[cell] for cell in np.ndindex(*self.grid[:2])]
-            if 1 in self.grid[:2]:  # On so narrow a torus, Mesa joins each cell to itself.
-                for cell in cells:
-                    cell.disconnect(cell)
-            return space, cells
-        g = self._networkx(range(self.size))
-        g.add_nodes_from((node, {"label": label}) for node, label in enumerate(self.labels))
-        # Left to itself, Mesa computes a spring layout, which takes minutes on a large network.
-        space = discrete_space.Network(g, random=random, layout=dict(enumerate(self.positions())))
-        return space, [space[node] for node in range(self.size)]
 
 
 def _packed(value: Any) -> np.ndarray:

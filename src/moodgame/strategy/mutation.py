@@ -9,7 +9,7 @@ from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import kind_weights
-from moodgame.strategy.mutation_kernel import Mutations, mutant
+from moodgame.strategy.mutation_kernel import Mutations
 from moodgame.strategy.pool import Pool
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
@@ -24,7 +24,8 @@ def mutations(
         )
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
-    return Mutations(cumulative, int(max_states), int(max_rules), len(game.names), 1 + bool(own))
+    behaviours = (1 << len(game.names)) - 1
+    return Mutations(cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own))
 
 
 def mutate(
@@ -53,4 +54,4 @@ def mutate(
     pool = Pool(game)
     rules = mutations(game, weights, max_states, max_rules, own_conditions)
     parent = pool.add(load_strategy(strategy, game))
-    return pool.strategy(mutant(pool.struct, parent, rules, 0, np.random.default_rng(rng)))
+    return pool.strategy(pool.mutant(parent, rules, 0, np.random.default_rng(rng)))

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from moodgame.compiled import Struct, kernel
+from moodgame.compiled import Stream, Struct, kernel, uniform
 from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load, store
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
@@ -20,6 +19,7 @@ from moodgame.strategy.pool_kernel import (
     WANT,
     log_birth,
 )
+from moodgame.strategy.random_kernel import another, below
 
 ADD_STATE, REMOVE_STATE, ADD_RULE, REMOVE_RULE = range(4)
 REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR = range(4, 8)
@@ -29,20 +29,8 @@ class Mutations(NamedTuple):
     cumulative: tuple[float, ...]  # The chance of each kind or an earlier one.
     max_states: int
     max_rules: int
-    behaviours: int
+    behaviours: int  # A bit for each that may be played or tested for.
     sides: int  # 2 if conditions on a player's own action may arise, else 1.
-
-
-@kernel
-def below(rng: Generator, count: int) -> int:
-    return int(rng.random() * count)
-
-
-@kernel
-def another(rng: Generator, count: int, taken: int) -> int:
-    """A random number below `count`, other than `taken`."""
-    drawn = below(rng, count - 1)
-    return drawn + (drawn >= taken)
 
 
 @kernel
@@ -89,7 +77,7 @@ def _remove_state(draft: np.ndarray, size: int, start: int, removed: int) -> int
 
 
 @kernel
-def _any_bit(rng: Generator, mask: int) -> int:
+def _any_bit(rng: Stream, mask: int) -> int:
     """One of the set bits of a mask, or 0 if it has none."""
     count = 0
     for bit in range(2 * OWN_SHIFT):
@@ -100,12 +88,12 @@ def _any_bit(rng: Generator, mask: int) -> int:
 
 
 @kernel
-def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng: Generator) -> None:
+def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng: Stream) -> None:
     care, want = draft[state, at + CARE], draft[state, at + WANT]
     change = below(rng, np.int64(3)) if care else 0
     if change == 0:
         bit = _any_bit(rng, allowed & ~care)
-        care, want = care | bit, want | (bit if rng.random() < 0.5 else 0)
+        care, want = care | bit, want | (bit if uniform(rng) < 0.5 else 0)
     elif change == 1:
         bit = _any_bit(rng, care)
         care, want = care & ~bit, want & ~bit
@@ -135,7 +123,7 @@ def _drop_unreachable(draft: np.ndarray, work: np.ndarray, size: int, start: int
 
 
 @kernel
-def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Generator) -> bool:
+def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Stream) -> bool:
     """Apply a mutation to one of all the rules. Returns whether there was anything to do."""
     total = 0
     for state in range(size):
@@ -162,14 +150,14 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Gener
 
 
 @kernel
-def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Generator) -> int:
+def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
     """A genotype one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
     draft, start = pool.draft, pool.arena[parent + START]
     size = load(pool.arena, parent, draft)
-    allowed = (1 << rules.behaviours) - 1
+    allowed = rules.behaviours
     if rules.sides == 2:
         allowed |= allowed << OWN_SHIFT
-    kind, chance = np.int64(0), rng.random()
+    kind, chance = np.int64(0), uniform(rng)
     while chance >= rules.cumulative[kind]:
         kind += 1
     state = below(rng, size)
@@ -190,15 +178,14 @@ def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Ge
         _change_condition(draft, state, STATE + RULE * last, allowed, rng)
         _move_rule(draft, state, last, below(rng, last + 1))
     elif kind == CHANGE_BEHAVIOUR:
-        draft[state, BEHAVIOUR] = another(rng, rules.behaviours, draft[state, BEHAVIOUR])
+        bit = _any_bit(rng, rules.behaviours & ~(1 << draft[state, BEHAVIOUR]))
+        if bit == 0:
+            return parent
+        draft[state, BEHAVIOUR] = 0
+        while bit := bit >> 1:
+            draft[state, BEHAVIOUR] += 1
     elif not _edit_rule(draft, size, kind, allowed, rng):
         return parent
     child = store(pool, _drop_unreachable(draft, pool.work, size, start), np.int64(0))
     log_birth(pool, child, pool.arena[parent + SERIAL], generation, kind)
     return child
-
-
-@kernel
-def gap(rng: Generator, rate: float) -> float:
-    """How many individuals are passed over before the next one mutates."""
-    return np.floor(np.log1p(-rng.random()) / np.log1p(-rate)) if rate > 0 else np.inf

@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import limits
+from moodgame.compiled import stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.minimal_kernel import WORK_ROWS, store
+from moodgame.strategy.mutation_kernel import Mutations, mutant
 
 NO_PARENT = -1
+
+type Genome = tuple[int, ...]
 
 
 class Birth(NamedTuple):
@@ -23,7 +27,7 @@ class Birth(NamedTuple):
     parent: int
     generation: int
     kind: int
-    genome: tuple[int, ...]
+    genome: Genome
 
 
 def _bit_sets(flags: np.ndarray) -> np.ndarray:
@@ -45,7 +49,7 @@ def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, n
     return matches, possible, np.random.PCG64(0).random_raw(4 * matches.shape[1]).view(np.int64)
 
 
-def encode(strategy: Strategy, game: Game) -> tuple[int, ...]:
+def encode(strategy: Strategy, game: Game) -> Genome:
     """A strategy as a *genome*: its start, followed by its states as a record holds them."""
     bits = {name: bit for bit, name in enumerate(game.names)}
     genome = [strategy.start]
@@ -64,7 +68,7 @@ def encode(strategy: Strategy, game: Game) -> tuple[int, ...]:
     return tuple(genome)
 
 
-def _rows(genome: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+def _rows(genome: Genome) -> Iterator[tuple[int, ...]]:
     at = 1
     while at < len(genome):
         end = at + layout.STATE + layout.RULE * max(0, genome[at + layout.RULES])
@@ -73,7 +77,7 @@ def _rows(genome: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
 
 
 @lru_cache(maxsize=4096)
-def decode(genome: tuple[int, ...], game: Game, name: str = "") -> Strategy:
+def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
     def conditions(care: int, want: int) -> dict[str, bool]:
         return {b: bool(want >> bit & 1) for bit, b in enumerate(game.names) if care >> bit & 1}
 
@@ -88,7 +92,7 @@ def decode(genome: tuple[int, ...], game: Game, name: str = "") -> Strategy:
     return Strategy(states, genome[0], name)
 
 
-def _genome(array: np.ndarray, record: int) -> tuple[int, ...]:
+def _genome(array: np.ndarray, record: int) -> Genome:
     states = array[record + layout.HEADER : record + array[record + layout.FORM]]
     return (int(array[record + layout.START]), *states.tolist())
 
@@ -105,44 +109,69 @@ class Pool:
         prints = np.empty((limits.STATES, limits.RULES + 1), np.int64)
         work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
         self.struct = layout.new_pool(matches, possible, salts, self._draft, prints, work)
-        self.names: dict[int, str] = {}
+        self._known_arena = layout.arena_of(self.struct)
+        self.names: dict[Genome, str] = {}  # They outlive their bearers, who may arise again.
         for behaviour in ("MaxCoop", "NashSeek"):  # A census classifies against these.
             self.add(Strategy([State(behaviour)]))
         layout.pin(self.struct)
 
+    @property
+    def _arena(self) -> np.ndarray:
+        if not layout.has_arena(self.struct, self._known_arena):
+            self._known_arena = layout.arena_of(self.struct)
+        return self._known_arena
+
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
         """Store a strategy, whose parent's serial number may be given, and return its genotype."""
-        for state, row in enumerate(_rows(encode(strategy, self.game))):
+        genome = encode(strategy, self.game)
+        for state, row in enumerate(_rows(genome)):
             self._draft[state, : len(row)] = row
         genotype = store(self.struct, len(strategy.states), int(strategy.start))
         layout.log_birth(self.struct, genotype, parent, generation, -1)
         if strategy.name:
-            self.names[int(self.field(genotype, layout.GENOME_KEY))] = strategy.name
+            self.names[genome] = strategy.name
         return genotype
 
-    def field(self, genotypes: Any, field: int) -> Any:
-        """One field of the header, for a genotype or an array of them."""
-        return layout.arena_of(self.struct)[genotypes + field]
+    def mutant(
+        self, genotype: int, mutations: Mutations, generation: int, rng: np.random.Generator
+    ) -> int:
+        return mutant(self.struct, genotype, mutations, generation, stream_of(rng))
+
+    def tidy(self, genotypes: np.ndarray | None = None) -> None:
+        """Make room if it is needed. Only `genotypes` are kept, and they are updated in place."""
+        layout.tidy(self.struct, np.empty(0, np.int64) if genotypes is None else genotypes)
 
     def strategy(self, genotype: int) -> Strategy:
-        arena = layout.arena_of(self.struct)
-        name = self.names.get(arena[genotype + layout.GENOME_KEY], "")
-        return decode(_genome(arena, genotype), self.game, name)
+        genome = _genome(self._arena, genotype)
+        return decode(genome, self.game, self.names.get(genome, ""))
 
-    def names_of(self, genotypes: np.ndarray) -> list[str]:
-        return [
-            self.names.get(key, "") for key in self.field(genotypes, layout.GENOME_KEY).tolist()
-        ]
+    # Each of these takes a genotype, or an array of them.
+
+    def form_keys(self, genotypes: Any) -> Any:
+        """The same for all that play alike."""
+        return self._arena[genotypes + layout.FORM_KEY]
+
+    def genome_keys(self, genotypes: Any) -> Any:
+        """The same for equal automata."""
+        return self._arena[genotypes + layout.GENOME_KEY]
+
+    def serials(self, genotypes: Any) -> Any:
+        """They rise from parent to child, and no two births share one."""
+        return self._arena[genotypes + layout.SERIAL]
+
+    def sizes(self, genotypes: Any, minimal: bool = False) -> Any:
+        """The number of states, as inherited or in the minimal form."""
+        return self._arena[genotypes + (layout.FORM_SIZE if minimal else layout.SIZE)]
 
     def genomes(self, genotypes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Many genomes end to end, and where each one ends."""
-        lengths = self.field(genotypes, layout.FORM) - layout.HEADER + 1
+        lengths = self._arena[genotypes + layout.FORM] - layout.HEADER + 1
         ends = np.cumsum(lengths)
         places = np.arange(ends[-1]) + np.repeat(
             genotypes + layout.HEADER - 1 - (ends - lengths), lengths
         )
         places[ends - lengths] = genotypes + layout.START
-        return layout.arena_of(self.struct)[places], ends
+        return self._arena[places], ends
 
     def take_births(self) -> list[Birth]:
         """The births since the last call. The log is off until the first."""

@@ -7,7 +7,7 @@ result may depend on them. A record is a header, the states as inherited, and th
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import INTEGERS, Struct, kernel, new_struct, struct, vector
+from moodgame.compiled import INTEGERS, Struct, boxing, kernel, new_struct, struct, vector
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
 LENGTH, GENOME_KEY, FORM_KEY, SIZE, START, FORM_SIZE, FORM, CLASS, SERIAL, MOVED = range(10)
@@ -55,7 +55,7 @@ POOL = PoolType(
 )
 
 
-@kernel
+@boxing
 def new_pool(
     matches: np.ndarray,
     possible: np.ndarray,
@@ -120,9 +120,14 @@ def tidy(pool: Struct, members: np.ndarray) -> None:
     pool.arena, pool.top, pool.full = new, top, 2 * top + len(members) + _SPARE
 
 
-@kernel
+@boxing
 def arena_of(pool: Struct) -> np.ndarray:
     return pool.arena
+
+
+@kernel
+def has_arena(pool: Struct, arena: np.ndarray) -> bool:
+    return pool.arena.ctypes.data == arena.ctypes.data
 
 
 @kernel
@@ -130,7 +135,7 @@ def pin(pool: Struct) -> None:
     pool.pinned = pool.top
 
 
-@kernel
+@boxing
 def take_births(pool: Struct) -> tuple[np.ndarray, int]:
     """Turn the log on, and hand over what it holds."""
     pool.logging = True

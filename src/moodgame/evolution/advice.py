@@ -1,0 +1,89 @@
+"""Warnings before a run: of settings that do nothing, and of figures that would be noise."""
+
+import math
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from moodgame.errors import MoodgameWarning, option
+from moodgame.evolution.resolving import population_class
+from moodgame.evolution.structure import Structure
+from moodgame.game.game import Game
+from moodgame.settings import Settings
+from moodgame.settings.entries import parse_injection
+from moodgame.settings.kinds import UPDATES
+from moodgame.settings.networks import GIVEN, NETWORKS, READING, is_file
+
+_NOISY = 0.1  # On the scale of cooperation: a third of the way from emergence to its top.
+
+
+def advise(settings: Settings, game: Game, structure: Structure, named: Iterable[str]) -> None:
+    warn([*ineffective(settings, game, structure, named), *noisy(settings, game, structure)])
+
+
+def ineffective(
+    settings: Settings, game: Game, structure: Structure, named: Iterable[str]
+) -> list[str]:
+    """What resolved settings ask for in vain. `named` are those that the user wrote out."""
+    uneven = _uneven(settings, structure) if "offspring" in named else []
+    return [*_unused(settings, game), *uneven, *_late(settings)]
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, MoodgameWarning, stacklevel=3)
+
+
+def _unused(settings: Settings, game: Game) -> list[str]:
+    """Not errors, since a sweep may cover runs that use a setting and runs that do not."""
+    s = settings
+    files = any(is_file(name, getattr(s, name)) for name in NETWORKS)
+    reasons = [
+        (True, " ".join(s.kind.ignores), f"with {option('population', s.population)}"),
+        (s.grid is None, "neighbourhood torus", f"without {option('grid')}"),
+        (not files, " ".join(READING), "without a network file"),
+        (True, " ".join(UPDATES[s.update].ignores), f"under {option('update', s.update)}"),
+        (game.exact and s.game != GIVEN, "samples", "on a game with an exact table"),
+        (s.game == GIVEN, "correlation noise samples", "on a game that is given as an object"),
+    ]
+    changed = s.changed()
+    return [
+        f"{option(name, False if changed[name] is False else None)} has no effect {where}"
+        for applies, names, where in reasons
+        for name in names.split()
+        if applies and name in changed
+    ]
+
+
+def _uneven(settings: Settings, structure: Structure) -> list[str]:
+    plain = settings.update == "proportional" and settings.updating == "synchronous"
+    if settings.offspring != "even" or (plain and structure.reproducing is None):
+        return []
+    return [
+        f"{option('offspring', 'even')} has no effect on a graph, one at a time, or under another "
+        f"{option('update')}: there every replacement is drawn on its own"
+    ]
+
+
+def _late(settings: Settings) -> list[str]:
+    last = max((parse_injection(text).generation for text in settings.inject), default=0)
+    if last <= settings.generations:
+        return []
+    return [f"{option('inject')} at generation {last:,} comes after the run's last generation"]
+
+
+def noisy(settings: Settings, game: Game, structure: Structure) -> list[str]:
+    if settings.scoring == "exact" or math.isnan(game.cooperation(0.0, settings.mistake_rate)):
+        return []
+    (low, high), r = game.scale(settings.mistake_rate), settings.end_probability
+    # The variance of r × a game's total comes from its length, and from its rounds' payoffs.
+    variance = (1 - r) * high**2 + r * game.deal(np.random.default_rng(0), 1000).u.var()
+    games, _ = population_class(settings).count_games(settings, structure)
+    if math.sqrt(variance / max(1, games)) < _NOISY * (high - low):
+        return []
+    return [
+        f"{option('scoring', settings.scoring)}: with so few games, chance alone moves a "
+        "generation's cooperation across the levels for emergence, dips and collapses. Go by the "
+        "class shares instead"
+    ]

@@ -1,0 +1,277 @@
+"""The state of a run: its population, its generator, its clock and its injections."""
+
+import warnings
+from bisect import bisect_right
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from moodgame import interrupts
+from moodgame.errors import MoodgameError
+from moodgame.evolution.pace import Pace
+from moodgame.evolution.population import Games, Mutator
+from moodgame.evolution.resolving import check_rounds, first_shares, population_class
+from moodgame.evolution.snapshot import Snapshot, restore_snapshot, take_snapshot
+from moodgame.evolution.structure import Structure
+from moodgame.game.game import Game
+from moodgame.settings import Settings, SettingsError
+from moodgame.settings.entries import parse_injection
+from moodgame.settings.networks import NETWORKS
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.pool import encode
+from moodgame.strategy.reading import parse_strategy
+
+# Kernels and graphs hold all other settings from the start. A network's name is only a record.
+_CHANGEABLE = ("generations", "record_every", "checkpoint_every", "inject", *NETWORKS)
+
+type _Injections = dict[int, list[tuple[Strategy, float]]]
+
+
+class _State(NamedTuple):
+    rng: Any
+    members: np.ndarray
+    weights: np.ndarray
+    names: int  # How many the pool has. A dictionary keeps its order.
+
+
+class Engine:
+    """Takes resolved settings. A generation is `begin`, the four stages, and `advance`."""
+
+    def __init__(
+        self, settings: Settings, game: Game, structure: Structure, rng: Generator | None = None
+    ) -> None:
+        self.game, self.structure = game, structure
+        self.rng = np.random.default_rng(settings.seed) if rng is None else rng
+        self._settings, self._injections = settings, _by_generation(settings, game)
+        self._due = sorted(self._injections)
+        self.generation = 0
+        self.changes = 0  # Counts the times that the population or its scores were touched.
+        self._begun: _State | None = None
+        self._previewed: tuple[int, Any, Any] | None = None
+        self._pace = Pace()
+        self.population = population_class(settings)(settings, game, structure, self.rng)
+        self.population.found(first_shares(settings, game))
+        self._let_in()
+        self._first_names = dict(self.population.pool.names)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        for name, value in settings:
+            if name not in _CHANGEABLE and value != getattr(self._settings, name):
+                raise SettingsError(name, "this cannot change once a model is made. Make a new one")
+        injections = _by_generation(settings, self.game)
+        for generation in {*injections, *self._injections}:
+            past = generation <= self.generation
+            if past and injections.get(generation) != self._injections.get(generation):
+                raise SettingsError("inject", f"generation {generation:,} has come already")
+        self._settings, self._injections, self._due = settings, injections, sorted(injections)
+
+    # One generation, stage by stage.
+
+    def begin(self) -> None:
+        """From here on, `undo` leads back to this state."""
+        if self._begun is None:
+            self._begun = self._state()
+
+    def pair(self) -> None:
+        self.changes += 1
+        self.population.pair()
+
+    def interact(self) -> None:
+        self.changes += 1
+        population = self.population
+        if self._settings.scoring == "exact":
+            population.interact()
+        else:
+            games = population.games()
+            check_rounds(self._settings, len(games.players))
+            results = population.scorer.play(population.members[games.players], self.rng)
+            population.settle(games, results)
+
+    def settle(self, games: Games, results: np.ndarray) -> None:
+        """Set the scores from games that were played elsewhere."""
+        self.changes += 1
+        self.population.settle(games, results)
+
+    def reproduce(self, interact: Callable[[], None] | None = None) -> None:
+        """One at a time, games are played again after each change: by `interact`, if given."""
+        self.changes += 1
+        population = self.population
+        if interact is None and self._settings.scoring != "exact":
+            interact = self.interact
+
+        def rescore() -> None:
+            assert interact is not None
+            interact()
+            population.check_payoffs()
+
+        population.check_payoffs()
+        population.reproduce(rescore if interact else None)
+
+    def mutate(self, mutator: Mutator | None = None) -> None:
+        self.changes += 1
+        self.population.mutate(mutator)
+
+    def mutant(self, strategy: Strategy) -> Strategy:
+        pool, mutations = self.population.pool, self.population.dynamics.mutations
+        parent = pool.add(Strategy(strategy.states, strategy.start))
+        return pool.strategy(pool.mutant(parent, mutations, self.generation + 1, self.rng))
+
+    def advance(self) -> None:
+        """End the generation. The caller holds signals back."""
+        population = self.population
+        population.pool.tidy(population.members)
+        population.clock[0] = self.generation + 1
+        self._arrive(1)
+
+    def undo(self) -> None:
+        """Drop a generation that was begun and not ended."""
+        with interrupts.uninterrupted:
+            if self._begun is not None:
+                self._return_to(self._begun)
+                self._begun = None
+
+    def _arrive(self, generations: int) -> None:
+        self.generation += generations
+        self.changes += 1
+        self._begun = None
+        if self.generation in self._injections:
+            self._let_in()
+
+    def _let_in(self) -> None:
+        population = self.population
+        for strategy, share in self._injections.get(self.generation, ()):
+            population.inject(population.pool.add(strategy, -1, self.generation), share)
+
+    def _state(self) -> _State:
+        population = self.population
+        weights = population.weights if population.individuals else population.weights.copy()
+        names = len(population.pool.names)
+        return _State(self.rng.bit_generator.state, population.members.copy(), weights, names)
+
+    def _return_to(self, state: _State) -> None:
+        population = self.population
+        self.changes += 1
+        self.rng.bit_generator.state = state.rng
+        same = np.array_equal(population.members, state.members)
+        if not (same and np.array_equal(population.weights, state.weights)):
+            population.fill(state.members, state.weights)
+        while len(population.pool.names) > state.names:
+            population.pool.names.popitem()
+
+    # Many generations.
+
+    def evolve(self, until: int, arrived: Callable[[], object] = lambda: None) -> None:
+        """Go on to a generation with the built-in stages. A signal stops it between two.
+
+        `arrived` is called whenever the generation has changed, before any signal is let through.
+        """
+        self.population.clear_costs()
+        while self.generation < until:
+            due = bisect_right(self._due, self.generation)
+            stop = min(until, self._due[due]) if due < len(self._due) else until
+            if self._settings.scoring != "exact" or self.population.divisible:
+                interrupts.deliver()
+                self._step(arrived)
+                continue
+            for generations in self._pace.slices(stop - self.generation):
+                interrupts.deliver()
+                with interrupts.uninterrupted:
+                    self.population.evolve(generations, self._take_preview())
+                    self._arrive(generations)
+                    arrived()
+
+    def _step(self, arrived: Callable[[], object]) -> None:
+        self.begin()
+        try:
+            if not self._take_preview():
+                self.pair()
+                self.interact()
+            self.reproduce()
+            self.mutate()
+            with interrupts.uninterrupted:
+                self.advance()
+                arrived()
+        finally:
+            self.undo()
+
+    # Looking ahead.
+
+    def preview(self, play: Callable[[], None] | None = None) -> None:
+        """Score the present generation as its step will, and put back all else.
+
+        `play` replaces `pair` and `interact`. The population's scores are scratch between steps.
+        """
+        with interrupts.deferring:
+            before, state = self.rng.bit_generator.state, self._state() if play else None
+            self.population.clear_costs()
+            try:
+                if play:
+                    play()
+                else:
+                    self.pair()
+                    self.interact()
+                    self._previewed = self.changes, before, self.rng.bit_generator.state
+            finally:
+                with interrupts.uninterrupted:
+                    self.rng.bit_generator.state = before
+                    if state:
+                        self._return_to(state)
+
+    def _take_preview(self) -> bool:
+        """Built-in games depend on nothing else, so they need not be played twice."""
+        if self._previewed is None:
+            return False
+        (changes, before, after), self._previewed = self._previewed, None
+        if changes != self.changes or before != self.rng.bit_generator.state:
+            return False
+        self.rng.bit_generator.state = after
+        return True
+
+    # Saving.
+
+    def snapshot(self) -> Snapshot:
+        """The state as plain data. With the settings, it decides the rest of the run."""
+        return take_snapshot(self.population, dict(self.rng.bit_generator.state))
+
+    def restore(self, saved: Snapshot) -> None:
+        """Go on from a snapshot of a run with the same settings."""
+        if tuple(saved.behaviours) != self.game.names:
+            raise MoodgameError(
+                f"it needs a game with the behaviours {', '.join(saved.behaviours)}"
+            )
+        # Snapshots in format 1 lack the names of strategies that had died out.
+        past = (self._injections[g] for g in self._due if g <= saved.generation)
+        names = {encode(s, self.game): s.name for entries in past for s, _ in entries if s.name}
+        with interrupts.uninterrupted:
+            restore_snapshot(self.population, saved, self._first_names | names)
+            self.rng.bit_generator.state = saved.rng
+            self.generation, self._begun = saved.generation, None
+            self.changes += 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (self.settings, self.game, self.structure, self.rng, self.snapshot())
+
+
+def _rebuilt(
+    settings: Settings, game: Game, structure: Structure, rng: Generator, saved: Snapshot
+) -> Engine:
+    with warnings.catch_warnings(action="ignore"):  # They were given when it was first made.
+        engine = Engine(settings, game, structure, rng)
+    engine.restore(saved)
+    return engine
+
+
+def _by_generation(settings: Settings, game: Game) -> _Injections:
+    entries = [parse_injection(text) for text in settings.inject]
+    strategies = {text: parse_strategy(text, game) for text in {e.strategy for e in entries}}
+    injections: _Injections = {}
+    for generation, text, share in entries:
+        injections.setdefault(generation, []).append((strategies[text], share))
+    return injections

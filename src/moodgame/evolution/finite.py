@@ -1,0 +1,264 @@
+"""A population of individual agents, well mixed or on graphs."""
+
+import warnings
+from collections.abc import Callable
+from importlib import import_module
+
+import numba
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from moodgame import limits
+from moodgame.compiled import address_of
+from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.evolution import finite_kernel as kernels
+from moodgame.evolution import meeting_kernel
+from moodgame.evolution.pace import Pace
+from moodgame.evolution.population import Games, Mutator, Population
+from moodgame.evolution.structure import Structure, placements
+from moodgame.game.game import Game
+from moodgame.settings import Settings
+from moodgame.settings.kinds import UPDATES
+from moodgame.space.adjacency import weighted_degrees
+from moodgame.space.graph import Graph
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.reading import label
+
+_MANY = 2_000  # One at a time, a generation of more agents can take seconds.
+_ROUNDING = 1e-13  # Of the largest payoff in the game.
+
+
+def _links(graph: Graph | None, direction: str) -> kernels.Links:
+    if graph is None:
+        return np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
+    starts, nodes, weights = graph.adjacency(direction)
+    return starts, nodes, weights
+
+
+class Finite(Population):
+    individuals = True
+
+    def __init__(
+        self, settings: Settings, game: Game, structure: Structure, rng: Generator
+    ) -> None:
+        size = settings.agents or 0
+        super().__init__(settings, game, structure, rng, min(max(2 * size**2, 2**12), 2**19))
+        self.members, self.weights = np.zeros(size, np.int64), np.ones(size)
+        self.scores, self.game_counts, self.costs = np.zeros(size), np.zeros(size), np.zeros(size)
+        self._paired = structure.playing is None and settings.partners != "all"
+        self._one_at_a_time = settings.updating == "asynchronous"
+        self.divisible = self._one_at_a_time and size > _MANY
+        self._pace = Pace()
+        rounding = _ROUNDING * float(np.abs(game.payoffs()).max())
+        self.struct = kernels.new_finite(
+            self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
+            (self._one_at_a_time, settings.offspring == "even", rounding, *self._choose_kernels()),
+        )
+        self._opponents = _links(structure.playing, "both")
+        sources, heirs = (_links(structure.reproducing, side) for side in ("in", "out"))
+        kernels.link(self.struct, self._opponents, sources, heirs)
+        self._seat_at_random()
+
+    def _choose_kernels(self) -> tuple[int, int, int]:
+        """Only those that this run needs are compiled, and now, while Ctrl-C is not held back."""
+        way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
+        self._interact, rescore = (
+            getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay")
+        )
+        rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
+        mixed = self.structure.reproducing is None and not self._one_at_a_time
+        self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
+        finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
+        kernels.evolve.compile((finite, whole, switch))
+        return (
+            address_of(self._interact, finite),
+            address_of(rescore, finite, whole, whole) if self._one_at_a_time else 0,
+            address_of(self._update, finite, whole, switch, switch),
+        )
+
+    @classmethod
+    def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
+        if structure.playing:
+            opponents = structure.playing.adjacency("both")
+            return len(opponents.nodes) / 2, float(weighted_degrees(opponents).max())
+        size = settings.agents or 0
+        partners = size - 1 if settings.partners == "all" else settings.partners
+        return partners * size / 2, partners
+
+    @property
+    def mutants_expected(self) -> float:
+        return self.dynamics.mutation_rate * len(self.members)
+
+    def found(self, shares: dict[Strategy, float]) -> None:
+        genotypes = np.array([self.pool.add(strategy) for strategy in shares])
+        counts = _apportion(np.array([*shares.values()]), len(self.members), self.rng)
+        if self.settings.start and not counts.all():
+            name = label([*shares][counts.argmin()], self.game)
+            warnings.warn(f"the share of {name} comes to no agent", MoodgameWarning, stacklevel=2)
+        self.members[:] = self.rng.permutation(genotypes.repeat(counts))
+        for strategy, nodes in placements(self.settings, self.structure, self.game):
+            self.members[nodes] = self.pool.add(strategy)
+
+    def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
+        if members.shape != self.members.shape:
+            raise ValueError
+        self.members[:] = members
+
+    # Who meets whom.
+
+    def _seat_at_random(self) -> None:
+        size, rounds = len(self.members), int(self.settings.partners) if self._paired else 0
+        counted = np.tile(np.arange(size + size % 2) < size, rounds)
+        self._seat(np.zeros(len(counted), np.int64), counted, own=False)
+
+    def _seat(self, seats: np.ndarray, counted: np.ndarray, own: bool) -> None:
+        self._own_seats = True  # Until all is in place, so that an interrupted change is redone.
+        self._seats, self._counted = seats, counted
+        kernels.seat(self.struct, seats, counted)
+        # Playing counts the games too, but an override of `interact` may only write scores.
+        if own:
+            counts = np.bincount(seats, minlength=len(self.members))
+        elif self.structure.playing:
+            counts = weighted_degrees(self.structure.playing.adjacency("both"))
+        else:
+            counts = np.array(self.count_games(self.settings, self.structure)[1])
+        self.game_counts[:] = counts + self.dynamics.self_play
+        self._own_seats = own
+
+    def set_pairs(self, pairs: ArrayLike) -> None:
+        if not self._paired:
+            raise MoodgameError(
+                "pairs can be chosen only where agents meet partners, not all or neighbours"
+            )
+        seats = self.indices(pairs, "pairs")
+        if seats.ndim != 2 or seats.shape[1] != 2 or not len(seats):
+            raise MoodgameError("pairs must be one or more rows of two agents' indices")
+        self._seat(seats.ravel(), np.ones(seats.size, bool), own=True)
+
+    def indices(self, given: ArrayLike, what: str) -> np.ndarray:
+        """A checked copy of agents' indices: kernels check no bounds."""
+        array, size = np.asarray(given), len(self.members)
+        whole = array.astype(np.int64, order="C") if array.dtype.kind in "iu" else None
+        if whole is None or not kernels.all_below(whole.ravel(), size):
+            raise MoodgameError(f"{what} must be agents' indices, from 0 to {size - 1}")
+        return whole
+
+    def _checked(self, index: int) -> int:
+        size = len(self.members)
+        if not (isinstance(index, int | np.integer) and 0 <= index < size):
+            raise MoodgameError(f"there is no agent {index}: they are 0 to {size - 1:,}")
+        return index
+
+    def neighbours(self, index: int) -> np.ndarray:
+        self._checked(index)
+        if self.structure.reproducing is None:
+            return np.delete(np.arange(len(self.members)), index)
+        starts, nodes, _ = self.structure.reproducing.adjacency("in")
+        return nodes[starts[index] : starts[index + 1]].copy()
+
+    def games(self) -> Games:
+        size = len(self.members)
+        if self._paired:
+            players, weights = self._seats.reshape(-1, 2), self._counted.reshape(-1, 2) * 1.0
+        elif self.structure.playing is None:
+            if size * (size - 1) // 2 > limits.LISTED_GAMES:
+                raise MoodgameError(
+                    f"{size:,} agents that all meet have more games than the limit of "
+                    f"{limits.LISTED_GAMES:,} that can be listed or played out"
+                )
+            players = np.column_stack(np.triu_indices(size, 1))
+            weights = np.ones(players.shape)
+        else:
+            starts, nodes, edge_weights = self._opponents
+            edges = np.column_stack([np.repeat(np.arange(size), np.diff(starts)), nodes])
+            once = edges[:, 0] < edges[:, 1]
+            players = edges[once]
+            weights = np.ones(players.shape) * (
+                edge_weights[once, None] if len(edge_weights) else 1
+            )
+        if self.dynamics.self_play:
+            players = np.vstack([players, np.arange(size).repeat(2).reshape(-1, 2)])
+            weights = np.vstack([weights, np.tile([1.0, 0.0], (size, 1))])
+        return Games(players.copy(), weights)
+
+    def sample_games(self, most: int) -> Games:
+        if self.settings.partners == "all":
+            return super().sample_games(most)
+        players, weights = self.games()
+        if len(players) > most // 2:
+            # A generator of its own leaves the run's random numbers alone.
+            chosen = np.random.default_rng(self.clock).choice(
+                len(players), most // 2, replace=False
+            )
+            players, weights = players[chosen], weights[chosen]
+        players, weights = (np.vstack([side, side[:, ::-1]]) for side in (players, weights))
+        counts = self.game_counts[players]
+        return Games(players, weights / np.where(counts > 0, counts, 1.0))
+
+    def settle(self, games: Games, results: np.ndarray) -> np.ndarray:
+        self.game_counts[:] = super().settle(games, results)
+        return self.game_counts
+
+    # A generation.
+
+    def pair(self) -> None:
+        if self._own_seats:
+            self._seat_at_random()
+        kernels.pair(self.struct)
+
+    def interact(self) -> None:
+        self._interact(self.struct)
+
+    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+        deaths = kernels.count_deaths(self.struct)
+        if not self._one_at_a_time:
+            self._update(self.struct, deaths, False, True)
+        elif rescore is None:
+            for number, events in enumerate(self._pace.slices(deaths)):
+                self._update(self.struct, events, True, number == 0)
+        else:
+            for _ in range(deaths):
+                before = self.pool.genome_keys(self.members)  # Offsets differ on a resume.
+                self._update(self.struct, 1, False, True)
+                if (self.pool.genome_keys(self.members) != before).any():
+                    rescore()
+
+    def set_strategy(self, index: int, strategy: Strategy) -> None:
+        self.members[self._checked(index)] = self.pool.add(strategy, -1, self.clock[0])
+
+    def inherit(self, parents: ArrayLike) -> None:
+        indices = self.indices(parents, "parents")
+        if indices.shape != self.members.shape:
+            raise MoodgameError(
+                f"inherit() needs one parent for each of {len(self.members)} agents"
+            )
+        self.members[:] = self.members[indices]
+
+    def mutate(self, mutator: Mutator | None) -> None:
+        if mutator is None:
+            kernels.mutate(self.struct)
+            return
+        at = kernels.next_mutant(self.struct, -1)
+        while at < len(self.members):
+            self.members[at] = self.custom_mutant(self.members[at], mutator)
+            at = kernels.next_mutant(self.struct, at)
+
+    def evolve(self, generations: int, played: bool) -> None:
+        if self._own_seats:  # Left by an override of `pair` that has since been removed.
+            self._seat_at_random()
+        kernels.evolve(self.struct, generations, played)
+
+    def inject(self, genotype: int, share: float) -> None:
+        size = len(self.members)
+        count = max(round(share * size), int(share > 0))
+        self.members[self.rng.choice(size, count, replace=False)] = genotype
+
+
+def _apportion(shares: np.ndarray, size: int, rng: Generator) -> np.ndarray:
+    """Whole numbers of agents by largest remainder, with ties drawn by lot."""
+    exact = np.round(shares * size, 6)
+    counts = exact.astype(np.int64)
+    order = np.lexsort((rng.random(len(shares)), counts - exact))
+    counts[order[: size - counts.sum()]] += 1
+    return counts

@@ -1,0 +1,92 @@
+"""The replicator form: the limit of very many agents, as shares of inherited automata."""
+
+from collections.abc import Callable
+
+import numba
+import numpy as np
+from numpy.random import Generator
+
+from moodgame.evolution import replicator_kernel as kernels
+from moodgame.evolution.population import Games, Mutator, Population
+from moodgame.evolution.structure import Structure
+from moodgame.game.game import Game
+from moodgame.settings import Settings
+from moodgame.strategy.automaton import Strategy
+
+
+class Replicator(Population):
+    def __init__(
+        self, settings: Settings, game: Game, structure: Structure, rng: Generator
+    ) -> None:
+        super().__init__(settings, game, structure, rng)
+        kernels.evolve.compile((kernels.MIXTURE, numba.int64, numba.boolean))
+
+    @classmethod
+    def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
+        """Each automaton meets each, so this is at the outset."""
+        members = len(settings.start) or 9
+        return members * (members + 1) / 2, 1
+
+    @property
+    def mutants_expected(self) -> float:
+        return self.settings.mutation_rate / self.settings.entry_share
+
+    def found(self, shares: dict[Strategy, float]) -> None:
+        self.fill(np.array([*map(self.pool.add, shares)]), np.array([*shares.values()]))
+
+    def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
+        s, count = self.settings, len(members)
+        # After a cull there are at most 1 / threshold members, and one more is let in at a time.
+        room = count + 2 + (int(1 / s.threshold) if s.mutation_rate else 0)
+        genotypes, (scores, shares, costs) = np.zeros(room, np.int64), np.zeros((3, room))
+        genotypes[:count], shares[:count] = members, weights
+        self._arrays, self._count = (genotypes, scores, shares, costs), np.array([count])
+        own = self._count, s.entry_share, s.entry_from == "parent", s.threshold
+        self.struct = kernels.new_mixture(self._shared_fields(*self._arrays), own)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        """Point at the part of each array that is in use."""
+        (members, scores, shares, costs), used = self._arrays, slice(self._count[0])
+        self.members, self.scores, self.costs = members[used], scores[used], costs[used]
+        self.weights = self.game_counts = shares[used]
+
+    def clear_costs(self) -> None:
+        self._arrays[-1].fill(0.0)
+
+    def games(self) -> Games:
+        players = np.column_stack(np.triu_indices(len(self.members)))
+        weights = self.weights[players[:, ::-1]]
+        weights[players[:, 0] == players[:, 1]] /= 2
+        return Games(players, weights)
+
+    def pair(self) -> None:
+        """In the limit everyone meets the whole population."""
+
+    def interact(self) -> None:
+        kernels.interact(self.struct)
+
+    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+        kernels.reproduce(self.struct)
+        self._refresh()
+
+    def mutate(self, mutator: Mutator | None) -> None:
+        if mutator is None:
+            kernels.mutate(self.struct)
+            self._refresh()
+            return
+        for _ in range(kernels.count_mutants(self.struct)):
+            parent = kernels.pick_parent(self.struct)
+            child = self.custom_mutant(self.members[parent], mutator)
+            kernels.admit_mutant(self.struct, child, parent)
+            self._refresh()
+
+    def evolve(self, generations: int, played: bool) -> None:
+        kernels.evolve(self.struct, generations, played)
+        self._refresh()
+
+    def inject(self, genotype: int, share: float) -> None:
+        if len(self.members) + 2 > len(self._arrays[0]):
+            self.fill(self.members, self.weights)  # For room.
+        kernels.admit(self.struct, genotype, share, -1)
+        self._refresh()

@@ -1,0 +1,194 @@
+"""The replicator form: shares of inherited automata under Eq. 2, x' = x + δ x (s - s̄) / s̄."""
+
+import numpy as np
+from numba.core import types
+
+from moodgame.compiled import FLOATS, INTEGERS, Struct, boxing, kernel, new_struct, struct, uniform
+from moodgame.evolution.dynamics_kernel import POPULATION, fitness, settle_payoffs
+from moodgame.scoring.chain_kernel import score_pair
+from moodgame.strategy.hash_kernel import group
+from moodgame.strategy.mutation_kernel import mutant
+from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY, tidy
+
+_TINY = 1e-300  # Smaller shares lose precision and slow the processor down.
+
+
+@struct
+class MixtureType(types.StructRef):
+    pass
+
+
+MIXTURE = MixtureType(
+    [
+        *POPULATION,
+        ("count", INTEGERS),  # How many of the members are in use.
+        ("entry_share", types.float64),
+        ("from_parent", types.boolean),
+        ("threshold", types.float64),
+        ("shares", FLOATS),
+        ("stale", types.boolean),  # Whether the members have changed since the rest was made.
+        ("forms", INTEGERS),  # Each member's minimal form, as an index into `keys`.
+        ("keys", INTEGERS),
+        ("matrix", FLOATS),  # [opponent's form, own form]
+        ("sums", FLOATS),
+    ]
+)
+
+
+@boxing
+def new_mixture(shared: tuple, own: tuple) -> Struct:
+    it = new_struct(MIXTURE)
+    it.scorer, it.dynamics, it.rng, it.clock, it.members, it.scores, it.games, it.costs = shared
+    it.count, it.entry_share, it.from_parent, it.threshold = own
+    room = len(it.members)
+    it.shares, it.payoffs, it.sums = it.games, np.empty(room), np.empty(2 * room)
+    it.stale, it.forms = True, np.empty(room, np.int64)
+    it.keys, it.matrix = np.empty(0, np.int64), np.empty(0)
+    return it
+
+
+@kernel
+def _tabulate(mixture: Struct) -> None:
+    """Score the forms that are present against each other, keeping what is known."""
+    scorer, members, count = mixture.scorer, mixture.members, mixture.count[0]
+    arena, old_keys, old = scorer.pool.arena, mixture.keys, mixture.matrix
+    present, firsts = np.empty(count, np.int64), np.empty(count, np.int64)
+    for i in range(count):
+        present[i] = arena[members[i] + FORM_KEY]
+    size, old_size = group(present, count, mixture.forms, firsts), len(old_keys)
+    keys, was, matrix = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size * size)
+    for f in range(size):
+        keys[f], was[f] = present[firsts[f]], -1
+        for k in range(old_size):
+            if old_keys[k] == keys[f]:
+                was[f] = k
+                break
+        for g in range(f + 1):
+            if was[f] >= 0 and was[g] >= 0:
+                mine, theirs = old[was[g] * old_size + was[f]], old[was[f] * old_size + was[g]]
+            else:
+                mine, theirs = score_pair(scorer, members[firsts[f]], members[firsts[g]])
+            matrix[g * size + f], matrix[f * size + g] = mine, theirs
+    mixture.keys, mixture.matrix, mixture.stale = keys, matrix, False
+
+
+@kernel
+def interact(mixture: Struct) -> None:
+    if mixture.stale:
+        _tabulate(mixture)
+    forms, shares, scores, matrix = mixture.forms, mixture.shares, mixture.scores, mixture.matrix
+    size, count, sums = len(mixture.keys), mixture.count[0], mixture.sums
+    for f in range(2 * size):  # Each form's score, followed by each form's share.
+        sums[f] = 0.0
+    for i in range(count):
+        sums[size + forms[i]] += shares[i]
+    for g in range(size):
+        share, row = sums[size + g], np.uint64(g * size)
+        for f in range(size):
+            sums[f] += share * matrix[row + np.uint64(f)]
+    assortment = mixture.dynamics.assortment
+    if assortment:
+        for f in range(size):
+            sums[f] += assortment * (matrix[f * size + f] - sums[f])
+    for i in range(count):
+        scores[i] = sums[forms[i]]
+
+
+@kernel
+def _cull(mixture: Struct) -> None:
+    """Drop the members below the threshold, but never the last, and scale the shares to 1."""
+    members, shares, count = mixture.members, mixture.shares, mixture.count
+    largest, total, kept = 0.0, 0.0, 0
+    for i in range(count[0]):
+        if shares[i] > largest:
+            largest = shares[i]
+    threshold = min(max(mixture.threshold, _TINY), largest)
+    for i in range(count[0]):
+        if shares[i] >= threshold:
+            members[kept], shares[kept] = members[i], shares[i]
+            total += shares[i]
+            kept += 1
+    for i in range(kept):
+        shares[i] /= total
+    if kept < count[0]:
+        count[0], mixture.stale = kept, True
+
+
+@kernel
+def reproduce(mixture: Struct) -> None:
+    shares, weights, dynamics = mixture.shares, mixture.payoffs, mixture.dynamics
+    count, mean = mixture.count[0], 0.0
+    top = settle_payoffs(mixture, np.int64(0), count)
+    for i in range(count):
+        weights[i] = fitness(weights[i], top, dynamics.selection, dynamics.exponential)
+        mean += shares[i] * weights[i]
+    for i in range(count if mean > 0 else 0):
+        shares[i] *= 1.0 - dynamics.replacement + dynamics.replacement * weights[i] / mean
+    _cull(mixture)
+
+
+@kernel
+def admit(mixture: Struct, genotype: int, share: float, donor: int) -> None:
+    """Let a genotype in, at the cost of the member `donor`, or of everyone if that is -1."""
+    members, shares, count = mixture.members, mixture.shares, mixture.count
+    arena, place = mixture.scorer.pool.arena, 0
+    if donor < 0:
+        for i in range(count[0]):
+            shares[i] *= 1.0 - share
+    else:
+        share = min(share, shares[donor])
+        shares[donor] -= share
+    while place < count[0] and arena[members[place] + GENOME_KEY] != arena[genotype + GENOME_KEY]:
+        place += 1
+    if place == count[0]:
+        members[place], shares[place] = genotype, 0.0
+        count[0], mixture.stale = place + 1, True
+    shares[place] += share
+    _cull(mixture)
+
+
+@kernel
+def count_mutants(mixture: Struct) -> int:
+    """A Poisson number with the mean (mutation rate) / (entry share), from its waiting times."""
+    count, left = 0, mixture.dynamics.mutation_rate / mixture.entry_share
+    while left > 0 and (left := left + np.log1p(-uniform(mixture.rng))) > 0:
+        count += 1
+    return count
+
+
+@kernel
+def pick_parent(mixture: Struct) -> int:
+    shares, parent = mixture.shares, 0
+    ticket = uniform(mixture.rng) - shares[0]
+    while ticket >= 0 and parent < mixture.count[0] - 1:
+        parent += 1
+        ticket -= shares[parent]
+    return parent
+
+
+@kernel
+def admit_mutant(mixture: Struct, child: int, parent: int) -> None:
+    arena = mixture.scorer.pool.arena
+    if arena[child + GENOME_KEY] != arena[mixture.members[parent] + GENOME_KEY]:
+        admit(mixture, child, mixture.entry_share, parent if mixture.from_parent else -1)
+
+
+@kernel
+def mutate(mixture: Struct) -> None:
+    for _ in range(count_mutants(mixture)):
+        pool, parent, born = mixture.scorer.pool, pick_parent(mixture), mixture.clock[0] + 1
+        child = mutant(pool, mixture.members[parent], mixture.dynamics.mutations, born, mixture.rng)
+        admit_mutant(mixture, child, parent)
+
+
+@kernel
+def evolve(mixture: Struct, generations: int, played: bool) -> None:
+    pool = mixture.scorer.pool
+    for generation in range(generations):
+        if generation or not played:
+            interact(mixture)
+        reproduce(mixture)
+        mutate(mixture)
+        if pool.top >= pool.full:
+            tidy(pool, mixture.members[: mixture.count[0]])
+        mixture.clock[0] += 1

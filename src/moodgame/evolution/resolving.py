@@ -1,0 +1,107 @@
+"""From settings to a run that can be made: what is left open is decided, and the rest checked."""
+
+from importlib import import_module
+
+from moodgame import limits
+from moodgame.errors import MoodgameError, option
+from moodgame.evolution.population import Population, check_fitness
+from moodgame.evolution.structure import (
+    Structure,
+    build_structure,
+    count_agents,
+    placements,
+)
+from moodgame.game.game import Game
+from moodgame.game.spec import make_game
+from moodgame.seeds import fresh_seed
+from moodgame.settings import Settings, SettingsError
+from moodgame.settings.entries import PARSERS, Start, parse_start, self_contained, start_shares
+from moodgame.settings.networks import GIVEN
+from moodgame.settings.values import blaming
+from moodgame.space.graph import Graph
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.reading import parse_strategy
+
+
+def population_class(settings: Settings) -> type[Population]:
+    module, name = settings.kind.home.split(".")
+    return getattr(import_module(f"moodgame.evolution.{module}"), name)
+
+
+def game_of(settings: Settings) -> Game:
+    if settings.game == GIVEN:
+        raise SettingsError("game", "this run's game was a Python object: pass it again as game=")
+    try:
+        return make_game(settings.game, settings.correlation, settings.noise, settings.samples)
+    except MoodgameError as error:
+        raise SettingsError("game", str(error).removeprefix("game ")) from None
+
+
+def resolve(
+    settings: Settings,
+    game: Game,
+    graphs: dict[str, Graph] | None = None,
+    structure: Structure | None = None,
+) -> tuple[Settings, Structure]:
+    """Settings with a seed, a size and no strategy files, and their graphs if not given."""
+    changes: dict[str, object] = {"seed": fresh_seed() if settings.seed is None else settings.seed}
+    for name in PARSERS:
+        with blaming(name):
+            changes[name] = self_contained(name, getattr(settings, name), game)
+    settings = settings.replace(**changes)
+    structure = structure or build_structure(settings, graphs)
+    if "agents" not in settings.kind.ignores:
+        settings = settings.replace(agents=count_agents(settings, structure))
+    _check_sizes(settings, game)
+    games, most = population_class(settings).count_games(settings, structure)
+    if settings.scoring != "exact":
+        check_rounds(settings, games)
+    lowest = game.payoffs(settings.mistake_rate).min()
+    check_fitness(settings, lowest * (most + settings.self_play if settings.payoff == "sum" else 1))
+    placements(settings, structure, game)
+    return settings, structure
+
+
+def _check_sizes(settings: Settings, game: Game) -> None:
+    if settings.mutation_rate == 0:
+        return
+    for name, parse in PARSERS.items():
+        for spec in {parse(text).strategy for text in getattr(settings, name)}:
+            states = parse_strategy(spec, game).states
+            rules = max(len(state.rules) for state in states)
+            if len(states) > settings.max_states or rules > settings.max_rules:
+                raise SettingsError(
+                    name,
+                    f"a strategy with {len(states)} states and up to {rules} rules a state is past "
+                    f"the limits of mutation. Raise {option('max_states')} or "
+                    f"{option('max_rules')}",
+                )
+
+
+def check_rounds(settings: Settings, games: float) -> None:
+    """Refuse a generation with too much to play out."""
+    rounds, remedy = games / settings.end_probability, f"Raise {option('end_probability')}"
+    if settings.updating == "asynchronous":  # All games are played again after each change.
+        rounds *= 1 + settings.replacement * (settings.agents or 1)
+        remedy += f", or use {option('updating', 'synchronous')}"
+    if games > limits.LISTED_GAMES:
+        raise SettingsError(
+            "scoring",
+            f"one generation has {games:,.0f} games to play out, past the limit of "
+            f"{limits.LISTED_GAMES:,}",
+        )
+    if rounds > limits.PLAYED_ROUNDS:
+        raise SettingsError(
+            "scoring",
+            f"playing out one generation would take {rounds:.2g} rounds, "
+            f"past the limit of {limits.PLAYED_ROUNDS:.0e}. {remedy}",
+        )
+
+
+def first_shares(settings: Settings, game: Game) -> dict[Strategy, float]:
+    starts = [parse_start(text) for text in settings.start] or [Start(name) for name in game.names]
+    shares: dict[Strategy, float] = {}
+    for start, share in zip(starts, start_shares(starts), strict=True):
+        strategy = parse_strategy(start.strategy, game)
+        shares[strategy] = shares.get(strategy, 0.0) + share
+    return {strategy: share for strategy, share in shares.items() if share > 0}

@@ -1,0 +1,58 @@
+"""A population as plain data, from which the same population can be made again."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moodgame.errors import MoodgameError
+from moodgame.evolution.population import Population
+from moodgame.strategy.pool import Genome, decode, encode
+
+
+class Snapshot(NamedTuple):
+    generation: int
+    rng: dict[str, Any]  # The state of the bit generator.
+    behaviours: list[str]
+    names: dict[int, str]  # Of the strategies that have one, by their index among the genomes.
+    genomes: np.ndarray  # Of the inherited automata and then of the named ones, end to end.
+    ends: np.ndarray
+    members: np.ndarray  # Indices among the genomes.
+    weights: np.ndarray
+    model: dict[str, Any] | None = None  # What a Mesa model adds, as JSON could hold it.
+
+
+def take_snapshot(population: Population, rng: dict[str, Any]) -> Snapshot:
+    pool, (firsts, _, members) = population.pool, population.distinct()
+    genomes, ends = pool.genomes(population.members[firsts])
+    return Snapshot(
+        int(population.clock[0]),
+        rng,
+        list(population.game.names),
+        dict(enumerate(pool.names.values(), len(ends))),
+        np.concatenate([genomes, *pool.names]),
+        np.append(ends, ends[-1] + np.cumsum([*map(len, pool.names)], dtype=np.int64)),
+        members,
+        population.weights.copy(),
+    )
+
+
+def restore_snapshot(population: Population, saved: Snapshot, names: dict[Genome, str]) -> None:
+    """Fill a population from a snapshot, which is checked first: kernels check no bounds."""
+    pool, game, members, weights = population.pool, population.game, saved.members, saved.weights
+    try:
+        genotypes = []
+        for index, numbers in enumerate(np.split(saved.genomes, saved.ends[:-1])):
+            genome = tuple(numbers.tolist())
+            strategy = decode(genome, game)
+            if encode(strategy, game) != genome:
+                raise ValueError
+            genotypes.append(pool.add(strategy))
+            if index in saved.names:
+                names[genome] = saved.names[index]
+        sound = members.shape == weights.shape == (len(weights),) and members.min() >= 0
+        if not (sound and np.all(np.isfinite(weights) & (weights > 0)) and saved.generation >= 0):
+            raise ValueError
+        population.fill(np.array(genotypes)[members], weights)
+    except (ValueError, IndexError, TypeError):
+        raise MoodgameError("the population in it is damaged, or is another run's") from None
+    population.clock[0], pool.names = saved.generation, names

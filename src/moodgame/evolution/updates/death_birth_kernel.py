@@ -1,0 +1,84 @@
+"""Death-birth: an agent dies, and its neighbours compete for its place by fitness."""
+
+import numpy as np
+
+from moodgame.compiled import Struct, kernel, leaf, uniform
+from moodgame.evolution.dynamics_kernel import Dynamics, fitness
+from moodgame.evolution.finite_kernel import Links
+from moodgame.evolution.updates.events_kernel import begin, pick_victims, rescore
+from moodgame.evolution.updates.urn_kernel import draw, fill_urn, update_urn
+from moodgame.strategy.random_kernel import below
+
+
+@leaf
+def _lottery(
+    sources: Links,
+    payoffs: np.ndarray,
+    node: int,
+    itself: bool,
+    dynamics: Dynamics,
+    reach: np.ndarray,
+    chance: float,
+) -> int:
+    """A neighbour, by fitness and weight. The node `itself` has the mean weight of its edges."""
+    starts, nodes, weights = sources
+    selection, exponential = dynamics.selection, dynamics.exponential
+    first, degree = starts[node], starts[node + 1] - starts[node]
+    if degree == 0:
+        return node
+    top = payoffs[node] if itself else -np.inf
+    if exponential:
+        for k in range(degree):
+            top = max(top, payoffs[nodes[first + k]])
+    while True:
+        total = edges = 0.0
+        for k in range(degree):
+            weight = weights[first + k] if len(weights) else 1.0
+            total += weight * fitness(payoffs[nodes[first + k]], top, selection, exponential)
+            edges += weight
+            reach[k] = total
+        if itself:
+            total += edges / degree * fitness(payoffs[node], top, selection, exponential)
+        if total > 0 or selection == 0:
+            break
+        selection = 0.0  # Where nobody has any fitness, all have the same.
+    passed = 0
+    for k in range(degree):  # Counting is quicker than a branch that cannot be predicted.
+        passed += reach[k] <= chance * total
+    return node if passed == degree else nodes[first + passed]
+
+
+@kernel
+def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itself: bool) -> int:
+    """With `itself`, the agent whose place it is takes part."""
+    parents = begin(finite, one_at_a_time, first)
+    victims = finite.victims if one_at_a_time else pick_victims(finite, events, np.bool_(False))
+    members, payoffs, dynamics, rng = finite.members, finite.payoffs, finite.dynamics, finite.rng
+    starts, nodes, weights = sources = finite.sources
+    selection, exponential, mixed = dynamics.selection, dynamics.exponential, len(starts) == 0
+    if first and mixed:
+        fill_urn(finite)
+    urn, reach, top = finite.tree, np.empty(len(members)), finite.top
+    for event in range(events):
+        victim = below(rng, len(members)) if one_at_a_time else victims[event]
+        if mixed:
+            parent = draw(urn, -1 if itself else victim, selection, rng)
+        else:
+            # Most draws are settled by one candidate, accepted in proportion to its fitness.
+            degree = starts[victim + 1] - starts[victim]
+            ticket = uniform(rng) * (degree + itself)
+            parent = nodes[starts[victim] + int(ticket)] if ticket < degree else victim
+            bar = (ticket - int(ticket)) * fitness(top, top, selection, exponential)
+            if len(weights) or bar >= fitness(payoffs[parent], top, selection, exponential):
+                parent = _lottery(sources, payoffs, victim, itself, dynamics, reach, uniform(rng))
+        old, members[victim] = members[victim], parents[parent]
+        if one_at_a_time and old != members[victim]:
+            touched, top = rescore(finite, victim, old), finite.top
+            if mixed:
+                update_urn(finite, touched)
+    return events
+
+
+@kernel
+def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
+    return compete(finite, events, one_at_a_time, first, np.bool_(False))

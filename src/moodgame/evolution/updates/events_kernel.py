@@ -1,0 +1,77 @@
+"""What the update rules share: the start of a generation's events, and the wake of each."""
+
+import numpy as np
+
+from moodgame.compiled import Stream, Struct, call, kernel, leaf, uniform
+from moodgame.evolution.dynamics_kernel import settle_payoffs
+from moodgame.evolution.finite_kernel import Links
+from moodgame.strategy.pool_kernel import FORM_KEY
+from moodgame.strategy.random_kernel import another, below
+
+
+@kernel
+def begin(finite: Struct, one_at_a_time: bool, first: bool) -> np.ndarray:
+    """Settle the payoffs, and return the genotypes that parents pass on."""
+    members, before, seats, size = finite.members, finite.before, finite.seats, len(finite.members)
+    if first:
+        finite.top = settle_payoffs(finite, np.int64(0), size)
+    if not one_at_a_time:
+        for i in range(size):
+            before[i] = members[i]
+        return before
+    if first:
+        finite.touched = np.empty(size + len(seats), np.int64)
+        # Each agent's first seat, followed by each seat's next of the same agent; -1 ends a list.
+        links = finite.next_seats = np.empty(size + len(seats), np.int64)
+        for i in range(size):
+            links[i] = -1
+        for k in range(len(seats) - 1, -1, -1):
+            links[size + k], links[seats[k]] = links[seats[k]], k
+    return members
+
+
+@kernel
+def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> np.ndarray:
+    """All agents, with so many different ones, chosen at random, in front."""
+    victims, rng = finite.victims, finite.rng
+    for i in range(len(victims)):
+        victims[i] = i
+    if shuffled or deaths < len(victims):
+        for i in range(deaths):
+            j = i + below(rng, len(victims) - i)
+            victims[i], victims[j] = victims[j], victims[i]
+    return victims
+
+
+@kernel
+def rescore(finite: Struct, changed: int, old: int) -> int:
+    """Bring payoffs up to date after an agent lost the genotype `old`. Counts the `touched`."""
+    arena, touched = finite.scorer.pool.arena, finite.touched
+    if arena[old + FORM_KEY] != arena[finite.members[changed] + FORM_KEY]:
+        count = call(finite.rescore, finite, changed, old)
+    else:
+        touched[0], count = changed, np.int64(finite.dynamics.state_cost != 0)
+    for k in range(count):
+        finite.top = max(finite.top, settle_payoffs(finite, touched[k], touched[k] + 1))
+    return count
+
+
+@leaf
+def neighbour(links: Links, node: int, size: int, rng: Stream) -> int:
+    """A neighbour, in proportion to the edge's weight; the node itself if it has none."""
+    starts, nodes, weights = links
+    if len(starts) == 0:
+        return another(rng, size, node)
+    edge, end = starts[node], starts[node + 1]
+    if edge == end:
+        return node
+    if len(weights) == 0:
+        return nodes[edge + below(rng, end - edge)]
+    total = 0.0
+    for k in range(edge, end):
+        total += weights[k]
+    ticket = uniform(rng) * total - weights[edge]
+    while ticket >= 0 and edge < end - 1:
+        edge += 1
+        ticket -= weights[edge]
+    return nodes[edge]

@@ -1,0 +1,153 @@
+"""A Mesa agent that plays by its strategy. It is a handle on one row of the model's arrays."""
+
+import copy
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import mesa
+import numpy as np
+
+from moodgame.errors import MoodgameError
+from moodgame.game.game import Game
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.reading import StrategyLike
+
+if TYPE_CHECKING:
+    from mesa.discrete_space import Cell
+
+PLAYING = ("begin", "mood", "act", "interpret")  # The members that decide how an agent plays.
+_DEAL = 1024
+
+
+class View(NamedTuple):
+    """One round as one player sees it. Payoffs are indexed [my action, their action]."""
+
+    own_payoffs: np.ndarray
+    opponent_payoffs: np.ndarray
+    own_choices: dict[str, int]  # What each behaviour would play in my seat,
+    opponent_choices: dict[str, int]  # and in the opponent's.
+
+
+class MoodAgent(mesa.Agent):
+    """A player. It keeps its place for the whole run: a birth replaces its strategy.
+
+    With `scoring="agents"`, or if a subclass overrides `begin`, `mood`, `act` or `interpret`,
+    every round of every game goes through those. Otherwise Eq. 1 gives what they would earn.
+
+    Args:
+        model: The `MoodModel`, which makes all its agents itself.
+        index: Its place in arrays such as `model.scores`.
+    """
+
+    model: Any
+    state = 0  # Of its automaton, in the game that it is playing.
+    _playing: Strategy | None = None
+
+    def __init__(self, model: mesa.Model, index: int) -> None:
+        if getattr(model, "_agent_rows", None) is not None:
+            raise MoodgameError("the population has a fixed size: give the model an agent_class")
+        super().__init__(model)
+        self.index = index
+
+    @property
+    def strategy(self) -> Strategy:
+        """The automaton as it was inherited. It can be set."""
+        return self.model.strategy_of(self.index)
+
+    @strategy.setter
+    def strategy(self, strategy: StrategyLike) -> None:
+        self.model.set_strategy(self.index, strategy)
+        self.__dict__.pop("_playing", None)
+
+    @property
+    def score(self) -> float:
+        """Its mean score over this generation's games."""
+        return self.model._score_of(self.index)
+
+    @property
+    def mood(self) -> str:
+        """The behaviour that it plays now; outside a game, the one that it would begin with."""
+        if self._playing is None:
+            return self.strategy.states[self.strategy.start].behaviour
+        return self._playing.states[self.state].behaviour
+
+    @property
+    def cell(self) -> "Cell | None":
+        """Its cell of the model's Mesa space, or None in a well-mixed population."""
+        return self.model.cells[self.index] if self.model.graph else None
+
+    @property
+    def label(self) -> str:
+        """Its node's label, or else its index."""
+        return self.model.graph.labels[self.index] if self.model.graph else str(self.index)
+
+    def begin(self) -> None:
+        """Start a game."""
+        self._playing = self.strategy
+        self.state = self._playing.start
+
+    def act(self, view: View) -> int:
+        """Choose an action: that of the behaviour that is its mood.
+
+        Args:
+            view: This round's payoffs, and what each behaviour would play.
+
+        Returns:
+            The action that it means to play, 0 or 1. The model adds mistakes.
+        """
+        return view.own_choices[self.mood]
+
+    def interpret(self, view: View, own_action: int, opponent_action: int) -> None:
+        """Compare both actions with every behaviour's, and follow the first rule that holds.
+
+        Args:
+            view: The round, as `act` saw it.
+            own_action: What it really played, mistake or not.
+            opponent_action: What it saw the opponent play.
+        """
+        if self._playing is None:
+            self.begin()
+        state = (self._playing or self.strategy).states[self.state]
+        opponent = {name for name, act in view.opponent_choices.items() if act == opponent_action}
+        own = {name for name, act in view.own_choices.items() if act == own_action}
+        if (rule := state.first_rule(opponent, own)) is not None:
+            self.state = state.rules[rule].to
+
+    def remove(self) -> None:
+        raise MoodgameError("the population has a fixed size: replace an agent's strategy instead")
+
+
+def views(game: Game, rng: np.random.Generator) -> Iterator[tuple[View, View]]:
+    """Endless rounds, as the two players see them."""
+    while True:
+        u, v, rows, columns = game.deal(rng, _DEAL)
+        for n, masks in enumerate(zip(rows.tolist(), columns.tolist(), strict=True)):
+            row, column = ({b: m >> bit & 1 for bit, b in enumerate(game.names)} for m in masks)
+            yield View(u[n], v[n], row, column), View(v[n].T, u[n].T, column, row)
+
+
+def play_game(
+    a: MoodAgent, b: MoodAgent, rounds: Iterator[tuple[View, View]]
+) -> tuple[float, float]:
+    """r × the total payoffs of one game, played through the agents' own methods."""
+    settings, rng = a.model.settings, a.model.rng
+    b = copy.copy(a) if b is a else b
+    total_a = total_b = 0.0
+    try:
+        a.begin()
+        b.begin()
+        for _ in range(rng.geometric(settings.end_probability)):
+            view_a, view_b = next(rounds)
+            meant = a.act(view_a), b.act(view_b)
+            if not all(action in (0, 1) for action in meant):
+                raise MoodgameError(f"act() must return 0 or 1, not {meant}")
+            row, column = (int(action) ^ (rng.random() < settings.mistake_rate) for action in meant)
+            total_a += view_a.own_payoffs[row, column]
+            total_b += view_b.own_payoffs[column, row]
+            a.interpret(view_a, row, column)
+            b.interpret(view_b, column, row)
+    finally:
+        for name in ("state", "_playing"):
+            a.__dict__.pop(name, None)
+            b.__dict__.pop(name, None)
+    return settings.end_probability * total_a, settings.end_probability * total_b

@@ -1,0 +1,61 @@
+"""The classes of many strategies, in compiled code. The plain twin is `classes.py`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from moodgame.game.game import Game
+from moodgame.scoring.census_kernel import tally
+from moodgame.scoring.classes import bars
+from moodgame.scoring.scorer import Scorer
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.pool import Pool
+
+_NOBODY = np.empty(0, np.int64)
+
+
+class Tally(NamedTuple):
+    """The share of each of `CLASSES`, the mean sizes, and the number of ways of playing."""
+
+    reciprocators: float
+    cooperators: float
+    exploiters: float
+    nashseek: float
+    others: float
+    mean_states: float
+    inherited_states: float
+    strategies: float
+
+
+class Identity(NamedTuple):
+    kind: int  # An index into `CLASSES`.
+    form_key: int
+    genome_key: int
+
+
+class Classifier:
+    """Has a scorer of its own, since classes go by play without mistakes."""
+
+    def __init__(self, end_probability: float, game: Game) -> None:
+        self._scorer = Scorer(end_probability, 0.0, game, capacity=2**12)
+        self._bars = np.array(bars(game))
+
+    def tally(
+        self, pool: Pool, members: np.ndarray, weights: np.ndarray, classes: np.ndarray = _NOBODY
+    ) -> Tally:
+        totals = np.zeros(len(Tally._fields))
+        tally(pool.struct, members, weights, self._scorer.struct, self._bars, totals, classes)
+        return Tally(*totals.tolist())
+
+    def classes(self, pool: Pool, members: np.ndarray) -> np.ndarray:
+        """Indices into `CLASSES`."""
+        classes = np.empty(len(members), np.int64)
+        self.tally(pool, members, np.ones(len(members)), classes)
+        return classes
+
+    def identify(self, pool: Pool, strategy: Strategy) -> Identity:
+        """Its class and its keys, by way of a pool that holds nothing else of value."""
+        pool.tidy()
+        genotype = pool.add(strategy)
+        kind = self.classes(pool, np.array([genotype]))[0]
+        return Identity(int(kind), int(pool.form_keys(genotype)), int(pool.genome_keys(genotype)))

@@ -1,0 +1,161 @@
+"""The settings one by one. Flags, TOML files, the page and the docs' table are made from them."""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from moodgame import defaults, limits
+from moodgame.game.game import FEWEST_SAMPLES, MOST_SAMPLES
+from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
+from moodgame.settings import values
+from moodgame.settings.entries import as_texts
+from moodgame.settings.kinds import POPULATIONS, UPDATES, PopulationKind
+from moodgame.settings.values import one_of
+from moodgame.space.lattice import NEIGHBOURHOODS
+
+Number = Annotated[float, BeforeValidator(values.number)]
+Whole = Annotated[int, BeforeValidator(values.whole)]
+Switch = Annotated[bool, BeforeValidator(values.switch)]
+Text = Annotated[str, BeforeValidator(values.text)]
+Texts = tuple[str, ...]
+
+
+def _setting(default: Any, group: str, shown: str, description: str, **bounds: Any) -> Any:
+    extra: Any = {"group": group, "metavar": shown}
+    return Field(default, description=description, json_schema_extra=extra, **bounds)
+
+
+def _choice(group: str, options: Texts, description: str) -> Any:
+    """A setting whose default is the first of its options."""
+    field = _setting(options[0], group, "|".join(options), description)
+    field.json_schema_extra["options"] = options
+    field.metadata.append(one_of(*options))
+    return field
+
+
+def _entries(name: str) -> BeforeValidator:
+    return BeforeValidator(partial(as_texts, name))
+
+
+class Fields(BaseModel):
+    """Each in its own range. `Settings` also checks that they go together."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    # fmt: off
+    generations: Whole = _setting(
+        5_000_000, "run", "G", "how many generations to run", ge=0, le=limits.GENERATIONS)
+    seed: Whole | None = _setting(
+        None, "run", "S", "of the random numbers; a fresh one if left out", ge=0, lt=2**128)
+    record_every: Whole | None = _setting(
+        None, "run", "K", "generations between rows of the history; if left out, 1 up to "
+        "generation 1,000, then 10 up to 10,000, then 100", ge=1, le=limits.GENERATIONS)
+    checkpoint_every: Whole | None = _setting(
+        None, "run", "K", "generations between checkpoints; every few seconds if left out",
+        ge=1, le=limits.GENERATIONS)
+
+    population: str = _choice(
+        "population", tuple(POPULATIONS), "individuals, or the paper's limit of very many")
+    agents: Whole | None = _setting(
+        None, "population", "N", f"how many; {defaults.AGENTS} if left out, or one for each "
+        "node", ge=2, le=limits.AGENTS)
+    start: Annotated[Texts, _entries("start")] = _setting(
+        (), "population", "STRATEGY[=SHARE]", "the first generation; all the behaviours in equal "
+        "shares if left out")
+    inject: Annotated[Texts, _entries("inject")] = _setting(
+        (), "population", "GENERATION:STRATEGY=SHARE", "drop a strategy in while the run goes")
+    partners: Annotated[int | Literal["all"], BeforeValidator(values.partners)] = _setting(
+        1, "population", "K|all", "how many partners a well-mixed agent meets in a generation")
+    self_play: Switch = _setting(False, "population", "", "each agent also plays a copy of itself")
+
+    end_probability: Number = _setting(
+        defaults.END_PROBABILITY, "game", "R", "r, the chance that a game ends after a round",
+        ge=SMALLEST_END_PROBABILITY, le=1)
+    mistake_rate: Number = _setting(
+        0.0, "game", "E", "ε, the chance of playing the opposite of what was meant", ge=0, le=1)
+    scoring: str = _choice(
+        "game", ("exact", "played", "agents"), "the expected score of Eq. 1; games played round by "
+        "round; or the same in Python, through the agents' own methods")
+    game: Text = _setting(
+        defaults.GAME, "game", "GAME", "uniform, prisoners-dilemma, stag-hunt, chicken, R,S,T,P, "
+        "a weighted list, or a distribution such as beta(2,5)")
+    correlation: Number = _setting(
+        0.0, "game", "RHO", "between the two players' random payoffs in a cell", ge=-1, le=1)
+    noise: Number = _setting(
+        0.0, "game", "SD", "standard deviation of normal noise on a fixed game's payoffs", ge=0)
+    samples: Whole = _setting(
+        defaults.SAMPLES, "game", "N", "rounds sampled for a game without an exact table",
+        ge=FEWEST_SAMPLES, le=MOST_SAMPLES)
+
+    replacement: Number = _setting(
+        1.0, "selection", "D", "δ, the share that is replaced in a generation", ge=0, le=1)
+    offspring: str = _choice(
+        "selection", ("even", "lottery"), "the expected number rounded up or down, or a lottery "
+        "for each birth; always a lottery on a graph, one at a time, or under another update")
+    update: str = _choice("selection", tuple(UPDATES), "who replaces whom")
+    updating: str = _choice(
+        "selection", ("synchronous", "asynchronous"), "all at once, or one at a time")
+    selection: Number = _setting(
+        defaults.SELECTION, "selection", "W", "its strength: w in the fitness, or β under the "
+        "Fermi rule", ge=0, le=1e6)
+    fitness: str = _choice(
+        "selection", ("linear", "exponential"), "1 - w + w × payoff, or exp(w × payoff)")
+    payoff: str = _choice(
+        "selection", ("mean", "sum"), "an agent's scores averaged, or summed, over its games")
+
+    mutation_rate: Number = _setting(
+        0.001, "mutation", "M", "the chance that an individual mutates in a generation", ge=0, le=1)
+    mutation_weights: Annotated[Texts, BeforeValidator(values.weights)] = _setting(
+        (), "mutation", "KIND=WEIGHT", "how often each kind of mutation is drawn; 1 if left out")
+    max_states: Whole = _setting(
+        defaults.MAX_STATES, "mutation", "N", "the most states that mutation may reach",
+        ge=1, le=limits.STATES)
+    max_rules: Whole = _setting(
+        defaults.MAX_RULES, "mutation", "N", "the most rules that it may give a state",
+        ge=0, le=limits.RULES)
+
+    entry_share: Number = _setting(
+        0.02, "replicator", "X", "the share at which a mutant enters", gt=0, le=1)
+    entry_from: str = _choice(
+        "replicator", ("everyone", "parent"), "whose share makes room for a mutant")
+    threshold: Number = _setting(
+        0.01, "replicator", "X", "the share below which a strategy is extinct", ge=0, lt=1)
+
+    grid: Text | None = _setting(None, "space", "WxH", "one agent on each cell of a grid")
+    neighbourhood: str = _choice("space", tuple(NEIGHBOURHOODS), "the neighbours of a cell")
+    torus: Switch = _setting(True, "space", "", "the grid wraps round at its edges")
+    network: Text | None = _setting(
+        None, "space", "FILE|GENERATOR", "one agent on each node of a network, such as "
+        "small-world:k=6,p=0.1")
+    reproduction_network: Text | None = _setting(
+        None, "space", "FILE|GENERATOR", "who replaces whom, if not those who play each other; "
+        "also `mixed`, or on a grid the name of a neighbourhood")
+    weighted: Switch = _setting(False, "space", "", "use the weights in a network file")
+    directed: Switch = _setting(
+        False, "space", "", "offspring travel only along the direction of a file's edges")
+    place: Annotated[Texts, _entries("place")] = _setting(
+        (), "space", "STRATEGY@NODE[;NODE]", "put a strategy on nodes, or on cells written x,y")
+    # fmt: on
+
+    def changed(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        return self.model_dump(exclude_defaults=True)
+
+    @property
+    def spatial(self) -> bool:
+        return any(s is not None for s in (self.grid, self.network, self.reproduction_network))
+
+    @property
+    def kind(self) -> PopulationKind:
+        return POPULATIONS[self.population]
+
+    @property
+    def linear_fitness(self) -> bool:
+        """Some update rules use no fitness, and compare payoffs whatever their sign."""
+        return self.fitness == "linear" and "fitness" not in UPDATES[self.update].ignores
+
+    @property
+    def kind_weights(self) -> dict[str, float]:
+        pairs = (entry.split("=") for entry in self.mutation_weights)
+        return {kind: float(weight) for kind, weight in pairs}

@@ -1,0 +1,37 @@
+"""The kinds of population and the update rules. A new one is a line here, and a module."""
+
+from typing import NamedTuple
+
+
+class PopulationKind(NamedTuple):
+    home: str  # Its class, within `evolution`.
+    title: str  # For figures. It may name settings in braces.
+    refuses: tuple[str, ...] = ()  # Settings that it cannot honour,
+    ignores: tuple[str, ...] = ()  # and those that play no part in it.
+
+
+class UpdateRule(NamedTuple):
+    home: str  # Its module, within `evolution.updates`.
+    ignores: tuple[str, ...] = ()
+
+
+_SPACE = ("grid", "network", "reproduction_network", "place")
+_MEETING = ("updating", "payoff", "partners", "self_play")
+_ENTRY = ("entry_share", "entry_from", "threshold")
+
+POPULATIONS = {
+    "agents": PopulationKind("finite.Finite", "{agents:,} agents", ignores=_ENTRY),
+    "replicator": PopulationKind(
+        "replicator.Replicator",
+        "replicator form",
+        refuses=(*_SPACE, "update", *_MEETING),
+        ignores=("agents", "offspring"),
+    ),
+}
+UPDATES = {
+    "proportional": UpdateRule("proportional_kernel"),
+    "birth-death": UpdateRule("birth_death_kernel"),
+    "death-birth": UpdateRule("death_birth_kernel"),
+    "fermi": UpdateRule("fermi_kernel", ignores=("fitness",)),
+    "copy-best": UpdateRule("copy_best_kernel", ignores=("fitness", "selection")),
+}
