@@ -12,6 +12,8 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
     model = run.model
     if not quiet:
         print(f"{title(model)}; writing to {run.folder}", file=sys.stderr)
+    for description in model.structure.descriptions():
+        print(f"The network is {description}", flush=True)
     try:
         outcome = run.finish(progress=not quiet)
     except KeyboardInterrupt:

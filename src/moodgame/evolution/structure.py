@@ -1,5 +1,6 @@
 """The graphs on which agents play and reproduce, from the settings."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ class Structure(NamedTuple):
     def graph(self) -> Graph | None:
         """The graph that names the agents' places."""
         return self.playing or self.reproducing
+
+    def descriptions(self) -> list[str]:
+        """How each network was read or generated."""
+        return [*dict.fromkeys(graph.description for graph in self if graph and graph.description)]
 
 
 def build_structure(settings: Settings, given: dict[str, Graph] | None = None) -> Structure:
@@ -73,7 +78,7 @@ def read_graph(settings: Settings, name: str, size: int | None = None, seed: int
     """The graph that the setting `name` gives. `size` and `seed` are for a generator."""
     spec = getattr(settings, name)
     if Path(spec).name != STORED:
-        options = {setting: getattr(settings, setting) for setting in READING}
+        options = {key.removeprefix("network_"): getattr(settings, key) for key in READING}
         return load_network(spec, nodes=size, seed=seed, **options)
     with naming(spec):
         graph = load_structure(Path(spec).expanduser())[NETWORKS.index(name)]
@@ -116,7 +121,7 @@ def _aligned(graph: Graph, playing: Graph, by_label: bool) -> Graph:
         raise MoodgameError("two of its labels name one node of the graph on which agents play")
     edges = graph.edges()
     moved = edges._replace(sources=places[edges.sources], targets=places[edges.targets])
-    return Graph.from_edges(playing.labels, moved)
+    return replace(Graph.from_edges(playing.labels, moved), description=graph.description)
 
 
 def count_agents(settings: Settings, structure: Structure) -> int:

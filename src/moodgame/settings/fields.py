@@ -13,6 +13,7 @@ from moodgame.settings.entries import as_texts
 from moodgame.settings.kinds import POPULATIONS, UPDATES, PopulationKind
 from moodgame.settings.values import one_of
 from moodgame.space.lattice import NEIGHBOURHOODS
+from moodgame.space.network import FORMATS
 
 Number = Annotated[float, BeforeValidator(values.number)]
 Whole = Annotated[int, BeforeValidator(values.whole)]
@@ -131,6 +132,11 @@ class Fields(BaseModel):
     reproduction_network: Text | None = _setting(
         None, "space", "FILE|GENERATOR", "who replaces whom, if not those who play each other; "
         "also `mixed`, or on a grid the name of a neighbourhood")
+    network_format: Annotated[str, BeforeValidator(values.network_format)] | None = _setting(
+        None, "space", "NAME", f"what a network file is, if it does not show: {', '.join(FORMATS)}")
+    network_columns: Annotated[str, BeforeValidator(values.network_columns)] | None = _setting(
+        None, "space", "SOURCE,TARGET[,WEIGHT]", "the columns of an edge list, by their names or "
+        "by their numbers from 1")
     weighted: Switch = _setting(False, "space", "", "use the weights in a network file")
     directed: Switch = _setting(
         False, "space", "", "offspring travel only along the direction of a file's edges")

@@ -5,7 +5,7 @@ from moodgame.space.lattice import NEIGHBOURHOODS
 from moodgame.space.network import is_generator
 
 NETWORKS = ("network", "reproduction_network")
-READING = ("weighted", "directed")  # The settings that say how a file is read.
+READING = ("weighted", "directed", "network_format", "network_columns")  # How a file is read.
 GIVEN = "(given in Python)"  # What the settings say of a graph or a game that was an object.
 STORED = "network.npz"  # A run folder's copy of its graphs.
 

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from moodgame.errors import MoodgameError, choose, option, quoted
+from moodgame.space.network import parse_columns, parse_format
 from moodgame.strategy.kinds import kind_weights
 
 
@@ -74,6 +75,15 @@ def text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ",".join(map(str, value))
     return str(value).strip()
+
+
+def network_format(value: Any) -> str:
+    return parse_format(text(value))
+
+
+def network_columns(value: Any) -> str:
+    parse_columns(typed := text(value))
+    return typed
 
 
 def one_of(*options: str) -> BeforeValidator:

@@ -3,7 +3,7 @@
 import json
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
@@ -132,7 +132,7 @@ class Graph:
         if self.grid:
             return {"grid": _packed(self.grid)}
         edges = {name: np.asarray(value) for name, value in self.edges()._asdict().items()}
-        return {"labels": _packed(self.labels), **edges}
+        return {"labels": _packed(self.labels), "description": _packed(self.description), **edges}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> Self:
@@ -145,9 +145,9 @@ class Graph:
             ends = np.stack([sources, targets]).astype(np.int64, casting="safe")
             sound = labels and np.all((ends >= 0) & (ends < len(labels)) & (sources != targets))
             if sound and np.all(np.isfinite(weights) & (weights > 0)):
-                return cls.from_edges(
-                    labels, SimpleEdges(sources, targets, weights, bool(directed))
-                )
+                edges = SimpleEdges(sources, targets, weights, bool(directed))
+                described = json.loads(bytes(arrays.get("description", b'""')))
+                return replace(cls.from_edges(labels, edges), description=str(described))
         except (KeyError, TypeError, ValueError, RecursionError):
             pass
         raise MoodgameError("the saved graph is damaged")
