@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from moodgame import MoodgameWarning, load_strategy
+from moodgame import MoodgameWarning, load_strategy, score
 from moodgame.analysis.invasion_report import invasion_report
 from moodgame.model.model import MoodModel
 from moodgame.runs.run import Run
@@ -66,6 +66,18 @@ def test_mutants_tell_of_a_reply_that_is_many_steps_away(cli):
         assert words in text
     assert (found["resists"], found["equilibrium"]) == (True, False)
     assert found["best_reply_gain"] == pytest.approx(1.901495)
+
+
+def test_mutants_under_perception_errors(cli):
+    found = json.loads(cli("mutants", "trigger", "--perception-error", 0.01, "--json").out)
+    assert "No best reply can be computed" in found["verdict"]
+    assert found["best_reply_gain"] is None
+    best = found["mutants"][0]
+    mine, own = (
+        score(x, "trigger", 1e-4, perception_error=0.01)[0] for x in (best["strategy"], "trigger")
+    )
+    assert best["when_rare"] == pytest.approx(mine - own)
+    assert mine > own
 
 
 def test_mutants_as_json(cli):

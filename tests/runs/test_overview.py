@@ -8,7 +8,7 @@ def test_a_model_and_its_folder_plot_the_same_history(tmp_path):
     settings = {"agents": 20, "generations": 30, "seed": 1, "game": moodgame.Game(samples=2**10)}
     model = MoodModel(**settings)
     moodgame.run(model, tmp_path)
-    for figure in (moodgame.plot(model), moodgame.plot(tmp_path, game=model.game)):
+    for figure in (model.plot(), moodgame.plot(tmp_path, game=model.game)):
         *_, line = figure.axes[0].lines
         assert list(line.get_ydata()) == pytest.approx(list(model.history["mean_score"]))
     for source, message in [
@@ -18,3 +18,9 @@ def test_a_model_and_its_folder_plot_the_same_history(tmp_path):
     ]:
         with pytest.raises(MoodgameError, match=message):
             moodgame.plot(source)
+
+
+def test_a_run_tells_what_beats_its_leader(cli, tmp_path):
+    flags = "--mistake-rate", 0.001, "--mutation-rate", 0, "--generations", 2, "--out", tmp_path
+    out = " ".join(cli("run", "--start", "tit-for-tat", *flags).out.split())
+    assert "is not an equilibrium: the best reply gains 5.54e-05 a round" in out

@@ -69,8 +69,6 @@ def execute(args: argparse.Namespace) -> None:
 
     if args.top < 0:
         raise MoodgameError(f"--top: must be 0 or more, not {args.top}")
-    if args.perception_error:
-        raise MoodgameError("--perception-error: the compiled scorer does not take it")
     names = ("end_probability", "max_states", "max_rules", "mutation_weights")
     settings, game = Settings(**{name: getattr(args, name) for name in names}), game_from(args)
     with naming("strategy A"):
@@ -83,6 +81,7 @@ def execute(args: argparse.Namespace) -> None:
             args.end_probability,
             args.mistake_rate,
             game,
+            perception_error=args.perception_error,
             weights=settings.kind_weights,
             max_states=args.max_states,
             max_rules=args.max_rules,

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,9 @@ from moodgame.settings.entries import Injection, strategy_text
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class MoodModel(SteppedModel):
@@ -196,6 +199,12 @@ class MoodModel(SteppedModel):
     def history(self) -> pd.DataFrame:
         """The census of every recorded generation, a row for each."""
         return self._driver.recorder.history()
+
+    def plot(self) -> "Figure":
+        """The history as a matplotlib figure, as in a run's `overview.png`."""
+        from moodgame.runs.overview import plot
+
+        return plot(self)
 
     def census(self) -> Census:
         """The present generation, as a row of the history."""

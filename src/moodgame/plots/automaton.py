@@ -51,7 +51,7 @@ def automaton_figure(
         title = label(strategy, game)
         if not strategy.name and len(title) > columns:
             title = ""  # The picture says it better than lines of notation.
-    heading = textwrap.wrap(title, columns, max_lines=2, placeholder=" …")
+    heading = textwrap.wrap(title, columns, max_lines=4, placeholder=" …")
     key = _key(strategy, game, int(14 * width))
     above, below = 0.15 + 0.25 * len(heading), 0.2 + 0.17 * len(key)
     total = above + height + below

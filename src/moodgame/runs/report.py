@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from moodgame.analysis.best_reply import BestReply, best_reply
 from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.advice import noisy
@@ -17,6 +18,7 @@ from moodgame.plots.style import CLASS_LABELS, save
 from moodgame.runs.frames import Frames
 from moodgame.runs.tables import write_csv
 from moodgame.scoring.classes import CLASSES
+from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import label
@@ -74,6 +76,14 @@ def _write_population(folder: Path, model: MoodModel) -> None:
         write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
 
 
+def _reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
+    """None where an opponent cannot follow the automaton's state, or agents do not play by it."""
+    s = model.settings
+    if getattr(s, "perception_error", 0) or not _has_classes(model):
+        return None
+    return best_reply(strategy, s.end_probability, s.mistake_rate, model.game)
+
+
 def _write_leaders(folder: Path, model: MoodModel) -> None:
     folder.mkdir(exist_ok=True)
     leaders = model.leaders(LEADERS)
@@ -82,6 +92,8 @@ def _write_leaders(folder: Path, model: MoodModel) -> None:
         heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
         if leader.kind in ("nashseek", "others") or not _has_classes(model):
             heading = f"{leader.share:.1%} of the population"
+        if reply := _reply_to(leader.strategy, model):
+            heading += f"; best reply gains {0 if reply.equilibrium else reply.gain:.2g}"
         name = f"{leader.strategy.name}: " if leader.strategy.name else ""
         save(automaton_figure(leader.strategy, model.game, name + heading), folder / f"{rank}.png")
     for rank in range(len(leaders) + 1, LEADERS + 1):  # Left from an earlier generation.
@@ -125,6 +137,8 @@ def describe(model: MoodModel, outcome: Outcome) -> str:
     lines.append(
         f"Its commonest strategy, at {leader.share:.0%}, is {label(leader.strategy, model.game)}"
     )
+    if reply := _reply_to(leader.strategy, model):
+        lines.append(f"That strategy {reply.verdict}.")
     if not model.game.exact:
         lines.append(
             f"The game is sampled: payoffs have a standard error of up to {model.game.error:.1g}."
