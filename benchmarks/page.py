@@ -14,7 +14,7 @@ from contextlib import contextmanager
 import psutil
 from playwright.sync_api import Page, expect, sync_playwright
 
-from moodgame.server.presets import PRESETS
+from moodgame.settings.presets import PRESETS
 
 SEED = 1
 COMMAND = [sys.executable, "-m", "moodgame"]
@@ -50,7 +50,7 @@ def _page() -> Iterator[tuple[Page, psutil.Process]]:
                 browser = playwright.chromium.launch(
                     executable_path=shutil.which("chromium"), args=["--no-sandbox"] * root
                 )
-                page = browser.new_page(viewport={"width": 1366, "height": 768})
+                page = browser.new_page(viewport={"width": 1280, "height": 720})
                 page.set_default_timeout(300_000)
                 expect.set_options(timeout=300_000)
                 page.goto(url)
@@ -73,9 +73,11 @@ def _step(page: Page) -> float:
 
 def _prepare(page: Page, preset: str, generations: int) -> None:
     """A new run at generation 1, which like the command line's bar leaves loading out."""
-    page.get_by_label("Preset").select_option(preset)
+    page.get_by_label("Preset").select_option(PRESETS[preset].title)
     _press(page, "Settings")
-    expect(page.get_by_label("seed", exact=True)).to_have_value("")
+    expect(page.get_by_label("population", exact=True)).to_have_value(
+        PRESETS[preset].settings.population
+    )
     for name, value in (("generations", generations), ("seed", SEED)):
         page.locator(f"[data-field={name}] input").fill(str(value))
     _press(page, "Start a new run")

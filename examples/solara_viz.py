@@ -1,10 +1,13 @@
 """moodgame's plots in a SolaraViz of your own. Run `solara run examples/solara_viz.py`."""
 
 import solara
+import solara.server.settings
 from mesa.visualization import Slider, SolaraViz
 
 from moodgame import MoodModel
 from moodgame.server.components import AgentMap, Leaders, ScorePlot, SharesPlot, SizePlot
+
+solara.server.settings.telemetry.mixpanel_enable = False  # Or Solara reports each visit.
 
 # SolaraViz's Reset makes a model from `model_params` alone, so the fixed settings go there too.
 FIXED = {"grid": "20x20", "start": ["trigger=0.3", "NashSeek"], "seed": 1}

@@ -10,6 +10,7 @@ GENERATIONS = 10**12
 NESTING = 32
 SMALL_FILE_BYTES = 8 * 2**20  # Strategies and settings.
 NETWORK_FILE_BYTES = 256 * 2**20
+PAGE_KEPT_HOURS, PAGE_KEPT_RUNS = 12, 20  # Of runs whose browser tab has gone.
 SWEEP_RUNS = 100_000
 PARTNERS = 1_000
 SEATS = 100_000_000  # Agents times partners.

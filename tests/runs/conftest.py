@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from moodgame.runs import report, sweep_report
+from moodgame.runs import report, story, sweep_report
 
 
 @pytest.fixture(autouse=True)
@@ -15,6 +15,7 @@ def no_pictures(monkeypatch):
     """Drawing takes far longer than these small runs do."""
     for name in ("save", "save_animation", "overview_figure", "automaton_figure", "map_figure"):
         monkeypatch.setattr(report, name, lambda *_: None)
+    monkeypatch.setattr(story, "_draw", lambda *_: None)
     monkeypatch.setattr(sweep_report, "_write_figures", lambda *_: None)
 
 

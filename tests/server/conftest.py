@@ -1,9 +1,11 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
-from contextlib import contextmanager
+import threading
+from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 
 import pytest
@@ -49,6 +51,53 @@ def server(browser, tmp_path_factory):
         yield running
 
 
+class Relay:
+    """Passes bytes from a port of its own on loopback to our server's, unless it is cut."""
+
+    def __init__(self, port):
+        self._port, self._sockets = port, []
+        self.is_cut, self.refused = False, 0
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while near := self._listener.accept()[0]:
+                if self.is_cut:
+                    self.refused += 1
+                    near.close()
+                    continue
+                far = socket.create_connection(("127.0.0.1", self._port))
+                self._sockets += [near, far]
+                for ends in ((near, far), (far, near)):
+                    threading.Thread(target=self._pump, args=ends, daemon=True).start()
+
+    def _pump(self, source, target):
+        with suppress(OSError), source:
+            while data := source.recv(2**16):
+                target.sendall(data)
+            target.shutdown(socket.SHUT_RDWR)
+
+    def cut(self):
+        self.is_cut = True
+        for end in self._sockets:
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    def close(self):
+        self._sockets.append(self._listener)
+        self.cut()
+        self._listener.close()
+
+
+@pytest.fixture
+def relay(server):
+    relay = Relay(int(server.url.rpartition(":")[2]))
+    yield relay
+    relay.close()
+
+
 # Not for the session: Playwright keeps an event loop running, which other tests would meet.
 @pytest.fixture(scope="module")
 def playwright():
@@ -65,7 +114,7 @@ def browser(playwright):
     root = hasattr(os, "geteuid") and os.geteuid() == 0
     browser = playwright.chromium.launch(executable_path=path, args=["--no-sandbox"] * root)
     # One context, so that its tabs share a cache and a cookie as a person's do.
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context = browser.new_context(viewport={"width": 1280, "height": 720})
     context.set_default_timeout(PATIENCE)
     yield context
     browser.close()
@@ -78,7 +127,7 @@ def visit(browser):
 
     def open_tab(url):
         page = browser.new_page()
-        ours = (url, f"blob:{url}", "data:")
+        ours = (url, f"blob:{url}", "data:", "about:")
         page.on("request", lambda r: r.url.startswith(ours) or faults.append(r.url))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))

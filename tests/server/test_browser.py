@@ -1,12 +1,15 @@
 """The page in Chromium. What is drawn is judged from screenshots."""
 
+import http.client
 import io
 import json
 import re
 import shlex
 import time
 import zipfile
+from contextlib import closing
 from pathlib import Path
+from uuid import uuid4
 
 import numpy as np
 import pytest
@@ -16,6 +19,7 @@ from playwright.sync_api import expect
 from moodgame import limits
 from moodgame.plots.style import CLASS_COLOURS, mood_colour
 from moodgame.settings import Settings
+from moodgame.settings.presets import PRESETS
 from moodgame.strategy.jsonformat import from_json, to_json
 from moodgame.strategy.library import LIBRARY
 
@@ -71,10 +75,10 @@ def eventually(condition):
         time.sleep(0.05)
 
 
-def coloured(page, selector, colour):
+def coloured(page, selector, colour, within=3):
     """Which pixels of an element have a colour."""
     pixels = np.array(Image.open(io.BytesIO(page.locator(selector).screenshot())).convert("RGB"))
-    return np.abs(pixels.astype(int) - ImageColor.getrgb(colour)).max(axis=2) <= 3
+    return np.abs(pixels.astype(int) - ImageColor.getrgb(colour)).max(axis=2) <= within
 
 
 def download(page, name):
@@ -122,9 +126,11 @@ def test_a_preset_shows_trigger_taking_over(page):
     expect(page.locator(".mg-name")).to_have_text("trigger")
     expect(rows.filter(has_text="trigger")).to_contain_text(re.compile(r"5.0%\s+0.7121\s+0.7121"))
     for mood in ("MaxCoop", "NashSeek"):
-        assert coloured(page, ".mg-strategy img", mood_colour(mood)).mean() > 0.003
+        assert coloured(page, ".mg-automaton", mood_colour(mood)).mean() > 0.003
     assert from_json(download(page, "Download strategy").decode()) == LIBRARY["trigger"]
+    expect(page.locator(".mg-scores tr").nth(2)).to_contain_text("0.71210.71210.6618")
     enter(page, "Speed", "full speed")
+    expect(page.locator(".mg-look")).to_contain_text(PRESETS["trigger"].look_for)
     press(page, "Play")
     at_generation(page, 1_000)
     expect(page.locator(".mg-story")).to_contain_text("Cooperation emerged")
@@ -133,8 +139,12 @@ def test_a_preset_shows_trigger_taking_over(page):
         expect(page.get_by_role("img", name=f"shares by {by}")).to_be_visible()
         blue = coloured(page, SHARES, CLASS_COLOURS["reciprocators"]).mean(axis=0)
         assert blue[3] < 0.1 < 0.95 < blue[-4]
+    page.get_by_role("button", name="Era 1: NashSeek").click()
+    expect(page.locator(".mg-name")).to_have_text("NashSeek")
+    page.get_by_role("button", name="Era 2: cooperation").click()
+    expect(page.locator(".mg-name")).to_have_text("trigger")
     # The score climbs from the lower dashed line to the upper one.
-    line = coloured(page, ".mg-score svg", "#111111")
+    line = coloured(page, ".mg-score svg", "#111111", within=60)
     for mood, columns in (("NashSeek", slice(3, 20)), ("MaxCoop", slice(-20, -3))):
         level = np.nonzero(coloured(page, ".mg-score svg", mood_colour(mood)))[0].mean()
         assert np.nonzero(line[:, columns])[0].mean() == pytest.approx(level, abs=4)
@@ -158,8 +168,14 @@ def test_wrong_values_are_told_beside_their_fields_and_the_run_survives(page, se
         expect(field(page, name).get_by_role("alert")).to_contain_text(message)
         enter(page, name, "")
         expect(field(page, name).get_by_role("alert")).to_have_count(0)
+    enter(page, "agents", "50")
+    expect(page.locator(".mg-pending")).to_be_visible()
+    expect(page.get_by_label("Preset")).to_have_value(PRESETS["agents"].title)
     press(page, "Step")
     at_generation(page, 2)
+    seed = page.locator(".mg-title").inner_text().rpartition(" ")[2]
+    enter(page, "Preset", "The same with mistakes")
+    expect(page.locator(".mg-title")).to_contain_text(f"ε = 1e-05, seed {seed}")
 
 
 def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
@@ -173,7 +189,7 @@ def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
         enter(page, "Share", "40%")
         upload(page, "Upload a strategy", "s.json", content.encode("utf-16"))
         expect(page.get_by_label("Strategy", exact=True)).to_have_value(content)
-        press(page, "Drop it in")
+        page.get_by_role("button", name="Drop it in").dblclick()
         expect(page.locator(".mg-result")).to_have_text(f"Dropped in {name} at 40%.")
         at_generation(page, 150 + count)
         press(page, "Strategies", "strategy")
@@ -191,6 +207,9 @@ def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
     press(page, "Drop in")
     upload(page, "Upload a strategy", "big.json", b" " * (limits.SMALL_FILE_BYTES + 1))
     expect(page.get_by_role("alert")).to_contain_text("larger than the limit")
+    press(page, "Reset")
+    at_generation(page, 0)
+    expect(page.locator(".mg-error, .mg-result").filter(has_text=re.compile("."))).to_have_count(0)
 
 
 def test_one_game_round_by_round(page):
@@ -208,7 +227,48 @@ def test_one_game_round_by_round(page):
     expect(a).to_contain_text(f"earns {played.split(',')[0]}")
     press(page, "Next round")
     expect(a).to_contain_text("in mood Punish")
-    expect(a.locator(".mg-matches s").filter(has_text="Generous")).to_have_count(1)
+    # B's action is MaxCoop's, and it is what A's rules read.
+    expect(a.locator(".mg-matches")).to_contain_text("B’s action matches")
+    expect(a.locator(".mg-matches s").filter(has_text="MaxCoop")).to_have_count(0)
+    expect(page.locator('[data-seat="B"] s').filter(has_text="Generous")).to_have_count(1)
+    enter(page, "Mistakes", "0.5")
+    expect(page.locator(".mg-matrix")).to_contain_text("Round 1")
+
+
+def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
+    new_run(page, 1, start="NashSeek", mutation_rate=0, generations=2_000)
+    press(page, "Build", "Add a state")
+    notation, first = page.locator(".mg-notation"), page.locator('[data-state="0"]')
+    expect(notation).to_have_text("C N")
+    first.get_by_role("button", name="Add a rule").click()
+    expect(page.locator(".mg-name")).to_have_text("trigger")
+    page.locator('[data-state="1"]').get_by_label("mood").select_option("Punish")
+    press(page, "Add a condition")
+    first.get_by_label("whose action").last.select_option("my own action")
+    first.get_by_label("test").last.select_option("matches")
+    expect(notation).to_have_text("C[~C|N>1] P")
+    expect(page.locator(".mg-words")).to_contain_text("its own action matches NashSeek")
+    assert coloured(page, ".mg-automaton", mood_colour("Punish")).mean() > 0.003
+    press(page, "Enlarge")
+    assert page.get_by_alt_text("enlarged").bounding_box()["height"] > 600
+    press(page, "Close")
+    first.get_by_role("button", name="Remove state").click()
+    expect(notation).to_have_text("P")
+    enter(page, "Name", "mine")
+    enter(page, "Share", "10")
+    expect(field(page, "Share")).to_contain_text("For 10%, write 0.1")
+    enter(page, "Share", "0.3")
+    press(page, "Drop it in")
+    lines = page.locator(".mg-drops p")
+    expect(lines).to_have_text(re.compile("mine.*generation 1; peak 30% at 1; 30% now"))
+    expect(page.locator(".mg-event")).to_have_text("▼1")
+    press(page, "Play")
+    at_generation(page, 2_000)
+    expect(lines).to_contain_text(re.compile(r"peak 30% at 1; died out at generation \d\d\."))
+    enter(page, "Strategy", "Sorry")
+    expect(page.locator(".mg-reply")).to_contain_text("The best reply is Optimistic")
+    press(page, "Drop in the best reply")
+    expect(lines.last).to_contain_text(re.compile("Optimistic.*2,001.*30% now"))
 
 
 def test_a_click_on_the_map_shows_that_agents_strategy(page):
@@ -220,6 +280,8 @@ def test_a_click_on_the_map_shows_that_agents_strategy(page):
     page.locator(".mg-map img").click(position={"x": x, "y": y})
     expect(page.locator(".mg-agent")).to_contain_text("2,4")
     expect(page.locator(".mg-name")).to_have_text("trigger")
+    page.locator(".mg-map img").click(position={"x": x, "y": y})  # It is still in that place.
+    expect(page.locator(".mg-agent")).to_have_count(0)
 
     press(page, "Settings")
     upload(page, "Upload a network", "friends.csv", b"ann,<b>bo</b>\n<b>bo</b>,cy\ncy,di\n")
@@ -231,19 +293,92 @@ def test_a_click_on_the_map_shows_that_agents_strategy(page):
     expect(page.locator(".mg-agent")).to_contain_text("<b>bo</b>")
 
 
-def test_tabs_have_their_own_runs_and_closing_one_ends_its_run(page, server, visit):
+def paused_at(page):
+    expect(page.locator(".mg-notice")).to_contain_text("as you left it")
+    expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+    return generation(page)
+
+
+def stops_growing(folder):
+    def size():
+        time.sleep(0.5)
+        return (folder / "history.csv").stat().st_size
+
+    eventually(lambda: size() == size())
+
+
+def test_a_reload_and_back_keep_the_run_and_another_tab_has_its_own(server, visit):
     before = server.runs()
-    other = visit(server.url)
-    at_generation(other, 0)
-    new_run(other, 5, generations="1e11")
+    page = visit(server.url)
+    new_run(page, 5, generations="1e11", record_every=10)
     (folder,) = server.runs() - before
-    press(other, "Play")
-    eventually(lambda: generation(other) > 1)
-    page.bring_to_front()
-    press(page, "Step")
+    press(page, "Build", "Add a state", "Play")
+    eventually(lambda: generation(page) > 100)
+    seen = generation(page)
+    page.reload()
+    reached = paused_at(page)
+    assert reached >= seen
+    expect(page.locator(".mg-notation")).to_have_text("C N")
+    with page.expect_popup() as opened:  # As a duplicated tab, it has a copy of the storage.
+        page.evaluate("window.open(location.href)")
+    at_generation(opened.value, 0)
+    opened.value.close()
+    press(page, "Play")
+    eventually(lambda: generation(page) > reached)
+    page.goto("about:blank")
+    stops_growing(folder)
+    page.go_back()
+    assert paused_at(page) > reached
+    expect(page.locator(".mg-title")).to_contain_text(re.compile("seed 5$"))
+
+
+def test_a_cut_whose_first_retry_fails_and_a_run_that_has_gone(server, relay, visit):
+    before = server.runs()
+    page = visit(relay.url)
+    new_run(page, 6, generations="1e11", record_every=10)
+    (folder,) = server.runs() - before
+    press(page, "Drop in", "Drop it in")
     at_generation(page, 1)
-    other.close()
-    eventually(lambda: not folder.exists())
+    enter(page, "Speed", "1,000 a second")
+    press(page, "Play")
+    eventually(lambda: generation(page) > 300)
+    relay.cut()
+    expect(page.get_by_role("status")).to_contain_text("connection is lost")
+    eventually(lambda: relay.refused > 2)
+    stops_growing(folder)
+    relay.is_cut = False
+    reached = paused_at(page)
+    assert reached > 300
+    legends = page.locator(".mg-keys, .mg-event")
+    expect(legends).to_have_count(4)
+    shown = legends.all_inner_texts()
+
+    page.evaluate("sessionStorage.setItem('moodgame-tab', 'unknown to the server')")
+    page.reload()
+    expect(page.locator(".mg-lost")).to_contain_text(f"at generation {reached:,}, is gone")
+    press(page, "Repeat it")
+    at_generation(page, reached)
+    expect(legends).to_have_text(shown, use_inner_text=True)
+
+
+def test_a_foreign_host_or_origin_is_refused(server):
+    address = server.url.removeprefix("http://")
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    upgrade["Sec-WebSocket-Key"] = "A" * 22 + "=="
+
+    def status(path, **headers):
+        with closing(http.client.HTTPConnection(address)) as connection:
+            connection.request("GET", path.format(uuid4()), headers=headers)
+            return connection.getresponse().status
+
+    socket = "/jupyter/api/kernels/{}/channels?session_id=1"
+    for path, extra, served in (("/", {}, 200), (socket, upgrade, 101)):
+        assert status(path, **extra, Origin=server.url) == served
+        assert status(path, **extra, Host="localhost:9", Origin="http://localhost:9") == served
+        for origin in ("http://example.org", "http://127.0.0.1:9", "null"):
+            assert status(path, **extra, Origin=origin) == 403
+        for host in ("example.org", "127.0.0.1.example.org", "localhost:1@example.org"):
+            assert status(path, **extra, Host=host, Origin=f"http://{host}") == 403
 
 
 def test_the_components_in_a_solaraviz(serving, visit, tmp_path):

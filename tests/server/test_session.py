@@ -5,6 +5,7 @@ import json
 import queue
 import shlex
 import socket
+import threading
 import zipfile
 from contextlib import closing, suppress
 from importlib import metadata
@@ -17,12 +18,14 @@ from moodgame.errors import MoodgameError
 from moodgame.model.model import MoodModel
 from moodgame.runs.run import run
 from moodgame.server import charts, shares
+from moodgame.server import session as session_module
 from moodgame.server.draft import Draft
 from moodgame.server.live_run import LiveRun
-from moodgame.server.presets import PRESETS
 from moodgame.server.session import Session
-from moodgame.server.view import view_of
+from moodgame.server.tabs import Connection, Tabs
+from moodgame.server.view import story, view_of
 from moodgame.settings import Settings, SettingsError
+from moodgame.settings.presets import PRESETS
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
 
@@ -32,7 +35,8 @@ BLANK = Draft.of(Settings())
 @pytest.fixture
 def session():
     statuses = queue.SimpleQueue()
-    session = Session(statuses.put)
+    session = Session()
+    session.connect(Connection("test", statuses.put))
 
     def wait(condition):
         while not ((status := statuses.get(timeout=240)).view and condition(status)):
@@ -40,7 +44,6 @@ def session():
         return status
 
     session.wait = wait
-    session.thread.start()
     yield session
     session.close()
     session.thread.join(240)
@@ -77,6 +80,106 @@ def test_pauses_speeds_and_downloads_leave_the_history_alone(session, tmp_path, 
     run(MoodModel(settings), tmp_path / "plain")
     assert (folder / "history.csv").read_bytes() == (tmp_path / "plain/history.csv").read_bytes()
     assert not (folder / ".lock").exists()
+
+
+def test_a_download_pauses_where_its_files_end(session, tmp_path):
+    session.start(Draft.of(Settings(seed=1, generations=10**9)), lambda error: None)
+    session.play()
+    session.wait(lambda status: status.view.census.generation > 1)
+    record = json.loads((unpacked(session.archive(), tmp_path) / "run.json").read_text())
+    status = session.wait(lambda status: not status.playing)
+    assert status.view.census.generation == record["settings"]["generations"]
+
+
+def test_a_run_pauses_when_the_computer_has_slept(session, monkeypatch):
+    session.start(Draft.of(Settings(seed=1, generations=10**9)), lambda error: None)
+    session.play()
+    session.wait(lambda status: status.view.census.generation > 1)
+    asleep = session_module._time_asleep()
+    monkeypatch.setattr(session_module, "_time_asleep", lambda: asleep + 600)
+    assert "slept" in session.wait(lambda status: not status.playing).notice
+
+
+def test_runs_without_a_tab_are_kept_for_a_time_and_up_to_a_number():
+    def visit(tabs, name, steps):
+        statuses = queue.SimpleQueue()
+        session, is_new = tabs.arrive(name, Connection(name, statuses.put), Session)
+        if is_new:
+            session.start(Draft.of(Settings(agents=4)), lambda error: None)
+        for _ in range(steps):
+            session.step()
+        while not ((view := statuses.get(timeout=240).view) and view.census.generation >= steps):
+            pass
+        tabs.leave(name)
+        return session
+
+    def ended(session):
+        session.thread.join(240)
+        return not session.thread.is_alive() and not session._live.folder.exists()
+
+    tabs = Tabs(seconds=600, most=2)
+    first, idle, second = (visit(tabs, *tab) for tab in (("a", 1), ("b", 0), ("c", 1)))
+    assert ended(idle)
+    assert visit(tabs, "a", 0) is first
+    third = visit(tabs, "d", 1)
+    assert ended(second)
+    for session in (first, third):
+        assert session.thread.is_alive()
+        session.close()
+    assert ended(visit(Tabs(seconds=0.01), "e", 1))
+
+
+def test_a_dead_line_does_not_hold_the_run():
+    tabs, blocked, freed = Tabs(), threading.Event(), threading.Event()
+    dead = Connection("old", lambda status: (blocked.set(), freed.wait()))
+    session, _ = tabs.arrive("tab", dead, Session)
+    session.start(Draft.of(Settings(agents=4)), lambda error: None)
+    assert blocked.wait(240)
+    statuses = queue.SimpleQueue()
+    assert tabs.arrive("tab", Connection("new", statuses.put), Session) == (session, False)
+    tabs.leave("old")
+    while not statuses.get(timeout=240).view:
+        pass
+    assert session.connection.name == "new"
+    freed.set()
+    session.close()
+
+
+@pytest.mark.parametrize("population", ["agents", "replicator"])
+def test_a_drop_is_followed_between_recorded_generations(population):
+    common = {"population": population, "seed": 3, "mutation_rate": 0, "start": "NashSeek"}
+    settings = Settings(inject=["7:Punish=0.2", "60:trigger=0.5"], **common)
+    model, seen = MoodModel(settings), [0.0]
+    for _ in range(60):
+        model.step()
+        seen.append(model.shares().get(LIBRARY["Punish"], 0.0))
+    with closing(LiveRun(Draft.of(settings.replace(record_every=100_000)))) as live:
+        live.advance(5_000)
+        punish, trigger = live.follower.drops
+    assert (punish.peak, punish.peak_at) == (pytest.approx(max(seen)), 7)
+    assert f"died out at generation {seen.index(0, 7)}." in str(punish)
+    assert str(trigger).endswith("; 100% now.")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"start": "trigger", "inject": "20:NashSeek=1"}, "from the start, and is gone now"),
+        ({"inject": "20:trigger=1", "record_every": 100_000}, "emerged by generation 50."),
+        ({"record_every": 100_000}, "absent now and in the record"),
+    ],
+)
+def test_the_headline_is_true_of_now(changes, words):
+    settings = Settings(seed=1, mutation_rate=0, **changes)
+    with closing(LiveRun(Draft.of(settings))) as live:
+        live.advance(50)
+        assert words in story(live.run.outcome, live.model.census(), settings.record_every)
+
+
+def test_each_wrong_field_is_told_and_no_other():
+    texts = {"agents": "x", "mistake_rate": "2", "start": "triger", "max_states": "0"}
+    assert Draft.blank(texts).problems().keys() == texts.keys()
+    assert BLANK.problems() == {}
 
 
 def test_an_uploaded_network_travels_with_the_run(tmp_path, cli, monkeypatch):
@@ -173,3 +276,32 @@ def test_a_missing_extra_is_named(cli, monkeypatch):
     assert result.status == 2
     assert "pip install" in result.err
     assert "[server]" in result.err
+
+
+def test_a_saved_run_goes_on_in_a_copy_and_starts_again_on_its_own_graph(tmp_path):
+    (edges := tmp_path / "edges.txt").write_text("a b\nb c\nc d\nd a\n")
+    settings = Settings(network=str(edges), seed=2, generations=25, record_every=10)
+    run(MoodModel(settings), saved := tmp_path / "saved")
+    run(MoodModel(settings.replace(generations=60)), tmp_path / "whole")
+    edges.unlink()
+    before = {path: path.is_file() and path.read_bytes() for path in saved.rglob("*")}
+    with closing(LiveRun(saved)) as live, closing(LiveRun(live.draft)) as again:
+        assert (live.model.generation, again.model.generation) == (25, 0)
+        for name, going in (("on", live), ("again", again)):
+            going.advance(60)
+            folder = unpacked(going.archive(), tmp_path / name)
+            for file in ("history.csv", "eras.csv"):
+                assert (folder / file).read_bytes() == (tmp_path / "whole" / file).read_bytes()
+    assert {path: path.is_file() and path.read_bytes() for path in saved.rglob("*")} == before
+
+
+def test_a_folder_that_is_no_run_is_refused_before_serving(cli, tmp_path):
+    result = cli("serve", tmp_path, "--port", 0)
+    assert (result.status, result.out) == (2, "")
+    assert f"{tmp_path}: this is not a run folder" in result.err
+
+
+@pytest.mark.parametrize("name", ["noise", "correlation"])
+def test_a_game_is_not_blamed_for_what_is_added_to_it(name):
+    game = "uniform" if name == "noise" else "chicken"
+    assert list(Draft.blank({"game": game, name: "0.5"}).problems()) == [name]

@@ -118,3 +118,22 @@ def test_a_bad_file_is_named_with_the_cause(path, text, words):
         load_settings(path)
     assert str(caught.value).startswith(f"{Path(path)}: ")
     assert words in str(caught.value)
+
+
+def test_a_preset_lies_under_the_file_and_the_flags(cli, tmp_path):
+    (config := tmp_path / "c.toml").write_text("selection = 30\nmistake_rate = 0.1\nseed = 1")
+    flags = "--preset", "lattice", "--config", config, "--mistake-rate", 0, "--generations", 0
+    assert "Look for" in cli("run", *flags, "--out", tmp_path / "run").err
+    sweep = "--set", "grid=3x3", "--replicates", 1, "--workers", 1, "--out", tmp_path / "sweep"
+    assert cli("sweep", *flags, *sweep).status == 0
+    for stored in ("run/run.json", "sweep/sweep.json"):
+        found = json.loads((tmp_path / stored).read_text())["settings"]
+        assert (found["fitness"], found["selection"], found["mistake_rate"]) == (
+            "exponential",
+            30,
+            0,
+        )
+    assert load_settings(preset="Lattice", grid="5x5").neighbourhood == "von-neumann"
+    assert "Did you mean 'lattice'" in cli("run", "--preset", "latice").err
+    refusal = cli("run", "--preset", "lattice", "--population", "replicator").err
+    assert "--preset lattice sets it" in refusal

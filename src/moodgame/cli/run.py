@@ -1,6 +1,8 @@
 """`moodgame run`."""
 
 import argparse
+import sys
+import textwrap
 import time
 from typing import Any
 
@@ -8,10 +10,16 @@ from moodgame.evolution.structure import build_structure
 from moodgame.seeds import fresh_seed
 from moodgame.settings.config import OPTIONS, combine, read_config
 from moodgame.settings.flags import add_flags, given_flags
+from moodgame.settings.presets import PRESETS, preset_named
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", metavar="FILE", help="settings in TOML; flags take precedence")
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help=f"named settings, which --config and flags override: {', '.join(PRESETS)}",
+    )
     parser.add_argument(
         "--out", metavar="DIR", help="where to write (default: a new folder in results/)"
     )
@@ -26,7 +34,7 @@ def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) ->
         value = config.pop(name, None)
         if getattr(args, name) is None:
             setattr(args, name, value)
-    return config
+    return config | {"preset": args.preset}
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -44,6 +52,10 @@ def execute(args: argparse.Namespace) -> int:
         check_unused(folder_path(args.out))
     model = MoodModel(seeded, structure=structure, keep_history=False)
     advise(model.settings, model.game, structure, settings.named)
+    if args.preset is not None and not args.quiet:
+        print(
+            textwrap.fill(f"Look for: {preset_named(args.preset).look_for}", 100), file=sys.stderr
+        )
     with Run.create(model, args.out or new_folder(f"seed-{model.settings.seed}")) as run:
         return run_to_the_end(run, bool(args.quiet))
 

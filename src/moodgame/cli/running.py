@@ -20,13 +20,15 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
         if run.reported != model.generation:  # By a second Ctrl-C.
             raise
         outcome = run.so_far()[0]
-    for line in describe(model, outcome).splitlines():
-        print(textwrap.fill(line, 100, break_long_words=False) if line.endswith(".") else line)
+    for line in describe(model, outcome, run.eras_so_far()).splitlines():
+        indent = " " * (len(line) - len(line.lstrip()))
+        wrapped = textwrap.fill(line, 100, subsequent_indent=indent, break_long_words=False)
+        print(wrapped if line.endswith(".") else line)
     print(f"The seed was {model.settings.seed}. The files are in {run.folder}")
-    print("Open overview.png first; leaders/ has the commonest strategies, drawn and as files.")
+    print("Open overview.png first. eras/ has each era's strategies, leaders/ the last ones.")
     if outcome.emerged_at:
         lineage = command("lineage", run.folder, "--at", "emergence")
-        print(f"To see what brought cooperation: {lineage}")
+        print(f"To see the mutations that led to cooperation: {lineage}")
     if model.running:
         print(f"Stopped early. To go on: {command('resume', run.folder)}")
         return 130

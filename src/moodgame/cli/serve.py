@@ -7,6 +7,9 @@ from moodgame.cli.options import whole_number
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
+        "folder", nargs="?", metavar="FOLDER", help="open a copy of this saved run in each new tab"
+    )
+    parser.add_argument(
         "--port",
         type=whole_number,
         default=8765,
@@ -23,4 +26,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from moodgame.server.launch import serve
 
-    serve(args.port, args.browser)
+    serve(args.port, args.browser, folder=args.folder)

@@ -208,13 +208,18 @@ class Population(ABC):
         keys = self.form_keys()
         return [(int(keys[i]), i, share) for i, share in _ranked(keys, self.weights, count)]
 
+    def inherited(self, key: int) -> Strategy:
+        """The commonest of the automata that have a way of playing."""
+        alike = np.flatnonzero(self.form_keys() == key)
+        genomes = self.pool.genome_keys(self.members[alike])
+        return self.pool.strategy(
+            self.members[alike[_ranked(genomes, self.weights[alike], 1)[0][0]]]
+        )
+
     def leaders(self, count: int) -> list[Leader]:
-        classes, keys, leaders = self.classes(), self.form_keys(), []
+        classes, leaders = self.classes(), []
         for key, first, share in self.commonest_forms(count):
-            alike = np.flatnonzero(keys == key)
-            genomes = self.pool.genome_keys(self.members[alike])
-            commonest = alike[_ranked(genomes, self.weights[alike], 1)[0][0]]
-            inherited = self.pool.strategy(self.members[commonest])
+            inherited = self.inherited(key)
             minimal = minimise(inherited, self.game, self.pool.mistakes)
             leaders.append(Leader(minimal, share, CLASSES[classes[first]], key, inherited))
         return leaders

@@ -34,7 +34,17 @@ def game_of(settings: Settings) -> Game:
     try:
         return make_game(settings.game, settings.correlation, settings.noise, settings.samples)
     except MoodgameError as error:
-        raise SettingsError("game", str(error).removeprefix("game ")) from None
+        raise SettingsError(_at_fault(settings), str(error).removeprefix("game ")) from None
+
+
+def _at_fault(settings: Settings) -> str:
+    """The first of a game's settings that cannot go with those before it."""
+    for name, noise in (("game", 0.0), ("noise", settings.noise)):
+        try:
+            make_game(settings.game, noise=noise)
+        except MoodgameError:
+            return name
+    return "correlation"
 
 
 def resolve(

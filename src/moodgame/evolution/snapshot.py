@@ -19,6 +19,7 @@ class Snapshot(NamedTuple):
     members: np.ndarray  # Indices among the genomes.
     weights: np.ndarray
     model: dict[str, Any] | None = None  # What a Mesa model adds, as JSON could hold it.
+    eras: dict[str, Any] | None = None  # What a run folder adds. Format 1 has none.
 
 
 def take_snapshot(population: Population, rng: dict[str, Any]) -> Snapshot:

@@ -1,13 +1,23 @@
 """A run over time. Each function takes a table with the columns of a census."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from moodgame.analysis.eras import Era
 from moodgame.analysis.timeline import OPENING, Timeline
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, literal, mood_colour
+from moodgame.plots.style import (
+    CLASS_COLOURS,
+    CLASS_LABELS,
+    ERA_COLOURS,
+    ShownFigure,
+    literal,
+    mood_colour,
+)
 
 
 def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
@@ -66,14 +76,43 @@ def draw_size(ax: Axes, table: pd.DataFrame) -> None:
     time_axis(ax, table)
 
 
-def overview_figure(timeline: Timeline, scale: tuple[float, float], title: str) -> Figure:
+def draw_eras(ax: Axes, eras: Sequence[Era], width: float) -> None:
+    """A strip of eras, each with its number and name if they fit in the axes' `width` in inches."""
+    named = set()
+    for number, era in enumerate(eras, 1):
+        key = None if era.kind in named else era.kind
+        named.add(era.kind)
+        ax.axvspan(
+            era.start, max(era.end, era.start + 1), fc=ERA_COLOURS[era.kind], lw=0, label=key
+        )
+        inches = width * max(1, era.end - era.start) / max(1, eras[-1].end - eras[0].start)
+        for text in (f"{number} {era.kind}", str(number)):
+            if inches > 0.075 * len(text) + 0.03:
+                middle = (era.start + max(era.end, era.start + 1)) / 2
+                ax.text(middle, 0.45, text, ha="center", va="center", size=9)
+                break
+    ax.set_yticks([])
+    ax.set_ylabel("era", rotation=0, ha="right", va="center")
+
+
+def overview_figure(
+    timeline: Timeline, scale: tuple[float, float], title: str, eras: Sequence[Era] = ()
+) -> Figure:
     """The run at a glance, with its first generations enlarged beside it if it is long."""
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
     tables = [opening, whole] if split else [whole]
     figure = ShownFigure(figsize=(12, 7.5), layout="constrained")
-    ratios = [1, 4] if split else [1]
-    grid = figure.subplots(3, len(tables), sharex="col", squeeze=False, width_ratios=ratios)
+    ratios, heights = [1, 4] if split else [1], [1, 8, 8, 8] if eras else [1, 1, 1]
+    panels = figure.subplots(
+        len(heights),
+        len(tables),
+        sharex="col",
+        squeeze=False,
+        width_ratios=ratios,
+        height_ratios=heights,
+    )
+    grid = panels[-3:]
     for (score, classes, size), table in zip(grid.T, tables, strict=True):
         draw_score(score, table, scale, zoom=split)
         draw_classes(classes, table)
@@ -82,11 +121,25 @@ def overview_figure(timeline: Timeline, scale: tuple[float, float], title: str) 
     for ax in grid[:, -1]:
         ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
     if split:
-        grid[0, 0].set_title("the first generations", fontsize="medium")
-        grid[0, 1].set_title("the whole run", fontsize="medium")
+        panels[0, 0].set_title("the first generations", fontsize="medium")
+        panels[0, 1].set_title("the whole run", fontsize="medium")
         grid[2, 0].set_ylim(grid[2, 1].get_ylim())
         time_axis(grid[2, 0], opening, ticks=3)
         for ax in grid[:, 1]:
             ax.set_ylabel("")
+    if eras:
+        draw_eras(strip := panels[0, -1], eras, width=6.5 if split else 8.5)
+        strip.legend(
+            loc="center left",
+            bbox_to_anchor=(1, 0.5),
+            frameon=False,
+            fontsize=8,
+            ncols=2,
+            columnspacing=1,
+        )
+        for era in eras[1:]:
+            grid[0, -1].axvline(era.start, color="0.8", lw=0.6, zorder=0)
+        if split:
+            panels[0, 0].set_axis_off()
     figure.suptitle(literal(title))
     return figure

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,7 +18,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from moodgame.errors import MoodgameError
 from moodgame.files import replacing
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, find_fonts, literal
 from moodgame.space.graph import Graph
 from moodgame.space.lattice import HEXAGON_ROW_HEIGHT, GridShape
 
@@ -89,6 +90,7 @@ def _backdrop_and_owners(graph: Graph) -> tuple[np.ndarray, np.ndarray]:
     codes = (np.arange(graph.size) | 0xFF000000).astype("<u4")
     agents = _draw(ax, graph, codes.view(np.uint8).reshape(-1, 4), smooth=False)
     agents.set_visible(False)
+    find_fonts(figure)
     canvas.draw()
     backdrop = np.array(canvas.buffer_rgba())[..., :3]
     renderer = canvas.get_renderer()
@@ -172,11 +174,10 @@ def _draw_network(ax: Axes, graph: Graph, colours: np.ndarray, smooth: bool) -> 
     if graph.size <= _LABELLED_NODES:
         for label, point in zip(graph.labels, points, strict=True):
             short = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
-            ax.annotate(
-                literal(short), point, (0, 8), textcoords="offset points", ha="center", size=8
-            )
+            font: dict[str, Any] = {"ha": "center", "size": 12 if graph.size <= 20 else 9}
+            ax.annotate(literal(short), point, (0, 13), textcoords="offset points", **font)
     low, high = points.min(axis=0), points.max(axis=0)
-    margin = 0.06 * max(*(high - low), 1)
+    margin = (0.1 if graph.size <= _LABELLED_NODES else 0.06) * max(*(high - low), 1)
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))
     x, y = points.T
     return ax.scatter(x, y, s=area, c=colours / 255, lw=0, antialiased=smooth, zorder=2)

@@ -1,9 +1,13 @@
 """What all figures share: one meaning for each colour, and safe text and saving."""
 
 import io
+from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, fontManager, get_font
+from matplotlib.text import Text
 
 from moodgame.errors import MoodgameError
 from moodgame.files import replacing
@@ -36,6 +40,14 @@ _MOOD_COLOURS = {
     "Discriminate": "#CC6677",
     "AntiDiscriminate": "#AA4499",
 }
+# Tints, those of cooperation and NashSeek from their moods' colours.
+ERA_COLOURS = {
+    "cooperation": "#AAD9F4",
+    "half-way": "#D3DDB4",
+    "NashSeek": "#F5D48C",
+    "conflict": "#CCCCCC",
+    "no scale": "#EEEEEE",
+}
 FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -44,6 +56,7 @@ class ShownFigure(Figure):
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
+        find_fonts(self)
         self.savefig(picture, format="png")
         return picture.getvalue()
 
@@ -57,8 +70,34 @@ def literal(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 
+def find_fonts(figure: Figure) -> None:
+    """Give each text the installed fonts that it needs, as for names in Chinese or Japanese."""
+    for text in figure.findobj(Text):
+        if not (content := text.get_text()).isascii():
+            own = get_font(findfont(text.get_fontproperties()))
+            lacking = [
+                c for c in dict.fromkeys(content) if c > " " and not own.get_char_index(ord(c))
+            ]
+            families = [*text.get_fontfamily(), *filter(None, map(_family_with, lacking))]
+            text.set_fontfamily(list(dict.fromkeys(families)))
+
+
+@lru_cache(maxsize=4096)
+def _family_with(character: str) -> str | None:
+    upright = {
+        f.fname: f.name for f in fontManager.ttflist if f.style == "normal" and f.weight == 400
+    }
+    for path, name in sorted(upright.items(), key=lambda font: ("Sans" not in font[1], font[1])):
+        # matplotlib's own last resort has a box for every character.
+        with suppress(OSError, RuntimeError):
+            if "Last Resort" not in name and get_font(path).get_char_index(ord(character)):
+                return name
+    return None
+
+
 def save(figure: Figure, path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise MoodgameError(f"{path}: a picture's name must end in {', '.join(FORMATS)}")
+    find_fonts(figure)
     with replacing(path) as draft:
         figure.savefig(draft, dpi=130)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from moodgame.analysis.eras import Eras
 from moodgame.analysis.timeline import Timeline
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
@@ -41,5 +42,8 @@ def plot(source: MoodModel | str | Path, game: Game | None = None) -> Figure:
     if history.empty:
         raise MoodgameError("there is no history to plot")
     census = history[Timeline().opening().columns]  # A subclass may collect more.
-    timeline = Timeline.of(census.itertuples(index=False))
-    return overview_figure(timeline, game.scale(s.mistake_rate), heading)
+    timeline, eras = Timeline(), Eras()
+    for row in census.itertuples(index=False):
+        timeline.add(row)
+        eras.add(row)
+    return overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)

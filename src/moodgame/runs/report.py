@@ -1,11 +1,14 @@
 """What a run leaves for people: its pictures, its final population, and a few plain words."""
 
 import math
+import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from moodgame.analysis.best_reply import BestReply, best_reply
+from moodgame.analysis.eras import Era, presented
 from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.advice import noisy
@@ -15,6 +18,7 @@ from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
 from moodgame.plots.style import CLASS_LABELS, save
+from moodgame.runs import story
 from moodgame.runs.frames import Frames
 from moodgame.runs.tables import write_csv
 from moodgame.scoring.classes import CLASSES
@@ -24,7 +28,16 @@ from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import label
 
 LEADERS = 3
-NAMES = ("overview.png", "population.csv", "leaders", "nodes.csv", "map.png", "map.gif")
+NAMES = (
+    "overview.png",
+    "population.csv",
+    "leaders",
+    "nodes.csv",
+    "map.png",
+    "map.gif",
+    story.TABLE,
+    story.FOLDER,
+)
 
 
 def title(model: MoodModel) -> str:
@@ -32,16 +45,19 @@ def title(model: MoodModel) -> str:
     who = s.kind.title.format(agents=s.agents)
     if model.graph:
         who += f" on a {s.grid} grid" if s.grid else " on a network"
+    if s.game != "uniform":
+        who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
     return f"{who}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
 
 
 def write_reports(
-    folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None
+    folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None, eras: Sequence[Era]
 ) -> None:
     scale = model.game.scale(model.settings.mistake_rate)
-    save(overview_figure(timeline, scale, title(model)), folder / "overview.png")
+    save(overview_figure(timeline, scale, title(model), eras), folder / "overview.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
+    story.write_eras(folder, model, eras)
     if model.graph and frames:
         heading = f"generation {model.generation:,}"
         heading += "" if _has_classes(model) else "; the automata, not the agents' own play"
@@ -88,20 +104,21 @@ def _write_leaders(folder: Path, model: MoodModel) -> None:
     folder.mkdir(exist_ok=True)
     leaders = model.leaders(LEADERS)
     for rank, leader in enumerate(leaders, 1):
-        write_text(folder / f"{rank}.json", to_json(leader.strategy))
+        strategy = presented(leader.inherited, model.game, model.population.pool.mistakes)
+        write_text(folder / f"{rank}.json", to_json(strategy))
         heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
         if leader.kind in ("nashseek", "others") or not _has_classes(model):
             heading = f"{leader.share:.1%} of the population"
         if reply := _reply_to(leader.strategy, model):
             heading += f"; best reply gains {0 if reply.equilibrium else reply.gain:.2g}"
-        name = f"{leader.strategy.name}: " if leader.strategy.name else ""
-        save(automaton_figure(leader.strategy, model.game, name + heading), folder / f"{rank}.png")
+        name = f"{strategy.name}: " if strategy.name else ""
+        save(automaton_figure(strategy, model.game, name + heading), folder / f"{rank}.png")
     for rank in range(len(leaders) + 1, LEADERS + 1):  # Left from an earlier generation.
         for suffix in ("json", "png"):
             (folder / f"{rank}.{suffix}").unlink(missing_ok=True)
 
 
-def describe(model: MoodModel, outcome: Outcome) -> str:
+def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> str:
     """What happened, in plain words."""
     last, lines = model.census(), []
     if outcome.nashseek_at:
@@ -115,8 +132,8 @@ def describe(model: MoodModel, outcome: Outcome) -> str:
         )
     elif outcome.emerged_at is None:
         lines.append(
-            f"Cooperation did not emerge in {last.generation:,} generations: it never passed "
-            f"{EMERGED} on the scale from 0 (all NashSeek) to 1 (all MaxCoop)."
+            f"Cooperation did not emerge in {last.generation:,} generations: in the recorded ones "
+            f"it never passed {EMERGED} on the scale from 0 (all NashSeek) to 1 (all MaxCoop)."
         )
     else:
         when = f"emerged at generation {outcome.emerged_at:,}"
@@ -125,6 +142,7 @@ def describe(model: MoodModel, outcome: Outcome) -> str:
             f"it has averaged {outcome.mean_cooperation:.2f} on the scale from 0 (all NashSeek) to "
             f"1 (all MaxCoop). Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}."
         )
+    lines += story.tell(model, eras)
     lines += [f"Beware of {text}." for text in noisy(model.settings, model.game, model.structure)]
     shares = last._asdict() | {"exploiters": last.exploiters - last.nashseek}
     present = sorted((c for c in CLASSES if shares[c] >= 0.005), key=lambda c: -shares[c])

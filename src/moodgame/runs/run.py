@@ -14,6 +14,7 @@ from filelock import FileLock
 from tqdm import tqdm
 
 from moodgame import interrupts
+from moodgame.analysis.eras import Commonest, Era, Eras
 from moodgame.analysis.outcome import Outcome
 from moodgame.analysis.timeline import Timeline
 from moodgame.errors import MoodgameError, MoodgameWarning, option
@@ -45,6 +46,7 @@ from moodgame.runs.record import (
     write_record,
 )
 from moodgame.settings.networks import STORED
+from moodgame.strategy.jsonformat import to_json
 
 FRAMES = "frames"
 _OURS = (HISTORY, LATEST, PREVIOUS, FRAMES, *report.NAMES)
@@ -104,12 +106,21 @@ class Run:
 
     follows_copies = False
 
-    def __init__(self, model: MoodModel, folder: Path, lock: FileLock, mark: history.Mark) -> None:
+    def __init__(
+        self,
+        model: MoodModel,
+        folder: Path,
+        lock: FileLock,
+        mark: history.Mark,
+        eras: Eras | None = None,
+    ) -> None:
         self.model, self.folder, self._lock = model, folder, lock
-        self.outcome, self.timeline = Outcome(), Timeline()
+        self.outcome, self.timeline, self.eras = Outcome(), Timeline(), eras or Eras()
         self._history = history.HistoryFile(folder / HISTORY, mark)
         for row in history.rows_before(folder / HISTORY, mark) if mark.length else ():
             self._note(row)
+            if eras is None:
+                self.eras.add(row)
         self._frames = Frames(folder / FRAMES, model.generation) if model.graph else None
         self._record = read_record(folder)
         self._saved_at, self._pace = time.monotonic(), Pace(0.05)
@@ -160,8 +171,8 @@ class Run:
             undo.callback(lock.release)
             model = model_of(folder, **classes)
             model.settings = model.settings.replace(**asked)
-            mark, ahead = _restore(model, folder)
-            run = cls(model, folder, lock, mark)
+            mark, eras, ahead = _restore(model, folder)
+            run = cls(model, folder, lock, mark, eras)
             undo.callback(run.close)
             run._ahead = ahead
             run._write_record()
@@ -175,8 +186,23 @@ class Run:
             row = model.census()
             self._history.add(row)
             self._note(row)
+            self.eras.add(row, self._commonest)
             if self._frames:
                 self._frames.observe(model)
+
+    def _commonest(self) -> Commonest:
+        population, last = self.model.population, self.eras.commonest
+        ((key, _, _),) = population.commonest_forms(1)
+        return (
+            last if last and last.key == key else Commonest(key, to_json(population.inherited(key)))
+        )
+
+    def eras_so_far(self) -> list[Era]:
+        """Up to the present generation, even if that is not a recorded one."""
+        eras = self.eras.copy()
+        if eras.eras[-1].end < self.model.generation:
+            eras.add(self.model.census(), self._commonest)
+        return eras.eras
 
     def _note(self, row: Census) -> None:
         self.outcome.add(row)
@@ -224,7 +250,7 @@ class Run:
             self._history.sync()
             self._write_record()
             if self._ahead is None:
-                snapshot = self.model.snapshot()
+                snapshot = self.model.snapshot()._replace(eras=self.eras.state())
                 save_checkpoint(self.folder / LATEST, snapshot, self._history.mark, self._record)
                 self._warn_of_unsaved(_unsaved(snapshot))
             self._saved_at = time.monotonic()
@@ -270,7 +296,7 @@ class Run:
         with interrupts.uninterrupted:
             if finished or not self._history.has_rows_after(model.generation):
                 self._history.end_with(last)
-        report.write_reports(self.folder, model, timeline, self._frames)
+        report.write_reports(self.folder, model, timeline, self._frames, self.eras_so_far())
         self.reported = model.generation
         return outcome
 
@@ -302,13 +328,13 @@ def _unsaved(snapshot: Snapshot) -> dict[str, int | None]:
     return (snapshot.model or {}).get("unsaved", {})
 
 
-def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, _Saved | None]:
+def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, Eras | None, _Saved | None]:
     """Put the model at the newest checkpoint that is sound. Without one it stays at the start.
 
-    Also returns any newer one that is sound in itself, but has lost its history.
+    Also returns its eras, if it has them, and any newer one that has only lost its history.
     """
     record, mark, problems, ahead = read_record(folder), history.Mark(), [], None
-    last = model.settings.generations
+    last, eras = model.settings.generations, None
     for path in filter(Path.exists, (folder / LATEST, folder / PREVIOUS)):
         try:
             snapshot, found = load_checkpoint(path, record)
@@ -321,6 +347,7 @@ def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, _Saved | Non
                 ahead = ahead or (snapshot, found)
                 raise MoodgameError(f"{HISTORY} has changed since it was written")
             with expecting_sound():
+                saved = Eras.from_state(snapshot.eras) if snapshot.eras else None
                 model.restore(snapshot)
         except (NewerFormat, OtherRun, _PastTheEnd) as error:
             # To go on would overwrite good work.
@@ -328,13 +355,13 @@ def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, _Saved | Non
         except MoodgameError as error:
             problems.append(f"{path}: {error}")
         else:
-            mark = found
+            mark, eras = found, saved
             break
     if problems:
         message = f"{problems[0]}. Going on from generation {model.generation:,}"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
     warn_of_release(folder, record.version)
-    return mark, ahead
+    return mark, eras, ahead
 
 
 class _PastTheEnd(MoodgameError):

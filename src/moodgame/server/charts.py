@@ -1,7 +1,9 @@
 """The live charts, in the colours of the run folder's figures."""
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
+from html import escape
 
 import numpy as np
 
@@ -9,6 +11,8 @@ from moodgame.analysis.timeline import OPENING
 from moodgame.game.game import Game
 from moodgame.plots.history import class_shares
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
+from moodgame.server import guide
+from moodgame.server.drops import Drop
 from moodgame.server.svg import Chart, key
 from moodgame.server.view import Period, View
 from moodgame.strategy.automaton import Strategy
@@ -19,22 +23,51 @@ _BANDS, _NAMED = 40, 8
 _REST, _GREY, _INK = "#EEEEEE", "#B0B0B0", "#111111"
 
 
+def drops_html(drops: Iterable[Drop]) -> str:
+    """A line for each, after the flag that it has on the chart."""
+    return "".join(
+        f'<p><b class="mg-flag">▼{drop.number}</b><b>{escape(drop.name)}</b><span>{drop}</span></p>'
+        for drop in drops
+    )
+
+
+def _shares_html(chart: Chart, view: View, by: str, keys: Iterable[str]) -> str:
+    for drop in view.drops:
+        chart.event(drop.entered, f"▼{drop.number}")
+    axis = "share of the rounds" if by == "mood" else "share of the population"
+    return chart.html(f"shares by {by}", axis, "z.0%", keys)
+
+
 def _by_class(view: View, period: Period) -> str:
     generations, shares = period.table["generation"], np.asarray(class_shares(period.table), float)
     chart = Chart(generations, 0, 1)
     chart.stack(generations, shares.T, list(CLASS_COLOURS.values()), edged=False)
     now = zip(CLASS_COLOURS.items(), shares[-1], strict=True)
-    keys = [key(CLASS_LABELS[name], colour, f"{share:.0%}") for (name, colour), share in now]
-    return chart.html("shares by class", reversed(keys), "z.0%")
+    keys = [
+        key(CLASS_LABELS[name], colour, f"{share:.0%}", gloss=guide.CLASSES[name])
+        for (name, colour), share in now
+    ]
+    return _shares_html(chart, view, "class", reversed(keys))
+
+
+def _sampled_chart(period: Period) -> Chart:
+    generations, first = period.table["generation"], period.samples[0].generation
+    chart = Chart(generations, 0, 1)
+    if first > generations.iloc[0]:
+        chart.remark(f"These shares are known only from generation {first:,} on.")
+    return chart
 
 
 def _by_mood(view: View, period: Period) -> str:
     generations, names = [s.generation for s in period.samples], view.game.names
     shares = np.array([[s.moods[name] for s in period.samples] for name in names])
-    chart = Chart(generations, 0, 1)
+    chart = _sampled_chart(period)
     chart.stack(generations, shares, [mood_colour(name) for name in names], edged=False)
-    keys = [key(n, mood_colour(n), f"{s[-1]:.0%}") for n, s in zip(names, shares, strict=True)]
-    return chart.html("shares by mood", reversed(keys), "z.0%")
+    keys = [
+        key(n, mood_colour(n), f"{s[-1]:.0%}", tip=guide.BEHAVIOURS.get(n, ""))
+        for n, s in zip(names, shares, strict=True)
+    ]
+    return _shares_html(chart, view, "mood", reversed(keys))
 
 
 @lru_cache(maxsize=256)
@@ -55,24 +88,30 @@ def _by_strategy(view: View, period: Period) -> str:
     generations = [s.generation for s in samples]
     shares = np.array([[s.shares.get(k, 0.0) for s in samples] for k in order])
     colours = [CLASS_COLOURS[forms[k].kind] for k in order]
-    chart, keys = Chart(generations, 0, 1), []
+    chart, keys = _sampled_chart(period), []
     rest = np.clip(1 - shares.sum(axis=0), 0, 1)
     chart.stack(generations, np.vstack([shares, rest]), [*colours, _REST], edged=True)
     middles = np.cumsum(shares, axis=0) - shares / 2
     layers = [layer for layer, k in enumerate(order) if k in named[:_NAMED]]
     for letter, layer in zip("abcdefgh", reversed(layers), strict=False):
         strategy, band = forms[order[layer]].strategy, shares[layer]
-        mistakes = view.settings.mistake_rate > 0
+        mistakes = view.terms.mistakes
         name = strategy.name or _minimal_label(strategy, view.game, mistakes)
         keys.append(key(name, colours[layer], f"{band[-1]:.0%}", letter))
         if band.max() > 0.07:
             thick = np.flatnonzero(band > 0.8 * band.max())
             at = thick[len(thick) // 2]
             chart.mark(generations[at], middles[layer, at], letter, colours[layer])
-    return chart.html("shares by strategy", [key("all the rest", _REST), *keys], "z.0%")
+    return _shares_html(chart, view, "strategy", [key("all the rest", _REST), *keys])
 
 
 SHARES = {"class": _by_class, "mood": _by_mood, "strategy": _by_strategy}
+
+
+def shares_chart(by: str, view: View, period: Period) -> str:
+    if by != "class" and not period.samples:
+        return "<p>These generations were run earlier, and only their classes were kept.</p>"
+    return SHARES[by](view, period)
 
 
 def score_chart(view: View, period: Period) -> str:
@@ -85,21 +124,22 @@ def score_chart(view: View, period: Period) -> str:
     chart = Chart(generations, low - 0.1 * (high - low), high + 0.1 * (high - low))
     keys = []
     chart.band(generations, lows, highs, _GREY)
-    for level, name in zip(levels, ("NashSeek", "MaxCoop"), strict=True):
+    for end, (level, name) in enumerate(zip(levels, ("NashSeek", "MaxCoop"), strict=True)):
         chart.level(level, mood_colour(name))
-        keys.append(key(f"all {name}", mood_colour(name), f"{level:.4f}"))
+        gloss = "" if np.isnan(view.census.cooperation) else f"this is cooperation {end}"
+        keys.append(key(f"if all play {name}", mood_colour(name), f"{level:.4f}", gloss=gloss))
     chart.line("score", generations, scores, _INK)
     keys.insert(1, key("population", _INK, f"{scores[-1]:.4f}"))
-    return chart.html("mean score", reversed(keys), "z.3g")
+    return chart.html("mean score", "payoff a round", "z.3g", reversed(keys))
 
 
 def size_chart(view: View, period: Period) -> str:
     table, keys = period.table, []
     chart = Chart(table["generation"], 0, max(2, 1.1 * table["inherited_states"].max()))
-    for column, name, colour in (
-        ("inherited_states", "as inherited", _GREY),
-        ("mean_states", "minimal form", _INK),
+    for column, name, colour, gloss in (
+        ("inherited_states", "as inherited", _GREY, "with states that change nothing"),
+        ("mean_states", "smallest form", _INK, "the fewest that play the same"),
     ):
         chart.line(column, table["generation"], table[column], colour)
-        keys.append(key(name, colour, f"{table[column].iloc[-1]:.1f}"))
-    return chart.html("size of the automata", keys, "zg")
+        keys.append(key(name, colour, f"{table[column].iloc[-1]:.1f}", gloss=gloss))
+    return chart.html("size of the automata", "states", "zg", keys)

@@ -6,20 +6,17 @@ from pathlib import PurePath
 from typing import Any, Self
 
 from moodgame import limits
-from moodgame.errors import folded, quoted
+from moodgame.errors import MoodgameError, option, quoted, spelling
 from moodgame.evolution.resolving import game_of
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.entries import PARSERS, strategy_text
 from moodgame.settings.flags import shown
+from moodgame.settings.networks import NETWORKS, is_file
 from moodgame.settings.values import blaming
 from moodgame.space.generators import GENERATORS
-from moodgame.space.lattice import NEIGHBOURHOODS
-from moodgame.space.network import is_generator
 from moodgame.strategy.reading import parse_strategy
 
-NETWORKS = ("network", "reproduction_network")
 _ENDINGS = (".csv", ".tsv", ".net", ".graphml", ".gml", ".paj", ".adjlist")
-_NOT_NETWORKS = {folded(name) for name in ("mixed", *NEIGHBOURHOODS)}
 
 
 @dataclass(frozen=True)
@@ -32,6 +29,12 @@ class Draft:
     @classmethod
     def of(cls, settings: Settings) -> Self:
         return cls({name: _text(value) for name, value in settings.model_dump().items()})
+
+    @classmethod
+    def blank(cls, texts: Mapping[str, str]) -> Self:
+        """The defaults, but for those of `texts` that are settings."""
+        defaults = cls.of(Settings()).texts
+        return cls({name: texts.get(name, default) for name, default in defaults.items()})
 
     def edited(self, name: str, text: str) -> Self:
         texts = {**self.texts, name: text}
@@ -66,15 +69,37 @@ class Draft:
                 ]
         return settings.replace(**checked)
 
+    def problems(self) -> dict[str, str]:
+        """What is wrong, by field. Each wrong field is emptied in turn, to find the next."""
+        draft, found, emptied = self, dict[str, str](), set[str]()
+        with spelling("field"):
+            while True:
+                try:
+                    draft.settings()
+                except MoodgameError as error:
+                    ((name, cause),) = problem_of(error).items()
+                else:
+                    return found
+                if name in emptied:
+                    return found
+                # What is wrong only for want of an emptied field is not the visitor's fault.
+                if not any(option(other) in cause for other in emptied):
+                    found[name] = cause
+                draft = draft.edited(name, "") if name else draft
+                emptied.add(name)
+
     def _check_network(self, name: str, spec: str | None) -> None:
-        if spec is None or spec in self.uploads or is_generator(spec):
-            return
-        if name != "reproduction_network" or folded(spec) not in _NOT_NETWORKS:
+        if is_file(name, spec) and spec not in self.uploads:
             raise SettingsError(
                 name,
                 f"{quoted(spec)} is not a generator ({', '.join(GENERATORS)}). "
                 "To use a file, upload it",
             )
+
+
+def problem_of(error: MoodgameError) -> dict[str, str]:
+    """An error under the name of its field, or under "" if it has none."""
+    return {error.name: error.cause} if isinstance(error, SettingsError) else {"": str(error)}
 
 
 def _text(value: object) -> str:

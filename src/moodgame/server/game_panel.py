@@ -1,14 +1,13 @@
 """One game between two strategies, round by round."""
 
-from collections.abc import Callable
-
 import solara
 
-from moodgame.game.game import Game
 from moodgame.scoring.played import play
 from moodgame.scoring.rates import check_mistake_rate
 from moodgame.seeds import fresh_seed
+from moodgame.server.desk import Desk
 from moodgame.server.transcript import transcript_html
+from moodgame.server.view import Terms
 from moodgame.server.widgets import Field, attempt, box, button, markup
 from moodgame.settings.flags import shown
 from moodgame.settings.values import number
@@ -22,13 +21,13 @@ def _rate(text: str) -> float:
 
 
 @solara.component
-def GamePanel(game: Game, mistake_rate: float, first: str, set_first: Callable) -> None:
-    second, set_second = solara.use_state("NashSeek")
-    typed_rate, set_rate = solara.use_state(shown(mistake_rate))
+def GamePanel(desk: Desk, terms: Terms) -> None:
+    game, first, second = terms.game, desk.player.value, desk.opponent.value
+    typed_rate, set_rate = solara.use_state(shown(terms.mistake_rate))
     seed, set_seed = solara.use_state(solara.use_memo(fresh_seed, []))
     count, set_count = solara.use_state(1)
-    solara.use_effect(lambda: set_rate(shown(mistake_rate)), [mistake_rate])
-    solara.use_effect(lambda: set_count(1), [first, second, seed])
+    solara.use_effect(lambda: set_rate(shown(terms.mistake_rate)), [terms.mistake_rate])
+    solara.use_effect(lambda: set_count(1), [first, second, seed, typed_rate, terms])
     a, a_error = attempt(lambda: parse_strategy(first, game))
     b, b_error = attempt(lambda: parse_strategy(second, game))
     rate, rate_error = attempt(lambda: _rate(typed_rate))
@@ -42,18 +41,18 @@ def GamePanel(game: Game, mistake_rate: float, first: str, set_first: Callable) 
             Field(
                 label="Player A",
                 value=first,
-                event_commit=set_first,
+                event_commit=desk.player.set,
                 error=a_error,
                 suggestions=names,
             )
             Field(
                 label="Player B",
                 value=second,
-                event_commit=set_second,
+                event_commit=desk.opponent.set,
                 error=b_error,
                 suggestions=names,
             )
             Field(label="Mistakes", value=typed_rate, event_commit=set_rate, error=rate_error)
         if a and b and rate is not None:
-            rounds = play(a, b, count, rate, game, seed)
+            rounds = play(a, b, count, rate, game, seed, perception_error=terms.perception_error)
             markup(transcript_html(rounds, a, b, game), "mg-transcript")

@@ -10,6 +10,7 @@ import warnings
 import webbrowser
 from contextlib import suppress
 from importlib import metadata
+from pathlib import Path
 
 from moodgame import limits
 from moodgame.errors import MoodgameError, missing_extra
@@ -26,13 +27,25 @@ _ENVIRONMENT = {
     "SOLARA_THEME_LOADER": "plain",
     "SOLARA_THEME_TITLE": "moodgame",
     "SOLARA_SERVER_HTTP_GZIP": "false",
-    # For a browser that dies without saying so. Solara would keep its run going for a day.
+    # A tab that comes back loads anew, and needs only its run. Solara would keep the rest a day.
     "SOLARA_KERNEL_CULL_TIMEOUT": "10s",
 }
 
 
-def serve(port: int, browser: bool | None = None, app: str = "moodgame.server.page") -> None:
-    """Serve until Ctrl-C. `app` is a module or a script with a Solara `Page`."""
+def serve(
+    port: int,
+    browser: bool | None = None,
+    app: str = "moodgame.server.page",
+    folder: str | Path | None = None,
+) -> None:
+    """Serve the page until Ctrl-C.
+
+    Args:
+        port: On 127.0.0.1; 0 takes any free one.
+        browser: Whether to open the page. By default it opens from a terminal on a desktop.
+        app: A module or a script with a Solara `Page`.
+        folder: A saved run. Each new tab begins with a copy of it.
+    """
     try:
         for name in _NEEDED:
             metadata.distribution(name)
@@ -41,6 +54,15 @@ def serve(port: int, browser: bool | None = None, app: str = "moodgame.server.pa
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         import uvicorn
 
+        from moodgame.server.gate import Gate
+        from moodgame.server.tabs import TABS
+
+        if folder is not None:
+            from moodgame.runs.folder import folder_path
+            from moodgame.server.live_run import LiveRun
+
+            TABS.saved = folder_path(folder)
+            LiveRun(TABS.saved).close()  # What is wrong with it is told here, and not on the page.
         # uvicorn raises the signal again after it has shut down. Temporary folders are removed
         # only if Python then ends in an orderly way.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -50,12 +72,15 @@ def serve(port: int, browser: bool | None = None, app: str = "moodgame.server.pa
         print(f"The page is at {address} (Ctrl-C stops it)", flush=True)
         if sys.stdout.isatty() and _has_screen() if browser is None else browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        from solara.server.starlette import app as solara_app  # It reads the environment.
+
         config = uvicorn.Config(
-            "solara.server.starlette:app",
+            Gate(solara_app, TABS.leave),
             log_level="warning",
             ws_max_size=limits.NETWORK_FILE_BYTES + 2**20,
             ws_per_message_deflate=False,
-            ws_ping_interval=None,
+            ws_ping_interval=2,  # A line that has gone silent is a tab that has gone.
+            ws_ping_timeout=10,
             timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run([listener])

@@ -2,38 +2,61 @@
 
 import io
 import os
+import shutil
 import tempfile
 import threading
 import warnings
 import zipfile
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from moodgame.errors import MoodgameWarning
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.model.model import MoodModel
-from moodgame.runs.run import LOCK, Run
-from moodgame.server.draft import NETWORKS, Draft
+from moodgame.runs.checkpoint import LATEST, PREVIOUS, START
+from moodgame.runs.record import HISTORY, RECORD, read_record
+from moodgame.runs.run import FRAMES, LOCK, Run
+from moodgame.server.draft import Draft
+from moodgame.server.drops import Follower
 from moodgame.server.shares import Sampler
 from moodgame.settings import SettingsError
+from moodgame.settings.networks import NETWORKS, STORED, is_file
 
 _catching_warnings = threading.Lock()  # Python has one list of warning filters for all threads.
 
 
 class LiveRun:
-    """Belongs to one thread. `notes` are the warnings that its settings gave."""
+    """Belongs to one thread. `notes` are the warnings that making it gave."""
 
-    def __init__(self, draft: Draft) -> None:
-        self.draft = draft
+    def __init__(self, source: Draft | Path, seed: int | None = None) -> None:
+        """From the form, with `seed` in place of its own; or from a copy of a run folder."""
         with ExitStack() as stack:
             scratch = tempfile.TemporaryDirectory(
                 prefix="moodgame-page-", ignore_cleanup_errors=True
             )
             self.folder = Path(stack.enter_context(scratch))
-            self.model, self.notes = _build(draft, self.folder)
-            self.run = stack.enter_context(Run.create(self.model, self.folder))
+            if isinstance(source, Draft):
+                seeded = source if seed is None else source.edited("seed", str(seed))
+                with _noting(f"{self.folder}{os.sep}", "") as self.notes:
+                    self.run = stack.enter_context(_create(seeded, self.folder))
+                self.draft = source
+            else:
+                with _noting(str(self.folder), str(source)) as self.notes:
+                    self.run = stack.enter_context(_resume_copy(source, self.folder))
+                self.draft = _draft_of(self.run)
+            self.model = self.run.model
             self.sampler = Sampler(self.model)
             self.model.observers.append(self.sampler)
+            self.follower = Follower(self.model)
             self.close = stack.pop_all().close
+
+    def advance(self, until: int, go_on: Callable[[], bool] = lambda: True) -> None:
+        """As `Run.advance`, with stops to look at what was dropped in."""
+        while (before := self.model.generation) < until and go_on():
+            self.run.advance(min(until, self.follower.next_look() or until), go_on)
+            if self.model.generation == before:
+                return
+            self.follower.look()
 
     def archive(self) -> bytes:
         """The run folder as a zip file, as if this generation had been the last."""
@@ -51,21 +74,49 @@ class LiveRun:
         return buffer.getvalue()
 
 
-def _build(draft: Draft, folder: Path) -> tuple[MoodModel, list[str]]:
-    def without_folder(message: object) -> str:
-        return str(message).replace(f"{folder}{os.sep}", "")
-
-    settings = draft.settings()
-    files = {n: getattr(settings, n) for n in NETWORKS if getattr(settings, n) in draft.uploads}
-    for filename in files.values():
-        (folder / filename).write_bytes(draft.uploads[filename])
+@contextmanager
+def _noting(path: str, shown: str) -> Iterator[list[str]]:
+    """Collect the warnings given inside. Neither they nor errors name the temporary `path`."""
+    notes: list[str] = []
     with _catching_warnings, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MoodgameWarning)
         try:
-            paths = {name: str(folder / filename) for name, filename in files.items()}
-            model = MoodModel(settings.replace(**paths), keep_history=False)
+            yield notes
         except SettingsError as error:
-            raise SettingsError(error.name, without_folder(error.cause)) from None
+            raise SettingsError(error.name, error.cause.replace(path, shown)) from None
+        except MoodgameError as error:
+            raise MoodgameError(str(error).replace(path, shown)) from None
+    notes += [str(w.message).replace(path, shown) for w in caught if w.category is MoodgameWarning]
+
+
+def _create(draft: Draft, folder: Path) -> Run:
+    settings = draft.settings()
+    files = {n: getattr(settings, n) for n in NETWORKS if getattr(settings, n) in draft.uploads}
+    for filename in files.values():
+        (folder / filename).parent.mkdir(exist_ok=True)
+        (folder / filename).write_bytes(draft.uploads[filename])
+    paths = {name: str(folder / filename) for name, filename in files.items()}
+    model = MoodModel(settings.replace(**paths), keep_history=False)
     # Uploads travel in the run folder, so the run's record names them as they are named there.
     model.settings = model.settings.replace(**files)
-    return model, [without_folder(w.message) for w in caught if w.category is MoodgameWarning]
+    return Run.create(model, folder)
+
+
+def _resume_copy(saved: Path, folder: Path) -> Run:
+    read_record(saved)
+    # The history comes last, so that it reaches the checkpoints even if the run is still going.
+    for name in (LATEST, PREVIOUS, START, STORED, FRAMES, RECORD, HISTORY):
+        if (saved / name).is_dir():
+            (folder / name).mkdir()
+        for path in (saved / name, *saved.glob(f"{name}/*.npz")):
+            if path.is_file():
+                shutil.copyfile(path, folder / path.relative_to(saved))
+    return Run.resume(folder)
+
+
+def _draft_of(run: Run) -> Draft:
+    """The form for a saved run. Its graphs stand in for their files, which the page cannot open."""
+    settings, stored = run.model.settings, f"saved/{STORED}"
+    files = {name: stored for name in NETWORKS if is_file(name, getattr(settings, name))}
+    uploads = {stored: (run.folder / STORED).read_bytes()} if files else {}
+    return Draft(Draft.of(settings.replace(**files)).texts, uploads)

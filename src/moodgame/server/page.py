@@ -1,28 +1,34 @@
 """The page: controls above, charts on the left, and a panel of one's choice on the right."""
 
+import json
 import math
-from collections.abc import Callable
-from typing import cast
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, cast
 
 import solara
 
-from moodgame.errors import MoodgameError
+from moodgame import limits
+from moodgame.server.builder import BuilderPanel
+from moodgame.server.desk import SPEEDS, Desk, preset_of
 from moodgame.server.draft import Draft
+from moodgame.server.era_panels import EraPanel
 from moodgame.server.game_panel import GamePanel
+from moodgame.server.guide import INTRODUCTION, guide_html
 from moodgame.server.input_panels import InjectPanel, SettingsPanel
 from moodgame.server.live_panels import Charts, LeadersPanel, MapPanel
-from moodgame.server.presets import PRESETS
 from moodgame.server.session import Session, Status
+from moodgame.server.tabs import TABS, Connection
 from moodgame.server.view import View
-from moodgame.server.widgets import STYLE, Choice, Field, box, button, text
-from moodgame.settings.entries import strategy_text
+from moodgame.server.widgets import STYLE, Choice, Field, Guide, Keeper, box, button, markup, text
+from moodgame.settings import Settings
 from moodgame.settings.flags import command_line
-from moodgame.strategy.automaton import Strategy
+from moodgame.settings.presets import PRESETS
 
-SPEEDS = {"full speed": None, **{f"{10**n:,} a second": 10**n for n in range(4, -1, -1)}}
 _OWN = "Your own settings"
-_DRAFTS = {name: Draft.of(preset.settings) for name, preset in PRESETS.items()}
-_FIRST = next(iter(_DRAFTS.values()))
+_TITLES = {preset.title: name for name, preset in PRESETS.items()}
+_OWN_LESSON = "whether the blue cooperators displace the orange NashSeek, and how long they last."
+_SYMBOLS = "(r: chance that a round is the last; ε: chance of a mistake)"
 
 
 @solara.component
@@ -30,148 +36,184 @@ def Layout(children: list) -> None:
     solara.v.Html(tag="div", class_="mg mg-page", children=children)
 
 
+@lru_cache(maxsize=32)
+def _recipe(settings: Settings) -> str:
+    """What the browser keeps of a run, so that it can be repeated even after the server's end."""
+    texts = Draft.of(settings).texts
+    return json.dumps({name: texts[name] for name in settings.changed()})
+
+
+def _lost(note: dict[str, Any]) -> dict[str, Any]:
+    """The run that a tab remembers, if it had begun."""
+    with suppress(AttributeError, KeyError, TypeError, ValueError):
+        texts = {name: str(value) for name, value in json.loads(note["recipe"]).items()}
+        if 0 < (generation := int(note["generation"])) <= limits.GENERATIONS:
+            return {"texts": texts, "generation": generation}
+    return {}
+
+
 @solara.component
 def Page() -> None:
     status, set_status = solara.use_state(Status())
-    # Handlers read a reactive's present value, even if the edit is yet to be rendered.
-    draft = solara.use_reactive(_FIRST)
-    error, set_error = solara.use_state(cast(MoodgameError | None, None))
-    speed, set_speed = solara.use_state("full speed")
-    tab, set_tab = solara.use_state("Strategies")
-    session = solara.use_memo(lambda: Session(set_status), [])
+    desk, set_desk = solara.use_state(cast(Desk | None, None))
 
-    def reset() -> None:
-        asked = draft.value
+    def arrive(note: dict[str, Any]) -> None:
+        connection = Connection(solara.get_kernel_id(), set_status)
+        session, is_new = TABS.arrive(str(note["tab"]), connection, Session)
+        desk = Desk(session)
+        if is_new:
+            desk.lost.set(_lost(note))
+            if TABS.saved:
+                desk.open(TABS.saved)
+            else:
+                desk.reset()
+        set_desk(desk)
 
-        def reply(problem: MoodgameError | None) -> None:
-            if draft.value == asked:  # Or else the form has moved on.
-                set_error(problem)
-                if problem:
-                    set_tab("Settings")
-
-        session.start(asked, reply)
-
-    def begin() -> Callable[[], None]:
-        session.thread.start()
-        reset()
-        return session.close
-
-    def edit(change: Callable[[Draft], Draft]) -> None:
-        draft.set(change(draft.value))
-        try:
-            draft.value.settings()
-        except MoodgameError as problem:
-            set_error(problem)
-        else:
-            set_error(None)
-
-    def choose_speed(name: str) -> None:
-        session.set_speed(SPEEDS[name])
-        set_speed(name)
-
-    def choose_preset(name: str) -> None:
-        if preset := PRESETS.get(name):
-            draft.set(_DRAFTS[name])
-            reset()
-            choose_speed(next(name for name, rate in SPEEDS.items() if rate == preset.speed))
-            if preset.settings.spatial:
-                set_tab("Map")
-
-    solara.use_effect(begin, [])
     view = status.view
-    preset = next((name for name, known in _DRAFTS.items() if known == draft.value), _OWN)
-    with box("mg-frame"):
+    with box("mg-window"):
         solara.Style(STYLE)
-        with box("mg-bar", tag="header"):
-            text("moodgame", tag="h1")
-            Controls(session, status.playing, reset)
-            Field(label="Speed", value=speed, event_commit=choose_speed, options=list(SPEEDS))
-            options = [*PRESETS, *([_OWN] if preset == _OWN else [])]
-            Field(label="Preset", value=preset, event_commit=choose_preset, options=options)
-            if view:
-                Counters(view.census.generation, view.census.cooperation)
-        with box("mg-line"):
-            text(status.story, "mg-story")
-            text(status.notice, "mg-notice")
-            text(view.title if view else "", "mg-title mg-right")
-        if view:
-            with box("mg-body", tag="main"):
-                Charts(view)
-                edited = draft.value != status.draft
-                form = draft.value, error, edited, edit, reset
-                Side(session, status, view, tab, set_tab, form)
+        Keeper(
+            recipe=_recipe(view.settings) if view else "",
+            generation=view.census.generation if view else -1,
+            event_arrive=arrive,
+        )
+        if desk:
+            Frame(desk, status)
 
 
 @solara.component
-def Controls(session: Session, playing: bool, reset: Callable[[], None]) -> None:
-    with box("mg-row"):
+def Frame(desk: Desk, status: Status) -> None:
+    view, preset = status.view, preset_of(status.draft)
+    with box("mg-frame"):
+        with box("mg-bar", tag="header"):
+            text("moodgame", tag="h1")
+            Controls(desk, status.playing, preset, view.settings.seed if view else None)
+            if view:
+                Guide(html=guide_html(view.game))
+                Counters(view.census.generation, view.census.cooperation)
+        Lesson(desk, preset)
+        with box("mg-line"):
+            text(status.story, "mg-story")
+            text(status.notice, "mg-notice")
+        if view:
+            Body(desk, status, view)
+
+
+@solara.component
+def Controls(desk: Desk, playing: bool, preset: str | None, seed: int | None) -> None:
+    session = desk.session
+
+    def choose_preset(title: str) -> None:
+        if title in _TITLES:
+            desk.choose_preset(_TITLES[title], seed)
+
+    with box("mg-row mg-inline"):
         action = session.pause if playing else session.play
         button("Pause" if playing else "Play", action, primary=True)
         button("Step", session.step)
-        button("Reset", reset)
+        button("Reset", lambda: desk.reset())
+        Field(
+            label="Speed",
+            value=desk.speed.value,
+            event_commit=desk.choose_speed,
+            options=list(SPEEDS),
+        )
+        if seed is not None:
+            Field(
+                label="Preset",
+                value=PRESETS[preset].title if preset else _OWN,
+                event_commit=choose_preset,
+                options=[*_TITLES, *([] if preset else [_OWN])],
+            )
 
 
 @solara.component
 def Counters(generation: int, cooperation: float) -> None:
+    level = "none" if math.isnan(cooperation) else f"{cooperation:z.2f}"
     with box("mg-counters mg-right"):
         with box(""):
             text("generation", tag="span")
             text(f"{generation:,}", "mg-generation", tag="b")
         with box("", title="The mean score, on a scale from 0 (all NashSeek) to 1 (all MaxCoop)"):
-            text("cooperation", tag="span")
-            level = "none" if math.isnan(cooperation) else f"{cooperation:z.2f}"
-            text(level, "mg-cooperation", tag="b")
+            text("cooperation, 0 to 1", tag="span")
+            text("below 0" if cooperation < -0.1 else level, "mg-cooperation", tag="b")
 
 
 @solara.component
-def Side(
-    session: Session, status: Status, view: View, tab: str, set_tab: Callable, form: tuple
-) -> None:
-    player, set_player = solara.use_state("trigger")
-    tabs = ["Strategies", *(["Map"] if view.graph else []), "One game", "Drop in", "Settings"]
-    tab = tab if tab in (*tabs, "Download") else tabs[0]
-    game = view.game
-
-    def watch(strategy: Strategy) -> None:
-        set_player(strategy_text(strategy, game))
-        set_tab("One game")
-
-    def pane(name: str) -> solara.Element:
-        return box("mg-pane" if tab == name else "mg-hidden")
-
-    with box("mg-side"):
-        Choice(label="panel", options=[*tabs, "Download"], value=tab, event_pick=set_tab)
-        # Every element costs time at every frame, so only those that hold typed text stay hidden.
-        with pane("Strategies"):
-            if tab == "Strategies":
-                # A choice among one run's strategies means nothing in the next.
-                LeadersPanel(view, status.playing, watch).key(f"leaders-{status.number}")
-        with pane("Map"):
-            if tab == "Map":
-                MapPanel(view, session.choose, watch)
-        with pane("One game"):
-            GamePanel(game, view.settings.mistake_rate, player, set_player)
-        with pane("Drop in"):
-            InjectPanel(session, game)
-        with pane("Settings"):
-            if tab == "Settings":
-                SettingsPanel(*form)
-        with pane("Download"):
-            DownloadPanel(session, view if tab == "Download" else None)
+def Lesson(desk: Desk, preset: str | None) -> None:
+    with box("mg-lesson"):
+        markup(INTRODUCTION, "mg-introduction")
+        with box("mg-look"):
+            text("Look for: ", tag="b")
+            text(PRESETS[preset].look_for if preset else _OWN_LESSON, tag="span")
+        if desk.failure.value:
+            with box("mg-row mg-lost", role="alert"):
+                text(desk.failure.value)
+                button("Close", lambda: desk.failure.set(""))
+        if lost := desk.lost.value:
+            with box("mg-row mg-lost", role="status"):
+                text(
+                    f"This tab’s run, at generation {lost['generation']:,}, is gone. A run is kept "
+                    f"for {limits.PAGE_KEPT_HOURS} hours after its tab has left, among the last "
+                    f"{limits.PAGE_KEPT_RUNS}, and only while the server runs."
+                )
+                button("Repeat it", desk.repeat, primary=True)
+                button("No, thanks", lambda: desk.lost.set({}))
 
 
 @solara.component
-def DownloadPanel(session: Session, view: View | None) -> None:
+def Body(desk: Desk, status: Status, view: View) -> None:
+    places = ["Strategies", "Eras", *(["Map"] if view.graph else [])]
+    tabs = [*places, "One game", "Build", "Drop in", "Settings", "Download"]
+    tab = desk.tab.value if desk.tab.value in tabs else tabs[0]
+    with box("mg-body", tag="main"):
+        Title(view.title)
+        Choice(label="panel", options=tabs, value=tab, event_pick=desk.tab.set)
+        if tab == "Build":
+            BuilderPanel(desk, view.terms)
+        else:
+            Charts(view, desk)
+            # A choice among one run's strategies, or a message, means nothing in the next run.
+            Side(desk, status, view, tab).key(f"side-{status.number}")
+
+
+@solara.component
+def Title(title: str) -> None:
+    with box("mg-heading"):
+        text(title, "mg-title")
+        text(_SYMBOLS, "mg-hint")
+
+
+@solara.component
+def Side(desk: Desk, status: Status, view: View, tab: str) -> None:
+    with box("mg-pane mg-side"):
+        if tab == "Strategies":
+            LeadersPanel(view, status.playing, desk)
+        elif tab == "Eras":
+            EraPanel(view, desk)
+        elif tab == "Map":
+            MapPanel(view, desk.session.choose, desk)
+        elif tab == "One game":
+            GamePanel(desk, view.terms)
+        elif tab == "Drop in":
+            InjectPanel(desk, view.terms, view.drops)
+        elif tab == "Settings":
+            SettingsPanel(desk, status.draft or desk.draft.value)
+        else:
+            DownloadPanel(desk.session, view)
+
+
+@solara.component
+def DownloadPanel(session: Session, view: View) -> None:
     with box("mg-panel"):
         with solara.FileDownload(session.archive, "moodgame-run.zip"):
             button("Download the run", primary=True)
         text(
-            "A run folder as the command line writes it: the history, the settings, the overview, "
-            "the leading strategies and a checkpoint to go on from.",
+            "This pauses the run. You get a run folder as the command line writes it: the history, "
+            "the settings, the eras, the leading strategies and a checkpoint to go on from.",
             "mg-hint",
         )
         text("The command that repeats the run up to this generation", tag="h3")
-        if view:
-            settings = view.settings.replace(generations=view.census.generation)
-            text(command_line(settings), "mg-command", tag="pre")
+        settings = view.settings.replace(generations=view.census.generation)
+        text(command_line(settings), "mg-command", tag="pre")
         text("With an uploaded network, run it inside the downloaded folder.", "mg-hint")

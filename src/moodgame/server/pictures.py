@@ -3,7 +3,7 @@
 import base64
 import io
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,20 +12,22 @@ from matplotlib.transforms import Transform
 from moodgame.game.game import Game
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.maps import draw_map, node_at
+from moodgame.plots.style import find_fonts
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 
 
-def _address(figure: Figure, dpi: int) -> str:
+def _address(figure: Figure, kind: str, **options: Any) -> str:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
-    return "data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode()
+    find_fonts(figure)
+    figure.savefig(buffer, format=kind.removesuffix("+xml"), **options)
+    return f"data:image/{kind};base64," + base64.b64encode(buffer.getvalue()).decode()
 
 
 @lru_cache(maxsize=32)
 def automaton_picture(strategy: Strategy, game: Game) -> str:
-    figure = automaton_figure(strategy, game, title="")
-    return _address(figure, dpi=min(150, int(2_000 / max(figure.get_size_inches()))))
+    """As SVG, which stays sharp when it is enlarged."""
+    return _address(automaton_figure(strategy, game, title=""), "svg+xml")
 
 
 class MapPicture(NamedTuple):
@@ -44,5 +46,5 @@ def map_picture(graph: Graph, classes: np.ndarray, node: int | None) -> MapPictu
     ax = figure.add_axes((0.015, 0.015, 0.97, 0.97))
     draw_map(ax, graph, classes, node)
     ax.set_axis_off()
-    address = _address(figure, dpi=110)
+    address = _address(figure, "png", dpi=110, pil_kwargs={"compress_level": 1})
     return MapPicture(address, graph, figure.transFigure + ax.transData.inverted())

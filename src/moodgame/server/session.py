@@ -1,4 +1,4 @@
-"""One browser tab's run. A thread of its own is the only one to touch the model."""
+"""One browser tab's run, which outlives its connection. A thread of its own alone touches it."""
 
 import logging
 import math
@@ -9,16 +9,20 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, spelling
 from moodgame.server.draft import Draft
 from moodgame.server.live_run import LiveRun
+from moodgame.server.tabs import Connection
 from moodgame.server.view import View, story, view_of
 from moodgame.strategy.automaton import Strategy
 
 _FRAME_SECONDS = 0.2
+_SLEEP_SECONDS = 10
 _COMPILING = "The very first time, this compiles for up to a minute."
 
 type Reply = Callable[[MoodgameError | None], object]
@@ -35,10 +39,12 @@ class Status:
 
 
 class Session:
-    """Every public method but `archive` returns at once. `publish` is given each new status."""
+    """Every public method but `archive` returns at once. Each new status is drawn."""
 
-    def __init__(self, publish: Callable[[Status], object]) -> None:
-        self._publish, self._status = publish, Status()
+    def __init__(self) -> None:
+        self.connection: Connection | None = None
+        self.kept: dict[str, Any] = {}  # For the page's own use.
+        self._status = Status()
         self._commands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._closed = threading.Event()
         self._live: LiveRun | None = None
@@ -49,16 +55,45 @@ class Session:
         self._last = 0  # The generation at which playing stops.
         self._pace = 0.0, 0  # The time and the generation from which the speed is counted.
         self._next_frame = 0.0
+        self._slept = _time_asleep()
         self.thread = threading.Thread(target=self._work, name="moodgame-run", daemon=True)
+        self.thread.start()
 
-    def start(self, draft: Draft, reply: Reply) -> None:
-        """Replace the run by a new one. If the draft is refused, the old run goes on."""
+    @property
+    def draft(self) -> Draft | None:
+        """What the present run was made from."""
+        return self._live.draft if self._live else None
+
+    @property
+    def has_run(self) -> bool:
+        return bool(self._status.view and self._status.view.census.generation)
+
+    def connect(self, connection: Connection | None) -> None:
+        """Draw on another connection from now on, or on none. Either pauses the run."""
+
+        def command() -> None:
+            if connection and self.has_run:
+                self._notice = "The run is as you left it, and paused."
+            self._playing = False
+
+        old, self.connection = self.connection, connection
+        self._send(command)
+        if old:
+            old.close()
+
+    def start(
+        self, source: Draft | Path, reply: Reply, seed: int | None = None, until: int = 0
+    ) -> None:
+        """Replace the run by a `LiveRun(source, seed)`, which plays up to `until` at once.
+
+        If that is refused, the old run goes on.
+        """
 
         def command() -> None:
             self._announce(f"Preparing the run. {_COMPILING}")
-            old, self._live = self._live, LiveRun(draft)
-            self._playing, self._node, self._notice = False, None, ""
-            self._last = self._live.model.settings.generations
+            old, self._live = self._live, LiveRun(source, seed)
+            self._playing, self._node, self._notice = until > 0, None, ""
+            self._last = until or self._live.model.settings.generations
             self._number += 1
             if old:
                 old.close()
@@ -71,9 +106,10 @@ class Session:
         def command() -> None:
             model = self._current.model
             if model.generation >= self._last:
-                further = model.generation + max(1, model.settings.generations)
-                self._last = min(further, limits.GENERATIONS)
-            self._playing, self._notice = True, ""
+                planned = model.settings.generations
+                further = planned if model.generation < planned else model.generation + planned
+                self._last = min(max(further, model.generation + 1), limits.GENERATIONS)
+            self._playing, self._notice, self._slept = True, "", _time_asleep()
             if not model.generation:
                 self._step()
 
@@ -90,10 +126,10 @@ class Session:
         """In generations a second; None is as fast as can be."""
         self._send(lambda: setattr(self, "_speed", speed))
 
-    def choose(self, node: int) -> None:
+    def choose(self, node: int | None) -> None:
         def command() -> None:
             graph = self._current.model.graph  # The click may have been on an earlier run's map.
-            self._node = node if graph and node < graph.size else None
+            self._node = node if graph and node is not None and node < graph.size else None
 
         self._send(command)
 
@@ -107,12 +143,13 @@ class Session:
         self._send(command, reply)
 
     def archive(self) -> bytes | None:
-        """The run folder as a zip file, or None and a notice."""
+        """Pause, and give the run folder as a zip file, or None and a notice."""
         result: Future[bytes | None] = Future()
 
         def command() -> None:
-            data = None
+            data, self._playing = None, False
             try:
+                self._show()
                 data = self._current.archive()
             finally:
                 result.set_result(data)
@@ -125,16 +162,16 @@ class Session:
 
     def close(self) -> None:
         self._closed.set()
-        self._send(lambda: None)
+        self.connect(None)
 
     def _send(self, command: Callable[[], Any], reply: Reply | None = None) -> None:
         def answered(reply: Reply) -> None:
             try:
                 command()
             except MoodgameError as error:
-                reply(error)
+                self._deliver(partial(reply, error))
             else:
-                reply(None)
+                self._deliver(partial(reply, None))
 
         self._commands.put(command if reply is None else lambda: answered(reply))
 
@@ -150,7 +187,8 @@ class Session:
         try:
             while not self._closed.is_set():
                 try:
-                    self._turn()
+                    with spelling("field"):
+                        self._turn()
                 except Exception as error:
                     if self._closed.is_set():
                         break
@@ -186,6 +224,10 @@ class Session:
 
     def _advance(self) -> None:
         live, until = self._current, self._last
+        if _time_asleep() > self._slept + _SLEEP_SECONDS:
+            self._playing, self._notice = False, "The computer slept, so the run is paused."
+            self._show()
+            return
         if self._speed is not None:
             since, first = self._pace
             until = min(until, first + math.floor((time.monotonic() - since) * self._speed))
@@ -195,9 +237,9 @@ class Session:
             in_time = live.model.generation == before or time.monotonic() < self._next_frame
             return in_time and self._commands.empty()
 
-        live.run.advance(until, go_on)
+        live.advance(until, go_on)
         if live.model.generation >= self._last:
-            self._playing, self._notice = False, "The run has ended. Press Play to go on."
+            self._playing, self._notice = False, "The run has got to its end. Press Play to go on."
             self._show()
         elif self._commands.empty() and (began := time.monotonic()) >= self._next_frame:
             self._show()
@@ -210,7 +252,7 @@ class Session:
         live = self._current
         if not live.model.generation:
             self._announce(f"Starting. {_COMPILING}")
-        live.run.advance(live.model.generation + 1)
+        live.advance(live.model.generation + 1)
 
     def _announce(self, notice: str) -> None:
         self._tell(replace(self._status, playing=self._playing, notice=notice))
@@ -219,11 +261,28 @@ class Session:
         if (live := self._live) is None:
             self._announce(self._notice)
         elif not self._closed.is_set():
-            view = view_of(live.model, live.run.timeline, live.sampler, self._node)
-            told, notice = story(live.run.outcome), self._notice or " ".join(live.notes)
+            view = view_of(
+                live.model,
+                live.run.timeline,
+                live.sampler,
+                self._node,
+                live.follower.drops,
+                live.run.eras_so_far(),
+            )
+            told = story(live.run.outcome, view.census, view.settings.record_every)
+            notice = self._notice or " ".join(live.notes)
             self._tell(Status(view, live.draft, self._playing, told, notice, self._number))
 
     def _tell(self, status: Status) -> None:
         self._status = status
-        if not self._closed.is_set():
-            self._publish(status)
+        if connection := self.connection:
+            connection.call(partial(connection.draw, status))
+
+    def _deliver(self, reply: Callable[[], object]) -> None:
+        if connection := self.connection:
+            connection.call(reply)
+
+
+def _time_asleep() -> float:
+    """Grows while the computer sleeps, since the monotonic clock stands still then."""
+    return time.time() - time.monotonic()

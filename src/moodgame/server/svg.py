@@ -23,16 +23,20 @@ def chip(text: str, colour: str) -> str:
     return f'<span class="mg-chip" style="{style}">{escape(text)}</span>'
 
 
-def key(text: str, colour: str, value: str = "", mark: str = "") -> str:
-    """A line of a legend."""
-    name = escape(text)
-    return f'<li title="{name}">{chip(mark, colour)}<span>{name}</span><b>{value}</b></li>'
+def key(
+    text: str, colour: str, value: str = "", mark: str = "", gloss: str = "", tip: str = ""
+) -> str:
+    """A line of a legend. The `gloss` stands under the text, and the `tip` under the pointer."""
+    name, small = escape(text), f"<small>{escape(gloss)}</small>" if gloss else ""
+    title = escape(tip) or name
+    return f'<li title="{title}">{chip(mark, colour)}<span>{name}</span><b>{value}</b>{small}</li>'
 
 
 class Chart:
     def __init__(self, generations: ArrayLike, low: float, high: float) -> None:
         times = np.asarray(generations)
         self._first, self._last = times[0], max(times[-1], times[0] + 1)
+        self._single = times[0] == times[-1]
         self._low, self._high = low, high if high > low else low + 1
         self._shapes: list[str] = []
         self._labels: list[str] = []
@@ -45,7 +49,7 @@ class Chart:
 
     def _points(self, generations: ArrayLike, values: ArrayLike, step: int = 1) -> str:
         x, y = self._x(generations), np.clip(self._y(values), -1, 2)
-        if x[0] == x[-1]:  # A single generation is drawn across the chart.
+        if self._single:  # A single generation is drawn across the chart.
             x, y = np.array([0.0, 1.0]), y[[0, -1]]
         numbers = np.rint(SIDE * np.column_stack([x, y])[::step]).astype(int)
         return ("%d,%d " * len(numbers)) % tuple(numbers.ravel().tolist())
@@ -62,10 +66,11 @@ class Chart:
         self, generations: ArrayLike, shares: np.ndarray, colours: Sequence[str], edged: bool
     ) -> None:
         """`shares` has a row for each layer, the lowest first. Each covers the one above it."""
+        left = round(SIDE * float(self._x(generations)[0]))
         edge = ' stroke="#fff"' if edged else ""
         for layer, top in reversed(list(enumerate(np.cumsum(shares, axis=0)))):
             if shares[layer].any():
-                points = f"0,{SIDE} {self._points(generations, top)}{SIDE},{SIDE}"
+                points = f"{left},{SIDE} {self._points(generations, top)}{SIDE},{SIDE}"
                 self._shapes.append(f'<polygon fill="{colours[layer]}"{edge} points="{points}"/>')
 
     def level(self, value: float, colour: str) -> None:
@@ -77,9 +82,22 @@ class Chart:
         style = f"left:{left:.1%};top:{self._y(value):.1%}"
         self._labels.append(f'<b class="mg-mark" style="{style}">{chip(text, colour)}</b>')
 
-    def html(self, name: str, keys: Iterable[str], form: str) -> str:
-        """`form` is the format of the numbers on the vertical axis."""
-        labels = list(self._labels)
+    def remark(self, text: str) -> None:
+        self._labels.append(f'<span class="mg-remark">{escape(text)}</span>')
+
+    def event(self, generation: int, text: str) -> None:
+        """An upright line with a flag, if the generation is on the chart."""
+        if 0 <= (x := float(self._x(generation))) <= 1:
+            self._labels.append(
+                f'<i class="mg-event" style="left:{x:.2%}"><b>{escape(text)}</b></i>'
+            )
+
+    def html(self, name: str, axis: str, form: str, keys: Iterable[str]) -> str:
+        """`axis` is the label of the vertical axis, and `form` the format of its numbers."""
+        labels = [
+            *self._labels,
+            f'<span class="mg-y-label">{axis}</span><span class="mg-x-label">generation</span>',
+        ]
         steps = [1, 2, 5, 10]
         for tick in MaxNLocator(4, steps=steps).tick_values(self._low, self._high):
             if -1e-9 <= (y := float(self._y(tick))) <= 1 + 1e-9:

@@ -16,7 +16,7 @@ _STRIP = 16
 def transcript_html(rounds: list[Round], a: Strategy, b: Strategy, game: Game) -> str:
     """The last of the rounds in full, under the moods of those before it."""
     last = rounds[-1]
-    sides = _side("A", last.a, a, game) + _side("B", last.b, b, game)
+    sides = _side("AB", last.a, last.b, a, game) + _side("BA", last.b, last.a, b, game)
     return (
         f'{_strip(rounds, game)}<div class="mg-round">{_matrix(last)}<p class="mg-hint">Each cell '
         "has A’s payoff, then B’s. Each player sees which behaviours would have chosen the other’s "
@@ -45,18 +45,31 @@ def _matrix(played: Round) -> str:
     )
 
 
-def _side(seat: str, turn: Turn, strategy: Strategy, game: Game) -> str:
+def _side(seats: str, turn: Turn, other: Turn, strategy: Strategy, game: Game) -> str:
+    """A player's round, with the matches that its rules read."""
+    seat, other_seat = seats[0], seats[1]
+
     def mood(name: str) -> str:
         return chip(name, mood_colour(name))
 
     plays = f"plays {turn.action}"
     if turn.mistake:
         plays = f"means {1 - turn.action}, <b>plays {turn.action} by mistake</b>"
-    matches = "".join(
-        mood(name) if name in turn.matches else f'<s class="mg-chip">{escape(name)}</s>'
-        for name in game.names
-    )
     rules = strategy.states[turn.state].rules
+    read = {f"{other_seat}’s action": other.matches}
+    if turn.misread:
+        seen = tuple(name for name in game.names if name not in other.matches)
+        read = {f"It <b>misreads</b> {other_seat}’s action as one that": seen}
+    if any(rule.own for rule in rules):
+        read["Its own action"] = turn.matches
+    matches = "".join(
+        f'<p class="mg-matches">{whose} matches '
+        + "".join(
+            mood(n) if n in names else f'<s class="mg-chip">{escape(n)}</s>' for n in game.names
+        )
+        + "</p>"
+        for whose, names in read.items()
+    )
     if turn.rule is None:
         reason = "No rule holds." if rules else "This state has no rules."
     else:
@@ -64,6 +77,6 @@ def _side(seat: str, turn: Turn, strategy: Strategy, game: Game) -> str:
     move = "Stays in" if turn.next_state == turn.state else "<b>Moves to</b>"
     return (
         f'<div data-seat="{seat}"><p><b>{seat}</b> in mood {mood(turn.behaviour)} {plays} and '
-        f'earns {turn.payoff:z.3f}.</p><p class="mg-matches">That matches {matches}</p>'
+        f"earns {turn.payoff:z.3f}.</p>{matches}"
         f"<p>{reason} {move} {mood(turn.next_behaviour)} (state {turn.next_state}).</p></div>"
     )

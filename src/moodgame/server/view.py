@@ -1,23 +1,55 @@
 """All that the page draws of a model, copied out so that any thread may read it."""
 
+import copy
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from moodgame.analysis.outcome import Outcome
+from moodgame.analysis.eras import LEVELS, Era
+from moodgame.analysis.outcome import DIP, EMERGED, Outcome
 from moodgame.analysis.timeline import OPENING, Timeline
-from moodgame.evolution.census import Census, Leader
+from moodgame.evolution.census import Census, Leader, record_interval
 from moodgame.game.game import Game
 from moodgame.model.model import MoodModel
 from moodgame.runs.report import title
 from moodgame.scoring.classes import CLASSES
+from moodgame.scoring.exact import score
+from moodgame.server.drops import Drop
 from moodgame.server.shares import Form, Sample, Sampler
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
+from moodgame.strategy.automaton import Strategy
 
-LEADERS = 6
+LEADERS = 5
+
+_score = lru_cache(maxsize=512)(score)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """All that decides a game between two strategies."""
+
+    game: Game
+    end_probability: float
+    mistake_rate: float
+    perception_error: float
+    mistakes: bool  # Whether strategies that differ only after a mistake count as different.
+
+    @classmethod
+    def of(cls, model: MoodModel) -> Self:
+        settings = model.settings
+        rates = settings.end_probability, settings.mistake_rate
+        misreading = getattr(settings, "perception_error", 0.0)
+        return cls(model.game, *rates, misreading, model.population.pool.mistakes)
+
+    def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:
+        rates = self.end_probability, self.mistake_rate
+        return _score(a, b, *rates, self.game, perception_error=self.perception_error)
 
 
 # Not tuples, which Solara would search and compare item by item at every frame.
@@ -31,6 +63,7 @@ class Period:
 class View:
     settings: Settings
     game: Game
+    terms: Terms
     title: str
     census: Census
     whole: Period
@@ -40,10 +73,17 @@ class View:
     classes: np.ndarray | None
     node: int | None  # The agent that was chosen on the map.
     agent: Form | None
+    drops: list[Drop]
+    eras: list[Era]
 
 
 def view_of(
-    model: MoodModel, timeline: Timeline, sampler: Sampler, node: int | None = None
+    model: MoodModel,
+    timeline: Timeline,
+    sampler: Sampler,
+    node: int | None = None,
+    drops: Sequence[Drop] = (),
+    eras: Sequence[Era] = (),
 ) -> View:
     census, now = model.census(), sampler.take(model)
     table = timeline.table()
@@ -59,6 +99,7 @@ def view_of(
     return View(
         settings=model.settings,
         game=model.game,
+        terms=Terms.of(model),
         title=title(model),
         census=census,
         whole=whole,
@@ -68,22 +109,41 @@ def view_of(
         classes=classes,
         node=node,
         agent=agent,
+        drops=list(drops),
+        eras=list(eras),
     )
 
 
-def story(outcome: Outcome) -> str:
+def story(outcome: Outcome, now: Census, record_every: int | None) -> str:
     """What has happened so far, in a line."""
-    parts = []
+    if not now.generation:
+        return "This is the first generation. Press Play."
+    if outcome.last is None or outcome.last.generation < now.generation:
+        outcome = copy.copy(outcome)
+        outcome.add(now)
+    gap, parts = record_interval(now.generation, record_every), []
     if outcome.nashseek_at:
         parts.append(f"NashSeek took over by generation {outcome.nashseek_at:,}.")
-    if outcome.last is not None and math.isnan(outcome.last.cooperation):
+    if math.isnan(now.cooperation):
         parts.append("The cooperation scale has no meaning in this game.")
+    elif outcome.emerged_at is None and gap > 100:
+        parts.append(
+            f"Cooperation is absent now and in the record, which has one generation in {gap:,}."
+        )
     elif outcome.emerged_at is None:
         parts.append("Cooperation has not emerged so far.")
-    elif outcome.emerged_at:
-        parts.append(f"Cooperation emerged at generation {outcome.emerged_at:,}.")
     else:
-        parts.append("Cooperation was there from the start.")
+        when = f"emerged {'by' if gap > 100 else 'at'} generation {outcome.emerged_at:,}"
+        state = "" if now.cooperation > EMERGED else ", and is weaker now"
+        if now.cooperation < DIP:
+            state = (
+                ", and is gone now"
+                if now.cooperation <= LEVELS["half-way"]
+                else ", and is in a dip now"
+            )
+        parts.append(
+            f"Cooperation {when if outcome.emerged_at else 'was there from the start'}{state}."
+        )
     if outcome.dips:
         parts.append(f"Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}.")
     return " ".join(parts)

@@ -6,7 +6,7 @@ from typing import Any
 
 import solara
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, spelling
 
 STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 
@@ -32,10 +32,11 @@ def button(label: str, action: Callable[[], object] | None = None, primary: bool
 
 def attempt[T](read: Callable[[], T]) -> tuple[T | None, str]:
     """A value, or the message that says why there is none."""
-    try:
-        return read(), ""
-    except MoodgameError as error:
-        return None, str(error)
+    with spelling("field"):
+        try:
+            return read(), ""
+        except MoodgameError as error:
+            return None, str(error)
 
 
 @solara.component_vue("vue/field.vue")
@@ -75,3 +76,42 @@ def LeaderTable(*, rows: list[dict[str, Any]], event_pick: Callable[[str], objec
 @solara.component_vue("vue/map.vue")
 def MapImage(*, address: str, event_pick: Callable[[list[float]], object]) -> None:
     """Sends where it was clicked, as fractions across and down."""
+
+
+@solara.component_vue("vue/eras.vue")
+def EraButtons(*, eras: list[dict[str, Any]], event_pick: Callable[[int], object]) -> None:
+    """A strip as wide as the charts. Sends the start of the era that was clicked."""
+
+
+@solara.component_vue("vue/once.vue")
+def Once(*, label: str, event_press: Callable[[None], object], primary: bool = False) -> None:
+    """A button that takes a double click for one."""
+
+
+@solara.component_vue("vue/drawing.vue")
+def Drawing(*, address: str) -> None:
+    """An automaton's picture, which a click enlarges to the whole window."""
+
+
+@solara.component_vue("vue/guide.vue")
+def Guide(*, html: str) -> None:
+    """A button that opens the guide over the page."""
+
+
+@solara.component_vue("vue/menus.vue")
+def Menus(
+    *,
+    value: dict[str, Any],
+    moods: dict[str, dict[str, str]],
+    most_states: int,
+    most_rules: int,
+    event_change: Callable[[dict[str, Any]], object],
+) -> None:
+    """A strategy as menus. `value`, and what each change sends, are as in a strategy file."""
+
+
+@solara.component_vue("vue/keeper.vue")
+def Keeper(
+    *, recipe: str, generation: int, event_arrive: Callable[[dict[str, Any]], object]
+) -> None:
+    """Sends the tab's name, and its last `recipe` and `generation`. After a cut, it reloads."""

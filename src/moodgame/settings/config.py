@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, MoodgameWarning, folded, quoted
+from moodgame.errors import MoodgameError, MoodgameWarning, folded, option, quoted
 from moodgame.files import check_nesting, naming, read_text
 from moodgame.settings.axes import parse_axes
 from moodgame.settings.entries import PARSERS, as_texts
 from moodgame.settings.networks import NETWORKS, READING, STORED, is_file
+from moodgame.settings.presets import preset_named
 from moodgame.settings.schema import Settings, setting_name, spelt
 from moodgame.settings.values import SettingsError, switch, whole
 from moodgame.space.network import is_generator
@@ -29,10 +30,10 @@ def _text(value: Any) -> str:
 
 # What a file may hold beside settings, since the commands take them as flags.
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **{"out": _text, "quiet": switch},
+    **{"out": _text, "quiet": switch, "preset": _text},
     **{"set": parse_axes, "replicates": whole, "workers": whole, "scheduler": _text},
 }
-OPTIONS, SWEEP_OPTIONS = ("out", "quiet"), tuple(_READERS)
+OPTIONS, SWEEP_OPTIONS = ("out", "quiet", "preset"), tuple(_READERS)
 _TABLES = ("start", "place", "inject", "mutationweights", "set")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 # tomllib takes quadratic time over a long dotted key, and Python refuses to print a huge number.
@@ -56,21 +57,29 @@ def read_config(path: str | Path, options: tuple[str, ...] = OPTIONS) -> dict[st
 
 
 def load_settings(path: str | Path | None = None, **changes: Any) -> Settings:
-    """The settings of a file, with `changes` on top."""
+    """The settings of a file, with `changes` on top. A `preset` in either lies under both."""
     return combine(path, read_config(path) if path is not None else {}, changes)
 
 
 def combine(
     path: str | Path | None, from_file: dict[str, Any], changes: dict[str, Any]
 ) -> Settings:
-    changes = spelt(changes)
+    preset = (from_file | changes).get("preset")
+    from_file = {name: value for name, value in from_file.items() if name != "preset"}
+    changes = spelt({name: value for name, value in changes.items() if name != "preset"})
+    base = {} if preset is None else preset_named(preset).settings.changed()
     if path is not None and not changes.keys() & READING:
         from_file = from_file | _stored_networks(Path(path).expanduser(), from_file)
     try:
-        return Settings(**{k: v for k, v in (from_file | changes).items() if k not in OPTIONS})
+        return Settings(
+            **{k: v for k, v in (base | from_file | changes).items() if k not in OPTIONS}
+        )
     except SettingsError as error:
         if error.name in from_file and error.name not in changes:
             raise MoodgameError(f"{path}: {error.name.replace('_', '-')}: {error.cause}") from None
+        if error.name in base and error.name not in changes:
+            cause = f"{error.cause} ({option('preset', preset)} sets it)"
+            raise SettingsError(error.name, cause) from None
         raise
 
 

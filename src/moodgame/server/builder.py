@@ -1,0 +1,74 @@
+"""Building a strategy from menus, with no notation."""
+
+import json
+from typing import Any
+
+import solara
+
+from moodgame import limits
+from moodgame.plots.style import mood_colour
+from moodgame.server.card import StrategyCard
+from moodgame.server.desk import Desk
+from moodgame.server.guide import BEHAVIOURS
+from moodgame.server.input_panels import ShareField
+from moodgame.server.view import Terms
+from moodgame.server.widgets import Field, Menus, Once, attempt, box, text
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.jsonformat import from_json, printable, to_json
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.reading import load_strategy
+
+_CHOOSE = "choose one…"
+
+
+@solara.component
+def BuilderPanel(desk: Desk, terms: Terms) -> None:
+    """The menus hold a strategy in the form of its file, and can only make sound ones."""
+    game = terms.game
+    built, problem = attempt(lambda: load_strategy(desk.built.value, game))
+    examples = [name for name in LIBRARY if attempt(lambda: load_strategy(name, game))[0]]  # noqa: B023
+    moods = {n: {"colour": mood_colour(n), "gloss": BEHAVIOURS.get(n, "")} for n in game.names}
+
+    def change(content: dict[str, Any]) -> None:
+        if strategy := attempt(lambda: from_json(json.dumps(content), game))[0]:
+            desk.built.set(strategy)
+
+    def drop(_: object) -> None:
+        strategy = desk.built.value
+        desk.drop(Strategy(strategy.states, strategy.start, desk.built_name.value), game)
+
+    with box("mg-builder"):
+        with box("mg-panel mg-pane"):
+            text("Build a strategy", tag="h2")
+            text(
+                "After each round the first rule that holds is followed; if none does, the state "
+                "stays. An action matches a behaviour if that behaviour would have picked it too.",
+                "mg-hint",
+            )
+            with box("mg-row mg-inline"):
+                Field(
+                    label="Start from",
+                    value=_CHOOSE,
+                    event_commit=lambda name: desk.build(LIBRARY.get(name, desk.built.value)),
+                    options=[_CHOOSE, *examples],
+                ).key(f"examples-{hash(built)}")
+                Field(
+                    label="Name",
+                    value=desk.built_name.value,
+                    event_commit=lambda name: desk.built_name.set(printable(name[:100])),
+                )
+                ShareField(desk, "")
+                Once(label="Drop it in", primary=True, event_press=drop)
+            if built:
+                Menus(
+                    value=json.loads(to_json(built)),
+                    moods=moods,
+                    most_states=limits.STATES,
+                    most_rules=limits.RULES,
+                    event_change=change,
+                )
+            else:
+                text(problem, "mg-error")
+        with box("mg-pane"):
+            if built:
+                StrategyCard(built, desk.built_name.value, terms, desk)

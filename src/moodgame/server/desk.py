@@ -1,0 +1,165 @@
+"""What a visitor has opened, typed and built, and what the controls do with it."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+import solara
+
+from moodgame.errors import MoodgameError, quoted
+from moodgame.game.game import Game
+from moodgame.server.draft import Draft, problem_of
+from moodgame.server.drops import percent
+from moodgame.server.session import Session
+from moodgame.server.widgets import attempt
+from moodgame.settings.entries import parse_start, strategy_text
+from moodgame.settings.presets import PRESETS
+from moodgame.settings.values import number
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.reading import label
+
+SPEEDS = {"full speed": None, **{f"{10**n:,} a second": 10**n for n in range(4, -1, -1)}}
+DRAFTS = {name: Draft.of(preset.settings) for name, preset in PRESETS.items()}
+
+
+def preset_of(draft: Draft | None) -> str | None:
+    """The preset that a run was made from, whatever its seed."""
+    unseeded = draft and draft.edited("seed", "")
+    return next((name for name, known in DRAFTS.items() if known == unseeded), None)
+
+
+def read_share(typed: str) -> float:
+    if "%" not in typed and 1 < (value := number(typed)) <= 100:
+        raise MoodgameError(f"a share is from 0 to 1. For {value:g}%, write {value / 100:g}")
+    share = parse_start(f"={typed}").share
+    if not share or "=" in typed:
+        raise MoodgameError(f"a share must be above 0 and at most 1, not {quoted(typed)}")
+    return share
+
+
+class Kept[T]:
+    """A value that the page follows, and that the session keeps over a reload.
+
+    A handler reads it as it is now, even if the edit before is yet to be rendered.
+    """
+
+    def __init__(self, session: Session, name: str, initial: T) -> None:
+        self._keep = partial(session.kept.__setitem__, name)
+        self._reactive = solara.reactive(session.kept.get(name, initial))
+
+    @property
+    def value(self) -> T:
+        return self._reactive.value
+
+    def set(self, value: T) -> None:
+        self._keep(value)
+        self._reactive.set(value)
+
+
+class Desk:
+    """One for each connection."""
+
+    def __init__(self, session: Session) -> None:
+        def kept[T](name: str, initial: T) -> Kept[T]:
+            return Kept(session, name, initial)
+
+        self.session = session
+        self.tab = kept("tab", "Strategies")
+        self.speed = kept("speed", "full speed")
+        self.draft = kept("draft", next(iter(DRAFTS.values())))
+        self.problems = kept("problems", dict[str, str]())  # By field; "" is the whole form.
+        self.era = kept("era", cast(int | None, None))  # A generation in the chosen one.
+        self.player = kept("player", "trigger")
+        self.opponent = kept("opponent", "NashSeek")
+        self.entrant = kept("entrant", "trigger")
+        self.share = kept("share", "0.1")
+        self.dropped = kept("dropped", ("", False))  # A message, and whether it is a refusal.
+        self.built = kept("built", Strategy(LIBRARY["MaxCoop"].states))
+        self.built_name = kept("built_name", "")
+        self.failure = kept("failure", "")
+        self.lost = kept("lost", dict[str, Any]())  # The recipe of a run that has gone.
+
+    def edit(self, draft: Draft) -> None:
+        self.draft.set(draft)
+        self.problems.set(draft.problems())
+
+    def reset(self, seed: int | None = None, until: int = 0) -> None:
+        """A new run from the form. `seed` stands in for an empty field."""
+        asked = self.draft.value
+
+        def reply(error: MoodgameError | None) -> None:
+            if error is None:
+                self.dropped.set(("", False))
+                self.era.set(None)
+            if self.draft.value == asked:  # Or else the form has moved on.
+                self.problems.set(asked.problems() or problem_of(error) if error else {})
+                if error:
+                    self.tab.set("Settings")
+
+        self.session.start(asked, reply, seed, until)
+
+    def open(self, folder: Path) -> None:
+        """Begin with a copy of a saved run, or if it has gone bad with a new one."""
+
+        def reply(error: MoodgameError | None) -> None:
+            if error:
+                self.failure.set(f"The saved run cannot be opened: {error}")
+                self.reset()
+            elif self.session.draft:
+                self.draft.set(self.session.draft)
+
+        self.session.start(folder, reply)
+
+    def choose_speed(self, name: str) -> None:
+        self.session.set_speed(SPEEDS[name])
+        self.speed.set(name)
+
+    def choose_preset(self, name: str, seed: int | None) -> None:
+        """The run keeps its seed, so that only the settings differ from the last."""
+        preset = PRESETS[name]
+        typed = self.draft.value.texts["seed"].strip() and seed is not None
+        self.draft.set(DRAFTS[name].edited("seed", str(seed) if typed else ""))
+        self.reset(seed)
+        self.choose_speed(next(name for name, rate in SPEEDS.items() if rate == preset.speed))
+        if preset.settings.spatial:
+            self.tab.set("Map")
+
+    def repeat(self) -> None:
+        """Make the run that has gone again, up to where it was."""
+        lost = self.lost.value
+        self.lost.set({})
+        self.choose_speed("full speed")
+        self.draft.set(Draft.blank(lost["texts"]))
+        self.reset(until=lost["generation"])
+
+    def drop(self, strategy: Strategy, game: Game) -> None:
+        def reply(error: MoodgameError | None) -> None:
+            if error:
+                self.dropped.set((next(iter(problem_of(error).values())), True))
+            else:
+                self.dropped.set(
+                    (f"Dropped in {label(strategy, game)} at {percent(share or 0)}.", False)
+                )
+            if error or self.tab.value == "Build":
+                self.entrant.set(strategy_text(strategy, game))
+                self.tab.set("Drop in")
+
+        share, _ = attempt(lambda: read_share(self.share.value))
+        if share is None:
+            self.tab.set("Drop in")
+        else:
+            self.session.inject(strategy, share, reply)
+
+    def show_era(self, generation: int) -> None:
+        self.era.set(generation)
+        self.tab.set("Eras")
+
+    def watch(self, strategy: Strategy, game: Game) -> None:
+        self.player.set(strategy_text(strategy, game))
+        self.tab.set("One game")
+
+    def build(self, strategy: Strategy) -> None:
+        """Open the builder on a strategy. Once changed it is another, so its name stays behind."""
+        self.built.set(Strategy(strategy.states, strategy.start))
+        self.tab.set("Build")

@@ -1,0 +1,96 @@
+"""Following the strategies that are dropped into a run."""
+
+from dataclasses import dataclass, replace
+
+from moodgame.model.model import MoodModel
+from moodgame.settings.entries import parse_injection
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.minimal import play_alike
+from moodgame.strategy.reading import label, parse_strategy
+
+FOLLOWED = 8
+_LONGEST_GAP = 1_000
+
+
+@dataclass(frozen=True)
+class Drop:
+    """Its shares are those of all who play as it does."""
+
+    number: int
+    name: str
+    strategy: Strategy
+    entered: int
+    key: int | None = None  # Of its way of playing, in the population.
+    share: float = 0.0
+    peak: float = 0.0
+    peak_at: int = 0
+    alive_at: int = -1  # The last generation at which it was seen.
+    gone_at: int | None = None
+
+    def __str__(self) -> str:
+        fate = f"{percent(self.share)} now"
+        if self.gone_at is not None:
+            exact = self.gone_at in (self.alive_at + 1, self.entered)
+            fate = f"died out {'at' if exact else 'by'} generation {self.gone_at:,}"
+        peak = f"; peak {percent(self.peak)} at {self.peak_at:,}" if self.peak else ""
+        return f"entered at generation {self.entered:,}{peak}; {fate}."
+
+
+def percent(share: float) -> str:
+    """Never 0% for what is there, or 100% for what is less."""
+    return "over 99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:.3g}%"
+
+
+class Follower:
+    """Looks at every generation after a drop, then once in a hundredth of the time since."""
+
+    def __init__(self, model: MoodModel) -> None:
+        self.drops: list[Drop] = []  # The latest ones.
+        self._model, self._known, self._count = model, 0, 0
+        self._due: list[tuple[int, str]] = []  # The last first.
+        self._first = model.generation  # What entered earlier, in a saved run, was not seen.
+        self.look()
+
+    def next_look(self) -> int | None:
+        """The generation at which the run should stop for `look`."""
+        now, entries = self._model.generation, self._model.settings.inject
+        if len(entries) > self._known:
+            new = [parse_injection(text)[:2] for text in entries[self._known :]]
+            self._due = [*(entry for entry in new[::-1] if entry[0] >= self._first), *self._due]
+            self._due.sort(key=lambda entry: -entry[0])
+            self._known = len(entries)
+        stops = [generation for generation, _ in self._due[-1:]]
+        if ages := [now - drop.entered for drop in self.drops if drop.gone_at is None]:
+            gap = min(max(1, min(ages) // 100), _LONGEST_GAP)
+            stops.append(now + gap)
+        return min(stops, default=None)
+
+    def look(self) -> None:
+        self.next_look()
+        model, drops = self._model, list(self.drops)
+        while self._due and self._due[-1][0] <= model.generation:
+            generation, text = self._due.pop()
+            strategy, self._count = parse_strategy(text, model.game), self._count + 1
+            drops.append(Drop(self._count, label(strategy, model.game), strategy, generation))
+        self.drops = [d if d.gone_at is not None else self._seen(d) for d in drops[-FOLLOWED:]]
+
+    def _key_of(self, strategy: Strategy) -> int | None:
+        model = self._model
+        for key, member, _ in model.population.commonest_forms(len(model.population.members)):
+            other = model.strategy_of(member)
+            if play_alike(other, strategy, model.game, model.population.pool.mistakes):
+                return key
+        return None
+
+    def _seen(self, drop: Drop) -> Drop:
+        model = self._model
+        now, population = model.generation, model.population
+        if drop.key is None:
+            drop = replace(drop, key=self._key_of(drop.strategy))
+        weights = population.weights
+        share = float(weights[population.form_keys() == drop.key].sum() / weights.sum())
+        if not share:
+            return replace(drop, share=0.0, gone_at=now)
+        if share > drop.peak + 1e-9:
+            drop = replace(drop, peak=share, peak_at=now)
+        return replace(drop, share=share, alive_at=now)

@@ -1,0 +1,85 @@
+"""The eras: a strip over the charts, and a panel with the chosen one's strategies."""
+
+import solara
+
+from moodgame.analysis.eras import Era
+from moodgame.plots.style import ERA_COLOURS
+from moodgame.runs.story import unwatched
+from moodgame.server.card import InheritedCard
+from moodgame.server.desk import Desk
+from moodgame.server.view import Period, View
+from moodgame.server.widgets import Choice, EraButtons, box, button, text
+
+_GLOSSES = {
+    "cooperation": "they earn about as much as if all played MaxCoop",
+    "half-way": "they earn more than NashSeek does, but well below MaxCoop",
+    "NashSeek": "they earn about as much as if all played NashSeek",
+    "conflict": "they earn less than if all played NashSeek",
+    "no scale": "in this game MaxCoop earns no more than NashSeek",
+}
+_ROLES = {
+    "leader": "The leader was the commonest strategy for the longest time. The founder came first.",
+    "founder": "The founder brought the era: it was the commonest strategy as the era began.",
+}
+
+
+def _heading(number: int, era: Era) -> str:
+    return f"Era {number}: {era.kind}, generations {era.start:,} to {era.end:,}"
+
+
+def _chosen(desk: Desk, eras: list[Era]) -> int:
+    """The place of the era that holds the chosen generation, or else of the present one."""
+    generation = eras[-1].start if desk.era.value is None else desk.era.value
+    return max((place for place, era in enumerate(eras) if era.start <= generation), default=0)
+
+
+@solara.component
+def EraStrip(view: View, period: Period, desk: Desk) -> None:
+    first, last = period.table["generation"].iloc[[0, -1]]
+    chosen = _chosen(desk, view.eras) if desk.tab.value == "Eras" else None
+    buttons = []
+    for place, era in enumerate(view.eras):
+        left = (era.start - first) / max(1, last - first)
+        right = 1 if era is view.eras[-1] else min(1, (era.end - first) / max(1, last - first))
+        if left < 1:
+            width = right - left
+            buttons.append(
+                {
+                    "start": era.start,
+                    "title": _heading(place + 1, era),
+                    "text": era.kind if width > 0.014 * len(era.kind) else "",
+                    "left": f"{left:.2%}",
+                    "width": f"{width:.2%}",
+                    "colour": ERA_COLOURS[era.kind],
+                    "chosen": place == chosen,
+                }
+            )
+    EraButtons(eras=buttons, event_pick=desk.show_era)
+
+
+@solara.component
+def EraPanel(view: View, desk: Desk) -> None:
+    role, set_role = solara.use_state("leader")
+    eras, place = view.eras, _chosen(desk, view.eras)
+    era = eras[place]
+    with box("mg-panel"):
+        text(_heading(place + 1, era), "mg-era", tag="h3")
+        level = "" if era.kind == "no scale" else f"Cooperation averaged {era.cooperation:z.2f}: "
+        text(f"{level}{_GLOSSES[era.kind]}. {unwatched(era)}")
+        with box("mg-row"):
+            Choice(label="role", options=list(_ROLES), value=role, event_pick=set_role)
+            with box("mg-row mg-right"):
+                button("Earlier era", lambda: desk.show_era(eras[max(0, place - 1)].start))
+                button(
+                    "Later era", lambda: desk.show_era(eras[min(place + 1, len(eras) - 1)].start)
+                )
+        text(_ROLES[role], "mg-hint")
+        if seen := era.leader if role == "leader" else era.founder:
+            strategy = seen.strategy(view.game)
+            InheritedCard(strategy, strategy.name, view.terms, desk)
+        else:
+            text(
+                "It was not recorded."
+                if place
+                else "The first era has none: it began with the run."
+            )

@@ -1,0 +1,90 @@
+"""Which browser tab shows which run, and the runs that wait for their tab to come back."""
+
+import logging
+import queue
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from moodgame import limits
+
+if TYPE_CHECKING:
+    from moodgame.server.session import Session, Status
+
+
+class Connection:
+    """A tab's present connection. It draws in a thread of its own, which a dead line may block."""
+
+    def __init__(self, name: str, draw: Callable[["Status"], object]) -> None:
+        self.name, self.draw = name, draw
+        self._jobs: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._done, self._open = threading.Semaphore(0), True
+        threading.Thread(target=self._work, name="moodgame-draw", daemon=True).start()
+
+    def call(self, job: Callable[[], object]) -> None:
+        """Returns when the job is done, or when the connection is closed."""
+        if self._open:
+            self._jobs.put(job)
+            self._done.acquire()
+
+    def close(self) -> None:
+        self._open = False
+        self._jobs.put(None)
+        self._done.release()
+
+    def _work(self) -> None:
+        while (job := self._jobs.get()) and self._open:
+            try:
+                job()
+            except Exception:
+                if self._open:
+                    logging.getLogger(__name__).exception("The page could not be drawn")
+            self._done.release()
+
+
+class Tabs:
+    """The sessions, by a name that each tab makes up and keeps for as long as it is open."""
+
+    def __init__(
+        self, seconds: float = 3600 * limits.PAGE_KEPT_HOURS, most: int = limits.PAGE_KEPT_RUNS
+    ) -> None:
+        self.saved: Path | None = None  # A run folder that new tabs begin with.
+        self._seconds, self._most = seconds, most
+        self._lock = threading.RLock()
+        self._sessions: dict[str, Session] = {}
+        self._waiting: dict[str, threading.Timer] = {}  # The longest first.
+
+    def arrive(
+        self, tab: str, connection: Connection, new: Callable[[], "Session"]
+    ) -> tuple["Session", bool]:
+        """The tab's session, paused and drawing on this connection, and whether it is new."""
+        with self._lock:
+            if timer := self._waiting.pop(tab, None):
+                timer.cancel()
+            if is_new := tab not in self._sessions:
+                self._sessions[tab] = new()
+            self._sessions[tab].connect(connection)
+            return self._sessions[tab], is_new
+
+    def leave(self, connection: str) -> None:
+        """Pause the run that was drawn on a connection, if any still is, and keep it a while."""
+        with self._lock:
+            for tab, session in self._sessions.items():
+                if session.connection and session.connection.name == connection:
+                    session.connect(None)
+                    timer = self._waiting[tab] = threading.Timer(self._seconds, self._end, [tab])
+                    timer.daemon = True
+                    timer.start()
+            if len(self._waiting) > self._most:
+                # Tabs that were only opened must not push out someone's work.
+                self._end(min(self._waiting, key=lambda tab: self._sessions[tab].has_run))
+
+    def _end(self, tab: str) -> None:
+        with self._lock:
+            if timer := self._waiting.pop(tab, None):
+                timer.cancel()
+                self._sessions.pop(tab).close()
+
+
+TABS = Tabs()

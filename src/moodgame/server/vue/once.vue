@@ -1,0 +1,15 @@
+<template>
+  <button class="mg-button" :class="{ 'mg-primary': primary }" @click="click">{{ label }}</button>
+</template>
+
+<script>
+module.exports = {
+  data() { return { last: -Infinity }; },
+  methods: {
+    click(event) {
+      if (event.timeStamp - this.last > 500) this.press(null);
+      this.last = event.timeStamp;
+    },
+  },
+};
+</script>

@@ -1,0 +1,67 @@
+"""Named settings to start from, the same on the page and the command line."""
+
+from typing import NamedTuple
+
+from moodgame.errors import choose
+from moodgame.settings.schema import Settings
+
+
+class Preset(NamedTuple):
+    title: str
+    look_for: str
+    settings: Settings  # What they leave out has its default.
+    speed: int | None = None  # Generations a second on the page, if it would be over in a blink.
+
+
+_FEW_TRIGGERS = ["trigger=0.05", "NashSeek"]
+
+PRESETS = {
+    "agents": Preset(
+        "Agents (the default run)",
+        "NashSeek (orange) takes over at once. In most runs, reciprocators (dark blue) arise "
+        "from it much later, and the score jumps. Does their cooperation last?",
+        Settings(),
+    ),
+    "replicator": Preset(
+        "The paper's replicator run",
+        "a cycle. Reciprocators (dark blue) bring cooperation, and drift into cooperators who no "
+        "longer punish (light blue). Exploiters break in, and NashSeek (orange) is back.",
+        Settings(population="replicator"),
+    ),
+    "mistakes": Preset(
+        "The same with mistakes",
+        "what rare mistakes change. One slip can start a quarrel, so it matters whether a strategy "
+        "forgives. One run proves nothing: compare several seeds.",
+        Settings(population="replicator", mistake_rate=1e-5),
+    ),
+    "trigger": Preset(
+        "Trigger against NashSeek",
+        "selection alone, with no mutation. Trigger (dark blue) gains only when it meets its own "
+        "kind, so its 5% grow slowly at first, and then take over.",
+        Settings(population="replicator", start=_FEW_TRIGGERS, mutation_rate=0, generations=1_000),
+        speed=100,
+    ),
+    "clusters": Preset(
+        "Trigger spreads over a grid",
+        "clusters on the map. Trigger (dark blue) gains where it has neighbours of its own kind, "
+        "so its patches grow among NashSeek (orange). Mutants then drift in them.",
+        Settings(grid="40x40", start=_FEW_TRIGGERS),
+        speed=100,
+    ),
+    "lattice": Preset(
+        "Cooperation arises on a grid",
+        "patches on the map. In most runs, reciprocators (dark blue) arise by mutation and spread "
+        "over the grid. Their cooperation often breaks down again.",
+        Settings(
+            grid="20x20",
+            neighbourhood="von-neumann",
+            fitness="exponential",
+            selection=300,
+            generations=500_000,
+        ),
+    ),
+}
+
+
+def preset_named(name: str) -> Preset:
+    return PRESETS[choose(str(name), PRESETS, "preset")]
