@@ -2,11 +2,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.font_manager import fontManager
 from PIL import Image, ImageColor
 
 from moodgame.errors import MoodgameError
 from moodgame.plots.maps import draw_map, map_figure, node_at, save_animation
-from moodgame.plots.style import CLASS_COLOURS
+from moodgame.plots.style import CLASS_COLOURS, save
 from moodgame.space.graph import Graph
 from moodgame.space.grid import make_grid
 
@@ -71,3 +72,14 @@ def test_bad_frames_write_nothing(frames, tmp_path):
     with pytest.raises(MoodgameError):
         save_animation(tmp_path / "map.gif", GRAPHS["names"], frames)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_names_in_other_scripts_are_drawn_in_a_font_that_has_them(tmp_path):
+    if not any("CJK" in font.name for font in fontManager.ttflist):
+        pytest.skip("no font for Chinese and Japanese is installed")
+    graph = Graph.from_networkx(nx.path_graph(["北京", "さくら", "Zoë"]))
+    save(map_figure(graph, np.zeros(3, int), "東京"), tmp_path / "map.png")
+    save_animation(tmp_path / "map.gif", graph, [(0, np.zeros(3, int))])
+    with pytest.raises(UserWarning, match="Glyph"):  # The default font lacks them.
+        map_figure(graph, np.zeros(3, int), "").savefig(tmp_path / "boxes.png")

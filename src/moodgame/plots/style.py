@@ -1,10 +1,13 @@
 """What all figures share: one meaning for each colour, and safe text and saving."""
 
 import io
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
+from matplotlib.artist import Artist
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.text import Text
@@ -72,7 +75,7 @@ def literal(text: str) -> str:
 
 def find_fonts(figure: Figure) -> None:
     """Give each text the installed fonts that it needs, as for names in Chinese or Japanese."""
-    for text in figure.findobj(Text):
+    for text in _texts(figure):
         if not (content := text.get_text()).isascii():
             own = get_font(findfont(text.get_fontproperties()))
             lacking = [
@@ -80,6 +83,15 @@ def find_fonts(figure: Figure) -> None:
             ]
             families = [*text.get_fontfamily(), *filter(None, map(_family_with, lacking))]
             text.set_fontfamily(list(dict.fromkeys(families)))
+
+
+def _texts(artist: Artist) -> Iterator[Text]:
+    if isinstance(artist, Text):
+        yield artist
+    # Asking a hidden axis for its children would make all its ticks, which is slow.
+    if not isinstance(artist, Axis) or artist.axes.axison:
+        for child in artist.get_children():
+            yield from _texts(child)
 
 
 @lru_cache(maxsize=4096)
