@@ -196,6 +196,8 @@ def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
         page.locator(".mg-leaders tr").filter(has_text=name).click()
         expect(page.locator(".mg-name")).to_have_text(name)
         expect(page.locator(".mg-shares .mg-keys")).to_contain_text(name)
+    # Without mistakes this one has a smaller form, which would play otherwise with them.
+    assert from_json(download(page, "Download strategy").decode()) == LIBRARY["forgiving"]
     press(page, "Play")
     at_generation(page, 303)
     press(page, "Download")

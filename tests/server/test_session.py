@@ -182,6 +182,21 @@ def test_each_wrong_field_is_told_and_no_other():
     assert BLANK.problems() == {}
 
 
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"selection": "5"},
+        {"place": "trigger@1,1"},
+        {"population": "replicator", "grid": "3x3"},
+        {"population": "replicator", "start": "trigger=0.001\nNashSeek"},
+    ],
+)
+def test_messages_speak_of_fields(texts):
+    (message,) = Draft.blank(texts).problems().values()
+    assert "“" in message
+    assert "--" not in message
+
+
 def test_an_uploaded_network_travels_with_the_run(tmp_path, cli, monkeypatch):
     draft = BLANK.with_upload("network", "../my friends.CSV", b"a,b,2.5\nb,c,1\nc,a,1\n")
     with closing(LiveRun(draft)) as live:

@@ -64,17 +64,17 @@ def _best_reply(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]
     if found.doubt:
         verdict += f" That is within the error of {found.doubt}."
     name = textwrap.shorten(label(reply, game), 50, placeholder=" …")
-    return reply, f"The best reply is {name}. {verdict}"
+    return reply, f"{'A' if found.equilibrium else 'The'} best reply is {name}. {verdict}"
 
 
 @solara.component
 def InheritedCard(inherited: Strategy, name: str, terms: Terms, desk: Desk | None) -> None:
-    """A member of the population: as it is if it has a name, and else in its smallest form."""
+    """A member of the population: as it is if it has a name, and else in its minimal form."""
     strategy, note = inherited, ""
     if not name:
         strategy = minimise(inherited, terms.game, terms.mistakes)
         if not play_alike(strategy, inherited, terms.game):
-            note = "This is its smallest form. With mistakes the original would play otherwise."
+            note = "This is its minimal form. With mistakes the original would play otherwise."
     StrategyCard(strategy, name, terms, desk, note)
 
 

@@ -138,7 +138,7 @@ def size_chart(view: View, period: Period) -> str:
     chart = Chart(table["generation"], 0, max(2, 1.1 * table["inherited_states"].max()))
     for column, name, colour, gloss in (
         ("inherited_states", "as inherited", _GREY, "with states that change nothing"),
-        ("mean_states", "smallest form", _INK, "the fewest that play the same"),
+        ("mean_states", "minimal form", _INK, "the fewest that play the same"),
     ):
         chart.line(column, table["generation"], table[column], colour)
         keys.append(key(name, colour, f"{table[column].iloc[-1]:.1f}", gloss=gloss))
