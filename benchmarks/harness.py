@@ -1,11 +1,15 @@
 """What all benchmarks share: fresh processes, peak memory and the rows of the table."""
 
+import io
 import multiprocessing
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -14,6 +18,8 @@ type Row = dict[str, Any]
 
 MOODGAME = (sys.executable, "-m", "moodgame")
 MOST_MEMORY = 1000  # MB
+RELEASE = "89d867b"
+ROOT = Path(__file__).resolve().parent.parent
 
 
 def apart[Result](function: Callable[..., Result], *args: Any, **options: Any) -> Result:
@@ -53,3 +59,13 @@ def at_least(target: float, work: str, ours: float, peer: float, unit: str) -> R
 def at_most(target: float, work: str, ours: float, peer: float, unit: str) -> Row:
     verdict = {"target": f"at most {target:,g}", "met": ours / peer <= target}
     return figure(work, ours, unit) | {"peer": peer, "ratio": ours / peer} | verdict
+
+
+def release_source() -> Path:
+    """The first release's `src`. It stays in the temporary folder, and so stays compiled."""
+    folder = Path(tempfile.gettempdir(), f"moodgame-{RELEASE}")
+    if not (folder / "src").is_dir():
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as release:
+            release.extractall(folder, filter="data")
+    return (folder / "src").resolve()

@@ -33,6 +33,7 @@ def main() -> int:
         sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
     import analysis
     import core
+    import engine
     import networks
     import results
     import scaling
@@ -46,6 +47,8 @@ def main() -> int:
         "replicator": core.replicator,
         "births": core.births,
         "memory": core.memory,
+        "release": engine.against_the_release,
+        "overrides": engine.overrides,
         "grid": spatial.grid,
         "network": spatial.network,
         "reading": networks.reading,

@@ -1,0 +1,76 @@
+"""What a generation costs: beside the release, and with something added to it."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from harness import ROOT, Row, at_most, release_source
+
+COOPERATIVE = {"start": "trigger", "seed": 1}
+WORK = {
+    "100 agents": ({}, 50_000),
+    "The replicator form": ({"population": "replicator"}, 50_000),
+    "A 100 × 100 grid": ({"grid": "100x100"}, 300),
+    "Asynchronous Fermi on 10,000 nodes": (
+        {"network": "small-world:n=10000", "update": "fermi", "updating": "asynchronous"},
+        200,
+    ),
+    "Birth-death on 10,000 nodes": (
+        {"network": "small-world:n=10000", "update": "birth-death"},
+        50,
+    ),
+}
+
+
+def generation_time(model: Any, generations: int, repeats: int = 5) -> float:
+    """In µs of processor time. The best of some stretches, since others share the machine."""
+    model.run(generations // 10)
+    times = []
+    for _ in range(repeats):
+        began = time.process_time()
+        model.run(generations // repeats)
+        times.append((time.process_time() - began) / (generations // repeats))
+    return 1e6 * min(times)
+
+
+def _times_with(source: Path, quick: bool) -> list[float]:
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    command = [sys.executable, __file__, str(1 + 9 * quick)]
+    return json.loads(subprocess.check_output(command, env=environment))
+
+
+def against_the_release(quick: bool) -> list[Row]:
+    ours, theirs = (_times_with(source, quick) for source in (ROOT / "src", release_source()))
+    return [
+        at_most(1, f"{name}, a generation; the release", *times, "µs")
+        for name, *times in zip(WORK, ours, theirs, strict=True)
+    ]
+
+
+def overrides(quick: bool) -> list[Row]:
+    """Each override only calls the stage that it replaces, so the rest is the model's own cost."""
+    from moodgame import MoodModel
+
+    def passing_on(stage: str) -> type:
+        method = getattr(MoodModel, stage)
+        return type("Own", (MoodModel,), {stage: lambda self, *given: method(self, *given)})
+
+    generations, rows = 5_000 if quick else 100_000, []
+    for stage in ("step", "pair", "interact", "reproduce", "mutate", "mutant"):
+        own, plain = (
+            generation_time(model_class(**COOPERATIVE), generations)
+            for model_class in (passing_on(stage), MoodModel)
+        )
+        rows.append(at_most(5, f"100 agents with `{stage}` overridden; compiled", own, plain, "µs"))
+    return rows
+
+
+if __name__ == "__main__":
+    from moodgame import MoodModel
+
+    models = ((MoodModel(**COOPERATIVE, **own), length) for own, length in WORK.values())
+    print([generation_time(model, length // int(sys.argv[1])) for model, length in models])
