@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from moodgame.cli.options import whole_number
+from moodgame.cli.options import add_model_options, model_from, whole_number
 from moodgame.errors import folded, quoted, suggestion
 from moodgame.runs.results import results_folder
 
@@ -54,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="where to write (default: the run folder)")
     parser.add_argument("--force", action="store_true", help="replace earlier results")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add_model_options(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -66,6 +67,7 @@ def execute(args: argparse.Namespace) -> None:
     out = args.folder if args.out is None else args.out
     out = results_folder(out, (TABLE, PICTURE), args.force)
     whom = {name: getattr(args, name) for name in ("rank", "agent", "node", "strategy", "at")}
+    whom |= model_from(args)
     found = trace_lineage(args.folder, **whom, until=args.until, progress=not args.quiet)
     found.save(out)
     for line in found.lines:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from moodgame import defaults
-from moodgame.errors import quoted
+from moodgame.errors import MoodgameError, quoted
 from moodgame.files import naming
 from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
 
@@ -119,6 +119,42 @@ def rate_words(args: argparse.Namespace) -> str:
     if args.perception_error:
         return f"{r}, {slip} and perception error {args.perception_error:g}"
     return f"{r} and {slip}"
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("a model of your own")
+    group.add_argument(
+        "--model", metavar="FILE.py:CLASS", help="a subclass of MoodModel; the file is run"
+    )
+    group.add_argument(
+        "--param",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter of that class",
+    )
+
+
+def model_from(args: argparse.Namespace) -> dict[str, Any]:
+    """`model_class` and its parameters, as `resume` takes them. Nothing without --model."""
+    if args.model is None:
+        if args.param:
+            raise MoodgameError("--param: it needs the --model that has this parameter")
+        return {}
+    from moodgame.model.subclass import load_model_class, parse_parameter
+
+    own: dict[str, Any] = {"model_class": load_model_class(args.model)}
+    with naming("--param"):
+        for text in args.param:
+            typed, sign, value = text.partition("=")
+            if not sign:
+                raise MoodgameError(f"write NAME=VALUE, not {quoted(text)}")
+            name, value = parse_parameter(own["model_class"], typed.strip(), value)
+            if name in own:
+                raise MoodgameError(f"{name} is given twice")
+            own[name] = value
+    return own
 
 
 def conditions(args: argparse.Namespace, game: "Game") -> dict[str, Any]:

@@ -6,6 +6,7 @@ import textwrap
 import time
 from typing import Any
 
+from moodgame.cli.options import add_model_options, model_from
 from moodgame.evolution.structure import build_structure
 from moodgame.seeds import fresh_seed
 from moodgame.settings.config import OPTIONS, combine, read_config
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", metavar="DIR", help="where to write (default: a new folder in results/)"
     )
     parser.add_argument("--quiet", action="store_true", default=None, help="show no progress")
+    add_model_options(parser)
     add_flags(parser)
 
 
@@ -39,19 +41,22 @@ def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) ->
 
 def execute(args: argparse.Namespace) -> int:
     settings = combine(args.config, config_from(args), given_flags(args))
-    seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
-    structure = build_structure(seeded)  # A bad network need not wait for Mesa.
+    structure = None
+    if args.model is None:  # A bad network need not wait for Mesa.
+        seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
+        structure = build_structure(seeded)
 
     from moodgame.cli.running import run_to_the_end
     from moodgame.evolution.advice import advise
-    from moodgame.model.model import MoodModel
     from moodgame.runs.folder import folder_path
+    from moodgame.runs.origin import model_for
     from moodgame.runs.run import Run, check_unused
 
     if args.out is not None:
         check_unused(folder_path(args.out))
-    model = MoodModel(seeded, structure=structure, keep_history=False)
-    advise(model.settings, model.game, structure, settings.named)
+    model = model_for(seeded if structure else settings, args.config, structure, **model_from(args))
+    if structure:
+        advise(model.settings, model.game, structure, settings.named)
     if args.preset is not None and not args.quiet:
         print(
             textwrap.fill(f"Look for: {preset_named(args.preset).look_for}", 100), file=sys.stderr

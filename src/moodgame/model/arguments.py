@@ -24,6 +24,7 @@ def take_arguments(
     changes: dict[str, Any],
     rng: Seed | None,
     scenario: Scenario | None,
+    imposed: Settings | None,
     structure: Structure | None,
 ) -> tuple[Settings, Game, Structure]:
     settings = Settings() if settings is None else settings
@@ -40,6 +41,10 @@ def take_arguments(
             warnings.warn(message, MoodgameWarning, stacklevel=3)
         changes["seed"] = seed
     named = settings.named | set(changes)
+    if imposed is not None:
+        named |= imposed.named
+        given = {name: getattr(imposed, name) for name in imposed.model_fields_set}
+        changes |= {n: v for n, v in given.items() if v != GIVEN or n not in changes}
     # Settings are plain data, so they only note that an object was given.
     game = changes["game"] if isinstance(changes.get("game"), Game) else None
     graphs = {name: changes[name] for name in NETWORKS if hasattr(changes.get(name), "edges")}

@@ -52,6 +52,15 @@ class MoodModel(SteppedModel):
         MoodgameError: If a setting is out of range, or does not go with the others.
     """
 
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+    _imposed: tuple[Settings, Structure | None] | None  # By a command, a sweep or a resume.
+
+    def __new__(cls, *positional: Any, **keywords: Any) -> Self:
+        model = super().__new__(cls)
+        # A subclass's own parameters never reach `__init__` below, and a folder must record them.
+        model._arguments, model._imposed = (positional, keywords), None
+        return model
+
     def __init__(
         self,
         settings: Settings | None = None,
@@ -63,8 +72,15 @@ class MoodModel(SteppedModel):
         scenario: Scenario | None = None,
         **changes: Any,
     ) -> None:
-        of_subclass = set(vars(self))
-        settings, game, structure = take_arguments(settings, changes, rng, scenario, structure)
+        of_subclass = vars(self).keys() - {"_arguments", "_imposed"}
+        imposed, self._imposed, keep_history = (
+            self._imposed,
+            None,
+            keep_history and not self._imposed,
+        )
+        settings, game, structure = take_arguments(
+            settings, changes, rng, scenario, *(imposed or (None, structure))
+        )
         super().__init__(settings.seed)
         self._engine = Engine(settings, game, structure, self.rng)
         self._driver = Driver(self, self._engine, keep_history)

@@ -42,7 +42,7 @@ def library_versions() -> dict[str, str]:
 @dataclass(frozen=True)
 class Record:
     settings: Settings
-    classes: list[str]  # The user's own model and agent classes, if any.
+    origin: dict[str, Any]  # The user's own classes, parameters and game: see `origin_of`.
     # The settings as the release that began the run wrote them. Later ones may know more.
     stored: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
@@ -56,6 +56,8 @@ class Record:
     def identity(self) -> str:
         """Tells runs apart, whatever their length, and whatever release reads them."""
         deciding = self.written | {"generations": None, "checkpoint_every": None}
+        if parameters := self.origin.get("parameters"):
+            deciding["parameters"] = parameters
         return hashlib.sha256(json.dumps(deciding, sort_keys=True).encode()).hexdigest()[:16]
 
     def with_settings(self, settings: Settings) -> Self:
@@ -115,14 +117,24 @@ def warn_of_release(folder: Path, version: str) -> None:
         )
 
 
+def _model_flags(origin: dict[str, Any]) -> list[str]:
+    if not origin["classes"]:
+        return []
+    plain = {
+        n: v for n, v in origin.get("parameters", {}).items() if not isinstance(v, dict | list)
+    }
+    typed = [f"{name}={value}" for name, value in plain.items()]
+    return ["--model", f"FILE.py:{origin['classes'][0]}", *(["--param", *typed] if typed else [])]
+
+
 def write_record(folder: Path, record: Record) -> None:
     content = {
         "format": FORMAT,
         "moodgame": record.version,
         "libraries": record.libraries,
         "seed": record.settings.seed,
-        "command": command_line(record.settings),
-        "classes": record.classes,
+        "command": command_line(record.settings, *_model_flags(record.origin)),
+        **record.origin,
         "settings": record.written,
     }
     write_stored(folder / RECORD, content)
@@ -132,11 +144,13 @@ def read_record(folder: str | Path) -> Record:
     path = Path(folder).expanduser() / RECORD
     content = read_stored(path, FORMAT, "run")
     with naming(path), expecting_sound():
-        stored, classes = content["settings"], [str(name) for name in content["classes"]]
+        stored, origin = content["settings"], {"classes": [*map(str, content["classes"])]}
+        origin |= {key: dict(content[key]) for key in ("parameters", "code") if key in content}  # type: ignore[misc]
+        origin |= {"game": content["game"]} if "game" in content else {}
         if stored["seed"] is None:
             raise ValueError
         version, libraries = str(content["moodgame"]), dict(content.get("libraries", {}))
-        return Record(Settings(**stored), classes, stored, version, libraries)
+        return Record(Settings(**stored), origin, stored, version, libraries)
 
 
 def load_run(folder: str | Path) -> "pd.DataFrame":

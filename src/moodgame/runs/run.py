@@ -23,8 +23,8 @@ from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure, load_structure, save_structure
 from moodgame.files import naming
-from moodgame.model.agent import MoodAgent
 from moodgame.model.model import MoodModel
+from moodgame.model.subclass import origin_of
 from moodgame.runs import history, report
 from moodgame.runs.checkpoint import (
     LATEST,
@@ -36,6 +36,7 @@ from moodgame.runs.checkpoint import (
 )
 from moodgame.runs.folder import LOCK, SWEEP, folder_path, lock_folder, refuse_taken, sweep_command
 from moodgame.runs.frames import Frames
+from moodgame.runs.origin import remade
 from moodgame.runs.record import (
     HISTORY,
     NewerFormat,
@@ -65,10 +66,6 @@ def progress_bar(generations: int, shown: bool, **options: Any) -> tqdm:
     return tqdm(total=generations, mininterval=0.2 if sys.stderr.isatty() else 2.0, **options)
 
 
-def _own_classes(model: MoodModel) -> list[str]:
-    return [c.__name__ for c in (type(model), model.agent_class) if c not in (MoodModel, MoodAgent)]
-
-
 def model_of(
     folder: str | Path, model_class: type[MoodModel] = MoodModel, **objects: Any
 ) -> MoodModel:
@@ -77,19 +74,15 @@ def model_of(
     Args:
         folder: A run folder.
         model_class: The run's own subclass, if it had one.
-        **objects: Its own `game` and `agent_class`, if it had any.
+        **objects: Its `game`, `agent_class` and any other argument that was a Python object.
+            Plain parameters of the class come from the folder.
     """
     folder, record, structure = folder_path(folder), read_record(folder), Structure()
     if record.settings.spatial:
         with naming(folder / STORED):
             structure = load_structure(folder / STORED)
-    model = model_class(record.settings, structure=structure, keep_history=False, **objects)
-    if _own_classes(model) != record.classes:
-        made_with = " and ".join(record.classes) or "the plain model"
-        raise MoodgameError(
-            f"{folder}: this run was made with {made_with}. "
-            "From Python, pass the same model_class and agent_class"
-        )
+    with naming(folder):
+        model = remade(record, model_class, objects, structure)
     # Format 1 has no start, but may have a checkpoint of it. Without either, the settings give
     # one, and whoever replays the run checks what comes of it.
     for name in (START, PREVIOUS, LATEST):
@@ -143,7 +136,7 @@ class Run:
         with ExitStack() as undo:
             undo.callback(lock.release)
             check_unused(folder)
-            record = Record(model.settings, _own_classes(model))
+            record = Record(model.settings, origin_of(model))
             if model.settings.spatial:
                 save_structure(folder / STORED, model.structure)
             # The settings alone would miss a start that was changed by hand.

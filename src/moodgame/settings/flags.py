@@ -37,7 +37,7 @@ def given_flags(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in vars(args).items() if name in Settings.model_fields}
 
 
-def command_line(settings: Settings) -> str:
+def command_line(settings: Settings, *more: str) -> str:
     """The command that makes this run."""
     words = ["run"]
     for name, value in settings.changed().items():
@@ -45,7 +45,7 @@ def command_line(settings: Settings) -> str:
             words.append(flag(name if value else f"no_{name}"))
         else:
             words += [flag(name), *map(shown, value if isinstance(value, tuple) else [value])]
-    return command(*words)
+    return command(*words, *more)
 
 
 def command(*words: object) -> str:
