@@ -70,6 +70,11 @@ MODELS = {
     "agents": (MoodModel, {"agents": 11}),
     "replicator": (MoodModel, {"population": "replicator"}),
     "grid": (MoodModel, {"grid": "4x3", "update": "fermi", "updating": "asynchronous"}),
+    "rare mutation": (MoodModel, {"population": "rare-mutation", "agents": 3}),
+    "varied": (
+        MoodModel,
+        {"agents": 4, "scoring": "agents", "assortment": 0.2, "perception_error": 0.1},
+    ),
     "played": (MoodModel, {"agents": 6, "scoring": "played"}),
     "restless": (Restless, {"agents": 8}),
     "taxed": (Taxed, {"agents": 8}),

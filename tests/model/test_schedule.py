@@ -11,6 +11,7 @@ from moodgame.settings.kinds import UPDATES
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no effect")
 
 LIVELY = {"mutation_rate": 0.05, "end_probability": 0.05, "mistake_rate": 0.01, "seed": 7}
+VARIED = {"assortment": 0.3, "state_cost": 0.002, "perception_error": 0.02, "behaviours": "C,N,P"}
 KINDS = [
     {"agents": 40},
     {"agents": 41, "offspring": "lottery", "replacement": 0.3, "partners": 3, "self_play": True},
@@ -20,6 +21,12 @@ KINDS = [
     {"agents": 20, "inject": ["10:trigger=0.3", "25:contrite=0.5"]},
     {"population": "replicator", "inject": "13:trigger=0.2"},
     {"population": "replicator", "entry_from": "parent", "replacement": 0.5},
+    {"population": "replicator", **VARIED},
+    {"population": "rare-mutation", "agents": 4, "inject": "13:trigger=0.75"},
+    {"population": "rare-mutation", "agents": 3, "update": "fermi", **VARIED},
+    {"agents": 21, "partners": 2, "self_play": True, "updating": "asynchronous", **VARIED},
+    {"agents": 12, "partners": "all", "payoff": "sum", **VARIED},
+    {"network": "scale-free:n=30", "update": "fermi", "updating": "asynchronous", **VARIED},
     {"grid": "6x5", "reproduction_network": "mixed"},
     {"agents": 24, "reproduction_network": "ring"},
     *({"grid": "6x6", "neighbourhood": "hexagonal", "update": rule} for rule in UPDATES),
@@ -76,7 +83,8 @@ def test_scores_are_the_weighted_mean_of_the_plain_scores(kind):
     totals, counts, known = np.zeros(len(found)), np.zeros(len(found)), {}
     for game, weight in zip(players, weights, strict=True):
         pair = tuple(map(model.strategy_of, game))
-        known[pair] = known.get(pair) or score(*pair, 0.05, 0.01)
+        misreading = model.settings.perception_error
+        known[pair] = known.get(pair) or score(*pair, 0.05, 0.01, perception_error=misreading)
         np.add.at(totals, game, weight * known[pair])
         np.add.at(counts, game, weight)
     assert found == pytest.approx(totals / counts, abs=1e-12)

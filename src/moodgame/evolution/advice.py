@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from moodgame.errors import MoodgameWarning, option
-from moodgame.evolution.resolving import population_class
+from moodgame.evolution.resolving import behaviours_in, listed_strategies, population_class
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
 from moodgame.settings import Settings
@@ -27,7 +27,7 @@ def ineffective(
 ) -> list[str]:
     """What resolved settings ask for in vain. `named` are those that the user wrote out."""
     uneven = _uneven(settings, structure) if "offspring" in named else []
-    return [*_unused(settings, game), *uneven, *_late(settings)]
+    return [*_unused(settings, game), *uneven, *_late(settings), *_alike(settings, game)]
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -71,6 +71,30 @@ def _late(settings: Settings) -> list[str]:
     if last <= settings.generations:
         return []
     return [f"{option('inject')} at generation {last:,} comes after the run's last generation"]
+
+
+def _alike(settings: Settings, game: Game) -> list[str]:
+    """Behaviours that always act alike count as different strategies, and weigh in mutation."""
+    if settings.start and not (
+        settings.mutates and settings.kind_weights.get("change-behaviour", 1)
+    ):
+        return []
+    allowed, groups = settings.allowed(game.behaviours), dict[bytes, list[str]]()
+    for name in allowed:
+        acts = game.outcomes.own >> game.names.index(name) & 1
+        groups.setdefault(acts.tobytes(), []).append(name)
+    if len(groups) == len(allowed):
+        return []
+    kept = {name for _, s in listed_strategies(settings, game) for name in behaviours_in(s)}
+    kept |= {group[0] for group in groups.values() if kept.isdisjoint(group)}
+    if len(kept) == len(allowed):
+        return []
+    alike = "; ".join(" = ".join(group) for group in groups.values() if len(group) > 1)
+    letters = ",".join(behaviour.letter for behaviour in game.behaviours if behaviour.name in kept)
+    return [
+        f"some behaviours are one in this game ({alike}), yet count as different strategies. "
+        f"To leave out the copies, use {option('behaviours', letters)}"
+    ]
 
 
 def noisy(settings: Settings, game: Game, structure: Structure) -> list[str]:

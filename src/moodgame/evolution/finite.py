@@ -180,7 +180,7 @@ class Finite(Population):
         if self.dynamics.self_play:
             players = np.vstack([players, np.arange(size).repeat(2).reshape(-1, 2)])
             weights = np.vstack([weights, np.tile([1.0, 0.0], (size, 1))])
-        return Games(players.copy(), weights)
+        return self._assorted(Games(players.copy(), weights))
 
     def sample_games(self, most: int) -> Games:
         if self.settings.partners == "all":

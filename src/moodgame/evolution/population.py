@@ -55,18 +55,22 @@ class Population(ABC):
         capacity: int = 2**16,  # Of the cache of scores.
     ) -> None:
         self.settings, self.game, self.structure, self.rng = settings, game, structure, rng
-        self.scorer = Scorer(settings.end_probability, settings.mistake_rate, game, capacity)
+        rates = settings.end_probability, settings.mistake_rate
+        self.scorer = Scorer(*rates, game, capacity, perception_error=settings.perception_error)
         self.pool = self.scorer.pool
         self.clock = np.zeros(1, np.int64)
         limits, mistakes = (settings.max_states, settings.max_rules), settings.mistake_rate > 0
+        allowed = settings.allowed(game.behaviours)
         self.dynamics = Dynamics(
-            mutations(game, settings.kind_weights, *limits, own=mistakes),
+            mutations(game, settings.kind_weights, *limits, mistakes, allowed),
             settings.mutation_rate,
             settings.replacement,
             settings.selection,
             exponential=settings.fitness == "exponential",
             summed=settings.payoff == "sum",
             self_play=settings.self_play,
+            assortment=settings.assortment,
+            state_cost=settings.state_cost,
         )
         self._stream = stream_of(rng)
         self._classifier = Classifier(settings.end_probability, game)
@@ -129,6 +133,7 @@ class Population(ABC):
         """
         _, firsts, groups = np.unique(self.form_keys(), return_index=True, return_inverse=True)
         shares = np.bincount(groups, self.weights) / self.weights.sum()
+        most //= 2 if self.dynamics.assortment else 1
         if len(firsts) ** 2 <= most:
             forms = np.indices((len(firsts), len(firsts))).reshape(2, -1).T
             chances = shares[forms].prod(axis=1)
@@ -136,7 +141,19 @@ class Population(ABC):
             steps = np.arange(most) + 0.5
             lattice = np.column_stack([steps / most, steps * (5**0.5 - 1) / 2 % 1])
             forms, chances = np.searchsorted(np.cumsum(shares)[:-1], lattice), np.ones(most)
-        return Games(firsts[forms], np.column_stack([chances, np.zeros(len(chances))]))
+        weights = np.column_stack([chances, np.zeros(len(chances))])
+        return self._assorted(Games(firsts[forms], weights))
+
+    def _assorted(self, games: Games) -> Games:
+        """A share α of the weight of each member's games goes to one against a copy of itself."""
+        if not (share := self.dynamics.assortment):
+            return games
+        totals = np.bincount(games.players.ravel(), games.weights.ravel())
+        playing = np.flatnonzero(totals)
+        return Games(
+            np.vstack([games.players, np.column_stack([playing, playing])]),
+            np.vstack([(1 - share) * games.weights, np.outer(totals[playing], [share, 0.0])]),
+        )
 
     # Scores and payoffs.
 

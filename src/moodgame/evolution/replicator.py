@@ -58,7 +58,7 @@ class Replicator(Population):
         players = np.column_stack(np.triu_indices(len(self.members)))
         weights = self.weights[players[:, ::-1]]
         weights[players[:, 0] == players[:, 1]] /= 2
-        return Games(players, weights)
+        return self._assorted(Games(players, weights))
 
     def pair(self) -> None:
         """In the limit everyone meets the whole population."""

@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, option
+from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.population import Population, check_fitness
 from moodgame.evolution.structure import (
     Structure,
@@ -20,7 +20,7 @@ from moodgame.settings.networks import GIVEN
 from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.reading import parse_strategy
+from moodgame.strategy.reading import label, parse_strategy
 
 
 def population_class(settings: Settings) -> type[Population]:
@@ -62,30 +62,51 @@ def resolve(
     structure = structure or build_structure(settings, graphs)
     if "agents" not in settings.kind.ignores:
         settings = settings.replace(agents=count_agents(settings, structure))
-    _check_sizes(settings, game)
+    listed = listed_strategies(settings, game)
+    _check_strategies(settings, game, listed)
     games, most = population_class(settings).count_games(settings, structure)
     if settings.scoring != "exact":
-        check_rounds(settings, games)
+        check_rounds(settings, games + (settings.agents or 0 if settings.assortment else 0))
     lowest = game.payoffs(settings.mistake_rate).min()
-    check_fitness(settings, lowest * (most + settings.self_play if settings.payoff == "sum" else 1))
+    lowest *= most + settings.self_play if settings.payoff == "sum" else 1
+    sizes = [settings.max_states if settings.mutates else 1, *(len(s.states) for _, s in listed)]
+    check_fitness(settings, lowest - settings.state_cost * max(sizes))
     placements(settings, structure, game)
     return settings, structure
 
 
-def _check_sizes(settings: Settings, game: Game) -> None:
-    if settings.mutation_rate == 0:
-        return
-    for name, parse in PARSERS.items():
-        for spec in {parse(text).strategy for text in getattr(settings, name)}:
-            states = parse_strategy(spec, game).states
-            rules = max(len(state.rules) for state in states)
-            if len(states) > settings.max_states or rules > settings.max_rules:
-                raise SettingsError(
-                    name,
-                    f"a strategy with {len(states)} states and up to {rules} rules a state is past "
-                    f"the limits of mutation. Raise {option('max_states')} or "
-                    f"{option('max_rules')}",
-                )
+def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strategy]]:
+    """Those that start, are placed or are injected, each after the name of its setting."""
+    return [
+        (name, parse_strategy(spec, game))
+        for name, parse in PARSERS.items()
+        for spec in dict.fromkeys(parse(text).strategy for text in getattr(settings, name))
+    ]
+
+
+def behaviours_in(strategy: Strategy) -> set[str]:
+    """Those that it plays or tests for."""
+    rules = (rule for state in strategy.states for rule in state.rules)
+    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
+    return tested | {state.behaviour for state in strategy.states}
+
+
+def _check_strategies(settings: Settings, game: Game, listed: list[tuple[str, Strategy]]) -> None:
+    allowed = settings.allowed(game.behaviours)
+    for name, strategy in listed:
+        if others := sorted(behaviours_in(strategy).difference(allowed)):
+            raise SettingsError(
+                name,
+                f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
+                f"{option('behaviours', settings.behaviours)} leaves out",
+            )
+        states, rules = len(strategy.states), max(len(state.rules) for state in strategy.states)
+        if settings.mutates and (states > settings.max_states or rules > settings.max_rules):
+            raise SettingsError(
+                name,
+                f"a strategy with {states} states and up to {rules} rules a state is past the "
+                f"limits of mutation. Raise {option('max_states')} or {option('max_rules')}",
+            )
 
 
 def check_rounds(settings: Settings, games: float) -> None:
@@ -109,7 +130,7 @@ def check_rounds(settings: Settings, games: float) -> None:
 
 
 def first_shares(settings: Settings, game: Game) -> dict[Strategy, float]:
-    starts = [parse_start(text) for text in settings.start] or [Start(name) for name in game.names]
+    starts = [*map(parse_start, settings.start)] or [*map(Start, settings.allowed(game.behaviours))]
     shares: dict[Strategy, float] = {}
     for start, share in zip(starts, start_shares(starts), strict=True):
         strategy = parse_strategy(start.strategy, game)

@@ -133,6 +133,11 @@ def play_game(
     settings, rng = a.model.settings, a.model.rng
     b = copy.copy(a) if b is a else b
     total_a = total_b = 0.0
+
+    def perceived(action: int) -> int:
+        misreading = settings.perception_error
+        return action ^ (rng.random() < misreading) if misreading else action
+
     try:
         a.begin()
         b.begin()
@@ -144,8 +149,8 @@ def play_game(
             row, column = (int(action) ^ (rng.random() < settings.mistake_rate) for action in meant)
             total_a += view_a.own_payoffs[row, column]
             total_b += view_b.own_payoffs[column, row]
-            a.interpret(view_a, row, column)
-            b.interpret(view_b, column, row)
+            a.interpret(view_a, row, perceived(column))
+            b.interpret(view_b, column, perceived(row))
     finally:
         for name in ("state", "_playing"):
             a.__dict__.pop(name, None)

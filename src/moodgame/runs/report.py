@@ -47,7 +47,15 @@ def title(model: MoodModel) -> str:
         who += f" on a {s.grid} grid" if s.grid else " on a network"
     if s.game != "uniform":
         who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
-    return f"{who}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
+    parts = [who, f"r = {s.end_probability:g}", f"ε = {s.mistake_rate:g}"]
+    varied = {"α =": s.assortment, "state cost": s.state_cost, "misreading": s.perception_error}
+    parts += [f"{name} {value:g}" for name, value in varied.items() if value]
+    if s.behaviours is not None:
+        allowed = s.allowed(model.game.behaviours)
+        parts.append(
+            "only " + "/".join(b.letter for b in model.game.behaviours if b.name in allowed)
+        )
+    return ", ".join([*parts, f"seed {s.seed}"])
 
 
 def write_reports(
@@ -95,7 +103,7 @@ def _write_population(folder: Path, model: MoodModel) -> None:
 def _reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
     """None where an opponent cannot follow the automaton's state, or agents do not play by it."""
     s = model.settings
-    if getattr(s, "perception_error", 0) or not _has_classes(model):
+    if s.perception_error or not _has_classes(model):
         return None
     return best_reply(strategy, s.end_probability, s.mistake_rate, model.game)
 

@@ -43,9 +43,8 @@ class Terms:
     @classmethod
     def of(cls, model: MoodModel) -> Self:
         settings = model.settings
-        rates = settings.end_probability, settings.mistake_rate
-        misreading = getattr(settings, "perception_error", 0.0)
-        return cls(model.game, *rates, misreading, model.population.pool.mistakes)
+        rates = settings.end_probability, settings.mistake_rate, settings.perception_error
+        return cls(model.game, *rates, model.population.pool.mistakes)
 
     def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:
         rates = self.end_probability, self.mistake_rate

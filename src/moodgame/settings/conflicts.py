@@ -2,9 +2,9 @@
 
 from moodgame import limits
 from moodgame.errors import option
-from moodgame.game.behaviours import BASIC
 from moodgame.settings.entries import parse_injection, parse_start, start_shares
 from moodgame.settings.fields import Fields
+from moodgame.settings.networks import GIVEN
 from moodgame.settings.values import SettingsError, blaming
 from moodgame.space.grid import parse_size
 
@@ -13,6 +13,9 @@ def check_conflicts(settings: Fields) -> None:
     with blaming("start"):
         shares = start_shares([parse_start(t) for t in settings.start]) if settings.start else []
     _check_kind(settings)
+    if settings.game != GIVEN:  # An object may have behaviours of its own.
+        equal = [1 / len(settings.allowed())]
+        shares = shares or equal
     if "threshold" not in settings.kind.ignores:
         _check_threshold(settings, shares)
     if settings.grid is not None and settings.network is not None:
@@ -47,6 +50,15 @@ def _check_kind(settings: Fields) -> None:
         raise SettingsError(
             refused[0], f"this needs individuals, so it goes with {option('population', 'agents')}"
         )
+    kind, population = settings.kind, option("population", settings.population)
+    if kind.updates and settings.update not in kind.updates:
+        raise SettingsError("update", f"{population} takes one of {', '.join(kind.updates)}")
+    if kind.monomorphic and len(settings.start) > 1:
+        raise SettingsError(
+            "start",
+            f"with {population} one strategy holds the population, so give one. "
+            f"To try another against it, use {option('inject')}",
+        )
 
 
 def _check_threshold(settings: Fields, shares: list[float]) -> None:
@@ -61,8 +73,10 @@ def _check_threshold(settings: Fields, shares: list[float]) -> None:
         raise SettingsError(
             "entry_share", f"must be above the threshold of {threshold:g}, or mutants die at once"
         )
-    if not settings.start and threshold > 1 / len(BASIC):
-        raise SettingsError("threshold", "the nine behaviours start at 1/9 each, which is below it")
+    if not settings.start and shares and threshold > shares[0]:
+        raise SettingsError(
+            "threshold", f"the behaviours start at 1/{1 / shares[0]:.0f} each, which is below it"
+        )
     injected = [parse_injection(text).share for text in settings.inject]
     for name, entering in (("start", shares), ("inject", injected)):
         if low := [share for share in entering if 0 < share < threshold]:

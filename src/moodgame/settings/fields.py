@@ -1,11 +1,13 @@
 """The settings one by one. Flags, TOML files, the page and the docs' table are made from them."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from moodgame import defaults, limits
+from moodgame.game.behaviours import BASIC, Behaviour, behaviour_names
 from moodgame.game.game import FEWEST_SAMPLES, MOST_SAMPLES
 from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
 from moodgame.settings import values
@@ -57,7 +59,8 @@ class Fields(BaseModel):
         ge=1, le=limits.GENERATIONS)
 
     population: str = _choice(
-        "population", tuple(POPULATIONS), "individuals, or the paper's limit of very many")
+        "population", tuple(POPULATIONS), "individuals; the paper's limit of very many; or one "
+        "mutant at a time")
     agents: Whole | None = _setting(
         None, "population", "N", f"how many; {defaults.AGENTS} if left out, or one for each "
         "node", ge=2, le=limits.AGENTS)
@@ -69,12 +72,19 @@ class Fields(BaseModel):
     partners: Annotated[int | Literal["all"], BeforeValidator(values.partners)] = _setting(
         1, "population", "K|all", "how many partners a well-mixed agent meets in a generation")
     self_play: Switch = _setting(False, "population", "", "each agent also plays a copy of itself")
+    assortment: Number = _setting(
+        0.0, "population", "A", "α, the chance of meeting one's own strategy", ge=0, le=1)
 
     end_probability: Number = _setting(
         defaults.END_PROBABILITY, "game", "R", "r, the chance that a game ends after a round",
         ge=SMALLEST_END_PROBABILITY, le=1)
     mistake_rate: Number = _setting(
         0.0, "game", "E", "ε, the chance of playing the opposite of what was meant", ge=0, le=1)
+    perception_error: Number = _setting(
+        0.0, "game", "P", "the chance of misreading the opponent's action", ge=0, le=1)
+    behaviours: Text | None = _setting(
+        None, "game", "C,N", "those that may be played and tested for, by letter or name; all if "
+        "left out")
     scoring: str = _choice(
         "game", ("exact", "played", "agents"), "the expected score of Eq. 1; games played round by "
         "round; or the same in Python, through the agents' own methods")
@@ -104,6 +114,8 @@ class Fields(BaseModel):
         "selection", ("linear", "exponential"), "1 - w + w × payoff, or exp(w × payoff)")
     payoff: str = _choice(
         "selection", ("mean", "sum"), "an agent's scores averaged, or summed, over its games")
+    state_cost: Number = _setting(
+        0.0, "selection", "C", "taken off the payoff for each state of an automaton", ge=0, le=1e12)
 
     mutation_rate: Number = _setting(
         0.001, "mutation", "M", "the chance that an individual mutates in a generation", ge=0, le=1)
@@ -157,9 +169,20 @@ class Fields(BaseModel):
         return POPULATIONS[self.population]
 
     @property
+    def mutates(self) -> bool:
+        return self.mutation_rate > 0 or "mutation_rate" in self.kind.ignores
+
+    @property
     def linear_fitness(self) -> bool:
         """Some update rules use no fitness, and compare payoffs whatever their sign."""
         return self.fitness == "linear" and "fitness" not in UPDATES[self.update].ignores
+
+    def allowed(self, known: Sequence[Behaviour] = BASIC) -> tuple[str, ...]:
+        """The names of those of a game's behaviours that may be played and tested for."""
+        if self.behaviours is None:
+            return tuple(behaviour.name for behaviour in known)
+        with values.blaming("behaviours"):
+            return behaviour_names(self.behaviours, known)
 
     @property
     def kind_weights(self) -> dict[str, float]:

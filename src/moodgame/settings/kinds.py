@@ -8,6 +8,8 @@ class PopulationKind(NamedTuple):
     title: str  # For figures. It may name settings in braces.
     refuses: tuple[str, ...] = ()  # Settings that it cannot honour,
     ignores: tuple[str, ...] = ()  # and those that play no part in it.
+    updates: tuple[str, ...] | None = None  # The update rules that it has, if not all.
+    monomorphic: bool = False  # Whether one strategy holds it at a time.
 
 
 class UpdateRule(NamedTuple):
@@ -26,6 +28,14 @@ POPULATIONS = {
         "replicator form",
         refuses=(*_SPACE, "update", *_MEETING),
         ignores=("agents", "offspring"),
+    ),
+    "rare-mutation": PopulationKind(
+        "rare_mutation.RareMutation",
+        "rare mutation, N = {agents:,}",
+        refuses=(*_SPACE, *_MEETING, "scoring"),
+        ignores=("offspring", "replacement", "mutation_rate", *_ENTRY),
+        updates=("proportional", "birth-death", "fermi"),
+        monomorphic=True,
     ),
 }
 UPDATES = {

@@ -37,6 +37,7 @@ class Settings(Fields):
     def named(self) -> set[str]:
         """The settings that were written out. A run's record lists all, so it names none."""
         always = {name for name, f in type(self).model_fields.items() if f.default is not None}
+        always -= {"assortment", "perception_error", "state_cost"}  # Older records lack these.
         return set() if always <= self.model_fields_set else self.model_fields_set
 
 

@@ -1,6 +1,6 @@
 """Mutating a strategy from Python, with the same kernel that a run uses."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -15,7 +15,12 @@ from moodgame.strategy.reading import StrategyLike, load_strategy
 
 
 def mutations(
-    game: Game, weights: Mapping[str, float] | None, max_states: int, max_rules: int, own: bool
+    game: Game,
+    weights: Mapping[str, float] | None,
+    max_states: int,
+    max_rules: int,
+    own: bool,
+    allowed: Iterable[str] | None = None,
 ) -> Mutations:
     """The checked form in which kernels take the rules of mutation."""
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
@@ -24,7 +29,7 @@ def mutations(
         )
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
-    behaviours = (1 << len(game.names)) - 1
+    behaviours = sum(1 << game.names.index(name) for name in allowed or game.names)
     return Mutations(cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own))
 
 

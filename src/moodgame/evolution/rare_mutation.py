@@ -1,0 +1,113 @@
+"""The limit of rare mutation: each mutant has taken over or died out before the next arises."""
+
+import math
+from collections.abc import Callable
+
+import numba
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from moodgame.errors import MoodgameError
+from moodgame.evolution import rare_mutation_kernel as kernels
+from moodgame.evolution.population import (
+    Games,
+    Mutator,
+    Population,
+    check_fitness,
+    no_individuals,
+)
+from moodgame.evolution.structure import Structure
+from moodgame.game.game import Game
+from moodgame.settings import Settings
+from moodgame.strategy.automaton import Strategy
+
+
+class RareMutation(Population):
+    """Its one member is the resident. Selection acts in `mutate`, when there is a rival."""
+
+    def __init__(
+        self, settings: Settings, game: Game, structure: Structure, rng: Generator
+    ) -> None:
+        super().__init__(settings, game, structure, rng)
+        self.members, self.weights, self.game_counts = np.zeros(1, np.int64), np.ones(1), np.ones(1)
+        self.scores, self.costs = np.zeros(1), np.zeros(1)
+        self._agents = settings.agents or 0
+        self._charges: list[Callable[[Strategy], float]] = []  # A mutant pays them too.
+        self.struct = kernels.new_resident(
+            self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
+            (self._agents, settings.linear_fitness),
+        )
+        kernels.evolve.compile((kernels.RESIDENT, numba.int64))
+
+    @classmethod
+    def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
+        return 1, 1
+
+    @property
+    def mutants_expected(self) -> float:
+        return 1.0
+
+    def found(self, shares: dict[Strategy, float]) -> None:
+        """Without a start, one of the behaviours is drawn by lot."""
+        self.members[0] = self.pool.add([*shares][self.rng.integers(len(shares))])
+
+    def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
+        if len(members) != 1:
+            raise ValueError
+        self.members[:] = members
+
+    def games(self) -> Games:
+        return Games(np.zeros((1, 2), np.int64), np.full((1, 2), 0.5))
+
+    def pair(self) -> None:
+        """Everyone meets all the others."""
+
+    def interact(self) -> None:
+        kernels.interact(self.struct)
+
+    def charge(self, cost: ArrayLike | Callable[[Strategy], float]) -> None:
+        if not callable(cost) and np.ndim(cost):
+            raise no_individuals(
+                self.settings, "a cost must be one number or a function of the strategy"
+            )
+        super().charge(cost)
+        self._charges.append(cost if callable(cost) else lambda _: float(np.asarray(cost)))
+
+    def clear_costs(self) -> None:
+        super().clear_costs()
+        self._charges.clear()
+
+    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+        resident = self.members[0]
+        if self.scores[0] != self.scorer.score_genotypes(resident, resident)[0]:
+            raise no_individuals(
+                self.settings, "selection cannot follow scores that were written. Use charge()"
+            )
+
+    def mutate(self, mutator: Mutator | None) -> None:
+        parent = self.members[0]
+        if mutator is None:
+            child = self.pool.mutant(parent, self.dynamics.mutations, self.clock[0] + 1, self.rng)
+        else:
+            child = self.custom_mutant(parent, mutator)
+        self._contest(child, 1)
+
+    def evolve(self, generations: int, played: bool) -> None:
+        kernels.evolve(self.struct, generations)
+
+    def inject(self, genotype: int, share: float) -> None:
+        """So many agents take over, or die out, at once."""
+        if share > 0:
+            self._contest(genotype, max(1, round(share * self._agents)))
+
+    def _contest(self, child: int, count: int) -> None:
+        costs = (
+            math.fsum(charge(self.pool.strategy(genotype)) for charge in self._charges)
+            for genotype in (child, self.members[0])
+        )
+        table = kernels.payoff_table(self.struct, child, *costs)
+        if not all(map(math.isfinite, table)):
+            raise MoodgameError("a mutant's cost is not a finite number")
+        check_fitness(self.settings, min(table))
+        kernels.contest(self.struct, child, count, table)
