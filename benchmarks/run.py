@@ -38,6 +38,7 @@ def main() -> int:
     import results
     import scaling
     import spatial
+    import variations
 
     benchmarks = {
         "compile": core.compiling,
@@ -49,6 +50,7 @@ def main() -> int:
         "memory": core.memory,
         "release": engine.against_the_release,
         "overrides": engine.overrides,
+        "variations": variations.variations,
         "grid": spatial.grid,
         "network": spatial.network,
         "reading": networks.reading,

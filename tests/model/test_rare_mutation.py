@@ -79,6 +79,11 @@ def test_a_charge_is_paid_by_the_mutant_too_as_the_state_cost_is():
     assert not charged.equals(free)
 
 
+def test_the_default_start_leaves_cooperation_to_emerge():
+    assert MoodModel(**RARE).shares() == {LIBRARY["NashSeek"]: 1}
+    assert MoodModel(behaviours="S,P", **RARE).shares() == {LIBRARY["Punish"]: 1}
+
+
 def test_an_override_of_mutant_gives_the_rival():
     class Tempted(MoodModel):
         def mutant(self, strategy):

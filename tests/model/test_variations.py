@@ -70,7 +70,7 @@ def test_a_state_cost_lets_maxcoop_displace_trigger_and_leaves_cooperation_alone
 
 
 def test_a_state_cost_that_could_make_fitness_negative_is_refused():
-    with pytest.raises(MoodgameError, match="negative fitness"):
+    with pytest.raises(MoodgameError, match="after the state_cost, which gives a negative"):
         MoodModel(state_cost=0.05)  # At ten states.
     with pytest.raises(MoodgameError, match="negative fitness"):
         MoodModel(state_cost=0.2, start="trigger", **STILL)

@@ -264,9 +264,10 @@ def _ranked(keys: np.ndarray, weights: np.ndarray, count: int) -> list[tuple[int
 def check_fitness(settings: Settings, lowest: float) -> None:
     """Refuse a payoff that would stand for a negative number of offspring."""
     if 1 + settings.selection * (lowest - 1) < -1e-12 and settings.linear_fitness:
+        cost = f" after the {option('state_cost')}" if settings.state_cost else ""
         raise SettingsError(
             "fitness",
-            f"a payoff can be {lowest:.4g}, which gives a negative fitness. Use "
+            f"a payoff can be {lowest:.4g}{cost}, which gives a negative fitness. Use "
             f"{option('fitness', 'exponential')}, or a {option('selection')} below "
             f"{1 / (1 - lowest):.3g}",
         )

@@ -49,8 +49,9 @@ class RareMutation(Population):
         return 1.0
 
     def found(self, shares: dict[Strategy, float]) -> None:
-        """Without a start, one of the behaviours is drawn by lot."""
-        self.members[0] = self.pool.add([*shares][self.rng.integers(len(shares))])
+        """Of several behaviours NashSeek starts, since it soon takes over the paper's mixture."""
+        first = min(shares, key=lambda strategy: strategy.states[0].behaviour != "NashSeek")
+        self.members[0] = self.pool.add(first)
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
         if len(members) != 1:
