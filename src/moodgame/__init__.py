@@ -42,6 +42,7 @@ _HOMES = {
     "plot": "runs.overview",
     "sweep": "runs.sweep",
     "load_sweep": "runs.sweep",
+    "load_histories": "runs.sweep",
 }
 __all__ = [*_HOMES]
 

@@ -12,6 +12,7 @@ from moodgame.runs.record import load_run as load_run
 from moodgame.runs.replay import trace_lineage as trace_lineage
 from moodgame.runs.run import resume as resume
 from moodgame.runs.run import run as run
+from moodgame.runs.sweep import load_histories as load_histories
 from moodgame.runs.sweep import load_sweep as load_sweep
 from moodgame.runs.sweep import sweep as sweep
 from moodgame.scoring.classes import CLASSES as CLASSES

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -31,10 +33,9 @@ def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
 
     # Only what is missing or damaged is run again, and it gives the same.
     first = store.gather(tmp_path, TINY, 1, 1, False)
-    missing, torn, altered, *_ = sorted((tmp_path / "runs").iterdir())
-    missing.unlink()
-    torn.write_bytes(torn.read_bytes()[:50])
-    altered.write_text(altered.read_text().replace('"ended_at": ', '"ended_at": 9'))
+    _, torn, altered, *rest = (tmp_path / "results.jsonl").read_text().splitlines()
+    lines = [torn[:50], altered.replace('"ended_at": ', '"ended_at": 9'), *rest]
+    (tmp_path / "results.jsonl").write_text("\n".join(lines))
     jobs = []
     monkeypatch.setattr(store, "run_job", lambda job: jobs.append(job) or run_job(job))
     again = store.gather(tmp_path, TINY, 1, 1, False)
@@ -74,6 +75,23 @@ def test_a_close_up_shows_the_same_run():
     }
 
 
+def test_the_first_releases_folder_goes_on(tmp_path, monkeypatch):
+    """Release 0.1.0 made format-1 with the design TINY. Only a few of its runs are kept there."""
+    shutil.copytree(Path(__file__).with_name("format-1"), tmp_path, dirs_exist_ok=True)
+    stored = [json.loads(path.read_text()) for path in (tmp_path / "runs").iterdir()]
+    jobs = []
+    monkeypatch.setattr(store, "run_job", lambda job: jobs.append(job) or run_job(job))
+    monkeypatch.setattr(report, "QUICK", TINY)
+    monkeypatch.setattr(report, "_draw", lambda *_: None)
+    monkeypatch.setattr(report, "exact_claims", lambda _: [])
+    _, results = report.reproduce(tmp_path, True, 1, 1)
+    assert len(jobs) == sum(map(len, results.values())) - len(stored) > len(stored) > 3
+    for run in stored:
+        assert run["result"] in results[tuple(run["group"])]  # With its time in seconds.
+        again = json.loads(json.dumps(run_job(Job(**run["job"]))))
+        assert again | {"seconds": 0} == run["result"] | {"seconds": 0}
+
+
 def test_a_failed_run_gives_no_verdicts(tmp_path, monkeypatch):
     def failing(job):
         if job.settings["mutation_rate"] == 0.5:
@@ -83,7 +101,7 @@ def test_a_failed_run_gives_no_verdicts(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "run_job", failing)
     with pytest.raises(MoodgameError, match=r"2 runs failed.*MemoryError"):
         store.gather(tmp_path, TINY, 1, 1, False)
-    assert len(list((tmp_path / "runs").iterdir())) > 50
+    assert (tmp_path / "results.jsonl").read_text().count('"result"') > 50
 
 
 @pytest.mark.parametrize("name", ["claims.csv", "Figure3.png", "run.json", "paper.json"])

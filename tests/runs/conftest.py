@@ -16,7 +16,8 @@ def no_pictures(monkeypatch):
     for name in ("save", "save_animation", "overview_figure", "automaton_figure", "map_figure"):
         monkeypatch.setattr(report, name, lambda *_: None)
     monkeypatch.setattr(story, "_draw", lambda *_: None)
-    monkeypatch.setattr(sweep_report, "_write_figures", lambda *_: None)
+    for name in ("_write_figures", "write_curves"):
+        monkeypatch.setattr(sweep_report, name, lambda *_: None)
 
 
 @pytest.fixture

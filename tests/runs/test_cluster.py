@@ -17,8 +17,8 @@ from run_kinds import EDGES
 
 from moodgame.errors import MoodgameError
 from moodgame.runs import parallel
-from moodgame.runs.ledger import Ledger
 from moodgame.runs.parallel import map_unordered
+from moodgame.runs.store import JobStore
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -141,12 +141,12 @@ def cluster(tmp_path):
 def test_a_sweep_on_an_existing_cluster(cli, cluster, monkeypatch):
     address, scheduler, workers = cluster
 
-    def add_and_kill(ledger, index, result, add=Ledger.add):
-        add(ledger, index, result)
+    def add_and_kill(store, name, result, add=JobStore.add):
+        add(store, name, result)
         workers[0].kill()
 
     with monkeypatch.context() as patch:
-        patch.setattr(Ledger, "add", add_and_kill)
+        patch.setattr(JobStore, "add", add_and_kill)
         assert cli(*SWEEP, "--scheduler", address, "--out", "s").status == 0
     assert Path("s/summary.csv").read_bytes() == alone(cli, "s")
     assert scheduler.poll() is workers[1].poll() is None  # The cluster is not ours to close.

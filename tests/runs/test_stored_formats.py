@@ -8,7 +8,7 @@ import pytest
 from pydantic import create_model
 
 from moodgame.errors import MoodgameWarning
-from moodgame.runs import ledger, record
+from moodgame.runs import record, sweep_folder
 from moodgame.runs.record import load_run, read_record
 from moodgame.runs.run import Run
 from moodgame.runs.sweep import load_sweep
@@ -29,7 +29,7 @@ def _release(request, monkeypatch):
     if request.param == "a later release":
         changed = {"mistake_rate": (float, 0.3), "replacement": (float, 0.123)}
         later = create_model("Settings", __base__=Settings, novelty=(int, 1), **changed)
-        for module in (record, ledger):
+        for module in (record, sweep_folder):
             monkeypatch.setattr(module, "Settings", later)
         monkeypatch.setattr("moodgame.runs.trial.Settings", later)
         monkeypatch.setattr("moodgame.settings.config.Settings", later)
@@ -62,16 +62,40 @@ def test_a_run_goes_on_from_its_checkpoint(name):
 @pytest.mark.usefixtures("_release")
 def test_a_sweep_goes_on(cli):
     with pytest.warns(MoodgameWarning, match="3 of its 4"):
-        before = load_sweep("sweep")
+        before = load_sweep("sweep").dropna(axis=1, how="all")
+    averaged = "average_score" in before
     result = cli("sweep", "--config", "sweep/sweep.json", "--out", "sweep", "--workers", 1)
     assert result.status == 0
-    assert ("was begun with" in result.err) == (
-        ledger.Ledger.read(Path("sweep")).version != record.__version__
-    )
+    assert "was begun with" not in result.err
+    assert ("3 runs in sweep have no time averages" in result.err) != averaged
     after = load_sweep("sweep")
-    assert after[:3].equals(before)
+    assert after[before.columns][:3].equals(before)
     assert after["seed"].tolist() == [1803989619, 1790685012] * 2
-    assert Path("sweep/results.jsonl").read_text().count("\n") == 4
+    assert after["average_score"].notna().all()
+    assert Path("sweep/results.jsonl").read_text().count("\n") == (4 if averaged else 7)
+
+
+def test_a_sweep_grows_into_one_made_whole(cli):
+    Path("mine.txt").write_text("C[~C>1] N[C>0]")
+    command = "sweep --network edges.csv --weighted --start mine.txt NashSeek --generations 20"
+    command += " --record-every 4 --mutation-rate 0.1 --set mistake-rate=0.1,0,0.01 --replicates 3"
+    assert cli(*command.split(), "--workers", 1, "--out", "sweep").status == 0
+    assert cli(*command.split(), "--workers", 1, "--out", "whole", "--seed", 1).status == 0
+    for name in ("summary.csv", "cells.csv", "table.tex"):
+        assert Path("sweep", name).read_bytes() == Path("whole", name).read_bytes()
+
+
+def test_growing_that_is_stopped_at_once_hides_no_run(cli, monkeypatch):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("moodgame.runs.sweep.run_trial", stop)
+    grow = ("--set", "mistake-rate=0.1,0.01,0", "--replicates", 5, "--workers", 1)
+    assert cli("sweep", "--config", "sweep/sweep.json", "--out", "sweep", *grow).status == 130
+    with pytest.warns(MoodgameWarning, match="3 of its 15"):
+        kept = load_sweep("sweep")[["mistake_rate", "replicate", "final_score"]]
+    expected = [[0.01, 0, 0.563481511622], [0, 0, 0.565138182733], [0, 1, 0.570047949735]]
+    assert kept.to_numpy().tolist() == expected
 
 
 def test_identity_tells_runs_apart():

@@ -118,8 +118,8 @@ def test_a_stopped_sweep_without_a_seed_goes_on(cli, trials):
     assert (stopped.status, len(rows())) == (130, 5)
     with pytest.warns(MoodgameWarning, match="5 of its 12"):
         assert len(load_sweep("s")) == 5
-    ledger = Path("s/results.jsonl")  # One line gets a wrong digit, and the last is torn.
-    ledger.write_text(ledger.read_text().replace('"ended_at": 101', '"ended_at": 107', 1)[:-9])
+    results = Path("s/results.jsonl")  # One line gets a wrong digit, and the last is torn.
+    results.write_text(results.read_text().replace('"ended_at": 101', '"ended_at": 107', 1)[:-9])
     trials.errors = {9: KeyboardInterrupt()}
     assert cli(*SWEEP).status == 130
     offered = shlex.split(stopped.err.partition("To go on: moodgame")[2].splitlines()[0])
@@ -146,11 +146,14 @@ def test_another_sweep_and_a_second_process_are_refused(cli, refused):
     for change, words in [
         (("--seed", 6), "--seed '5' and not '6'"),
         (("--agents", 14), "--agents '12' and not '14'"),
-        (("--replicates", 4), "--replicates 3"),
-        (("--set", "selection=0,1"), "end-probability=0.001,0.5 start=trigger,NashSeek"),
+        (("--replicates", 2), "--replicates 3"),
+        (("--set", "selection=0,0.5"), "--selection '1' and not '0'"),
+        (("--burn-in", 5), "--burn-in 0"),
+        (("--measure", "strategies"), "no measures of your own"),
     ]:
         assert words in refused(*SWEEP, *change)
-    assert "'0.5' and not '0.4'" in refused(*(str(a).replace(",0.5", ",0.4") for a in SWEEP))
+    fewer = (str(a).replace(",0.5", ",0.4") for a in SWEEP)
+    assert "end-probability=0.001,0.5 start=trigger,NashSeek" in refused(*fewer)
     assert "holds a sweep" in refused("run", "--out", "s")
     assert "moodgame sweep --config" in refused("resume", "s")
     with lock_folder(Path("s")):
@@ -199,6 +202,11 @@ def test_files_count_by_their_content_and_their_names_stay_text(cli, refused):
         ("--set game=beta(2,5", "brackets"),
         ("--replicates 0", "--replicates"),
         ("--set agents=4,6 --replicates 50001", "limit of 100,000"),
+        ("--burn-in 11 --set generations=10,20", "last generation, 10, not 11"),
+        ("--burn-in -1", "--burn-in"),
+        ("--plot avrage-score", "Did you mean 'average_score'"),
+        ("--measure reciprocator", "Did you mean 'reciprocators'"),
+        ("--measure agents --set agents=4,6", "two columns"),
         ("--workers 0", "--workers"),
         ("--workers 1e6", "--workers"),
     ],

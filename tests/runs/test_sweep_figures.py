@@ -50,7 +50,7 @@ def test_an_axis_is_logarithmic_where_the_values_call_for_it(values, scale):
 
 def test_points_bars_and_censored_medians_are_where_the_table_has_them():
     cells = cells_of(agents=[50, 40, 30, 20, 10])
-    share, median, *_ = means_figure(cells, "agents").axes
+    _, share, median, _ = means_figure(cells, "agents").axes
     assert share.lines[0].get_xydata().tolist() == [[10 * n, (5 - n) / 4] for n in range(1, 6)]
     bars = [segment[:, 1] for segment in share.collections[0].get_segments()]
     assert np.allclose(bars, cells[["emerged_share_low", "emerged_share_high"]][::-1])
@@ -59,8 +59,8 @@ def test_points_bars_and_censored_medians_are_where_the_table_has_them():
 
 def test_each_tile_of_a_phase_diagram_is_its_own_cell():
     cells = cells_of(agents=[30, 10, 20], update=["fermi", "copy-best"])
-    ax, _, below, *_ = phase_figure(cells, "agents", "update").axes
-    assert [label.get_text() for label in below.get_xticklabels()] == ["10", "20", "30"]
+    ax, _ = phase_figure(cells, "agents", "update", measures="emerged_share").axes
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["10", "20", "30"]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["fermi", "copy-best"]
     assert (ax.collections[0].get_array() * 4).tolist() == [[2, 4, 0], [3, 0, 1]]
 

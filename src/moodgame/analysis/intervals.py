@@ -4,7 +4,7 @@ A time is *right-censored* if the run ended before the event: all we know is tha
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,8 +34,14 @@ def mean(values: ArrayLike, confidence: float = CONFIDENCE) -> Estimate:
     return _student(sample.mean(), sample.var(ddof=1) / len(sample), len(sample), confidence)
 
 
+def student_factor(size: Any, confidence: float = CONFIDENCE) -> Any:
+    """Half the width of the interval for a mean of so many values, in standard errors."""
+    sizes, places = np.unique(size, return_inverse=True)  # Each quantile is slow.
+    return stats.t.ppf((1 + confidence) / 2, sizes - 1)[places.reshape(np.shape(size))]
+
+
 def _student(value: float, variance: float, size: int, confidence: float) -> Estimate:
-    half = stats.t.ppf((1 + confidence) / 2, size - 1) * math.sqrt(variance)
+    half = student_factor(size, confidence) * math.sqrt(variance)
     return Estimate(float(value), float(value - half), float(value + half))
 
 

@@ -12,7 +12,7 @@ from moodgame.errors import MoodgameWarning, flag
 from moodgame.files import naming
 from moodgame.settings import Settings
 from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
-from moodgame.settings.config import SWEEP_OPTIONS, combine
+from moodgame.settings.config import SWEEP_OPTIONS, combine, stored_inputs
 from moodgame.settings.flags import given_flags
 
 _MOST_SHOWN = 40
@@ -32,6 +32,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=whole_number,
         metavar="K",
         help=f"runs for each combination of values (default: {DEFAULT_REPLICATES})",
+    )
+    group.add_argument(
+        "--burn-in",
+        type=whole_number,
+        metavar="G",
+        help="the generation from which averages over time are taken (default: 0)",
+    )
+    names: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
+    group.add_argument(
+        "--measure",
+        help="a further column: an attribute or method of the model at the end",
+        **names,
+    )
+    group.add_argument("--plot", help="the estimates to draw, as cells.csv names them", **names)
+    group.add_argument(
+        "--keep-histories", action="store_true", default=None, help="keep and draw each history"
     )
     group.add_argument(
         "--workers", type=whole_number, metavar="W", help="processes (default: one for each core)"
@@ -54,25 +70,41 @@ def execute(args: argparse.Namespace) -> int:
     settings_for({name: values[0] for name, values in axes.items()})  # Before the slow imports.
 
     from moodgame.runs.folder import SWEEP, folder_path, sweep_command
-    from moodgame.runs.parallel import default_workers
-    from moodgame.runs.sweep import run_sweep
-    from moodgame.runs.sweep_report import CAPTION, paper_table
+    from moodgame.runs.parallel import check_workers, default_workers
+    from moodgame.runs.sweep import plan_sweep, run_sweep
+    from moodgame.runs.sweep_report import caption, paper_table
     from moodgame.runs.tables import markdown
+    from moodgame.runs.trial import Method
 
     folder = folder_path(run.new_folder("sweep") if args.out is None else args.out)
     replicates = DEFAULT_REPLICATES if args.replicates is None else args.replicates
     workers = default_workers() if args.workers is None else args.workers
+    if args.workers is not None and args.scheduler is not None:
+        warnings.warn("--workers has no effect on a cluster", MoodgameWarning, stacklevel=1)
+    method = Method(
+        measures={name: name for name in args.measure or ()},
+        burn_in=args.burn_in or 0,
+        keep_histories=bool(args.keep_histories),
+    )
+    check_workers(workers, args.scheduler)
+    plan = plan_sweep(axes, replicates, settings_for, folder, method, stored_inputs(args.config))
+
+    def announce() -> None:
+        for description in plan.descriptions():
+            print(f"The network is {description}", flush=True)
+
     try:
         cells = run_sweep(
-            axes, replicates, settings_for, folder, workers, args.scheduler, not args.quiet
+            plan, folder, workers, args.scheduler, not args.quiet, args.plot, announce
         )
     except KeyboardInterrupt:
         if (folder / SWEEP).exists():
-            print(f"Finished runs are kept. To go on: {sweep_command(folder)}", file=sys.stderr)
+            again = sweep_command(folder, *(["--measure", *args.measure] if args.measure else []))
+            print(f"Finished runs are kept. To go on: {again}", file=sys.stderr)
         raise
     if len(cells) <= _MOST_SHOWN:
         print(markdown(paper_table(cells, list(axes))))
-        print(textwrap.fill(CAPTION, 100))
+        print(textwrap.fill(caption(method.burn_in), 100))
     print(f"The files are in {folder}")
     print("summary.csv has a row for each run; cells.csv and the figures have the estimates.")
     return 1 if cells["failed"].any() else 0

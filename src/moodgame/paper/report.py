@@ -15,15 +15,16 @@ from moodgame.paper import mistake_claims as mistakes
 from moodgame.paper.claim import Claim
 from moodgame.paper.design import AGENTS, FULL, QUICK, Design
 from moodgame.paper.exact_claims import exact_claims
-from moodgame.paper.store import RUNS, Results, gather
+from moodgame.paper.store import Results, gather
 from moodgame.plots.style import save
 from moodgame.runs.folder import lock_folder, refuse_taken
 from moodgame.runs.record import expecting_sound, read_stored, write_stored
+from moodgame.runs.store import RESULTS
 from moodgame.runs.tables import markdown, write_csv
 
-RECORD, FORMAT = "paper.json", 1
+RECORD, FORMAT = "paper.json", 2
 THIN = "thin evidence, from a few short runs"
-_OURS = (RUNS, "claims.csv", "claims.md", "figure[1-7].png", "map.png", "stability.png")
+_OURS = (RESULTS, "claims.csv", "claims.md", "figure[1-7].png", "map.png", "stability.png")
 
 _ON_THE_REPLICATOR = (
     *(evolution.nashseek_first, evolution.low_r, evolution.automata_grow),

@@ -1,78 +1,71 @@
-"""The runs behind the claims, each kept in a file of its own as soon as it ends."""
+"""The runs behind the claims: which a folder has, and doing the rest."""
 
-import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from tqdm import tqdm
-
-from moodgame import __version__
 from moodgame.errors import MoodgameError
-from moodgame.files import write_text
 from moodgame.paper.design import Design, Group, first_jobs, second_jobs
 from moodgame.paper.experiment import CloseUp, Job, Result, run_job
 from moodgame.runs.parallel import map_unordered
+from moodgame.runs.store import JobStore, digest
 
-RUNS = "runs"
+# The release since which `run_job` has given the results that it gives now. It is in every job's
+# name, so changing it has all folders run again.
+_RESULTS_SINCE = "0.1.0"
+_FORMAT_1_RUNS = "runs"
 
 type Results = dict[Group, list[Result]]
 
 
 def gather(folder: Path, design: Design, seed: int, workers: int, progress: bool) -> Results:
     """The results by group, in the order of their replicates. Only missing runs are done."""
-    (folder / RUNS).mkdir(exist_ok=True)
-    results = _do(folder, first_jobs(design, seed), workers, progress, "evolving")
-    later = _do(folder, second_jobs(design, seed, results), workers, progress, "transplanting")
+    store = JobStore(folder, seed)
+    results = _do(store, first_jobs(design, seed), workers, progress, "evolving")
+    later = _do(store, second_jobs(design, seed, results), workers, progress, "transplanting")
     return results | later
 
 
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
-
-
-def _path(folder: Path, job: Job | CloseUp) -> Path:
-    """Named after all that decides the result, so that no other job's can be taken for it."""
-    return folder / RUNS / f"{_digest([__version__, job])}.json"
-
-
-def _load(path: Path) -> Result | None:
-    """A file that is missing or damaged is simply run again."""
+def _in_format_1(folder: Path, name: str) -> Result | None:
+    """There each run had a file. One that is missing or damaged is simply run again."""
     try:
-        stored = json.loads(path.read_bytes())
-        return stored["result"] if stored["checksum"] == _digest(stored["result"]) else None
+        stored = json.loads((folder / _FORMAT_1_RUNS / f"{name}.json").read_bytes())
+        return stored["result"] if stored["checksum"] == digest(stored["result"]) else None
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return None
 
 
 def _do(
-    folder: Path,
+    store: JobStore,
     jobs: Sequence[tuple[Group, Job | CloseUp]],
     workers: int,
     progress: bool,
     stage: str,
 ) -> Results:
-    found = [_load(_path(folder, job)) for _, job in jobs]
-    left = [index for index, result in enumerate(found) if result is None]
-    finished = map_unordered(run_job, [jobs[i][1] for i in left], max(1, min(workers, len(left))))
-    options = {"unit": " runs", "disable": not (progress and left), "smoothing": 0}
-    failures = []
-    for place, result in tqdm(finished, stage, len(jobs), initial=len(jobs) - len(left), **options):
-        group, job = jobs[left[place]]
-        if isinstance(result, Exception):
-            failures.append(f"{group}, seed {job.settings['seed']}: {result!r}")
-            continue
-        stored = {"group": group, "job": job._asdict(), "result": result}
-        write_text(_path(folder, job), json.dumps(stored | {"checksum": _digest(result)}))
-        found[left[place]] = result
-    if failures:  # Verdicts without them could be biased.
-        raise MoodgameError(
-            f"{len(failures)} runs failed, so there are no verdicts. The others are kept in "
-            f"{folder}. The first: {failures[0]}"
+    names = [digest([_RESULTS_SINCE, job]) for _, job in jobs]
+    named, folder = dict(zip(names, jobs, strict=True)), store.path.parent
+
+    def entry(name: str, result: Result) -> Result:
+        return {"group": named[name][0], "job": named[name][1]._asdict(), "result": result}
+
+    stored, left = store.results(), []
+    for name in (name for name in named if "result" not in stored.get(name, {})):
+        if (earlier := _in_format_1(folder, name)) is None:
+            left.append(name)
+        else:
+            store.add(name, entry(name, earlier))
+    finished = map_unordered(run_job, [named[n][1] for n in left], max(1, min(workers, len(left))))
+    store.fill(left, finished, entry, len(named), progress, stage)
+    stored = store.results()
+    if failed := [name for name in left if "error" in stored[name]]:
+        group, job = named[failed[0]]
+        raise MoodgameError(  # Verdicts without them could be biased.
+            f"{len(failed)} runs failed, so there are no verdicts. The others are kept in "
+            f"{folder}. The first: {group}, seed {job.settings['seed']}: "
+            f"{stored[failed[0]]['error']}"
         )
     results: Results = defaultdict(list)
-    for (group, _), done in zip(jobs, found, strict=True):
-        assert done is not None
-        results[group].append(done)
+    for (group, _), name in zip(jobs, names, strict=True):
+        results[group].append(stored[name]["result"])
     return dict(results)

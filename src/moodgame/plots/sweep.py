@@ -1,5 +1,7 @@
-"""A sweep's estimates against its settings. Each function takes a table from `cell_table`."""
+"""A sweep's estimates against its settings, and its mean curves against time."""
 
+import warnings
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,19 +15,27 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
-from moodgame.plots.style import literal
+from moodgame.analysis.replicates import ESTIMATES, own_measures
+from moodgame.errors import MoodgameError, MoodgameWarning, choose
+from moodgame.plots.style import ShownFigure, literal
 from moodgame.settings.flags import shown
 
 _TITLES = {
     "emerged_share": "share of runs in which cooperation emerged",
     "median_emerged_at": "median generation of emergence",
     "mean_cooperation": "mean cooperation after emergence",
+    "restricted_mean_emerged_at": "mean generation of emergence, or of the end",
+    "collapses": "collapses after emergence",
+    "average_cooperation": "cooperation, averaged over time and all runs",
+    "average_score": "score, averaged over time and all runs",
     "final_cooperation": "final cooperation, over all runs",
     "final_score": "final mean score, over all runs",
 }
 _SYMBOLS = {"end_probability": "r", "mistake_rate": "ε", "replacement": "δ"}
+_TIMES = ("median_emerged_at", "restricted_mean_emerged_at")
+_LEVELS = ("emerged_share", "mean_cooperation", "final_cooperation", "average_cooperation")
 _MARKERS = "osDvPX"
-_LONGEST_LABEL, _MOST_TICKS, _MOST_KEYS = 28, 10, 24
+_LONGEST_LABEL, _MOST_TICKS, _MOST_KEYS, _MOST_POINTS = 28, 10, 24, 2_000
 _WIDE = 20  # A ratio of largest to smallest that calls for a logarithmic axis.
 
 
@@ -62,9 +72,13 @@ def _name(setting: str) -> str:
 
 
 def _label(value: Any) -> str:
+    return literal(_short(value))
+
+
+def _short(value: Any) -> str:
     text = f"{value:.4g}" if isinstance(value, float) else shown(value)
     half = _LONGEST_LABEL // 2  # File names differ at their ends.
-    return literal(text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}")
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def _ticks(axis: Axis, places: np.ndarray, scale: _Scale) -> None:
@@ -76,44 +90,85 @@ def _ticks(axis: Axis, places: np.ndarray, scale: _Scale) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def _quantities(cells: pd.DataFrame) -> list[str]:
-    if cells["final_cooperation"].isna().all():
-        return ["final_score"]
-    unscaled = (cells["final_cooperation"].isna() & cells["final_score"].notna()).any()
-    return [*list(_TITLES)[:3], "final_score" if unscaled else "final_cooperation"]
+def drawable(cells: pd.DataFrame, measures: str | Sequence[str] | None = None) -> list[str]:
+    """The chosen estimates, or the usual ones, without those that no cell has a value for."""
+    if measures:
+        given = [measures] if isinstance(measures, str) else measures
+        known = [*(name for name in ESTIMATES if name in cells), *own_measures(cells)]
+        names = [name if name in known else choose(name, known, "estimate") for name in given]
+    else:
+        averaged = "average_score" in cells and cells["average_score"].notna().all()
+        level, score = (
+            f"{'average' if averaged else 'final'}_{n}" for n in ("cooperation", "score")
+        )
+        unscaled = (cells[level].isna() & cells[score].notna()).any()
+        names = [level, *[score] * int(unscaled), *own_measures(cells)]
+        names += list(_TITLES)[:3] if cells["emerged"].any() else []
+    return [name for name in dict.fromkeys(names) if np.isfinite(cells[name].astype(float)).any()]
 
 
-def _panels(cells: pd.DataFrame, title: str) -> tuple[Figure, dict[str, Axes]]:
-    names = _quantities(cells)
-    side = 2 if len(names) > 1 else 1
-    figure = Figure(figsize=(10, 7.5) if side > 1 else (6.5, 4.5), layout="constrained")
+def _estimate_panels(
+    cells: pd.DataFrame, measures: str | Sequence[str] | None, title: str
+) -> tuple[Figure, dict[str, Axes]]:
+    if not (names := drawable(cells, measures)):
+        raise MoodgameError("no cell has a value to draw")
+    if measures and not isinstance(measures, str) and len(names) < len(set(measures)):
+        message = f"only {', '.join(names)} can be drawn: no cell has a value for the rest"
+        warnings.warn(message, MoodgameWarning, stacklevel=3)
+    figure, panels = _panels([_TITLES.get(n, n.replace("_", " ")) for n in names], title)
+    return figure, dict(zip(names, panels, strict=True))
+
+
+def _panels(titles: list[str], title: str) -> tuple[Figure, list[Axes]]:
+    """In rows of two or three, with letters."""
+    count = len(titles)
+    columns = 1 if count == 1 else 2 if count in (2, 4) else 3
+    rows = -(-count // columns)
+    size = (6.5, 4.5) if count == 1 else (1 + 4.5 * columns, 0.7 + 3.4 * rows)
+    figure = ShownFigure(figsize=size, layout="constrained")
     if title:
         figure.suptitle(literal(title))
-    panels = dict(zip(names, figure.subplots(side, side, squeeze=False).flat, strict=True))
-    for name, ax in panels.items():
-        ax.set_title(_TITLES[name], fontsize="medium")
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    for place, (ax, text) in enumerate(zip(panels, titles, strict=True)):
+        letter = chr(ord("a") + place % 26) * (place // 26 + 1)
+        ax.set_title(f"({letter}) " * (count > 1) + literal(text), fontsize="medium", loc="left")
     return figure, panels
 
 
-def _label_bottom_row(panels: dict[str, Axes]) -> None:
-    for ax in list(panels.values())[:-2]:
-        ax.tick_params(axis="x", which="both", labelbottom=False)
-        ax.set_xlabel("")
+def _colours(count: int) -> Any:
+    return colormaps["viridis"](np.linspace(0, 0.85, count)) if count > 1 else ["black"]
+
+
+def _legend(figure: Figure, keys: list[Line2D], setting: str) -> None:
+    keys = keys[:: -(-len(keys) // _MOST_KEYS)]
+    figure.legend(handles=keys, title=_name(setting), loc="outside right center", frameon=False)
 
 
 def means_figure(
-    cells: pd.DataFrame, x: str | None = None, lines: str | None = None, *, title: str = ""
+    cells: pd.DataFrame,
+    x: str | None = None,
+    lines: str | None = None,
+    *,
+    measures: str | Sequence[str] | None = None,
+    title: str = "",
 ) -> Figure:
-    """Estimates with their intervals against the setting `x`, a line for each value of `lines`."""
-    figure, panels = _panels(cells, title)
+    """Draw estimates, with their intervals, against a setting.
+
+    Args:
+        cells: A table from `cell_table`.
+        x: The setting along the horizontal axis.
+        lines: A second setting, each of whose values gets a line.
+        measures: The estimates that get a panel, such as `average_cooperation`.
+        title: Of the whole figure.
+    """
+    figure, panels = _estimate_panels(cells, measures, title)
     column = cells[x] if x else pd.Series("all runs", cells.index)
     scale = _scale(column)
     cells = cells.assign(place=column.map(dict(zip(scale.values, scale.places, strict=True))))
     cells = cells.sort_values("place")
     series = _scale(cells[lines].sort_index()).values if lines else [None]
-    colours = colormaps["viridis"](np.linspace(0, 0.85, len(series))) if lines else ["black"]
     keys = []
-    for i, (value, colour) in enumerate(zip(series, colours, strict=True)):
+    for i, (value, colour) in enumerate(zip(series, _colours(len(series)), strict=True)):
         style: Any = {"color": colour, "marker": _MARKERS[i % len(_MARKERS)], "markersize": 5}
         keys.append(Line2D([], [], label=_label(value), **style))
         aside = (i - (len(series) - 1) / 2) * min(4, 14 / len(series))  # So that bars do not hide.
@@ -123,12 +178,10 @@ def means_figure(
     for name, ax in panels.items():
         _dress_x(ax, scale, _name(x or ""))
         _dress_y(ax, cells, name)
-    _label_bottom_row(panels)
     if lines:
-        keys = keys[:: -(-len(keys) // _MOST_KEYS)]
-        figure.legend(handles=keys, title=_name(lines), loc="outside right center", frameon=False)
+        _legend(figure, keys, lines)
     note = f"Bars are 95% intervals, from up to {cells['runs'].max():,} runs a point."
-    if np.isinf(cells["median_emerged_at_high"]).any():
+    if "median_emerged_at" in panels and np.isinf(cells["median_emerged_at_high"]).any():
         note += " △: later than the end of the runs; a dotted bar has no upper end."
     figure.supxlabel(note, fontsize="small", color="0.3")
     return figure
@@ -170,7 +223,7 @@ def _dress_x(ax: Axes, scale: _Scale, name: str) -> None:
 
 def _dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
-    if name == "median_emerged_at":
+    if name in _TIMES:
         medians = cells[name].clip(upper=cells["ended_at"]).dropna()
         if medians.max() > _WIDE * medians.min() > 0:
             ax.set_yscale("log")
@@ -178,24 +231,37 @@ def _dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
         ax.set_ylim(0, 1.05 * max(1, ax.dataLim.y1))
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    elif name != "final_score":
+    elif name in _LEVELS:
         # A wide interval from a few runs should not squash the scale.
         values = [0, 1, *cells[name].dropna()]
         ax.set_ylim(min(values) - 0.08, max(values) + 0.08)
-    if cells[name].isna().all():
-        ax.text(0.5, 0.5, "no such run", ha="center", color="0.4", transform=ax.transAxes)
 
 
-def phase_figure(cells: pd.DataFrame, x: str, y: str, *, title: str = "") -> Figure:
-    """A tile for each cell, coloured by its estimate. Tiles are evenly spaced."""
-    figure, panels = _panels(cells, title)
+def phase_figure(
+    cells: pd.DataFrame,
+    x: str,
+    y: str,
+    *,
+    measures: str | Sequence[str] | None = None,
+    title: str = "",
+) -> Figure:
+    """Draw a tile for each cell, coloured by its estimate. Tiles are evenly spaced.
+
+    Args:
+        cells: A table from `cell_table`.
+        x: The setting along the horizontal axis.
+        y: That along the vertical one.
+        measures: The estimates that get a panel, such as `average_cooperation`.
+        title: Of the whole figure.
+    """
+    figure, panels = _estimate_panels(cells, measures, title)
     across, up = _scale(cells[x]), _scale(cells[y])
     tiles = pd.MultiIndex.from_product([up.values, across.values])
     ordered = cells.set_index([y, x]).reindex(tiles)
     for name, ax in panels.items():
         values = ordered[name].to_numpy(float).reshape(len(up.values), -1)
         finite = np.ma.masked_invalid(values)
-        colours = colormaps["viridis_r" if name == "median_emerged_at" else "viridis"]
+        colours = colormaps["viridis_r" if name in _TIMES else "viridis"]
         norm = _norm(name, finite.compressed(), cells["ended_at"].max())
         edges = (np.arange(size + 1) - 0.5 for size in values.shape[::-1])
         mesh = ax.pcolormesh(*edges, finite, cmap=colours.with_extremes(bad="0.88"), norm=norm)
@@ -208,7 +274,6 @@ def phase_figure(cells: pd.DataFrame, x: str, y: str, *, title: str = "") -> Fig
         _ticks(ax.xaxis, np.arange(len(across.values)), across)
         _ticks(ax.yaxis, np.arange(len(up.values)), up)
         ax.set(xlabel=_name(x), ylabel=_name(y))
-    _label_bottom_row(panels)
     note = f"Up to {cells['runs'].max():,} runs a tile."
     if not np.isfinite(ordered[list(panels)]).all(axis=None):
         note += " Grey: later than the end of the runs, or no run to average."
@@ -217,10 +282,10 @@ def phase_figure(cells: pd.DataFrame, x: str, y: str, *, title: str = "") -> Fig
 
 
 def _norm(name: str, values: np.ndarray, end: float) -> Normalize:
-    if name == "median_emerged_at":
+    if name in _TIMES:
         wide = len(values) and values.max() > _WIDE * values.min() > 0
         return LogNorm(values.min(), values.max()) if wide else Normalize(0, max(1, end))
-    if name == "final_score" and len(values):
+    if name not in _LEVELS:
         return Normalize(values.min(), values.max())
     return Normalize(values.min(initial=0), values.max(initial=1))
 
@@ -228,6 +293,50 @@ def _norm(name: str, values: np.ndarray, end: float) -> Normalize:
 def _tile_text(name: str, value: float) -> str:
     if not np.isfinite(value):
         return "later" if np.isinf(value) else "–"
-    if name == "median_emerged_at":
+    if name in _TIMES:
         return f"{value:,.0f}" if value < 1e6 else f"{value / 1e6:.3g}M"
-    return f"{value:z.3f}" if name == "final_score" else f"{value:z.2f}"
+    if name in _LEVELS:
+        return f"{value:z.2f}"
+    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:z.3g}"
+
+
+def curves_figure(
+    curves: pd.DataFrame, lines: str | None = None, panels: str | None = None, *, title: str = ""
+) -> Figure:
+    """Draw mean curves against time, with their intervals as bands.
+
+    Args:
+        curves: A table from `mean_curves`.
+        lines: A setting, each of whose values gets a curve.
+        panels: A second setting, each of whose values gets a panel.
+        title: Of the whole figure.
+    """
+    name = next(column for column in curves.columns if f"{column}_low" in curves)
+    if not len(curves := curves[curves[name].notna()]):
+        raise MoodgameError(f"no run has a value for {name}")
+    if curves.duplicated([c for c in (lines, panels, "generation") if c]).any():
+        raise MoodgameError(
+            "several cells would share a curve: give lines and panels, or fewer rows"
+        )
+    series, parts = (_scale(curves[c]).values if c else [None] for c in (lines, panels))
+    titles = [f"{_name(panels)} = {_short(part)}" if panels else "" for part in parts]
+    figure, axes = _panels(titles, title)
+    styles = list(zip(series, _colours(len(series)), strict=True))
+    for part, ax in zip(parts, axes, strict=True):
+        rows = curves[curves[panels] == part] if panels else curves
+        for value, colour in styles:
+            curve = rows[rows[lines] == value] if lines else rows
+            curve = curve.iloc[:: max(1, len(curve) // _MOST_POINTS)]
+            x, low, high = (curve[c] for c in ("generation", f"{name}_low", f"{name}_high"))
+            ax.plot(x, curve[name], color=colour, lw=1.2)
+            ax.fill_between(x, low, high, color=colour, alpha=0.2, lw=0)
+        ax.sharey(axes[0])
+        ax.set(xlabel="generation", ylabel=name.replace("_", " "))
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    if lines:
+        _legend(figure, [Line2D([], [], color=c, label=_label(v)) for v, c in styles], lines)
+    note = f"Means of up to {curves['runs'].max():,} runs. Bands are 95% intervals."
+    figure.supxlabel(note, fontsize="small", color="0.3")
+    return figure

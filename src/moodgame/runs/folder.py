@@ -21,9 +21,9 @@ def folder_path(folder: str | Path) -> Path:
     return Path(os.path.expanduser(folder))
 
 
-def sweep_command(folder: Path) -> str:
+def sweep_command(folder: Path, *more: str) -> str:
     """What goes on with a sweep, even under a release with other defaults."""
-    return command("sweep", "--config", folder / SWEEP, "--out", folder)
+    return command("sweep", "--config", folder / SWEEP, "--out", folder, *more)
 
 
 def refuse_taken(folder: Path, names: Iterable[str]) -> None:

@@ -1,21 +1,36 @@
 """Many independent jobs on many processes. The only place that knows Dask."""
 
+import asyncio
 import logging
 import os
+import pickle
+import pkgutil
 import queue
+import site
+import sys
+import sysconfig
 import tempfile
+import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
+from importlib import metadata
 from importlib.util import find_spec
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option
+from moodgame import __version__
+from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option, quoted
 
+# In seconds.
 _CONNECT_SECONDS = 10
+_RESULT_SECONDS = 30  # For fetching a result, at the first try.
+_ANSWER_SECONDS = 600  # After which a silent scheduler counts as lost.
+_LOCAL_PATIENCE, _CLUSTER_PATIENCE = 120, 24 * 3600  # Without any worker. A batch queue is slow.
+_LIBRARIES = ("numpy", "numba", "scipy", "networkx", "mesa")  # A run's numbers may depend on them.
 # A terminal sends Ctrl-C to the workers too, but it is their parent that ends them.
 _DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _LOCAL = {
@@ -41,11 +56,11 @@ def default_workers() -> int:
     return CPU_COUNT
 
 
-def check_workers(workers: int, scheduler: str | None = None) -> None:
+def check_workers(workers: int, cluster: Any = None) -> None:
     most = max(64, 4 * (os.cpu_count() or 1))
     if not 1 <= workers <= most:
         raise MoodgameError(f"{option('workers')}: must be from 1 to {most} here, not {workers}")
-    if (workers > 1 or scheduler is not None) and not has_dask():
+    if (workers > 1 or cluster is not None) and not has_dask():
         raise missing_extra("cluster", "more than one worker, or a scheduler,")
 
 
@@ -53,27 +68,31 @@ def map_unordered[Job, Result](
     function: Callable[[Job], Result],
     jobs: Iterable[Job],
     workers: int,
-    scheduler: str | None = None,
+    cluster: Any = None,
 ) -> Iterator[tuple[int, Result | Exception]]:
     """Yield each job's index and `function(job)`, or the exception that it raised, as they finish.
 
-    Jobs start in order, on `workers` new local processes or on the cluster of a `scheduler`. One
-    worker is this process itself. A job whose worker dies is tried again on another.
+    Jobs start in order, on `workers` new local processes or on a `cluster`: a scheduler's address
+    or a client. One worker is this process itself. A job whose worker dies goes to another.
     """
-    with mapper(workers, scheduler) as mapping:
+    with mapper(workers, cluster) as mapping:
         yield from mapping(function, jobs)
 
 
 @contextmanager
-def mapper(workers: int, scheduler: str | None = None) -> Iterator[Callable[..., Iterator[Any]]]:
+def mapper(workers: int, cluster: Any = None) -> Iterator[Callable[..., Iterator[Any]]]:
     """Start or reach the workers, and yield a `map_unordered(function, jobs)` that uses them."""
-    check_workers(workers, scheduler)
-    if workers == 1 and scheduler is None:
+    check_workers(workers, cluster)
+    if workers == 1 and cluster is None:
         yield _map_here
         return
     with ExitStack() as stack:
-        client = _local(workers, stack) if scheduler is None else _remote(scheduler, stack)
-        yield partial(_map_on, client)
+        if cluster is None:
+            yield partial(_map_on, _Workers(_local(workers, stack), local=True))
+        else:
+            watched = _Workers(_remote(cluster, stack), local=False)
+            watched.threads()
+            yield partial(_map_on, watched)
 
 
 def _map_here(function: Callable[[Any], Any], jobs: Iterable[Any]) -> Iterator[tuple[int, Any]]:
@@ -112,60 +131,230 @@ def _local(workers: int, stack: ExitStack) -> Any:
     return stack.enter_context(Client(cluster, set_as_default=False))
 
 
-def _remote(address: str, stack: ExitStack) -> Any:
+def _remote(cluster: Any, stack: ExitStack) -> Any:
     from distributed import Client
+    from distributed.versions import VersionMismatchWarning
 
+    if not isinstance(cluster, str):
+        if not isinstance(cluster, Client) or cluster.asynchronous or cluster.status != "running":
+            raise MoodgameError(f"client: must be an open Dask Client, not {quoted(cluster)}")
+        return cluster
     try:
-        if not address.strip():  # Dask would take that as leave to start a cluster of its own.
+        if not cluster.strip():  # Dask would take that as leave to start a cluster of its own.
             raise ValueError("the address is empty")
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, OverflowError) as error:
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # Another release of Dask can answer with anything.
+        if versions := _scheduler_versions(cluster):
+            _check_dask("the scheduler", versions)
         raise MoodgameError(
-            f"{option('scheduler')}: no Dask scheduler at {address!r}: {error}"
+            f"{option('scheduler')}: no Dask scheduler at {cluster!r}: {error}"
         ) from None
-    stack.enter_context(client)
-    if not client.nthreads():
-        warnings.warn(f"{address} has no workers yet: waiting", MoodgameWarning, stacklevel=2)
-    return client
+    return stack.enter_context(client)
+
+
+def _scheduler_versions(address: str) -> dict[str, Any] | None:
+    """By a bare request, which releases understand that turn each other's clients away."""
+    from distributed.core import rpc
+
+    async def ask() -> dict[str, Any]:
+        async with rpc(address, timeout=min(2, _CONNECT_SECONDS)) as scheduler:
+            return (await asyncio.wait_for(scheduler.versions(), _CONNECT_SECONDS))["packages"]
+
+    with suppress(Exception), ThreadPoolExecutor(1) as thread:  # A notebook has a loop running.
+        return thread.submit(asyncio.run, ask()).result() if address.strip() else None
+    return None
+
+
+def _check_dask(who: str, versions: dict[str, Any]) -> None:
+    python = ".".join(str(versions.get("python")).split(".")[:2])
+    found: list[tuple[str, Any, str]] = [("Python", python, "{}.{}".format(*sys.version_info))]
+    found += [
+        (name, versions.get(name), metadata.version(name)) for name in ("dask", "distributed")
+    ]
+    for name, theirs, ours in found:
+        if theirs != ours:
+            raise _mismatch(who, name, theirs, ours)
+
+
+def _mismatch(who: str, name: str, theirs: object, ours: str) -> MoodgameError:
+    has = f"has {name} {theirs}" if isinstance(theirs, str) else f"lacks {name}"
+    return MoodgameError(f"{who} {has}, and this process has {ours}. Install the same on both")
+
+
+class _Workers:
+    """A client's workers. Each is checked when it is first seen, since they may join late."""
+
+    def __init__(self, client: Any, local: bool) -> None:
+        self.client, self._local = client, local
+        self._checked: set[str] = set()
+        self._none_since: float | None = None
+        self._warned: set[str] = set()
+        if not local:
+            _check_dask("the scheduler", self._ask(client.scheduler.versions)["packages"])
+
+    def _ask(self, request: Any, **arguments: Any) -> Any:
+        try:
+            return self.client.sync(request, callback_timeout=_ANSWER_SECONDS, **arguments)
+        except (OSError, AttributeError, RuntimeError):
+            raise _lost() from None
+
+    def threads(self) -> int:
+        if self.client.scheduler is None:
+            raise _lost()
+        threads = self._ask(self.client.scheduler.ncores)
+        if not self._local and (new := [*threads.keys() - self._checked]):
+            self._check(new)
+        if threads:
+            self._none_since = None
+        else:
+            self._wait()
+        return sum(threads.values())
+
+    def _wait(self) -> None:
+        patience = _LOCAL_PATIENCE if self._local else _CLUSTER_PATIENCE
+        if self._none_since is None:
+            self._none_since = time.monotonic()
+            if not self._local:
+                self._warn(
+                    f"{self.client.scheduler.address} has no workers: waiting. One with another "
+                    f"Dask than {metadata.version('distributed')} may be unable to join"
+                )
+        elif time.monotonic() - self._none_since > patience:
+            raise MoodgameError(
+                f"there has been no Dask worker for {patience / 60:,.0f} minutes. Finished runs "
+                "are kept: give the command again to go on"
+            )
+
+    def _check(self, addresses: list[str]) -> None:
+        """Only with Dask's and Python's own functions, which a worker has in any case."""
+        request = {"op": "versions", "packages": _LIBRARIES}
+        broadcast = self.client.scheduler.broadcast
+        answers = self._ask(broadcast, msg=request, workers=addresses, on_error="ignore")
+        for address, answer in answers.items():
+            who, versions = f"the worker {address}", answer["packages"]
+            _check_dask(who, versions)
+            question = pkgutil.resolve_name, "moodgame:__version__"
+            try:
+                release = self.client.run(*question, workers=[address], on_error="return")[address]
+            except (OSError, KeyError):  # It has left.
+                continue
+            if isinstance(release, OSError):
+                continue
+            if release != __version__:
+                raise _mismatch(who, "moodgame", release, __version__)
+            for name in _LIBRARIES:
+                theirs, ours = versions.get(name), metadata.version(name)
+                if theirs is None:
+                    raise _mismatch(who, name, theirs, ours)
+                if theirs != ours:
+                    self._warn(
+                        f"a worker has {name} {theirs}, and this process has {ours}, so a seed "
+                        "may give other numbers there"
+                    )
+            self._checked.add(address)
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warnings.warn(message, MoodgameWarning, stacklevel=2)
 
 
 def _map_on(
-    client: Any, function: Callable[[Any], Any], jobs: Iterable[Any]
+    workers: _Workers, function: Callable[[Any], Any], jobs: Iterable[Any]
 ) -> Iterator[tuple[int, Any]]:
     """Hands out one job for each thread, so that a worker's death touches no job but its own."""
     from distributed import KilledWorker
 
-    waiting = enumerate(jobs)
+    waiting, own = enumerate(jobs), _users_modules()
     flying: dict[Any, int] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    while True:
-        for index, job in islice(waiting, max(0, _threads(client) - len(flying))):
-            # As an argument, Dask would search the job for tasks and keys of its own.
-            future = client.submit(partial(function, job), key=f"moodgame-{uuid.uuid4().hex}")
-            flying[future] = index
-            future.add_done_callback(finished.put)
-        if not flying:
-            return
-        try:
-            future = finished.get(timeout=1)  # Workers may join meanwhile.
-        except queue.Empty:
-            continue
-        try:
-            result = future.result()
-        except KilledWorker:
-            result = MoodgameError("its worker died each time, perhaps for want of memory")
-        except Exception as error:
-            if future.status != "error":
-                raise _lost() from None
-            result = error
-        yield flying.pop(future), result
-
-
-def _threads(client: Any) -> int:
+    seconds = _RESULT_SECONDS
     try:
-        return max(1, sum(client.nthreads().values()))
-    except (OSError, AttributeError, RuntimeError):
-        raise _lost() from None
+        while True:
+            for index, job in islice(waiting, max(0, max(1, workers.threads()) - len(flying))):
+                call = partial(pickle.loads, _packed(_Call(function, job), own))
+                future = workers.client.submit(call, key=f"moodgame-{uuid.uuid4().hex}")
+                flying[future] = index
+                future.add_done_callback(finished.put)
+            if not flying:
+                return
+            try:
+                future = finished.get(timeout=1)  # Workers may join or leave meanwhile.
+            except queue.Empty:
+                continue
+            try:
+                result = future.result(seconds)
+            except KilledWorker:
+                result = MoodgameError("its worker died each time, perhaps for want of memory")
+            except Exception as error:
+                if future.status != "error":
+                    if not isinstance(error, TimeoutError):
+                        raise _lost() from None
+                    # The result went with its worker, and is being made again; or it is large.
+                    seconds = min(2 * seconds, _ANSWER_SECONDS)
+                    future.add_done_callback(finished.put)
+                    continue
+                workers.threads()  # It may have gone to an unfit worker that had just joined.
+                result = error
+            yield flying.pop(future), result
+    finally:
+        for future in flying:  # A caller's cluster should not go on with them.
+            future.release()
+
+
+class _Call(NamedTuple):
+    """Unpickling it does the job.
+
+    So the scheduler sees only bytes, and a worker that lacks a module raises, and does not die.
+    """
+
+    function: Callable[[Any], Any]
+    job: Any
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.function, (self.job,)
+
+
+def _packed(call: _Call, modules: list[Any]) -> bytes:
+    """With the code that it needs from these modules, since a worker may lack their files."""
+    import cloudpickle
+
+    with ExitStack() as stack:
+        registered = cloudpickle.list_registry_pickle_by_value()
+        for module in modules:
+            with suppress(ValueError):  # It is no longer imported.
+                if module.__name__ not in registered:
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            return cloudpickle.dumps(call)
+        except Exception as error:
+            raise MoodgameError(
+                f"your model or measures use something that cannot be sent to a worker ({error}). "
+                f"Make it inside them, or use {option('workers', 1)}"
+            ) from None
+
+
+def _users_modules() -> list[Any]:
+    return [module for name, module in [*sys.modules.items()] if module and is_users(name)]
+
+
+def is_users(module: str | None) -> bool:
+    """Whether a module is a file of the user's own, a script or a notebook, and not installed."""
+    top = (module or "__main__").partition(".")[0]
+    if top == "__main__" or top not in sys.modules:
+        return True
+    file = getattr(sys.modules.get(module or top), "__dict__", {}).get("__file__")
+    return top != "moodgame" and isinstance(file, str) and _is_loose(top, file)
+
+
+@cache
+def _is_loose(package: str, file: str) -> bool:
+    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    if not file.endswith(".py") or file.startswith(tuple(home + os.sep for home in homes)):
+        return False
+    return not any(metadata.distributions(name=package))
 
 
 def _lost() -> MoodgameError:

@@ -4,18 +4,23 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from moodgame import __version__, limits
-from moodgame.errors import MoodgameError, flag, option, quoted
+from moodgame.analysis.replicates import cell_columns
+from moodgame.errors import MoodgameError, flag, option, quoted, suggestion
 from moodgame.evolution.advice import ineffective, noisy, warn
+from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
-from moodgame.runs.trial import Trial
+from moodgame.runs.measures import measure_digest
+from moodgame.runs.sweep_inputs import Inputs
+from moodgame.runs.trial import Method, Row, Trial, trial_model
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
@@ -49,6 +54,7 @@ class NetworkFile(NamedTuple):
 class Cell(NamedTuple):
     settings: Settings  # Resolved, with the sweep's seed.
     files: dict[str, NetworkFile]
+    model: Any = None  # The user's own classes and parameters.
 
     @property
     def deciding(self) -> dict[str, Any]:
@@ -65,16 +71,23 @@ class Plan(NamedTuple):
     seed: int
     shared: dict[str, Any]  # The settings that are not swept.
     cells: list[Cell]
+    method: Method
+    measures: dict[str, str]  # The digest of each one's code.
+    inputs: Inputs
 
     @property
     def size(self) -> int:
         return len(self.cells) * self.replicates
 
+    def descriptions(self) -> list[str]:
+        """How each network file was read."""
+        return [*{file.graph.description: 0 for cell in self.cells for file in cell.files.values()}]
+
     def trial(self, index: int) -> Trial:
         cell, replicate = self.cells[index // self.replicates], index % self.replicates
         settings = cell.settings.model_dump() | {"seed": replicate_seed(self.seed, replicate)}
         graphs = {name: file.arrays for name, file in cell.files.items()}
-        return Trial(settings, graphs, __version__)
+        return Trial(settings, graphs, __version__, self.method)
 
 
 def make_plan(
@@ -82,6 +95,8 @@ def make_plan(
     replicates: int,
     settings_for: Callable[[dict[str, Any]], Settings],
     seed: int | None = None,
+    method: Method = Method(),  # noqa: B008
+    inputs: Inputs | None = None,
 ) -> Plan:
     """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
     if replicates < 1:
@@ -96,13 +111,40 @@ def make_plan(
         stride //= len(values)
         spelt[name] = [getattr(typed[i * stride], name) for i in range(len(values))]
         _refuse_repeats(name, spelt[name])
-    cells = _resolved(
-        [settings.replace(seed=seed) for settings in typed], list(axes), typed[0].named
-    )
+    inputs = inputs or Inputs()
+    seeded = [settings.replace(seed=seed) for settings in typed]
+    cells = _resolved(seeded, list(axes), typed[0].named, inputs)
     shared = cells[0].settings.model_dump(exclude=set(axes))
     if "agents" in shared:  # Left out, it follows each cell's graph.
         shared["agents"] = typed[0].agents
-    return Plan(spelt, replicates, seed, shared, cells)
+    shared |= {name: getattr(typed[0], name) for name in cells[0].files if name in shared}
+    shortest = min(cell.settings.generations for cell in cells)
+    if not 0 <= method.burn_in <= shortest:
+        raise MoodgameError(
+            f"{option('burn_in')}: must be from 0 to the runs' last generation, {shortest:,}, "
+            f"not {method.burn_in:,}"
+        )
+    plan = Plan(spelt, replicates, seed, shared, cells, method, {}, inputs)
+    _check_measures(plan)
+    return plan._replace(measures={n: measure_digest(how) for n, how in method.measures.items()})
+
+
+def _check_measures(plan: Plan) -> None:
+    if not isinstance(measures := plan.method.measures, Mapping):
+        raise MoodgameError('measures: give each a name, as in {"kinds": function}')
+    for name, how in measures.items():
+        if not (isinstance(name, str) and re.fullmatch(r"[^\W\d][\w -]*", name)):
+            raise MoodgameError(f"a measure's name must be a word or a few, not {quoted(name)}")
+        if not (callable(how) or isinstance(how, str)):
+            raise MoodgameError(f"the measure {name} must be a function, not {quoted(how)}")
+    for columns in (["replicate", "seed", *Row._fields, *measures], cell_columns(measures)):
+        if twice := [name for name in columns if [*plan.axes, *columns].count(name) > 1]:
+            raise MoodgameError(f"two columns would be called {twice[0]}. Rename your own")
+    if named := [how for how in measures.values() if isinstance(how, str)]:
+        known = [*Census._fields, *dir(trial_model(plan.trial(0)))]
+        for name in (name for name in named if name not in known):
+            hint = suggestion(name, known)
+            raise MoodgameError(f"the model has no {quoted(name)} to measure. {hint}".rstrip())
 
 
 def _refuse_repeats(name: str, values: list[Any]) -> None:
@@ -113,11 +155,14 @@ def _refuse_repeats(name: str, values: list[Any]) -> None:
         seen.add(text)
 
 
-def _resolved(typed: list[Settings], swept: list[str], named: set[str]) -> list[Cell]:
+def _resolved(
+    typed: list[Settings], swept: list[str], named: set[str], inputs: Inputs
+) -> list[Cell]:
     read, cells, idle, noise = cache(_read), [], [], set()
     structures: dict[tuple[Any, ...], Structure] = {}
-    for settings in typed:
+    for given in typed:
         try:
+            settings = given.replace(**inputs.located(given))
             game = game_of(settings)
             files = {}
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
@@ -129,7 +174,7 @@ def _resolved(typed: list[Settings], swept: list[str], named: set[str]) -> list[
             key = tuple(getattr(settings, name) for name in _SPATIAL)
             resolved, structure = resolve(settings, game, graphs, structures.get(key))
         except MoodgameError as error:
-            values = (f"{flag(n)[2:]}={shown(value_label(getattr(settings, n)))}" for n in swept)
+            values = (f"{flag(n)[2:]}={shown(value_label(getattr(given, n)))}" for n in swept)
             where = f" (in the cell {quoted(', '.join(values), 200)})" if swept else ""
             raise MoodgameError(f"{error}{where}") from None
         structures = {key: structure}  # Only the latest is kept: they can be large.

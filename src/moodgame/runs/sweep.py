@@ -1,32 +1,36 @@
-"""A grid of settings times replicates, into a folder in which it can be taken up again."""
+"""A grid of settings times replicates, into a folder in which it can be taken up again, or grow."""
 
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from tqdm import tqdm
 
 from moodgame import interrupts
 from moodgame.analysis.replicates import cell_table
-from moodgame.errors import MoodgameWarning, option
-from moodgame.files import naming
+from moodgame.errors import MoodgameError, MoodgameWarning, option
+from moodgame.files import naming, replacing
 from moodgame.game.game import Game
 from moodgame.runs import sweep_report
 from moodgame.runs.folder import SWEEP, folder_path, lock_folder, refuse_taken
-from moodgame.runs.ledger import RESULTS, Ledger
+from moodgame.runs.measures import Measure
 from moodgame.runs.parallel import check_workers, mapper
 from moodgame.runs.plan import Plan, make_plan
-from moodgame.runs.record import warn_of_release
+from moodgame.runs.store import RESULTS, Entry
+from moodgame.runs.sweep_folder import HISTORIES, SweepFolder
+from moodgame.runs.sweep_inputs import Inputs
 from moodgame.runs.tables import write_csv
-from moodgame.runs.trial import Result, failure, run_trial
+from moodgame.runs.trial import Method, Result, Row, run_trial
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
 from moodgame.settings.schema import spelt
-from moodgame.settings.values import whole
+from moodgame.settings.values import switch, whole
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 SUMMARY = "summary.csv"
 _OURS = (SUMMARY, RESULTS, *sweep_report.NAMES)
@@ -37,15 +41,39 @@ def sweep(
     out: str | Path,
     *,
     replicates: int = DEFAULT_REPLICATES,
+    burn_in: int = 0,
+    measures: Mapping[str, Measure] | None = None,
+    keep_histories: bool = False,
+    plot: str | Sequence[str] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
+    client: "Client | None" = None,
     progress: bool = False,
     settings: Settings | None = None,
     **changes: Any,
 ) -> pd.DataFrame:
-    """Run each combination of the values in `vary` so many times, and return a row for each run.
+    """Run each combination of some values several times, into a folder with tables and figures.
 
-    The other settings come from `settings`, or by name. Called again, it does what is left to do.
+    Called again, also with more replicates or more values, it does only what is left to do.
+
+    Args:
+        vary: The values of each setting that is swept.
+        out: The folder.
+        replicates: Runs for each combination.
+        burn_in: The generation from which `average_cooperation` and `average_score` are taken.
+        measures: More columns, by name. Each is a function that takes the model at the end of a
+            run and gives a number, or the name of an attribute or method of the model.
+        keep_histories: Keep each run's history, for `load_histories`.
+        plot: The estimates that the figures show, as `cells.csv` names them.
+        workers: Local processes. With more than one, call this under `if __name__ == "__main__"`.
+        scheduler: The address of a Dask cluster to use instead.
+        client: A Dask client to use instead. It is left open.
+        progress: Show a bar.
+        settings: The settings that all runs share.
+        **changes: Such settings by name.
+
+    Returns:
+        A row for each run, as in `summary.csv`.
     """
     with naming("vary"):
         axes = parse_axes(vary)
@@ -53,6 +81,15 @@ def sweep(
         replicates = whole(replicates)
     with naming(option("workers")):
         workers = whole(workers)
+    with naming(option("burn_in")):
+        burn_in = whole(burn_in)
+    with naming(option("keep_histories")):
+        keep_histories = switch(keep_histories)
+    if scheduler is not None and client is not None:
+        raise MoodgameError("give a scheduler or a client, not both")
+    cluster = scheduler if client is None else client
+    if workers != 1 and cluster is not None:
+        warnings.warn("workers has no effect on a cluster", MoodgameWarning, stacklevel=2)
     shared = (settings.changed() if settings else {}) | spelt(changes)
 
     def settings_for(cell: dict[str, Any]) -> Settings:
@@ -62,58 +99,95 @@ def sweep(
         return Settings(**shared | cell)
 
     folder = folder_path(out)
-    run_sweep(axes, replicates, settings_for, folder, workers, scheduler, progress)
+    method = Method(
+        measures={} if measures is None else measures,
+        burn_in=burn_in,
+        keep_histories=keep_histories,
+    )
+    plan = plan_sweep(axes, replicates, settings_for, folder, method)
+    run_sweep(plan, folder, workers, cluster, progress, [plot] if isinstance(plot, str) else plot)
     return load_sweep(folder)
 
 
-def run_sweep(
+def plan_sweep(
     axes: dict[str, list[Any]],
     replicates: int,
     settings_for: Callable[[dict[str, Any]], Settings],
     folder: Path,
+    method: Method,
+    copies: Mapping[str, Path] = {},
+) -> Plan:
+    """Check every cell. A sweep in the folder lends its seed, and files that have gone missing.
+
+    `copies` are read in place of the files that they are of.
+    """
+    if not (begun := _begun(folder)):
+        return make_plan(axes, replicates, settings_for, None, method, Inputs({}, copies))
+    method = method._replace(keep_histories=method.keep_histories or begun.keep_histories)
+    spare = {spec: folder / copy for spec, copy in begun.files.items()}
+    return make_plan(axes, replicates, settings_for, begun.seed, method, Inputs(spare, copies))
+
+
+def run_sweep(
+    plan: Plan,
+    folder: Path,
     workers: int,
-    scheduler: str | None,
+    cluster: "str | Client | None",
     progress: bool,
+    plot: Sequence[str] | None = None,
+    starting: Callable[[], object] = lambda: None,
 ) -> pd.DataFrame:
     """Do the runs that the folder lacks, write its reports, and return the table of its cells."""
-    check_workers(workers, scheduler)
-    begun = _begun(folder)
-    plan = make_plan(axes, replicates, settings_for, begun.seed if begun else None)
-    if begun:
-        begun.refuse_another(plan)
-        warn_of_release(folder, begun.version)
+    check_workers(workers, cluster)
+    if begun := _begun(folder):
+        begun.cells_in(plan)
+    elif plan.method.keep_histories:
+        refuse_taken(folder, [f"{HISTORIES}*"])
+    with naming(option("plot")):
+        plot = sweep_report.chosen_estimates(plot or (), plan.measures)
     with ExitStack() as stack, interrupts.terminating_as_ctrl_c():
-        # A wrong address should leave no folder behind.
-        remote = None if scheduler is None else stack.enter_context(mapper(1, scheduler))
+        # A wrong address or an unfit worker should leave no folder behind.
+        remote = None if cluster is None else stack.enter_context(mapper(1, cluster))
         stack.callback(lock_folder(folder).release)
-        ledger = _begun(folder) or Ledger.create(folder, plan)
-        if not begun:  # Another process may have been quicker.
-            ledger.refuse_another(plan)
-        done = {index for index, result in ledger.results().items() if not result.error}
-        left = [index for index in range(plan.size) if index not in done]
+        begun = _begun(folder)  # Another process may have been quicker.
+        stored = SweepFolder.write(folder, plan, begun, plot or (begun.plot if begun else []))
+        left = stored.left()
+        starting()
+        _warn_of_repeats(stored, left)
         workers = max(1, min(workers, len(left)))
         if workers > 1 and not remote:
             _compile(plan, left)
-        mapping = remote or stack.enter_context(mapper(workers))
-        results = mapping(run_trial, map(plan.trial, left))
-        options = {"unit": " runs", "disable": not progress, "smoothing": 0}
+
+        def entry(name: str, result: Result) -> Entry:
+            if result.history:
+                stored.history_path(name).parent.mkdir(exist_ok=True)
+                with replacing(stored.history_path(name)) as draft:
+                    draft.write_bytes(result.history)
+            return result.row._asdict() | {"measured": result.measured}
+
         try:
-            for place, result in tqdm(results, total=plan.size, initial=len(done), **options):
-                with interrupts.uninterrupted:
-                    ledger.add(
-                        left[place], result if isinstance(result, Result) else failure(result)
-                    )
-            return _report(ledger)
-        except KeyboardInterrupt:
-            write_csv(folder / SUMMARY, *ledger.summary())
-            raise
+            mapping = remote or stack.enter_context(mapper(workers))
+            finished = mapping(run_trial, map(plan.trial, left))
+            stored.store.fill([*map(stored.run_name, left)], finished, entry, plan.size, progress)
+        finally:
+            with interrupts.uninterrupted:
+                write_csv(folder / SUMMARY, *stored.summary())
+        return _report(stored)
 
 
-def _begun(folder: Path) -> Ledger | None:
+def _begun(folder: Path) -> SweepFolder | None:
     if os.path.lexists(folder / SWEEP):
-        return Ledger.read(folder)
+        return SweepFolder.read(folder)
     refuse_taken(folder, _OURS)
     return None
+
+
+def _warn_of_repeats(stored: SweepFolder, left: list[int]) -> None:
+    good = {index: entry for index, _, entry in stored.ended() if not entry["error"]}
+    if again := [good[index] for index in left if index in good]:
+        lacking = "histories" if all("average_score" in e for e in again) else "time averages"
+        message = f"{len(again):,} runs in {stored.path} have no {lacking}, so they are run again"
+        warnings.warn(message, MoodgameWarning, stacklevel=4)
 
 
 def _compile(plan: Plan, indices: list[int]) -> None:
@@ -121,40 +195,81 @@ def _compile(plan: Plan, indices: list[int]) -> None:
     kinds = {}
     for index in indices:
         s = plan.cells[index // plan.replicates].settings
-        kinds[s.population, s.scoring, s.spatial] = index
+        kinds[s.population, s.scoring, s.spatial, s.update] = index
     for trial in map(plan.trial, kinds.values()):
+        short = trial.settings | {"generations": 1}
         with suppress(Exception):  # The run itself will report it.
-            run_trial(trial._replace(settings=trial.settings | {"generations": 1}))
+            run_trial(trial._replace(settings=short, method=Method(trial.method.model_class)))
 
 
-def _report(ledger: Ledger) -> pd.DataFrame:
-    write_csv(ledger.folder / SUMMARY, *ledger.summary())
-    runs = _table(ledger)
-    cells = cell_table(runs, list(ledger.axes))
-    sweep_report.write_sweep_reports(ledger.folder, cells, list(ledger.axes))
+def _report(stored: SweepFolder) -> pd.DataFrame:
+    runs, swept = _table(stored), list(stored.axes)
+    cells = cell_table(runs, swept)
+    sweep_report.write_sweep_reports(stored.path, cells, swept, stored.plot, stored.burn_in or 0)
+    if stored.keep_histories:
+        paths = _histories(stored)
+        files = [f"{HISTORIES}/{path.name}" for path in paths["path"]]
+        index = paths.drop(columns="path").assign(file=files)
+        write_csv(stored.path / f"{HISTORIES}.csv", list(index), index.itertuples(index=False))
+        sweep_report.write_curves(stored.path, paths, swept, stored.plot)
     if len(errors := runs["error"][runs["error"] != ""]):
         warnings.warn(
             f"{len(errors):,} of {len(runs):,} runs failed: see the error column of "
-            f"{ledger.folder / SUMMARY}. The first: {errors.iloc[0]}",
+            f"{stored.path / SUMMARY}. The first: {errors.iloc[0]}",
             MoodgameWarning,
             stacklevel=4,
         )
     return cells
 
 
-def _table(ledger: Ledger) -> pd.DataFrame:
-    header, rows = ledger.summary()
-    kinds = dict.fromkeys(Result._fields, "float") | {"censored": "boolean", "error": "str"}
-    table = pd.DataFrame(rows, columns=header).astype(kinds)
-    table.attrs = {"settings": ledger.shared, "swept": list(ledger.axes)}
+def _table(stored: SweepFolder) -> pd.DataFrame:
+    header, rows = stored.summary()
+    kinds = dict.fromkeys([*Row._fields, *stored.measures], "float")
+    table = pd.DataFrame(rows, columns=header)
+    table = table.astype(kinds | {"censored": "boolean", "error": "str"})
+    table.attrs = {"settings": stored.shared, "swept": list(stored.axes)}
     return table
+
+
+def _histories(stored: SweepFolder) -> pd.DataFrame:
+    runs = ((*first, stored.history_path(stored.run_name(i))) for i, first, _ in stored.ended())
+    kept = [run for run in runs if run[-1].is_file()]
+    return pd.DataFrame(kept, columns=[*stored.axes, "replicate", "seed", "path"])
+
+
+def _warn_of_part(stored: SweepFolder, found: int) -> None:
+    if found < stored.size:
+        message = f"{stored.path}: only {found:,} of its {stored.size:,} runs have ended"
+        warnings.warn(message, MoodgameWarning, stacklevel=3)
 
 
 def load_sweep(folder: str | Path) -> pd.DataFrame:
-    """A row for each run, as in summary.csv. The sweep may still be going."""
-    ledger = Ledger.read(folder_path(folder))
-    table = _table(ledger)
-    if len(table) < ledger.size:
-        message = f"{folder}: only {len(table):,} of its {ledger.size:,} runs have ended"
-        warnings.warn(message, MoodgameWarning, stacklevel=2)
+    """Read a sweep's summary. The sweep may still be going.
+
+    Args:
+        folder: A sweep's folder.
+
+    Returns:
+        A row for each run that has ended, as in `summary.csv`.
+    """
+    table = _table(stored := SweepFolder.read(folder_path(folder)))
+    _warn_of_part(stored, len(table))
     return table
+
+
+def load_histories(folder: str | Path) -> pd.DataFrame:
+    """Read the histories that a sweep has kept. The sweep may still be going.
+
+    Args:
+        folder: A sweep's folder.
+
+    Returns:
+        A row for each recorded generation of each run: the swept values, `replicate`, `seed`, and
+        the columns of a run's history.
+    """
+    stored = SweepFolder.read(folder_path(folder))
+    if not len(paths := _histories(stored)):
+        remedy = f"Give the sweep again with {option('keep_histories', True)}"
+        raise MoodgameError(f"{folder}: it holds no histories. {remedy}")
+    _warn_of_part(stored, len(paths))
+    return sweep_report.read_histories(paths)

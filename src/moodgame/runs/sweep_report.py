@@ -2,44 +2,65 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from moodgame.errors import MoodgameWarning
+from moodgame.analysis.replicates import ESTIMATES, mean_curves, own_measures
+from moodgame.errors import MoodgameError, MoodgameWarning, choose
+from moodgame.evolution.census import Census
 from moodgame.files import write_text
 from moodgame.plots.style import save
-from moodgame.plots.sweep import means_figure, phase_figure
+from moodgame.plots.sweep import curves_figure, drawable, means_figure, phase_figure
 from moodgame.runs.tables import latex, markdown, write_csv
 from moodgame.settings.flags import shown
 
+_SUFFIXES = ("png", "pdf")
 NAMES = (
     *("cells.csv", "table.md", "table.tex"),
-    *(f"{a}{b}.{c}" for a in ("means", "phase") for b in ("", "-[0-9]*") for c in ("png", "pdf")),
-)
-CAPTION = (
-    "Estimates over replicate runs, with 95% intervals in brackets. The median generation of "
-    "emergence counts the runs in which cooperation did not emerge as censored. Cooperation after "
-    "emergence, and collapses, are means over the runs in which it did."
+    *(f"{a}{b}.{c}" for a in ("means", "phase") for b in ("", "-[0-9]*") for c in _SUFFIXES),
 )
 _MOST_FIGURES = 12
 
 
-def write_sweep_reports(folder: Path, cells: pd.DataFrame, swept: Sequence[str]) -> None:
+def caption(burn_in: int) -> str:
+    return (
+        "Estimates over replicate runs, with 95% intervals in brackets. The median generation of "
+        "emergence counts the runs in which cooperation did not emerge as censored. Cooperation "
+        "after emergence, and collapses, are means over the runs in which it did. Average "
+        f"cooperation is over all runs, from generation {burn_in:,} to the end."
+    )
+
+
+def chosen_estimates(given: Iterable[str], measures: Iterable[str]) -> list[str]:
+    known = [*ESTIMATES, *measures]
+    return [name if name in known else choose(str(name), known, "estimate") for name in given]
+
+
+def write_sweep_reports(
+    folder: Path,
+    cells: pd.DataFrame,
+    swept: Sequence[str],
+    plot: Sequence[str] = (),
+    burn_in: int = 0,
+) -> None:
     write_csv(folder / "cells.csv", list(cells), cells.itertuples(index=False))
     rows = paper_table(cells, swept)
-    write_text(folder / "table.md", f"{markdown(rows)}\n{CAPTION}\n")
-    write_text(folder / "table.tex", latex(rows, CAPTION))
-    _write_figures(folder, cells, swept)
+    write_text(folder / "table.md", f"{markdown(rows)}\n{caption(burn_in)}\n")
+    write_text(folder / "table.tex", latex(rows, caption(burn_in)))
+    _write_figures(folder, cells, swept, plot)
 
 
 def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
     """The cells as text, under a header."""
     header = ["emerged", "median generation", "cooperation after", "collapses", "final score"]
-    rows = [[*(name.replace("_", " ") for name in swept), *header]]
+    added = dict.fromkeys(own_measures(cells), ".4g")
+    added = {"average_cooperation": ".3f"} | added if "average_cooperation" in cells else added
+    rows = [[name.replace("_", " ") for name in (*swept, *header, *added)]]
     for cell in cells.to_dict("records"):
         share = _estimate(cell, "emerged_share", ".0%")
         failed = f"; {cell['failed']} failed" if cell["failed"] else ""
@@ -51,6 +72,7 @@ def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
                 _estimate(cell, "mean_cooperation", ".3f"),
                 _estimate(cell, "collapses", ".1f"),
                 _estimate(cell, "final_score", ".4f"),
+                *(_estimate(cell, name, form) for name, form in added.items()),
             ]
         )
     return rows
@@ -67,22 +89,75 @@ def _estimate(cell: dict[Any, Any], name: str, form: str) -> str:
     return text(value) if bare else f"{text(value)} [{text(low)}, {text(high)}]"
 
 
-def _write_figures(folder: Path, cells: pd.DataFrame, swept: Sequence[str]) -> None:
-    """Two settings share a figure. Each combination of any others gets figures of its own."""
-    varying = [name for name in swept if cells[name].nunique() > 1] or list(swept[:1])
+def _figure_parts(
+    table: pd.DataFrame, swept: Sequence[str]
+) -> Iterator[tuple[pd.DataFrame, list[str], str, str]]:
+    """Two settings share a figure. Each combination of any others gets figures of its own.
+
+    Yields each figure's rows, its settings, its title, and the ending of its name.
+    """
+    varying = [name for name in swept if table[name].nunique() > 1] or list(swept[:1])
     # Numbers make the better horizontal axis, and few values the better set of lines.
-    varying.sort(key=lambda name: (cells[name].dtype.kind not in "iuf", -cells[name].nunique()))
+    varying.sort(key=lambda name: (table[name].dtype.kind not in "iuf", -table[name].nunique()))
     drawn, others = varying[:2], varying[2:]
-    groups = cells.groupby(others, sort=False) if others else [((), cells)]
+    groups = table.groupby(others, sort=False) if others else [((), table)]
     if len(groups) > _MOST_FIGURES:
         message = f"only {_MOST_FIGURES} of {len(groups):,} figures are drawn. cells.csv has all"
         warnings.warn(message, MoodgameWarning, stacklevel=2)
     for number, (values, part) in enumerate(islice(groups, _MOST_FIGURES), 1):
         fixed = zip(others, values, strict=True)
         title = ", ".join(f"{name.replace('_', ' ')} = {shown(value)}" for name, value in fixed)
-        figures = {"means": means_figure(part, *drawn, title=title)}
-        if len(drawn) == 2:
-            figures["phase"] = phase_figure(part, *drawn, title=title)
-        for name, figure in figures.items():
-            for suffix in ("png", "pdf"):
-                save(figure, folder / f"{name}{f'-{number}' if others else ''}.{suffix}")
+        yield part, drawn, title, f"-{number}" if others else ""
+
+
+def _save(figure: Figure | None, folder: Path, name: str, ending: str) -> None:
+    """A figure from before the sweep grew would mislead, so it is replaced or removed."""
+    for suffix in _SUFFIXES:
+        for stale in {name, name + ending} if figure is None else {name} - {name + ending}:
+            (folder / f"{stale}.{suffix}").unlink(missing_ok=True)
+        if figure is not None:
+            save(figure, folder / f"{name}{ending}.{suffix}")
+
+
+def _write_figures(
+    folder: Path, cells: pd.DataFrame, swept: Sequence[str], plot: Sequence[str]
+) -> None:
+    for part, drawn, title, ending in _figure_parts(cells, swept):
+        names = drawable(part, plot)
+        for name in (name for name in plot if name not in names):
+            message = f"{name} is not drawn{title and f' for {title}'}: no cell has a value for it"
+            warnings.warn(message, MoodgameWarning, stacklevel=2)
+        for kind, draw in {"means": means_figure, "phase": phase_figure}.items():
+            if kind == "means" or len(drawn) == 2:
+                figure = draw(part, *drawn, measures=names, title=title) if names else None
+                _save(figure, folder, kind, ending)
+
+
+def read_histories(runs: pd.DataFrame, columns: Sequence[str] = Census._fields) -> pd.DataFrame:
+    """One long table, from one that has the `path` of each run's history."""
+    kinds = {name: Census.__annotations__[name] for name in columns}
+    tables = []
+    for run in runs.to_dict("records"):
+        path = run.pop("path")
+        try:
+            table = pd.read_csv(path, usecols=list(columns), dtype=kinds)
+        except ValueError:
+            message = "it is damaged. Delete it, and give the sweep's command again"
+            raise MoodgameError(f"{path}: {message}") from None
+        tables.append(pd.concat([pd.DataFrame(run, table.index), table], axis=1))
+    return pd.concat(tables, ignore_index=True)
+
+
+def write_curves(
+    folder: Path, runs: pd.DataFrame, swept: Sequence[str], plot: Sequence[str]
+) -> None:
+    """Of cooperation; of the score if that is chosen first, or if cooperation has no scale."""
+    scores = bool(plot) and plot[0] in ("average_score", "final_score")
+    for part, drawn, title, ending in _figure_parts(runs, swept) if len(runs) else ():
+        for column in ("cooperation", "mean_score")[scores:]:
+            cells = part.groupby(drawn, sort=False) if drawn else [((), part)]
+            tables = (read_histories(cell, ["generation", column]) for _, cell in cells)
+            curves = pd.concat(mean_curves(table, drawn, column) for table in tables)
+            if curves[column].notna().all():
+                break
+        _save(curves_figure(curves, *drawn, title=title), folder, "histories", ending)

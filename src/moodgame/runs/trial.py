@@ -1,6 +1,7 @@
-"""One run of a sweep. It is sent as plain data and touches no file, so any worker can do it."""
+"""One run of a sweep, and what is measured of it. It touches no file, so any worker can do it."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,21 +9,34 @@ import numpy as np
 from moodgame import __version__
 from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError
-from moodgame.evolution.census import is_recorded
+from moodgame.evolution.census import Census, is_recorded
 from moodgame.evolution.structure import build_structure
 from moodgame.model.model import MoodModel
+from moodgame.runs import history
+from moodgame.runs.measures import Measure, measured
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
+
+
+class Method(NamedTuple):
+    """What all runs of a sweep share, beside their settings."""
+
+    model_class: type[MoodModel] = MoodModel
+    measures: Mapping[str, Measure] = {}
+    burn_in: int = 0
+    keep_histories: bool = False
 
 
 class Trial(NamedTuple):
     settings: dict[str, Any]  # With strategies written out.
     graphs: dict[str, dict[str, np.ndarray]]  # Of network files, by the name of their setting.
     version: str
+    method: Method = Method()
+    parameters: Mapping[str, Any] = {}  # The model class's own.
 
 
-class Result(NamedTuple):
-    """The columns of summary.csv that a run fills in. None is an empty cell."""
+class Row(NamedTuple):
+    """The columns of summary.csv that every run fills in. None is an empty cell."""
 
     emerged_at: int | None = None
     mean_cooperation: float | None = None
@@ -35,22 +49,72 @@ class Result(NamedTuple):
     final_cooperation: float | None = None
     nashseek_at: int | None = None
     error: str = ""
+    average_cooperation: float | None = None
+    average_score: float | None = None
+
+
+class Result(NamedTuple):
+    row: Row
+    measured: dict[str, float | None]
+    history: bytes  # As in history.csv, if it is to be kept.
+
+
+class _TimeAverage:
+    """Of cooperation and of the score, by the trapezoid rule."""
+
+    def __init__(self, start: int) -> None:
+        self._start, self._areas = start, [0.0, 0.0]
+        self._last: Census | None = None
+
+    def add(self, row: Census) -> None:
+        if last := self._last:
+            half = (row.generation - last.generation) / 2
+            self._areas[0] += half * (last.cooperation + row.cooperation)
+            self._areas[1] += half * (last.mean_score + row.mean_score)
+        if row.generation >= self._start:
+            self._last = row
+
+    def values(self) -> list[float]:
+        if (last := self._last) is None:  # The model stopped itself within the burn-in.
+            return [math.nan, math.nan]
+        span = last.generation - self._start
+        return (
+            [area / span for area in self._areas] if span else [last.cooperation, last.mean_score]
+        )
+
+
+def trial_model(trial: Trial) -> MoodModel:
+    settings = Settings(**trial.settings)
+    graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
+    structure = build_structure(settings, graphs)
+    # A measure may read the model's history.
+    return MoodModel(settings, structure=structure, keep_history=bool(trial.method.measures))
 
 
 def run_trial(trial: Trial) -> Result:
     if trial.version != __version__:
         raise MoodgameError(f"its worker has moodgame {__version__}, not {trial.version}")
-    settings = Settings(**trial.settings)
-    graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
-    structure = build_structure(settings, graphs)
-    model, outcome = MoodModel(settings, structure=structure, keep_history=False), Outcome()
-    model.observers.append(lambda model: outcome.add(model.census()))
+    method, model = trial.method, trial_model(trial)
+    outcome, average, lines = Outcome(), _TimeAverage(method.burn_in), [history.HEADER]
+
+    def note(model: MoodModel) -> None:
+        outcome.add(row := model.census())
+        average.add(row)
+        if method.keep_histories:
+            lines.append(history.line(row))
+
+    model.observers.append(note)
+    model.run(method.burn_in)
+    if not is_recorded(model.generation, model.settings.record_every):
+        average.add(model.census())
     model.run()
     last = model.census()
+    if not is_recorded(last.generation, model.settings.record_every):
+        note(model)
+    own = {name: measured(name, how, model) for name, how in method.measures.items()}
     model.discard()
-    if not is_recorded(last.generation, settings.record_every):
-        outcome.add(last)
-    return Result(
+    cooperation, score = map(_as_in_history, average.values())
+    row = Row(
         emerged_at=outcome.emerged_at,
         mean_cooperation=_as_in_history(outcome.mean_cooperation),
         collapses=outcome.collapses,
@@ -61,13 +125,11 @@ def run_trial(trial: Trial) -> Result:
         dips=outcome.dips,
         final_cooperation=_as_in_history(last.cooperation),
         nashseek_at=outcome.nashseek_at,
+        average_cooperation=cooperation,
+        average_score=score,
     )
+    return Result(row, own, b"".join(lines) if method.keep_histories else b"")
 
 
 def _as_in_history(value: float) -> float | None:
     return None if math.isnan(value) else float(f"{value:.12g}")
-
-
-def failure(error: Exception) -> Result:
-    kind = "" if isinstance(error, MoodgameError) else f"{type(error).__name__}: "
-    return Result(error=" ".join(f"{kind}{error}".split())[:500])

@@ -28,10 +28,15 @@ def _text(value: Any) -> str:
     return value
 
 
+def _texts(value: Any) -> list[str]:
+    return [*map(_text, value if isinstance(value, list) else [value])]
+
+
 # What a file may hold beside settings, since the commands take them as flags.
 _READERS: dict[str, Callable[[Any], Any]] = {
     **{"out": _text, "quiet": switch, "preset": _text},
     **{"set": parse_axes, "replicates": whole, "workers": whole, "scheduler": _text},
+    **{"burn_in": whole, "keep_histories": switch, "plot": _texts},
 }
 OPTIONS, SWEEP_OPTIONS = ("out", "quiet", "preset"), tuple(_READERS)
 _TABLES = ("start", "place", "inject", "mutationweights", "set")
@@ -91,13 +96,25 @@ def _stored_networks(path: Path, values: dict[str, Any]) -> dict[str, str]:
     return {name: str(copy) for name in NETWORKS if is_file(name, values.get(name))}
 
 
+def stored_inputs(path: str | Path | None) -> dict[str, Path]:
+    """If this is a sweep's record: its folder's copy of each file that its settings name."""
+    if path is None or (path := Path(path).expanduser()).name != "sweep.json":
+        return {}
+    try:
+        files = json.loads(read_text(path, limits.NETWORK_FILE_BYTES))["files"]
+        return {spec: Path(path).parent / copy for spec, copy in files.items()}
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return {}
+
+
 def parse_config(text: str, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
     check_nesting(text)
     values: dict[str, Any] = {}
     for key, value in _flattened(_table(text, options)):
-        if folded(key) in _READERS and folded(key) not in options:
+        option = next((name for name in _READERS if folded(name) == folded(key)), None)
+        if option and option not in options:
             raise MoodgameError(f"{quoted(key)} is for `moodgame sweep`")
-        name = folded(key) if folded(key) in options else setting_name(key)
+        name = option or setting_name(key)
         if name in values:
             raise MoodgameError(f"{quoted(key)} is given twice")
         if value is not None:

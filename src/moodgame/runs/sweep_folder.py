@@ -1,0 +1,203 @@
+"""What a sweep stores: `sweep.json` says what it is, and a `JobStore` has its runs."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn, Self
+
+from moodgame import __version__, limits
+from moodgame.errors import MoodgameError, flag, option, quoted
+from moodgame.files import naming
+from moodgame.runs.folder import SWEEP
+from moodgame.runs.plan import Plan, replicate_seed, value_label
+from moodgame.runs.record import expecting_sound, read_stored, write_stored
+from moodgame.runs.store import Entry, JobStore, digest
+from moodgame.runs.trial import Row
+from moodgame.settings import Settings
+from moodgame.settings.flags import shown
+
+FORMAT = 2
+HISTORIES = "histories"
+
+
+class StoredCell(NamedTuple):
+    name: str  # Its runs are called after it. It stays as the sweep grows.
+    settings: dict[str, Any]  # Where it differs from the shared ones.
+    model: Any = None  # The user's own classes and parameters.
+    # Format 1 numbered its runs, which have no time averages: its first, and the next cell's.
+    numbered: tuple[int, int] = (0, 0)
+
+
+class SweepFolder(NamedTuple):
+    path: Path
+    seed: int
+    replicates: int
+    axes: dict[str, list[Any]]
+    shared: dict[str, Any]
+    cells: list[StoredCell]
+    burn_in: int | None  # None in format 1, which had no measures either.
+    measures: dict[str, str]  # The digest of each one's code.
+    keep_histories: bool
+    plot: list[str]
+    files: dict[str, str]  # Where the copy of each input file is.
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        content = read_stored(path / SWEEP, FORMAT, "sweep")
+        with naming(path / SWEEP), expecting_sound():
+            axes = {name: [*map(value_label, values)] for name, values in content["set"].items()}
+            seed, replicates = int(content["seed"]), int(content["replicates"])
+            if content["format"] == 1:
+                content = _from_format_1(content, replicates)
+            cells = [_stored_cell(**cell) for cell in content["cells"]]
+            sound = len(cells) == math.prod(map(len, axes.values()))
+            if not (sound and 1 <= len(cells) * replicates <= limits.SWEEP_RUNS):
+                raise ValueError
+            return cls(
+                *(path, seed, replicates, axes, dict(content["settings"]), cells),
+                burn_in=None if content["burn_in"] is None else int(content["burn_in"]),
+                measures=dict(content["measures"]),
+                keep_histories=bool(content["keep_histories"]),
+                plot=[str(name) for name in content["plot"]],
+                files={str(spec): str(copy) for spec, copy in content["files"].items()},
+            )
+
+    @classmethod
+    def write(cls, path: Path, plan: Plan, begun: "SweepFolder | None", plot: list[str]) -> Self:
+        """Make the folder that of the plan. The cells that were `begun` keep their runs."""
+        earlier, method, cells = begun.cells_in(plan) if begun else {}, plan.method, []
+        for index, cell in enumerate(plan.cells):
+            own = {n: v for n, v in cell.deciding.items() if (n, v) not in plan.shared.items()}
+            name = digest([cell.deciding, cell.model, method.burn_in, plan.measures])
+            stored = StoredCell(name, own, cell.model)
+            if old := earlier.get(index):
+                stored = stored._replace(name=old.name or name, numbered=old.numbered)
+            defaults = StoredCell._field_defaults.items()
+            cells.append(dict(item for item in stored._asdict().items() if item not in defaults))
+        content = {
+            **{"format": FORMAT, "moodgame": __version__, "seed": plan.seed},
+            **{"replicates": plan.replicates, "set": plan.axes, "burn_in": method.burn_in},
+            **{"keep_histories": method.keep_histories, "measures": plan.measures, "plot": plot},
+            "files": (begun.files if begun else {}) | plan.inputs.copy_to(path),
+            **{"settings": plan.shared, "cells": cells},
+        }
+        write_stored(path / SWEEP, content)
+        return cls.read(path)
+
+    @property
+    def size(self) -> int:
+        return len(self.cells) * self.replicates
+
+    @property
+    def store(self) -> JobStore:
+        return JobStore(self.path, self.seed)
+
+    def run_name(self, index: int) -> str:
+        return f"{self.cells[index // self.replicates].name}-{index % self.replicates}"
+
+    def history_path(self, name: str) -> Path:
+        return self.path / HISTORIES / f"{name}.csv"
+
+    # Whether a plan is this sweep, or this sweep with more replicates or more cells.
+
+    def cells_in(self, plan: Plan) -> dict[int, StoredCell]:
+        """Each stored cell, by its place in the plan. A plan that would lose any run is refused."""
+        self._check_method(plan)
+        places = {json.dumps([c.deciding, c.model]): i for i, c in enumerate(plan.cells)}
+        found = {}
+        for labels, cell in zip(itertools.product(*self.axes.values()), self.cells, strict=True):
+            with naming(self.path / SWEEP):
+                # A setting that is newer than the folder takes its default.
+                old = Settings(**self.shared | cell.settings).model_dump()
+            if (place := places.get(json.dumps([old, cell.model]))) is None:
+                self._refuse(self._difference(labels, old, cell.model, plan))
+            found[place] = cell
+        return found
+
+    def _check_method(self, plan: Plan) -> None:
+        if plan.replicates < self.replicates:
+            self._refuse(option("replicates", self.replicates))
+        if self.burn_in is None:
+            return
+        if self.burn_in != plan.method.burn_in:
+            self._refuse(option("burn_in", self.burn_in))
+        # A measure that has failed every run may be mended.
+        if self.measures != plan.measures and any(map(_is_good, self.store.results().values())):
+            if self.measures.keys() != plan.measures.keys():
+                names = ", ".join(self.measures)
+                self._refuse(f"the measures {names}" if names else "no measures of your own")
+            changed = next(n for n, code in self.measures.items() if code != plan.measures[n])
+            self._refuse(f"other code for the measure {changed}")
+
+    def _difference(self, labels: tuple[Any, ...], old: Entry, model: Any, plan: Plan) -> str:
+        """From the plan's cell that is most like a stored one."""
+
+        def changes(new: Entry) -> list[str]:
+            return [name for name, value in old.items() if value != new[name]]
+
+        new = min((cell.deciding for cell in plan.cells), key=lambda new: len(changes(new)))
+        swept = dict(zip(self.axes, labels, strict=True))
+        name = min(changes(new), key=lambda name: name in swept)
+        if name in swept and swept[name] not in map(value_label, plan.axes.get(name, ())):
+            typed = (f"{flag(n)[2:]}={','.join(map(shown, self.axes[n]))}" for n in self.axes)
+            return f"the values {quoted(' '.join(typed), 200)}, which can only be added to"
+        was, now = (quoted(shown(value_label(v)), 200) for v in (old[name], new[name]))
+        return f"{option(name)} {was} and not {now}"
+
+    def _refuse(self, difference: str) -> NoReturn:
+        raise MoodgameError(
+            f"{self.path}: this folder holds another sweep, with {difference}. Choose another "
+            "folder, or give that sweep's command to go on with it"
+        )
+
+    # Its runs.
+
+    def left(self) -> list[int]:
+        """The runs that are missing, have failed, or lack something that is to be kept."""
+        results = self.store.results()
+        return [
+            index
+            for index, name in enumerate(map(self.run_name, range(self.size)))
+            if not _is_good(results.get(name))
+            or (self.keep_histories and not self.history_path(name).is_file())
+        ]
+
+    def ended(self) -> Iterator[tuple[int, tuple[Any, ...], Entry]]:
+        """Of each run that has ended, in the plan's order: index, first columns and results."""
+        results = self.store.results()
+        runs = itertools.product(*self.axes.values(), range(self.replicates))
+        for index, run in enumerate(runs):
+            numbers = range(*self.cells[index // self.replicates].numbered)
+            old = results.get(numbers[run[-1]]) if run[-1] < len(numbers) else None
+            if entry := results.get(self.run_name(index), old):
+                yield index, (*run, replicate_seed(self.seed, run[-1])), entry
+
+    def summary(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """The header and the rows of summary.csv."""
+        empty = Row()._asdict() | dict.fromkeys(self.measures)
+        rows = [
+            (*first, *((empty | entry | entry.get("measured", {}))[name] for name in empty))
+            for _, first, entry in self.ended()
+        ]
+        return [*self.axes, "replicate", "seed", *empty], rows
+
+
+def _is_good(entry: Entry | None) -> bool:
+    return entry is not None and not entry["error"]
+
+
+def _stored_cell(name: str, settings: Any, model: Any = None, numbered: Any = (0, 0)) -> StoredCell:
+    if name.strip("0123456789abcdef"):  # It becomes a file's name.
+        raise ValueError
+    return StoredCell(name, dict(settings), model, (int(numbered[0]), int(numbered[1])))
+
+
+def _from_format_1(content: dict[str, Any], replicates: int) -> dict[str, Any]:
+    cells = [
+        {"name": "", "settings": cell, "numbered": (i * replicates, (i + 1) * replicates)}
+        for i, cell in enumerate(content["cells"])
+    ]
+    lacking: dict[str, Any] = {"burn_in": None, "measures": {}, "keep_histories": False}
+    return content | lacking | {"plot": [], "files": {}, "cells": cells}
