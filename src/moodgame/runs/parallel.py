@@ -337,7 +337,7 @@ def _packed(call: _Call, modules: list[Any]) -> bytes:
 
 
 def _users_modules() -> list[Any]:
-    return [module for name, module in [*sys.modules.items()] if module and is_users(name)]
+    return [*{module for name, module in [*sys.modules.items()] if module and is_users(name)}]
 
 
 def is_users(module: str | None) -> bool:
