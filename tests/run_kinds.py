@@ -69,3 +69,17 @@ if __name__ == "__main__":
         Path("edges.csv").unlink()
         for _ in range(3):
             _kill_at_random(["resume", kind], history, 0.04)
+
+
+LEVIES = """
+from moodgame import MoodModel
+
+class Levied(MoodModel):
+    def __init__(self, levy=0.0, bonus=0, **settings):
+        self.levy, self.bonus = levy, bonus
+        super().__init__(**{"agents": 6} | settings)
+
+    def interact(self):
+        super().interact()
+        self.charge(lambda strategy: self.levy * len(strategy.states))
+"""

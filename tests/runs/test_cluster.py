@@ -12,10 +12,10 @@ from pathlib import Path
 
 import psutil
 import pytest
-from distributed import Client
-from run_kinds import EDGES
+from distributed import Client, LocalCluster
+from run_kinds import EDGES, LEVIES
 
-from moodgame.errors import MoodgameError
+from moodgame import MoodgameError, MoodgameWarning, sweep
 from moodgame.runs import parallel
 from moodgame.runs.parallel import map_unordered
 from moodgame.runs.store import JobStore
@@ -157,6 +157,34 @@ def test_a_sweep_on_an_existing_cluster(cli, cluster, monkeypatch):
     scheduler.kill()
     with pytest.raises(MoodgameError, match="scheduler was lost"):
         next(results)
+
+
+def test_a_callers_client_runs_code_that_its_workers_lack(cluster, monkeypatch):
+    Path("levies.py").write_text(LEVIES)
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.delitem(sys.modules, "levies", raising=False)
+    own = {"model_class": __import__("levies").Levied, "measures": {"paid": lambda m: m.levy * 2}}
+    own |= {"replicates": 2, "agents": 8, "generations": 5, "seed": 1}
+    with Client(cluster[0], set_as_default=False) as client:
+        runs = sweep({"levy": [0, 0.01]}, "s", client=client, **own)
+        assert runs["paid"].tolist() == [0, 0, 0.02, 0.02]
+        assert runs.equals(sweep({"levy": [0, 0.01]}, "alone", **own))
+        client.run(lambda: sys.modules.update(moodgame=None))
+        with pytest.raises(MoodgameError, match="lacks moodgame"):
+            sweep({"levy": [0]}, "new", client=client, **own)
+    assert not Path("new").exists()
+
+
+def test_a_sweep_does_not_wait_for_ever_for_workers_that_are_gone(monkeypatch):
+    monkeypatch.setattr(parallel, "_CLUSTER_PATIENCE", 0.5)
+    empty = LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0")
+    with (
+        empty,
+        Client(empty, set_as_default=False) as client,
+        pytest.warns(MoodgameWarning, match="no workers"),
+        pytest.raises(MoodgameError, match="no Dask worker"),
+    ):
+        next(map_unordered(abs, [1], 1, client))
 
 
 def test_a_scheduler_that_is_not_there_leaves_no_folder(refused, monkeypatch):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from run_kinds import EDGES
+from run_kinds import EDGES, LEVIES
 from scipy import stats
 
 from moodgame import MoodgameError, MoodgameWarning, load_histories, load_sweep, sweep
@@ -146,6 +146,31 @@ def test_a_sweep_goes_on_from_anywhere_and_without_its_files(cli):
         assert "a.csv has changed" in cli(*stored, "--out", out).err
         assert load_sweep(out).equals(load_sweep("whole"))
     assert lines() == 12
+
+
+def test_a_model_of_ones_own_is_swept_and_never_swapped(cli, refused):
+    Path("levies.py").write_text(LEVIES)
+    model, rest = ("--model", "levies.py:Levied"), ("--workers", 1, "--out", "s")
+    rest += ("--measure", "bonus")
+    command = ("sweep", "--set", "levy=0,0.01", "--generations", 9, "--replicates", 1, *rest)
+    assert cli(*command, *model, "--param", "bonus=3").status == 0
+    stored = ("sweep", "--config", "s/sweep.json", *rest)
+    assert cli(*stored, *model, "--set", "levy=0,0.01,0.02").status == 0
+    assert load_sweep("s")[["levy", "bonus"]].to_numpy().tolist() == [[0, 3], [0.01, 3], [0.02, 3]]
+    assert lines() == 3
+    assert "--model" in refused(*stored)
+    assert "bonus=3" in refused(*stored, *model, "--param", "bonus=4")
+    assert "levy, bonus" in refused(*stored, *model, "--set", "levi=1")
+    Path("levies.py").write_text(LEVIES.replace("self.levy * ", "2 * self.levy * "))
+    assert "other code" in refused(*stored, *model)
+
+
+def test_new_settings_are_swept(cli):
+    vary = ("behaviours=(C,N),(C,N,P)", "population=agents,rare-mutation", "assortment=0,0.5")
+    small = ("--generations", 5, "--agents", 6, "--replicates", 1, "--workers", 1, "--out", "s")
+    assert cli("sweep", "--set", *vary, *small).status == 0
+    assert cli("sweep", "--config", "s/sweep.json", *small).status == 0
+    assert (load_sweep("s")["behaviours"].nunique(), lines()) == (2, 8)
 
 
 def test_a_record_cannot_name_a_file_outside_its_folder():

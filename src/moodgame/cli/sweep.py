@@ -7,12 +7,12 @@ import warnings
 from typing import Any
 
 from moodgame.cli import run
-from moodgame.cli.options import whole_number
-from moodgame.errors import MoodgameWarning, flag
+from moodgame.cli.options import model_from, whole_number
+from moodgame.errors import MoodgameError, MoodgameWarning, flag
 from moodgame.files import naming
 from moodgame.settings import Settings
 from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
-from moodgame.settings.config import SWEEP_OPTIONS, combine, stored_inputs
+from moodgame.settings.config import SWEEP_OPTIONS, combine, stored_inputs, stored_model
 from moodgame.settings.flags import given_flags
 
 _MOST_SHOWN = 40
@@ -58,17 +58,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     with naming("--set"):
-        args.set = args.set and parse_axes(args.set)
+        args.set = args.set and parse_axes(args.set, None)
     config, flags = run.config_from(args, SWEEP_OPTIONS), given_flags(args)
-    axes = args.set or {}
+    parameters, own = model_from(args), {}
+    recorded = stored_model(args.config)
+    if model_class := parameters.pop("model_class", None):
+        from moodgame.model.subclass import own_parameters, stored_arguments
+
+        own, parameters = own_parameters(model_class), stored_arguments(recorded, parameters)
+    if recorded and recorded["classes"][0] != getattr(model_class, "__name__", None):
+        name = recorded["classes"][0]
+        raise MoodgameError(f"{args.config}: it was made with {name}. Add --model FILE.py:{name}")
+    with naming("--set"):
+        axes = parse_axes(args.set or {}, own)
+    for name in axes.keys() & {text.partition("=")[0] for text in args.param}:
+        warnings.warn(
+            f"--param {name} is not used, since it is swept", MoodgameWarning, stacklevel=1
+        )
     for name in axes.keys() & flags.keys():
         warnings.warn(f"{flag(name)} is not used, since it is swept", MoodgameWarning, stacklevel=1)
 
     def settings_for(cell: dict[str, Any]) -> Settings:
         return combine(args.config, config, flags | cell)
 
-    settings_for({name: values[0] for name, values in axes.items()})  # Before the slow imports.
+    # Before the slow imports.
+    settings_for({n: values[0] for n, values in axes.items() if n in Settings.model_fields})
 
+    from moodgame.model.model import MoodModel
     from moodgame.runs.folder import SWEEP, folder_path, sweep_command
     from moodgame.runs.parallel import check_workers, default_workers
     from moodgame.runs.sweep import plan_sweep, run_sweep
@@ -82,6 +98,8 @@ def execute(args: argparse.Namespace) -> int:
     if args.workers is not None and args.scheduler is not None:
         warnings.warn("--workers has no effect on a cluster", MoodgameWarning, stacklevel=1)
     method = Method(
+        model_class or MoodModel,
+        parameters=parameters,
         measures={name: name for name in args.measure or ()},
         burn_in=args.burn_in or 0,
         keep_histories=bool(args.keep_histories),
@@ -99,7 +117,8 @@ def execute(args: argparse.Namespace) -> int:
         )
     except KeyboardInterrupt:
         if (folder / SWEEP).exists():
-            again = sweep_command(folder, *(["--measure", *args.measure] if args.measure else []))
+            code = ["--model", args.model] if args.model else []
+            again = sweep_command(folder, *code, *(f"--measure={n}" for n in args.measure or ()))
             print(f"Finished runs are kept. To go on: {again}", file=sys.stderr)
         raise
     if len(cells) <= _MOST_SHOWN:

@@ -18,11 +18,14 @@ from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
+from moodgame.model.model import MoodModel
+from moodgame.model.subclass import origin_of, parse_parameter
 from moodgame.runs.measures import measure_digest
 from moodgame.runs.sweep_inputs import Inputs
-from moodgame.runs.trial import Method, Row, Trial, trial_model
+from moodgame.runs.trial import Method, Row, Trial, own_model, trial_model
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
+from moodgame.settings.entries import PARSERS
 from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, READING, is_file
 from moodgame.settings.values import blaming
@@ -41,7 +44,7 @@ def replicate_seed(seed: int, replicate: int) -> int:
 def value_label(value: Any) -> Any:
     """A swept value in a table. Numbers and switches stay as they are."""
     if isinstance(value, list | tuple):
-        return " ".join(value) or "none"
+        return " ".join(map(shown, value)) or "none"
     return "none" if value is None else value
 
 
@@ -54,7 +57,9 @@ class NetworkFile(NamedTuple):
 class Cell(NamedTuple):
     settings: Settings  # Resolved, with the sweep's seed.
     files: dict[str, NetworkFile]
-    model: Any = None  # The user's own classes and parameters.
+    given: dict[str, Any]  # The settings that its models are made from.
+    parameters: dict[str, Any]  # Those of the user's own class.
+    model: Any  # What `origin_of` says of that class.
 
     @property
     def deciding(self) -> dict[str, Any]:
@@ -85,9 +90,9 @@ class Plan(NamedTuple):
 
     def trial(self, index: int) -> Trial:
         cell, replicate = self.cells[index // self.replicates], index % self.replicates
-        settings = cell.settings.model_dump() | {"seed": replicate_seed(self.seed, replicate)}
+        settings = cell.given | {"seed": replicate_seed(self.seed, replicate)}
         graphs = {name: file.arrays for name, file in cell.files.items()}
-        return Trial(settings, graphs, __version__, self.method)
+        return Trial(settings, graphs, __version__, self.method, cell.parameters)
 
 
 def make_plan(
@@ -103,18 +108,21 @@ def make_plan(
         raise MoodgameError(f"{option('replicates')}: must be at least 1, not {replicates}")
     if (size := replicates * math.prod(map(len, axes.values()))) > limits.SWEEP_RUNS:
         raise MoodgameError(f"{size:,} runs are past the limit of {limits.SWEEP_RUNS:,}")
+    own = [name for name in axes if name not in Settings.model_fields]
+    axes = axes | {n: [_parameter(method.model_class, n, v) for v in axes[n]] for n in own}
     grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    typed = [settings_for(values) for values in grid]
+    typed = [settings_for({n: v for n, v in cell.items() if n not in own}) for cell in grid]
     seed = next(s for s in (typed[0].seed, seed, fresh_seed()) if s is not None)
     spelt, stride = {}, len(typed)
     for name, values in axes.items():
         stride //= len(values)
-        spelt[name] = [getattr(typed[i * stride], name) for i in range(len(values))]
+        firsts = typed[: len(values) * stride : stride]
+        spelt[name] = values if name in own else [getattr(first, name) for first in firsts]
         _refuse_repeats(name, spelt[name])
     inputs = inputs or Inputs()
-    seeded = [settings.replace(seed=seed) for settings in typed]
-    cells = _resolved(seeded, list(axes), typed[0].named, inputs)
-    shared = cells[0].settings.model_dump(exclude=set(axes))
+    swept = [dict(zip(axes, values, strict=True)) for values in itertools.product(*spelt.values())]
+    cells = _resolved(typed, swept, seed, method, inputs)
+    shared = {name: value for name, value in cells[0].given.items() if name not in axes}
     if "agents" in shared:  # Left out, it follows each cell's graph.
         shared["agents"] = typed[0].agents
     shared |= {name: getattr(typed[0], name) for name in cells[0].files if name in shared}
@@ -127,6 +135,14 @@ def make_plan(
     plan = Plan(spelt, replicates, seed, shared, cells, method, {}, inputs)
     _check_measures(plan)
     return plan._replace(measures={n: measure_digest(how) for n, how in method.measures.items()})
+
+
+def _parameter(model_class: type[MoodModel], name: str, value: Any) -> Any:
+    value = parse_parameter(model_class, name, value)[1]
+    parts = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(part, int | float | str | None) and part == part for part in parts):
+        raise MoodgameError(f"{name}: a swept value is a number or text, not {quoted(value)}")
+    return value
 
 
 def _check_measures(plan: Plan) -> None:
@@ -156,14 +172,16 @@ def _refuse_repeats(name: str, values: list[Any]) -> None:
 
 
 def _resolved(
-    typed: list[Settings], swept: list[str], named: set[str], inputs: Inputs
+    typed: list[Settings], swept: list[dict[str, Any]], seed: int, method: Method, inputs: Inputs
 ) -> list[Cell]:
     read, cells, idle, noise = cache(_read), [], [], set()
     structures: dict[tuple[Any, ...], Structure] = {}
-    for given in typed:
+    for given, values in zip(typed, swept, strict=True):
+        own = {name: v for name, v in values.items() if name not in Settings.model_fields}
+        parameters, origin = {**method.parameters, **own}, None
         try:
-            settings = given.replace(**inputs.located(given))
-            game = game_of(settings)
+            written = given.model_dump(exclude_unset=True) | {"seed": seed}
+            settings = Settings(**written | inputs.located(given))
             files = {}
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
@@ -172,14 +190,23 @@ def _resolved(
                     )
             graphs = {name: file.graph for name, file in files.items()}
             key = tuple(getattr(settings, name) for name in _SPATIAL)
-            resolved, structure = resolve(settings, game, graphs, structures.get(key))
+            if method.model_class is MoodModel:
+                game = game_of(settings)
+                resolved, structure = resolve(settings, game, graphs, structures.get(key))
+                written = resolved.model_dump()
+            else:  # Only the class knows what it makes of them.
+                model = own_model(method.model_class, settings, parameters, graphs)
+                resolved, game, structure = model.settings, model.game, model.structure
+                origin = json.loads(json.dumps(origin_of(model)))
+                written |= resolved.model_dump(include=written.keys() & PARSERS.keys())
+                model.discard()
         except MoodgameError as error:
-            values = (f"{flag(n)[2:]}={shown(value_label(getattr(given, n)))}" for n in swept)
-            where = f" (in the cell {quoted(', '.join(values), 200)})" if swept else ""
+            labels = ", ".join(f"{flag(n)[2:]}={shown(value_label(v))}" for n, v in values.items())
+            where = f" (in the cell {quoted(labels, 200)})" if values else ""
             raise MoodgameError(f"{error}{where}") from None
         structures = {key: structure}  # Only the latest is kept: they can be large.
-        cells.append(Cell(resolved, files))
-        idle.append(set(ineffective(resolved, game, structure, named)))
+        cells.append(Cell(resolved, files, written, parameters, origin))
+        idle.append(set(ineffective(resolved, game, structure, typed[0].named)))
         noise.update(noisy(resolved, game, structure))
     warn(sorted(set.intersection(*idle) | noise))  # A setting that some cell uses is in order.
     return cells

@@ -14,6 +14,8 @@ from moodgame.analysis.replicates import cell_table
 from moodgame.errors import MoodgameError, MoodgameWarning, option
 from moodgame.files import naming, replacing
 from moodgame.game.game import Game
+from moodgame.model.model import MoodModel
+from moodgame.model.subclass import own_parameters, parse_parameter
 from moodgame.runs import sweep_report
 from moodgame.runs.folder import SWEEP, folder_path, lock_folder, refuse_taken
 from moodgame.runs.measures import Measure
@@ -25,7 +27,7 @@ from moodgame.runs.sweep_inputs import Inputs
 from moodgame.runs.tables import write_csv
 from moodgame.runs.trial import Method, Result, Row, run_trial
 from moodgame.settings import Settings, SettingsError
-from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
+from moodgame.settings.axes import DEFAULT_REPLICATES, axis_name, parse_axes
 from moodgame.settings.schema import spelt
 from moodgame.settings.values import switch, whole
 
@@ -41,6 +43,7 @@ def sweep(
     out: str | Path,
     *,
     replicates: int = DEFAULT_REPLICATES,
+    model_class: type[MoodModel] = MoodModel,
     burn_in: int = 0,
     measures: Mapping[str, Measure] | None = None,
     keep_histories: bool = False,
@@ -60,6 +63,7 @@ def sweep(
         vary: The values of each setting that is swept.
         out: The folder.
         replicates: Runs for each combination.
+        model_class: A subclass. Its own parameters are swept, or given by name, as settings are.
         burn_in: The generation from which `average_cooperation` and `average_score` are taken.
         measures: More columns, by name. Each is a function that takes the model at the end of a
             run and gives a number, or the name of an attribute or method of the model.
@@ -75,8 +79,13 @@ def sweep(
     Returns:
         A row for each run, as in `summary.csv`.
     """
+    if not (isinstance(model_class, type) and issubclass(model_class, MoodModel)):
+        raise MoodgameError("model_class: must be a subclass of MoodModel")
+    own = own_parameters(model_class)
     with naming("vary"):
-        axes = parse_axes(vary)
+        axes = parse_axes(vary, own)
+    theirs = [name for name in changes if axis_name(name, own) not in Settings.model_fields]
+    parameters = dict(parse_parameter(model_class, name, changes.pop(name)) for name in theirs)
     with naming(option("replicates")):
         replicates = whole(replicates)
     with naming(option("workers")):
@@ -90,7 +99,14 @@ def sweep(
     cluster = scheduler if client is None else client
     if workers != 1 and cluster is not None:
         warnings.warn("workers has no effect on a cluster", MoodgameWarning, stacklevel=2)
-    shared = (settings.changed() if settings else {}) | spelt(changes)
+    shared = settings.changed() if settings else {}
+    if settings and model_class is not MoodModel:  # A default that is written out binds the class.
+        shared = settings.model_dump(exclude_unset=True)
+    shared |= spelt(changes)
+    for name in axes.keys() & {*parameters, *spelt(changes)}:
+        warnings.warn(
+            f"{name} is swept, so its one value is not used", MoodgameWarning, stacklevel=2
+        )
 
     def settings_for(cell: dict[str, Any]) -> Settings:
         for name, value in (shared | cell).items():
@@ -100,6 +116,8 @@ def sweep(
 
     folder = folder_path(out)
     method = Method(
+        model_class,
+        parameters=parameters,
         measures={} if measures is None else measures,
         burn_in=burn_in,
         keep_histories=keep_histories,

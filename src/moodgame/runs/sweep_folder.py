@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn, Self
 from moodgame import __version__, limits
 from moodgame.errors import MoodgameError, flag, option, quoted
 from moodgame.files import naming
+from moodgame.model.subclass import difference
 from moodgame.runs.folder import SWEEP
 from moodgame.runs.plan import Plan, replicate_seed, value_label
 from moodgame.runs.record import expecting_sound, read_stored, write_stored
@@ -20,6 +21,7 @@ from moodgame.settings.flags import shown
 
 FORMAT = 2
 HISTORIES = "histories"
+_PLAIN: dict[str, Any] = {"classes": []}
 
 
 class StoredCell(NamedTuple):
@@ -81,6 +83,7 @@ class SweepFolder(NamedTuple):
             **{"replicates": plan.replicates, "set": plan.axes, "burn_in": method.burn_in},
             **{"keep_histories": method.keep_histories, "measures": plan.measures, "plot": plot},
             "files": (begun.files if begun else {}) | plan.inputs.copy_to(path),
+            **_shared_origin(plan),
             **{"settings": plan.shared, "cells": cells},
         }
         write_stored(path / SWEEP, content)
@@ -105,14 +108,16 @@ class SweepFolder(NamedTuple):
     def cells_in(self, plan: Plan) -> dict[int, StoredCell]:
         """Each stored cell, by its place in the plan. A plan that would lose any run is refused."""
         self._check_method(plan)
-        places = {json.dumps([c.deciding, c.model]): i for i, c in enumerate(plan.cells)}
+        places = {_key(c.deciding, c.model): i for i, c in enumerate(plan.cells)}
         found = {}
         for labels, cell in zip(itertools.product(*self.axes.values()), self.cells, strict=True):
             with naming(self.path / SWEEP):
                 # A setting that is newer than the folder takes its default.
                 old = Settings(**self.shared | cell.settings).model_dump()
-            if (place := places.get(json.dumps([old, cell.model]))) is None:
+            if (place := places.get(_key(old, cell.model))) is None:
                 self._refuse(self._difference(labels, old, cell.model, plan))
+            if other := difference(cell.model or _PLAIN, plan.cells[place].model or _PLAIN):
+                self._refuse(other)
             found[place] = cell
         return found
 
@@ -137,8 +142,15 @@ class SweepFolder(NamedTuple):
         def changes(new: Entry) -> list[str]:
             return [name for name, value in old.items() if value != new[name]]
 
-        new = min((cell.deciding for cell in plan.cells), key=lambda new: len(changes(new)))
-        swept = dict(zip(self.axes, labels, strict=True))
+        def other_model(cell: Any) -> str:
+            return difference(model or _PLAIN, cell.model or _PLAIN)
+
+        nearest = min(plan.cells, key=lambda c: len(changes(c.deciding)) + bool(other_model(c)))
+        new, swept = nearest.deciding, dict(zip(self.axes, labels, strict=True))
+        if other := other_model(nearest):
+            return other
+        if not changes(new):
+            return "other parameters"
         name = min(changes(new), key=lambda name: name in swept)
         if name in swept and swept[name] not in map(value_label, plan.axes.get(name, ())):
             typed = (f"{flag(n)[2:]}={','.join(map(shown, self.axes[n]))}" for n in self.axes)
@@ -184,11 +196,33 @@ class SweepFolder(NamedTuple):
         return [*self.axes, "replicate", "seed", *empty], rows
 
 
+def _key(settings: Entry, model: Any) -> str:
+    parameters = (model or {}).get("parameters", {})
+    # 1 and 1.0 are one value.
+    return repr(json.loads(json.dumps([settings, sorted(parameters.items())]), parse_int=_number))
+
+
+def _number(text: str) -> float | int:
+    return float(text) if len(text) < 16 else int(text)
+
+
 def _is_good(entry: Entry | None) -> bool:
     return entry is not None and not entry["error"]
 
 
+def _shared_origin(plan: Plan) -> dict[str, Any]:
+    """As a run's record has it, so that `--config` cannot repeat the sweep on another model."""
+    origin = plan.cells[0].model or _PLAIN
+    parameters = {
+        n: v for n, v in origin.get("parameters", {}).items() if n in plan.method.parameters
+    }
+    return {"classes": origin["classes"], "parameters": parameters}
+
+
 def _stored_cell(name: str, settings: Any, model: Any = None, numbered: Any = (0, 0)) -> StoredCell:
+    if model is not None:
+        model = model | {"classes": [*map(str, model["classes"])]}
+        model["parameters"], model["code"] = dict(model["parameters"]), dict(model["code"])
     if name.strip("0123456789abcdef"):  # It becomes a file's name.
         raise ValueError
     return StoredCell(name, dict(settings), model, (int(numbered[0]), int(numbered[1])))

@@ -1,6 +1,7 @@
 """One run of a sweep, and what is measured of it. It touches no file, so any worker can do it."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from moodgame import __version__
 from moodgame.analysis.outcome import Outcome
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.census import Census, is_recorded
 from moodgame.evolution.structure import build_structure
 from moodgame.model.model import MoodModel
+from moodgame.model.subclass import make_model
 from moodgame.runs import history
 from moodgame.runs.measures import Measure, measured
 from moodgame.settings import Settings
@@ -25,6 +27,7 @@ class Method(NamedTuple):
     measures: Mapping[str, Measure] = {}
     burn_in: int = 0
     keep_histories: bool = False
+    parameters: Mapping[str, Any] = {}  # The model class's own, where they are not swept.
 
 
 class Trial(NamedTuple):
@@ -32,7 +35,7 @@ class Trial(NamedTuple):
     graphs: dict[str, dict[str, np.ndarray]]  # Of network files, by the name of their setting.
     version: str
     method: Method = Method()
-    parameters: Mapping[str, Any] = {}  # The model class's own.
+    parameters: Mapping[str, Any] = {}  # All that the model class is given.
 
 
 class Row(NamedTuple):
@@ -83,9 +86,28 @@ class _TimeAverage:
         )
 
 
+def own_model(
+    model_class: type[MoodModel],
+    settings: Settings,
+    parameters: Mapping[str, Any],
+    graphs: dict[str, Graph],
+) -> MoodModel:
+    """Without network files, the class may choose its space. Warnings are left to the plan."""
+    structure = build_structure(settings, graphs) if graphs else None
+    try:
+        with warnings.catch_warnings(action="ignore", category=MoodgameWarning):
+            return make_model(model_class, settings, parameters, structure)
+    except MoodgameError:
+        raise
+    except Exception as error:
+        raise MoodgameError(f"{model_class.__name__}: {type(error).__name__}: {error}") from error
+
+
 def trial_model(trial: Trial) -> MoodModel:
     settings = Settings(**trial.settings)
     graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
+    if (model_class := trial.method.model_class) is not MoodModel:
+        return own_model(model_class, settings, trial.parameters, graphs)
     structure = build_structure(settings, graphs)
     # A measure may read the model's history.
     return MoodModel(settings, structure=structure, keep_history=bool(trial.method.measures))

@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, option, quoted
+from moodgame.errors import MoodgameError, folded, option, quoted
 from moodgame.files import naming
 from moodgame.settings.schema import setting_name
 
@@ -30,15 +30,18 @@ def split_values(text: str) -> list[str]:
     return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
 
 
-def parse_axes(given: Any) -> dict[str, list[Any]]:
-    """From texts `NAME=V1,V2`, or from a mapping of names to such values or to lists."""
+def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[Any]]:
+    """From texts `NAME=V1,V2`, or from a mapping of names to such values or to lists.
+
+    `own` are a model's own parameters. While they are not known, None lets any name pass.
+    """
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
         pairs = [_pair(text) for text in (given if isinstance(given, list | tuple) else [given])]
     axes: dict[str, list[Any]] = {}
     for key, values in pairs:
-        name = setting_name(str(key).strip())
+        name = axis_name(str(key).strip(), own)
         with naming(name.replace("_", "-")):
             if name in axes:
                 raise MoodgameError("it is given twice")
@@ -48,6 +51,19 @@ def parse_axes(given: Any) -> dict[str, list[Any]]:
                 )
             axes[name] = _values(name, values)
     return axes
+
+
+def axis_name(name: str, own: Collection[str] | None) -> str:
+    """A setting's name in Python, or else that of one of a model's `own` parameters."""
+    try:
+        return setting_name(name)
+    except MoodgameError as error:
+        if own is None or name in own:
+            return name
+        if found := [known for known in own if folded(known) == folded(name)]:
+            return found[0]
+        hint = own and f" The model's own parameters: {', '.join(own)}"
+        raise MoodgameError(f"{error}{hint or ''}") from None
 
 
 def _pair(text: Any) -> tuple[str, str]:

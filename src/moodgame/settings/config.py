@@ -6,6 +6,7 @@ import re
 import tomllib
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,12 @@ def _texts(value: Any) -> list[str]:
 # What a file may hold beside settings, since the commands take them as flags.
 _READERS: dict[str, Callable[[Any], Any]] = {
     **{"out": _text, "quiet": switch, "preset": _text},
-    **{"set": parse_axes, "replicates": whole, "workers": whole, "scheduler": _text},
+    **{
+        "set": partial(parse_axes, own=None),
+        "replicates": whole,
+        "workers": whole,
+        "scheduler": _text,
+    },
     **{"burn_in": whole, "keep_histories": switch, "plot": _texts},
 }
 OPTIONS, SWEEP_OPTIONS = ("out", "quiet", "preset"), tuple(_READERS)
@@ -103,6 +109,18 @@ def stored_inputs(path: str | Path | None) -> dict[str, Path]:
     try:
         files = json.loads(read_text(path, limits.NETWORK_FILE_BYTES))["files"]
         return {spec: Path(path).parent / copy for spec, copy in files.items()}
+    except (AttributeError, LookupError, TypeError, ValueError):
+        return {}
+
+
+def stored_model(path: str | Path | None) -> dict[str, Any]:
+    """If this is the record of a run or a sweep with classes of a user's own: their names."""
+    if path is None or Path(path).suffix != ".json":
+        return {}
+    try:
+        stored = json.loads(read_text(os.path.expanduser(path)))
+        parameters = dict(stored.get("parameters", {}))
+        return {"classes": [stored["classes"][0]], "parameters": parameters}
     except (AttributeError, LookupError, TypeError, ValueError):
         return {}
 
