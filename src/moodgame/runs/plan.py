@@ -181,7 +181,7 @@ def _resolved(
         parameters, origin = {**method.parameters, **own}, None
         try:
             written = given.model_dump(exclude_unset=True) | {"seed": seed}
-            settings = Settings(**written | inputs.located(given))
+            settings = type(given)(**written | inputs.located(given))
             files = {}
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
