@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +68,29 @@ def overrides(quick: bool) -> list[Row]:
         )
         rows.append(at_most(5, f"100 agents with `{stage}` overridden; compiled", own, plain, "µs"))
     return rows
+
+
+def rewiring(quick: bool) -> list[Row]:
+    """The same edges go and come back in turn, so that choosing them costs nothing."""
+    from moodgame import MoodModel
+
+    class Rewiring(MoodModel):
+        edges: Sequence[tuple[Any, Any]] = ()
+
+        def mutate(self) -> None:
+            super().mutate()
+            grid: Any = self.grid
+            change = grid.add_connection if self.generation % 2 else grid.remove_connection
+            for one, other in self.edges:
+                change(one, other)
+
+    times = []
+    for edits in (100, 0):
+        model: Any = Rewiring(network="small-world:n=10000", record_every=10**6, **COOPERATIVE)
+        chosen = model.random.sample([*model.grid.G.edges], edits)
+        model.edges = [(model.grid[a], model.grid[b]) for a, b in chosen]
+        times.append(generation_time(model, 50 if quick else 1000))
+    return [at_most(3, "10,000 nodes with 100 edits a generation; with none", *times, "µs")]
 
 
 if __name__ == "__main__":

@@ -4,15 +4,12 @@ import json
 import os
 import subprocess
 import sys
-import tarfile
-from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from harness import Row, at_most
+from harness import ROOT, Row, at_most, release_source
 
-RELEASE = "89d867b"
 # For each format: what stands before the edges, an edge, and what stands after them.
 FORMS = {
     "edge list": ("", "{} {}\n", ""),
@@ -47,21 +44,18 @@ def _read(path: Path, source: Path) -> list[float]:
 
 
 def reading(quick: bool) -> list[Row]:
-    edges, root, rows = 2_000 if quick else 1_000_000, Path(__file__).resolve().parent.parent, []
+    edges, rows, sources = 2_000 if quick else 1_000_000, [], (ROOT / "src", release_source())
     rng, nodes = np.random.default_rng(1), range(1, edges // 5 + 1)
     ends = rng.integers(1, len(nodes) + 1, (2, edges)).tolist()
     weights = (rng.integers(1, 100, edges) / 4).tolist()
     gml = "".join(f"node [ id {node} ]\n" for node in nodes)
     xml = "".join(f'<node id="{node}"/>\n' for node in nodes)
     with TemporaryDirectory() as name:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=root)
-        with tarfile.open(fileobj=BytesIO(archive)) as release:
-            release.extractall(name, filter="data")
         path = Path(name, "network.txt")
         for form, (head, edge, foot) in FORMS.items():
             head = head.format(count=len(nodes), edges=edges, gml=gml, xml=xml)
             path.write_text(head + "".join(map(edge.format, *ends, weights)) + foot)
-            (ours, found), (theirs, expected) = (_read(path, Path(f, "src")) for f in (root, name))
+            (ours, found), (theirs, expected) = (_read(path, source) for source in sources)
             if found != expected:
                 raise RuntimeError(f"{form}: {found} edges, and the release reads {expected}")
             rows.append(at_most(1, f"{edges:,} edges, {form}", ours, theirs, "s"))

@@ -51,6 +51,7 @@ def main() -> int:
         "release": engine.against_the_release,
         "overrides": engine.overrides,
         "variations": variations.variations,
+        "rewiring": engine.rewiring,
         "grid": spatial.grid,
         "network": spatial.network,
         "reading": networks.reading,

@@ -170,6 +170,16 @@ def _uniform(_: Any, stream: Any) -> Any:
     return types.float64(STREAM), generate
 
 
+def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
+    """A kernel with its first arguments, and the types of the others, to call at little cost.
+
+    Working out the type of a struct takes numba longer than a whole stage of 100 agents.
+    """
+    given = [argument for argument in arguments if not isinstance(argument, types.Type)]
+    signature = (*map(numba.typeof, given), *arguments[len(given) :])
+    return partial(kernel.compile(signature), *given)
+
+
 def address_of(stage: Any, *arguments: types.Type) -> int:
     """Compile a kernel that returns an integer, for `call` with arguments of just these types."""
     stage.compile(arguments)

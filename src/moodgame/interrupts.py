@@ -6,6 +6,7 @@ and out of a kernel, where an exception is lost or ends the process.
 
 import _signal  # `signal` is twenty times slower.
 import _thread
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -21,6 +22,7 @@ class _Signals:
     """Stands in for the handlers of the main thread, the only one that has any."""
 
     def __init__(self) -> None:
+        self.main_thread = threading.main_thread().ident
         self.holds = self.firm = 0
         self.handlers: dict[int, Callable[..., object]] = {}
         self.replaced: list[int] = []
@@ -94,7 +96,13 @@ _signals = _Signals()
 
 
 def _in_main_thread() -> bool:
-    return _thread.get_ident() == threading.main_thread().ident
+    return _thread.get_ident() == _signals.main_thread
+
+
+if hasattr(os, "register_at_fork"):  # The thread that forks is the child's main one.
+    os.register_at_fork(
+        after_in_child=lambda: setattr(_signals, "main_thread", _thread.get_ident())
+    )
 
 
 class _Hold:
@@ -102,14 +110,14 @@ class _Hold:
         self._firm = firm
 
     def __enter__(self) -> None:
-        if _in_main_thread():
+        if _thread.get_ident() == _signals.main_thread:
             if not _signals.holds:
                 _signals.take_over()
             _signals.firm += self._firm
             _signals.holds += 1
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if _in_main_thread():
+        if _thread.get_ident() == _signals.main_thread:
             _signals.firm -= self._firm
             if _signals.holds > 1:
                 _signals.holds -= 1

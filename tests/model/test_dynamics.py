@@ -191,7 +191,7 @@ def test_an_injection_is_noted_so_that_the_run_repeats():
             {"agents": 10**6, "partners": "all", "scoring": "played", "end_probability": 1},
             "scoring",
         ),
-        ({"grid": "4x4", "agents": 10}, "agents.*16 places"),
+        ({"grid": "4x4", "agents": 20}, "agents.*16 places"),
         ({"population": "replicator", "threshold": 0.2, "entry_share": 0.3}, "threshold.*1/9"),
         ({"grid": "1x1"}, "grid"),
         ({"grid": "4x4", "place": "trigger@9,9"}, "place.*9,9"),

@@ -9,7 +9,7 @@ import threading
 import mesa
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from moodgame import MoodAgent, MoodgameError, MoodModel, interrupts
@@ -65,6 +65,21 @@ class Grudging(MoodAgent):
             super().interpret(view, own_action, opponent_action)
 
 
+class Wandering(MoodModel):
+    """It changes the space before the games, which a look plays too, and after them."""
+
+    def pair(self):
+        agent = self.random.choice(self.agents.to_list())
+        if self.settings.grid:
+            agent.cell = self.grid.select_random_empty_cell()
+        if around := [*agent.cell.connections.values()]:
+            self.grid.remove_connection(agent.cell, self.random.choice(around))
+
+    def mutate(self):
+        super().mutate()
+        self.grid.add_connection(*self.random.sample(self.cells, 2))
+
+
 SHARED = {"mutation_rate": 0.1, "end_probability": 0.3, "seed": 3, "inject": "9:trigger=0.3"}
 MODELS = {
     "agents": (MoodModel, {"agents": 11}),
@@ -77,6 +92,8 @@ MODELS = {
     ),
     "played": (MoodModel, {"agents": 6, "scoring": "played"}),
     "restless": (Restless, {"agents": 8}),
+    "rewiring": (Wandering, {"network": "small-world:n=12"}),
+    "moving": (Wandering, {"grid": "4x4", "agents": 9}),
     "taxed": (Taxed, {"agents": 8}),
     "taxed replicator": (Taxed, {"population": "replicator"}),
     "own agents": (MoodModel, {"agents": 4, "agent_class": Grudging}),
@@ -119,6 +136,10 @@ DRIVES = [
 def state(model):
     own = {name: getattr(model, name, None) for name in ("tax", "takings", "calls")}
     agents = [(a.index, getattr(a, "wealth", 0), getattr(a, "grudges", 0)) for a in model.agents]
+    if model.graph:
+        agents += [
+            (a.label, [cell.coordinate for cell in a.cell.neighborhood]) for a in model.agents
+        ]
     strategies = [model.strategy_of(index) for index in range(len(model.scores))]
     numbers = model.payoffs().tolist(), model.rng.random(), model.random.random()
     return own, agents, strategies, numbers, model.generation, model.steps, model.time
@@ -135,7 +156,7 @@ def edit(model, step):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@settings(max_examples=12)
+@settings(max_examples=12, phases=[Phase.generate])
 @given(
     every=st.sampled_from([None, 1, 4]),
     actions=st.lists(

@@ -2,7 +2,7 @@
 
 import argparse
 
-from moodgame.cli.options import whole_number
+from moodgame.cli.options import add_model_options, model_from, whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="open the page in a browser (default: when started from a terminal)",
     )
+    add_model_options(parser)
 
 
 def execute(args: argparse.Namespace) -> None:
     from moodgame.server.launch import serve
 
-    serve(args.port, args.browser, folder=args.folder)
+    serve(args.port, args.browser, folder=args.folder, **model_from(args))

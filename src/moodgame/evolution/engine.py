@@ -3,6 +3,7 @@
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.random import Generator
 
 from moodgame import interrupts
 from moodgame.errors import MoodgameError
+from moodgame.evolution.generator import state_keeper
+from moodgame.evolution.habitat import Layout
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.population import Games, Mutator
 from moodgame.evolution.resolving import check_rounds, first_shares, population_class
@@ -34,6 +37,7 @@ class _State(NamedTuple):
     members: np.ndarray
     weights: np.ndarray
     names: int  # How many the pool has. A dictionary keeps its order.
+    layout: Layout
 
 
 class Engine:
@@ -44,10 +48,12 @@ class Engine:
     ) -> None:
         self.game, self.structure = game, structure
         self.rng = np.random.default_rng(settings.seed) if rng is None else rng
+        self.rng_state, self._set_rng_state = state_keeper(self.rng)
         self._settings, self._injections = settings, _by_generation(settings, game)
         self._due = sorted(self._injections)
         self.generation = 0
         self.changes = 0  # Counts the times that the population or its scores were touched.
+        self.exposed = False  # Whether a user has had the chance to spoil a score.
         self._begun: _State | None = None
         self._previewed: tuple[int, Any, Any] | None = None
         self._pace = Pace()
@@ -86,6 +92,7 @@ class Engine:
     def interact(self) -> None:
         self.changes += 1
         population = self.population
+        population.prepare()
         if self._settings.scoring == "exact":
             population.interact()
         else:
@@ -106,13 +113,14 @@ class Engine:
         if interact is None and self._settings.scoring != "exact":
             interact = self.interact
 
-        def rescore() -> None:
-            assert interact is not None
-            interact()
+        if interact or self.exposed:
+            self.exposed = False
             population.check_payoffs()
+        population.reproduce(partial(self._rescore, interact) if interact else None)
 
-        population.check_payoffs()
-        population.reproduce(rescore if interact else None)
+    def _rescore(self, interact: Callable[[], None]) -> None:
+        interact()
+        self.population.check_payoffs()
 
     def mutate(self, mutator: Mutator | None = None) -> None:
         self.changes += 1
@@ -153,12 +161,14 @@ class Engine:
         population = self.population
         weights = population.weights if population.individuals else population.weights.copy()
         names = len(population.pool.names)
-        return _State(self.rng.bit_generator.state, population.members.copy(), weights, names)
+        rng, layout = self.rng_state(), population.habitat.layout()
+        return _State(rng, population.members.copy(), weights, names, layout)
 
     def _return_to(self, state: _State) -> None:
         population = self.population
         self.changes += 1
-        self.rng.bit_generator.state = state.rng
+        self._set_rng_state(state.rng)
+        population.habitat.return_to(state.layout)
         same = np.array_equal(population.members, state.members)
         if not (same and np.array_equal(population.weights, state.weights)):
             population.fill(state.members, state.weights)
@@ -173,6 +183,7 @@ class Engine:
         `arrived` is called whenever the generation has changed, before any signal is let through.
         """
         self.population.clear_costs()
+        self.population.prepare()
         while self.generation < until:
             due = bisect_right(self._due, self.generation)
             stop = min(until, self._due[due]) if due < len(self._due) else until
@@ -209,18 +220,19 @@ class Engine:
         `play` replaces `pair` and `interact`. The population's scores are scratch between steps.
         """
         with interrupts.deferring:
-            before, state = self.rng.bit_generator.state, self._state() if play else None
+            before, state = self.rng_state(), self._state() if play else None
             self.population.clear_costs()
+            self.population.prepare()
             try:
                 if play:
                     play()
                 else:
                     self.pair()
                     self.interact()
-                    self._previewed = self.changes, before, self.rng.bit_generator.state
+                    self._previewed = self.changes, before, self.rng_state()
             finally:
                 with interrupts.uninterrupted:
-                    self.rng.bit_generator.state = before
+                    self._set_rng_state(before)
                     if state:
                         self._return_to(state)
 
@@ -229,9 +241,9 @@ class Engine:
         if self._previewed is None:
             return False
         (changes, before, after), self._previewed = self._previewed, None
-        if changes != self.changes or before != self.rng.bit_generator.state:
+        if changes != self.changes or before != self.rng_state():
             return False
-        self.rng.bit_generator.state = after
+        self._set_rng_state(after)
         return True
 
     # Saving.

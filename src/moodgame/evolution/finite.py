@@ -10,30 +10,24 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from moodgame import limits
-from moodgame.compiled import address_of
+from moodgame.compiled import address_of, bound
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution import finite_kernel as kernels
 from moodgame.evolution import meeting_kernel
+from moodgame.evolution.habitat import Layout
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.population import Games, Mutator, Population
 from moodgame.evolution.structure import Structure, placements
 from moodgame.game.game import Game
 from moodgame.settings import Settings
 from moodgame.settings.kinds import UPDATES
-from moodgame.space.adjacency import weighted_degrees
-from moodgame.space.graph import Graph
+from moodgame.settings.values import blaming
+from moodgame.space.adjacency import Adjacency, weighted_degrees
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label
 
 _MANY = 2_000  # One at a time, a generation of more agents can take seconds.
 _ROUNDING = 1e-13  # Of the largest payoff in the game.
-
-
-def _links(graph: Graph | None, direction: str) -> kernels.Links:
-    if graph is None:
-        return np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
-    starts, nodes, weights = graph.adjacency(direction)
-    return starts, nodes, weights
 
 
 class Finite(Population):
@@ -55,24 +49,39 @@ class Finite(Population):
             self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
             (self._one_at_a_time, settings.offspring == "even", rounding, *self._choose_kernels()),
         )
-        self._opponents = _links(structure.playing, "both")
-        sources, heirs = (_links(structure.reproducing, side) for side in ("in", "out"))
-        kernels.link(self.struct, self._opponents, sources, heirs)
-        self._seat_at_random()
+        # `evolve` has compiled these already.
+        self._pair, self._reproduce, self._mutate, self._interact = (
+            bound(stage, self.struct)
+            for stage in (kernels.pair, kernels.reproduce, kernels.mutate, self._play)
+        )
+        self._next_mutant = bound(kernels.next_mutant, self.struct, numba.int64)
+        self._linked: Layout | None = None
+
+    def prepare(self) -> None:
+        """Let the kernels know who neighbours whom now."""
+        if (layout := self.habitat.layout()) is self._linked:
+            return
+        (playing, reproducing), links = layout.structure, self.habitat.links
+        self._opponents = links(playing, "both")
+        same = reproducing is playing and not (playing and playing.directed)
+        self._sources = self._opponents if same else links(reproducing, "in")
+        heirs = self._opponents if same else links(reproducing, "out")
+        kernels.link(self.struct, self._opponents, self._sources, heirs)
+        if playing or self._linked is None:
+            self._seat_at_random()
+        self._linked = layout
 
     def _choose_kernels(self) -> tuple[int, int, int]:
         """Only those that this run needs are compiled, and now, while Ctrl-C is not held back."""
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
-        self._interact, rescore = (
-            getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay")
-        )
+        self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
         rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
         mixed = self.structure.reproducing is None and not self._one_at_a_time
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
         finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
         kernels.evolve.compile((finite, whole, switch))
         return (
-            address_of(self._interact, finite),
+            address_of(self._play, finite),
             address_of(rescore, finite, whole, whole) if self._one_at_a_time else 0,
             address_of(self._update, finite, whole, switch, switch),
         )
@@ -97,8 +106,12 @@ class Finite(Population):
             name = label([*shares][counts.argmin()], self.game)
             warnings.warn(f"the share of {name} comes to no agent", MoodgameWarning, stacklevel=2)
         self.members[:] = self.rng.permutation(genotypes.repeat(counts))
-        for strategy, nodes in placements(self.settings, self.structure, self.game):
-            self.members[nodes] = self.pool.add(strategy)
+        placed = placements(self.settings, self.structure, self.game)
+        with blaming("place"):
+            self.habitat.settle([node for _, nodes in placed for node in nodes], self.rng)
+        for strategy, nodes in placed:
+            self.members[[*map(self.habitat.agent_at, nodes)]] = self.pool.add(strategy)
+        self.prepare()
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
         if members.shape != self.members.shape:
@@ -120,7 +133,7 @@ class Finite(Population):
         if own:
             counts = np.bincount(seats, minlength=len(self.members))
         elif self.structure.playing:
-            counts = weighted_degrees(self.structure.playing.adjacency("both"))
+            counts = weighted_degrees(Adjacency(*self._opponents))
         else:
             counts = np.array(self.count_games(self.settings, self.structure)[1])
         self.game_counts[:] = counts + self.dynamics.self_play
@@ -154,7 +167,7 @@ class Finite(Population):
         self._checked(index)
         if self.structure.reproducing is None:
             return np.delete(np.arange(len(self.members)), index)
-        starts, nodes, _ = self.structure.reproducing.adjacency("in")
+        starts, nodes, _ = self._sources
         return nodes[starts[index] : starts[index + 1]].copy()
 
     def games(self) -> Games:
@@ -205,16 +218,17 @@ class Finite(Population):
     def pair(self) -> None:
         if self._own_seats:
             self._seat_at_random()
-        kernels.pair(self.struct)
+        self._pair()
 
     def interact(self) -> None:
-        self._interact(self.struct)
+        self._interact()
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        deaths = kernels.count_deaths(self.struct)
         if not self._one_at_a_time:
-            self._update(self.struct, deaths, False, True)
-        elif rescore is None:
+            self._reproduce()
+            return
+        deaths = kernels.count_deaths(self.struct)
+        if rescore is None:
             for number, events in enumerate(self._pace.slices(deaths)):
                 self._update(self.struct, events, True, number == 0)
         else:
@@ -237,12 +251,12 @@ class Finite(Population):
 
     def mutate(self, mutator: Mutator | None) -> None:
         if mutator is None:
-            kernels.mutate(self.struct)
+            self._mutate()
             return
-        at = kernels.next_mutant(self.struct, -1)
+        at = self._next_mutant(-1)
         while at < len(self.members):
             self.members[at] = self.custom_mutant(self.members[at], mutator)
-            at = kernels.next_mutant(self.struct, at)
+            at = self._next_mutant(at)
 
     def evolve(self, generations: int, played: bool) -> None:
         if self._own_seats:  # Left by an override of `pair` that has since been removed.

@@ -101,6 +101,11 @@ def count_deaths(finite: Struct) -> int:
 
 
 @kernel
+def reproduce(finite: Struct) -> None:
+    call(finite.update, finite, count_deaths(finite), finite.one_at_a_time, True)
+
+
+@kernel
 def all_below(indices: np.ndarray, size: int) -> bool:
     outside = np.int64(0)
     for index in indices:
@@ -130,7 +135,7 @@ def evolve(finite: Struct, generations: int, played: bool) -> None:
         if generation or not played:
             pair(finite)
             call(finite.interact, finite)
-        call(finite.update, finite, count_deaths(finite), finite.one_at_a_time, True)
+        reproduce(finite)
         mutate(finite)
         tidy(finite.scorer.pool, finite.members)
         finite.clock[0] += 1

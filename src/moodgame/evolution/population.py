@@ -4,14 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
+import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.compiled import Struct, stream_of
+from moodgame.compiled import Struct, bound, stream_of
 from moodgame.errors import MoodgameError, option
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, weighted_mean
+from moodgame.evolution.habitat import Habitat
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
 from moodgame.scoring.classes import CLASSES
@@ -44,6 +46,8 @@ class Population(ABC):
     scores: np.ndarray
     game_counts: np.ndarray  # Zero for a member that has nobody to play.
     costs: np.ndarray
+    _checker: tuple[Struct, Callable[[int], float]] | None = None
+    _charged = False
     divisible = False  # Whether a generation may take so long that it must be done in parts.
 
     def __init__(
@@ -72,6 +76,7 @@ class Population(ABC):
             assortment=settings.assortment,
             state_cost=settings.state_cost,
         )
+        self.habitat = Habitat(structure, settings.agents or 0)
         self._stream = stream_of(rng)
         self._classifier = Classifier(settings.end_probability, game)
         self._scale = game.scale(settings.mistake_rate)
@@ -126,6 +131,9 @@ class Population(ABC):
     def games(self) -> Games:
         """This generation's games."""
 
+    def prepare(self) -> None:  # noqa: B027
+        """Take in any change to the habitat. It comes before games, never amid reproduction."""
+
     def sample_games(self, most: int) -> Games:
         """Games, weighted for the first player alone, that stand for all of this generation's.
 
@@ -170,6 +178,7 @@ class Population(ABC):
             genotypes = self.members.tolist()
             known = {genotype: cost(self.pool.strategy(genotype)) for genotype in set(genotypes)}
             cost = [known[genotype] for genotype in genotypes]
+        self._charged = True
         try:
             self.costs += cost
         except (TypeError, ValueError):
@@ -178,7 +187,10 @@ class Population(ABC):
             ) from None
 
     def clear_costs(self) -> None:
-        self.costs.fill(0.0)
+        if self._charged:
+            # All of it, also where the members are fewer by now.
+            (self.costs if self.costs.base is None else self.costs.base).fill(0.0)
+            self._charged = False
 
     def payoffs(self, scores: np.ndarray) -> np.ndarray:
         """The plain twin of `dynamics_kernel.settle_payoffs`."""
@@ -186,10 +198,13 @@ class Population(ABC):
         return earned - self.costs - self.dynamics.state_cost * self.pool.sizes(self.members)
 
     def check_payoffs(self) -> None:
-        lowest = lowest_payoff(self.struct, len(self.members))
+        if self._checker is None or self._checker[0] is not self.struct:
+            self._checker = self.struct, bound(lowest_payoff, self.struct, numba.int64)
+        lowest = self._checker[1](len(self.members))
         if lowest != lowest:
             raise MoodgameError("an override left a score or a cost that is not a finite number")
-        check_fitness(self.settings, lowest)
+        if lowest < 0:
+            check_fitness(self.settings, lowest)
 
     def custom_mutant(self, genotype: int, mutator: Mutator) -> int:
         child = mutator(self.pool.strategy(genotype))

@@ -38,7 +38,8 @@ class Replicator(Population):
         s, count = self.settings, len(members)
         # After a cull there are at most 1 / threshold members, and one more is let in at a time.
         room = count + 2 + (int(1 / s.threshold) if s.mutation_rate else 0)
-        genotypes, (scores, shares, costs) = np.zeros(room, np.int64), np.zeros((3, room))
+        genotypes = np.zeros(room, np.int64)
+        scores, shares, costs = np.zeros(room), np.zeros(room), np.zeros(room)
         genotypes[:count], shares[:count] = members, weights
         self._arrays, self._count = (genotypes, scores, shares, costs), np.array([count])
         own = self._count, s.entry_share, s.entry_from == "parent", s.threshold
@@ -50,9 +51,6 @@ class Replicator(Population):
         (members, scores, shares, costs), used = self._arrays, slice(self._count[0])
         self.members, self.scores, self.costs = members[used], scores[used], costs[used]
         self.weights = self.game_counts = shares[used]
-
-    def clear_costs(self) -> None:
-        self._arrays[-1].fill(0.0)
 
     def games(self) -> Games:
         players = np.column_stack(np.triu_indices(len(self.members)))

@@ -18,6 +18,7 @@ class Snapshot(NamedTuple):
     ends: np.ndarray
     members: np.ndarray  # Indices among the genomes.
     weights: np.ndarray
+    habitat: dict[str, np.ndarray] | None = None  # Places and edges that the settings do not give.
     model: dict[str, Any] | None = None  # What a Mesa model adds, as JSON could hold it.
     eras: dict[str, Any] | None = None  # What a run folder adds. Format 1 has none.
 
@@ -34,6 +35,7 @@ def take_snapshot(population: Population, rng: dict[str, Any]) -> Snapshot:
         np.append(ends, ends[-1] + np.cumsum([*map(len, pool.names)], dtype=np.int64)),
         members,
         population.weights.copy(),
+        population.habitat.to_arrays(),
     )
 
 
@@ -53,7 +55,9 @@ def restore_snapshot(population: Population, saved: Snapshot, names: dict[Genome
         sound = members.shape == weights.shape == (len(weights),) and members.min() >= 0
         if not (sound and np.all(np.isfinite(weights) & (weights > 0)) and saved.generation >= 0):
             raise ValueError
+        layout = population.habitat.from_arrays(saved.habitat or {})
         population.fill(np.array(genotypes)[members], weights)
-    except (ValueError, IndexError, TypeError):
+    except (ValueError, LookupError, TypeError):
         raise MoodgameError("the population in it is damaged, or is another run's") from None
+    population.habitat.return_to(layout)
     population.clock[0], pool.names = saved.generation, names

@@ -129,15 +129,16 @@ def count_agents(settings: Settings, structure: Structure) -> int:
     if graph is None:
         return settings.agents or defaults.AGENTS
     name = "grid" if graph.grid else "network"
-    if settings.agents not in (None, graph.size):
+    agents = settings.agents or graph.size
+    if agents > graph.size or (agents < graph.size and not graph.grid):
         raise SettingsError(
-            "agents", f"the {name} has {graph.size:,} places, not {settings.agents:,}. Leave it out"
+            "agents", f"the {name} has {graph.size:,} places, not {agents:,}. Leave it out"
         )
     if graph.size < 2:
         raise SettingsError(name, "a population needs at least 2 places")
     if structure.playing is not None and not (graph.edge_count or settings.self_play):
         raise SettingsError(name, f"{quoted(settings.network)} has no edges, so nobody would play")
-    return graph.size
+    return agents
 
 
 def placements(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import mesa
 import numpy as np
+from mesa.discrete_space.cell_agent import BasicMovement
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import Game
@@ -28,8 +29,8 @@ class View(NamedTuple):
     opponent_choices: dict[str, int]  # and in the opponent's.
 
 
-class MoodAgent(mesa.Agent):
-    """A player. It keeps its place for the whole run: a birth replaces its strategy.
+class MoodAgent(mesa.Agent, BasicMovement):
+    """A player. It lives for the whole run: a birth replaces its strategy.
 
     With `scoring="agents"`, or if a subclass overrides `begin`, `mood`, `act` or `interpret`,
     every round of every game goes through those. Otherwise Eq. 1 gives what they would earn.
@@ -73,13 +74,24 @@ class MoodAgent(mesa.Agent):
 
     @property
     def cell(self) -> "Cell | None":
-        """Its cell of the model's Mesa space, or None in a well-mixed population."""
-        return self.model.cells[self.index] if self.model.graph else None
+        """Its cell of the model's Mesa space, or None in a well-mixed population.
+
+        On a grid with empty cells it can be set to one of those.
+        """
+        return self.model.cells[self._node] if self.model.graph else None
+
+    @cell.setter
+    def cell(self, cell: "Cell") -> None:
+        self.model._view().move(self, cell)
+
+    @property
+    def _node(self) -> int:
+        return self.model.population.habitat.place_of(self.index)
 
     @property
     def label(self) -> str:
         """Its node's label, or else its index."""
-        return self.model.graph.labels[self.index] if self.model.graph else str(self.index)
+        return self.model.graph.labels[self._node] if self.model.graph else str(self.index)
 
     def begin(self) -> None:
         """Start a game."""

@@ -1,8 +1,7 @@
 """Taking a model from one generation to the next: whole, or not at all."""
 
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from random import Random
 from time import perf_counter
 from typing import Any
@@ -44,6 +43,7 @@ class Driver:
         self.recharging = False  # Whether the next cost replaces those before it.
         self._running = False
         self._slow = True
+        self._by_agents = engine.settings.scoring == "agents"
 
     @property
     def agents(self) -> Sequence[MoodAgent]:
@@ -63,10 +63,12 @@ class Driver:
         return self.model.agent_class is not MoodAgent and self.agents_override(*PLAYING)
 
     def agents_play(self) -> bool:
-        return self.engine.settings.scoring == "agents" or self.agents_play_their_own_way()
+        own = self.model.agent_class is not MoodAgent and self.agents_override(*PLAYING)
+        return own or self._by_agents
 
     def own_scores(self) -> bool:
-        return self.overrides("interact") or self.agents_play()
+        own = getattr(self.model.interact, "__func__", None) not in _BUILT_IN
+        return own or self.agents_play()
 
     def own_games(self) -> bool:
         return self.overrides("pair") or self.own_scores()
@@ -100,12 +102,14 @@ class Driver:
             self.engine.evolve(stop, self._arrive_compiled)
             self.recorder.flush()
         else:
-            model._step_alone()
-            while self.engine.generation < stop and not self.stopped and not self.engine_alone():
+            steps = 1 if self.engine_alone() else stop - self.engine.generation
+            for _ in range(steps):
+                model._step_alone()
+                interrupts.deliver()
+                if self.stopped or self.engine.generation >= stop:
+                    return
                 if not model._only_steps_are_scheduled():
                     return
-                interrupts.deliver()
-                model._step_alone()
 
     def _arrive_compiled(self) -> None:
         self.model._show_time(self.engine.generation)
@@ -132,32 +136,38 @@ class Driver:
         if engine.generation == generation:
             engine.undo()
             raise MoodgameError("a subclass's step() must call super().step()")
-        self.recorder.flush()
+        if self.recorder.busy:
+            self.recorder.flush()
 
-    @contextmanager
-    def generation(self) -> Iterator[None]:
-        """What goes round the four stages."""
-        model, engine = self.model, self.engine
+    # `with driver:` goes round the four stages.
+
+    def __enter__(self) -> None:
         if self.stepping:
             raise MoodgameError("a stage of the step cannot itself step the model")
-        self.recorder.open()
-        if (edited := self.looks.edited()) is not None:
-            writing_after(model.interact, model, edited)
-        engine.begin()
-        engine.population.clear_costs()
+        if self.recorder.busy:
+            self.recorder.open()
+        if self.looks.given and (edited := self.looks.edited()) is not None:
+            writing_after(self.model.interact, self.model, edited)
+        self.engine.begin()
+        self.engine.population.clear_costs()
+        self.engine.population.prepare()
         self.stepping, self.recharging = True, False
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        model = self.model
         try:
-            yield
+            if failure:
+                return
             if model.agent_class.step is not _AGENT_METHODS["step"]:
                 model.agents.do("step")
         finally:
             self.stepping = False
         with interrupts.uninterrupted:
-            engine.advance()
-            self.looks.forget()
-            self.recorder.arrive(stepped=not self._running)
+            self.engine.advance()
+            self.looks.given = None
+            self.recorder.arrive(not self._running)
         # A subclass with a collector of its own may be about to collect.
-        if model.datacollector is self.recorder.collector:
+        if self.recorder.busy and model.datacollector is self.recorder.collector:
             self.recorder.flush()
 
     # All that a user's code can change, outside the engine.

@@ -23,8 +23,8 @@ class Looks:
         self._own: list[Frozen] = []  # The attributes of the model, and of its agents.
         self._census: Census | None = None
         # The scores that were handed out, and a copy that shows whether they were written to.
-        self._given: tuple[np.ndarray, np.ndarray] | None = None
-        self.pinned = False  # While nothing can change, the look is not checked.
+        self.given: tuple[np.ndarray, np.ndarray] | None = None
+        self.pinned: Census | None = None  # While a row is collected, the look is not checked.
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_key": None, "_own": []}
@@ -37,7 +37,7 @@ class Looks:
         if self.pinned or self._driver.stepping:
             return
         model, engine, own = self._model, self._driver.engine, self._driver.own_games()
-        key = (engine.rng.bit_generator.state, own, own and model.random.getstate())
+        key = (engine.rng_state(), own, own and model.random.getstate())
         if self._key == (engine.changes, *key) and all(
             Frozen.same_as(*pair) for pair in zip(self._own, self._freeze(agents), strict=False)
         ):
@@ -46,7 +46,7 @@ class Looks:
             self._key, self._census = None, None
             self._own = [*self._freeze(True)] if own else []
             if self.edited() is None:
-                self._given = None
+                self.given = None
             engine.preview(self._play_on_copies if own else None)
             self._key = engine.changes, *key
 
@@ -72,12 +72,13 @@ class Looks:
     def scores(self, agents: bool = True) -> np.ndarray:
         scores = self._driver.engine.population.scores
         if self._driver.stepping:
+            self._driver.engine.exposed = True
             return scores
         self.refresh(agents)
-        if self._given is None:
+        if self.given is None:
             scores = self._driver.engine.population.scores
-            self._given = scores.copy(), scores.copy()
-        return self._given[0]
+            self.given = scores.copy(), scores.copy()
+        return self.given[0]
 
     def census(self) -> Census:
         self.refresh()
@@ -93,12 +94,12 @@ class Looks:
 
     def edited(self) -> np.ndarray | None:
         """Scores that were written between two steps. They stand in for the next step's own."""
-        if self._given is None or self._driver.stepping or np.array_equal(*self._given):
+        if self.given is None or self._driver.stepping or np.array_equal(*self.given):
             return None
-        return self._given[0]
+        return self.given[0]
 
     def forget(self) -> None:
-        self._given = None
+        self.given = None
 
 
 def writing_after(stage: Callable[[], None], model: Any, scores: np.ndarray) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import mesa
+from mesa.discrete_space import Cell, DiscreteSpace
 
 from moodgame import interrupts
 
@@ -56,11 +57,12 @@ class SteppedModel(mesa.Model):
 
     def _step_alone(self) -> None:
         """One step where nothing else is scheduled, without the cost of Mesa's events."""
-        self._show_time(self.generation + 1)
+        self._show_time(self.steps + 1)
         try:
             self._take_step(self._user_step)
         finally:
-            self._mend_clock()
+            if self.steps != self.generation:
+                self._set_clock()
 
     @property
     def _step_method(self) -> Any:
@@ -73,7 +75,9 @@ class SteppedModel(mesa.Model):
         """Whether nothing would notice if the clock jumped."""
         if len(self._event_list._events) > 1:
             self._event_list.compact()
-        return len(self._event_list._events) == 1 and not any(self.subscribers.values())
+            if len(self._event_list._events) > 1:
+                return False
+        return not (self.subscribers and any(self.subscribers.values()))
 
     def _show_time(self, generation: int) -> None:
         """Only where steps alone are scheduled."""
@@ -152,3 +156,12 @@ class SteppedModel(mesa.Model):
 def collected_times(collector: mesa.DataCollector) -> list[float]:
     """The model's time at each row."""
     return collector._collection_steps
+
+
+def forget_neighbourhoods(cell: Cell) -> None:
+    """After a change to connections. All cells share one cache."""
+    cell._clear_cache()
+
+
+def property_layers(space: DiscreteSpace) -> list[Any]:
+    return [*getattr(space, "_mesa_property_layers", {}).values()]

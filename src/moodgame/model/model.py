@@ -25,7 +25,7 @@ from moodgame.model.arguments import Seed, seed_from, take_arguments, warn_of_un
 from moodgame.model.driver import Driver, built_in
 from moodgame.model.mesa_adapter import SteppedModel
 from moodgame.model.recorder import follows_copies
-from moodgame.model.space import to_mesa
+from moodgame.model.space import Extras, SpaceView
 from moodgame.settings import Settings
 from moodgame.settings.entries import Injection, strategy_text
 from moodgame.space.graph import Graph
@@ -87,11 +87,11 @@ class MoodModel(SteppedModel):
         self.game: Game = game
         self.population: Population = self._engine.population
         self.structure: Structure = structure
-        self.graph: Graph | None = structure.graph
+        self.graph: Graph | None = structure.graph  # As it was at the start.
         self.agent_class = agent_class
         self.datacollector = self._driver.recorder.collector
         self.observers: list[Callable[[Any], object]] = []
-        self._space: tuple[DiscreteSpace, list[Cell]] | None = None
+        self._space: SpaceView | Extras | None = None
         self._agent_rows: list[MoodAgent] | None = None
         self._driver.standard = frozenset(vars(self).keys() - of_subclass)
         if scenario is not None:  # Mesa lets a scenario serve one model only.
@@ -109,7 +109,7 @@ class MoodModel(SteppedModel):
     @built_in
     def step(self) -> None:
         """One generation."""
-        with self._driver.generation():
+        with self._driver:
             self.pair()
             self.interact()
             self.reproduce()
@@ -126,6 +126,7 @@ class MoodModel(SteppedModel):
         if not self._driver.agents_play():
             self._engine.interact()
             return
+        self.population.prepare()
         games, agents = self.population.games(), self._driver.agents
         check_rounds(self.settings, len(games.players))
         rounds = views(self.game, self.rng)
@@ -295,25 +296,26 @@ class MoodModel(SteppedModel):
 
     def neighbours(self, index: int) -> np.ndarray:
         """The indices of the agents whose offspring may replace agent `index`."""
+        if not self._driver.stepping:
+            self.population.prepare()
         return self._finite("nobody has neighbours").neighbours(index)
 
     @property
     def grid(self) -> DiscreteSpace | None:
         """The Mesa grid or network on which the agents stand, or None."""
-        return self._mesa_space()[0] if self.graph else None
+        return self._view().space if self.graph else None
 
     @property
     def cells(self) -> list[Cell]:
-        return self._mesa_space()[1] if self.graph else []
+        return self._view().cells if self.graph else []
 
-    def _mesa_space(self) -> tuple[DiscreteSpace, list[Cell]]:
+    def _view(self) -> SpaceView:
         # Made on demand: a million Mesa cells take far more memory than the run itself.
-        if self._space is None:
-            assert self.graph is not None
-            space, cells = to_mesa(self.graph, self.random)
-            for cell, agent in zip(cells, self._driver.agents, strict=True):
-                cell.add_agent(agent)
-            self._space = space, cells
+        if self.graph is None:
+            raise MoodgameError("a well-mixed population has no cells")
+        if not isinstance(self._space, SpaceView):
+            extras, self._space = self._space, SpaceView(self, self.graph, self._driver.agents)
+            self._space.take_extras(extras or ([], {}))
         return self._space
 
     # Changing the population.
@@ -336,6 +338,7 @@ class MoodModel(SteppedModel):
         if self._driver.recharging:
             self._driver.recharging = False
             self.population.clear_costs()
+        self._engine.exposed = True
         self.population.charge(cost)
 
     def set_strategy(self, index: int, strategy: StrategyLike) -> None:
@@ -414,7 +417,9 @@ class MoodModel(SteppedModel):
 
     def __getstate__(self) -> dict[str, Any]:
         observers = [*filter(follows_copies, self.observers)]
-        return vars(self) | {"observers": observers, "population": None}
+        # Mesa's spaces do not come through copying whole.
+        extras = self._space.extras() if isinstance(self._space, SpaceView) else self._space
+        return vars(self) | {"observers": observers, "population": None, "_space": extras}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, population=state["_engine"].population)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def _column(name: str, model: Any) -> float:
-    return getattr(model.census(), name)
+    return getattr(model._driver.looks.pinned or model.census(), name)
 
 
 def follows_copies(observer: object) -> bool:
@@ -34,6 +34,7 @@ class Recorder:
         columns = {name: partial(_column, name) for name in Census._fields if keep_history}
         self.collector = mesa.DataCollector(columns)
         self.opened = False  # Whether the first generation has been recorded.
+        self.busy = True  # False only while nothing is due.
         self._row_due = False
         self._observers_due: list[Callable[[Any], object]] = []
         self._unrecorded: set[int] = set()  # Rows that are there only for Mesa's sake.
@@ -50,23 +51,26 @@ class Recorder:
 
     def reset(self, opened: bool) -> None:
         self.opened, self._row_due, self._observers_due = opened, False, []
+        self.busy = True
 
     def arrive(self, stepped: bool = False) -> None:
         """Mesa's tools expect a row for each of their steps, unless `record_every` is given."""
-        generation, every = self._model.generation, self._model.settings.record_every
+        engine = self._model._engine
+        generation, every = engine.generation, engine.settings.record_every
         if is_recorded(generation, every):
             self._row_due, self._observers_due = True, [*self._model.observers]
+            self.busy = True
         elif stepped and every is None and self._collects():
-            self._row_due = True
+            self._row_due = self.busy = True
             self._unrecorded.add(generation)
 
     def flush(self) -> None:
-        if not (self._row_due or self._observers_due):
-            return
-        with interrupts.deferring:
-            self._collect()
-            while self._observers_due:
-                self._observers_due.pop(0)(self._model)
+        if self._row_due or self._observers_due:
+            with interrupts.deferring:
+                self._collect()
+                while self._observers_due:
+                    self._observers_due.pop(0)(self._model)
+        self.busy = not self.opened
 
     def _collects(self) -> bool:
         it = self._model.datacollector
@@ -78,15 +82,16 @@ class Recorder:
         model, collector = self._model, self._model.datacollector
         # A subclass in Mesa's style may have collected the row itself.
         wanted = self._collects() and collected_times(collector)[-1:] != [model.time]
-        if wanted or self._observers_due:
-            self._looks.refresh()  # It can be slow, and can be interrupted.
+        # The look can be slow, and can be interrupted.
+        row = model.census() if wanted or self._observers_due else None
         with interrupts.uninterrupted:
-            self._row_due, self._looks.pinned = False, wanted
+            self._row_due = False
             try:
                 if wanted:
+                    self._looks.pinned = row
                     collector.collect(model)
             finally:
-                self._looks.pinned = False
+                self._looks.pinned = None
 
     def history(self) -> pd.DataFrame:
         model, collector = self._model, self._model.datacollector

@@ -1,12 +1,68 @@
-"""A run's graph as one of Mesa's discrete spaces."""
+"""A run's habitat as one of Mesa's discrete spaces, through which it can be changed."""
 
+from collections.abc import Sequence
+from contextvars import ContextVar
 from random import Random
+from typing import Any, NoReturn
 
 import numpy as np
 from mesa import discrete_space
 from mesa.discrete_space import Cell, DiscreteSpace
 
+from moodgame.errors import MoodgameError
+from moodgame.evolution.habitat import Habitat
+from moodgame.model.mesa_adapter import forget_neighbourhoods, property_layers
 from moodgame.space.graph import Graph
+
+type Extras = tuple[list[Any], dict[int, Any]]
+
+_building = ContextVar("building", default=False)
+
+
+def _refuse_edge(*_: object, **__: object) -> NoReturn:
+    raise MoodgameError("change edges by the space's add_connection and remove_connection")
+
+
+class _Cell(Cell):
+    __slots__ = ()
+
+    def connect(self, other: Cell, key: Any = None) -> None:
+        (Cell.connect if _building.get() else _refuse_edge)(self, other, key)
+
+    def disconnect(self, other: Cell) -> None:
+        (Cell.disconnect if _building.get() else _refuse_edge)(self, other)
+
+
+class _Edits:
+    """Passes the changes of a Mesa space on to the engine."""
+
+    view: "SpaceView"
+
+    def add_connection(self, cell1: Cell, cell2: Cell) -> None:
+        self.view.set_edge(cell1, cell2, True)
+
+    def remove_connection(self, cell1: Cell, cell2: Cell) -> None:
+        self.view.set_edge(cell1, cell2, False)
+
+    def add_cell(self, cell: Cell) -> NoReturn:
+        raise MoodgameError("a run keeps its cells: only connections can be added or removed")
+
+    remove_cell = add_cell
+
+
+class _Network(_Edits, discrete_space.Network): ...
+
+
+class _Moore(_Edits, discrete_space.OrthogonalMooreGrid): ...
+
+
+class _VonNeumann(_Edits, discrete_space.OrthogonalVonNeumannGrid): ...
+
+
+class _Hexagons(_Edits, discrete_space.HexGrid): ...
+
+
+_GRIDS: dict[str, Any] = {"moore": _Moore, "von-neumann": _VonNeumann, "hexagonal": _Hexagons}
 
 
 def to_mesa(graph: Graph, random: Random) -> tuple[DiscreteSpace, list[Cell]]:
@@ -15,20 +71,137 @@ def to_mesa(graph: Graph, random: Random) -> tuple[DiscreteSpace, list[Cell]]:
     A network's cells have the node numbers as coordinates, because Mesa cannot draw other
     names. The labels are in `space.G.nodes[number]["label"]`.
     """
-    if graph.grid:
-        kind = {
-            "moore": discrete_space.OrthogonalMooreGrid,
-            "von-neumann": discrete_space.OrthogonalVonNeumannGrid,
-            "hexagonal": discrete_space.HexGrid,
-        }[graph.grid.neighbourhood]
-        space = kind(graph.grid[:2], torus=graph.grid.torus, random=random)
-        cells = [space[cell] for cell in np.ndindex(*graph.grid[:2])]
-        if 1 in graph.grid[:2]:  # On so narrow a torus, Mesa joins each cell to itgraph.
-            for cell in cells:
+    token = _building.set(True)
+    try:
+        if graph.grid:
+            kind, size = _GRIDS[graph.grid.neighbourhood], graph.grid[:2]
+            space = kind(size, torus=graph.grid.torus, random=random, cell_klass=_Cell)
+            cells = [space[cell] for cell in np.ndindex(*size)]
+            for cell in cells if 1 in size else ():  # So narrow a torus joins each to itself.
                 cell.disconnect(cell)
-        return space, cells
-    g = graph.to_networkx(numbered=True)
-    g.add_nodes_from((node, {"label": label}) for node, label in enumerate(graph.labels))
-    # Left to itgraph: Graph, Mesa computes a spring layout, which takes minutes on a large network.
-    space = discrete_space.Network(g, random=random, layout=dict(enumerate(graph.positions())))
-    return space, [space[node] for node in range(graph.size)]
+            return space, cells
+        g = graph.to_networkx(numbered=True)
+        g.add_nodes_from((node, {"label": label}) for node, label in enumerate(graph.labels))
+        # Left to itself, Mesa computes a spring layout, which takes minutes on a large network.
+        layout = dict(enumerate(graph.positions()))
+        space = _Network(g, random=random, cell_klass=_Cell, layout=layout)
+        for name in dir(g):
+            if name.startswith(("add_", "remove_", "clear")):
+                setattr(g, name, _refuse_edge)
+        return space, [space[node] for node in range(graph.size)]
+    finally:
+        _building.reset(token)
+
+
+class SpaceView:
+    """The Mesa space. All that it shows follows from the habitat's state, not from its past."""
+
+    def __init__(self, model: Any, first: Graph, agents: Sequence[Any]) -> None:
+        self._model, self._agents, self._directed = model, agents, first.directed
+        self.space, self.cells = to_mesa(first, model.random)
+        self.space.view = self
+        self._g: Any = getattr(self.space, "G", None)
+        self._nodes = {cell.coordinate: node for node, cell in enumerate(self.cells)}
+        # A grid's own connections are known by their direction, and keep their place in the order.
+        self._first_keys: dict[int, dict[Any, Cell]] = {}
+        self._weights = first.weighted
+        self._places: list[int | None] = [None] * len(agents)
+        self.follow(first)
+
+    def extras(self) -> Extras:
+        """What a user has put on the space. The rest is made anew in a copy of the model."""
+        layers = [layer for layer in property_layers(self.space) if layer.name != "empty"]
+        return layers, {node: c.properties for node, c in enumerate(self.cells) if c.properties}
+
+    def take_extras(self, extras: Extras) -> None:
+        for layer in extras[0]:
+            self.space.add_property_layer(layer)
+        for node, properties in extras[1].items():
+            self.cells[node].properties = properties
+
+    @property
+    def _habitat(self) -> Habitat:
+        return self._model.population.habitat
+
+    def _node(self, cell: Cell) -> int:
+        node = self._nodes.get(getattr(cell, "coordinate", None))
+        if node is None:
+            raise MoodgameError(f"{cell!r} is not a cell of this model's space")
+        return node
+
+    def set_edge(self, one: Cell, other: Cell, present: bool) -> None:
+        a, b = self._node(one), self._node(other)
+        if a == b:
+            raise MoodgameError("a cell cannot be connected to itself: use self_play")
+        connections = self.cells[a].connections
+        if (
+            self.cells[b] in connections.values() if self._g is None else b in connections
+        ) == present:
+            if present:
+                return
+            raise MoodgameError(f"{one.coordinate} has no connection to {other.coordinate}")
+        self._model.population.habitat.set_edge(a, b, present)
+        self._model._engine.changes += 1
+        self._show_edge(a, b, present)
+
+    def _show_edge(self, a: int, b: int, present: bool, weight: float = 1.0) -> None:
+        g, cells = self._g, self.cells
+        forget_neighbourhoods(cells[a])
+        if g is None:
+            self._show_on_grid(a, cells[b], present)
+            self._show_on_grid(b, cells[a], present)
+            return
+        for source, target in ((a, b),) if self._directed else ((a, b), (b, a)):
+            connections: Any = cells[source].connections
+            if present:  # In the order of the nodes, so that a resumed run sees what this one does.
+                connections[target] = cells[target]
+                cells[source].connections = {key: connections[key] for key in sorted(connections)}
+            else:
+                del connections[target]
+        if not present:
+            type(g).remove_edge(g, a, b)
+        elif self._weights:
+            type(g).add_edge(g, a, b, weight=weight)
+        else:
+            type(g).add_edge(g, a, b)
+
+    def _show_on_grid(self, node: int, other: Cell, present: bool) -> None:
+        cell = self.cells[node]
+        first = self._first_keys.setdefault(node, cell.connections)
+        now = {*cell.connections.values()} - {other} | ({other} if present else set())
+        added = sorted(now - {*first.values()}, key=self._node)
+        cell.connections = {key: it for key, it in first.items() if it in now}
+        cell.connections |= {("to", *it.coordinate): it for it in added}
+
+    def move(self, agent: Any, cell: Cell) -> None:
+        if (node := self._node(cell)) != self._habitat.place_of(agent.index):
+            self._habitat.move(agent.index, node)
+            self._show_place(agent.index, node)
+            self._model._changed()
+
+    def _show_place(self, index: int, node: int) -> None:
+        agent, old = self._agents[index], self._places[index]
+        if old is not None:
+            self.cells[old].remove_agent(agent)
+        self.cells[node].add_agent(agent)
+        self._places[index] = node
+
+    def follow(self, shown: Graph) -> None:
+        """Show the habitat, in place of the state in which its graph was `shown`."""
+        habitat = self._habitat
+        habitat.watcher = self.follow
+        if shown is not habitat.graph:
+            now = habitat.graph.edges()
+            old, new = (e.sources * np.int64(shown.size) + e.targets for e in (shown.edges(), now))
+            weights = now.weights if len(now.weights) else np.ones(len(new))
+            # An edge that went and came back may weigh something else.
+            for key in (old if self._weights else np.setdiff1d(old, new)).tolist():
+                self._show_edge(key // shown.size, key % shown.size, False)
+            for at in np.flatnonzero(self._weights | ~np.isin(new, old)):
+                self._show_edge(
+                    int(now.sources[at]), int(now.targets[at]), True, float(weights[at])
+                )
+        if habitat.sparse or self._places[0] is None:
+            for index, node in enumerate(map(habitat.place_of, range(len(self._agents)))):
+                if node != self._places[index]:
+                    self._show_place(index, node)

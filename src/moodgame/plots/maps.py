@@ -1,6 +1,6 @@
 """Maps of a grid or network, each agent in the colour of its class."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,8 @@ from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, find_fonts, litera
 from moodgame.space.graph import Graph
 from moodgame.space.lattice import HEXAGON_ROW_HEIGHT, GridShape
 
-_COLOURS = np.round(255 * to_rgba_array(list(CLASS_COLOURS.values()))).astype(np.uint8)
+EMPTY = len(CLASS_COLOURS)  # In place of a class, for a cell without an agent.
+_COLOURS = np.round(255 * to_rgba_array([*CLASS_COLOURS.values(), "white"])).astype(np.uint8)
 _LABELLED_NODES = 40
 _LONGEST_LABEL = 20
 _ARROWS = 100
@@ -33,7 +34,7 @@ _GREYS = 16
 
 
 def draw_map(ax: Axes, graph: Graph, classes: np.ndarray, selected: int | None = None) -> None:
-    """`classes[node]` is a position in CLASS_COLOURS. The `selected` node gets a ring."""
+    """`classes[node]` is a position in CLASS_COLOURS, or EMPTY. The `selected` node gets a ring."""
     _draw(ax, graph, _COLOURS[_checked(graph, classes)])
     if selected is not None:
         x, y = graph.positions()[selected]
@@ -53,22 +54,27 @@ def node_at(graph: Graph, x: float, y: float) -> int:
     return int(np.argmin((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2))
 
 
-def save_animation(path: Path, graph: Graph, frames: Sequence[tuple[int, np.ndarray]]) -> None:
-    """A looping GIF from (generation, classes) pairs."""
+def save_animation(
+    path: Path,
+    graph: Graph,
+    frames: Sequence[tuple[int, np.ndarray]],
+    rewired: Mapping[int, Graph] | None = None,
+) -> None:
+    """A looping GIF from (generation, classes) pairs. `rewired` has the graphs that differ."""
     if not frames:
         raise MoodgameError(f"{path}: an animation needs at least one frame")
-    backdrop, owners = _backdrop_and_owners(graph)
     # The classes come first, so that a class is its own place in the palette.
     greys = np.linspace(0, 255, _GREYS).astype(np.uint8).repeat(3)
-    palette = _COLOURS[:, :3].tobytes() + greys.tobytes()
-    black = len(_COLOURS)
-    pixels = black + np.round(backdrop.mean(axis=2) / 255 * (_GREYS - 1)).astype(np.uint8)
-    for place, colour in enumerate(_COLOURS):
-        pixels[np.all(backdrop == colour[:3], axis=2)] = place
-    font = ImageFont.truetype(findfont("DejaVu Sans"), 17)
-    shown = owners >= 0
-    nodes, images = owners[shown], []
+    palette, black = _COLOURS[:, :3].tobytes() + greys.tobytes(), len(_COLOURS)
+    font, images, drawn = ImageFont.truetype(findfont("DejaVu Sans"), 17), [], None
     for generation, classes in frames:
+        if (now := (rewired or {}).get(generation, graph)) is not drawn:
+            drawn, (backdrop, owners) = now, _backdrop_and_owners(now)
+            pixels = black + np.round(backdrop.mean(axis=2) / 255 * (_GREYS - 1)).astype(np.uint8)
+            for place, colour in enumerate(_COLOURS):
+                pixels[np.all(backdrop == colour[:3], axis=2)] = place
+            shown = owners >= 0
+            nodes = owners[shown]
         pixels[shown] = _checked(graph, classes)[nodes]
         image = Image.frombytes("P", pixels.shape[::-1], pixels.tobytes())
         image.putpalette(palette)

@@ -16,6 +16,7 @@ LATEST = "checkpoint.npz"
 PREVIOUS = "checkpoint.previous.npz"
 START = "start.npz"
 _ARRAYS = ("genomes", "ends", "members", "weights")
+_HABITAT = "habitat."
 
 
 class OtherRun(MoodgameError):
@@ -25,9 +26,10 @@ class OtherRun(MoodgameError):
 def save_checkpoint(path: Path, snapshot: Snapshot, mark: Mark, record: Record) -> None:
     """The one before the latest is kept too, so that a damaged file costs little."""
     facts = {name: value for name, value in snapshot._asdict().items() if name not in _ARRAYS}
+    habitat = {_HABITAT + name: array for name, array in (facts.pop("habitat") or {}).items()}
     identity = record.until(snapshot.generation).identity
     text = json.dumps({"format": FORMAT, "run": identity, "history": mark, **facts})
-    arrays = {name: getattr(snapshot, name) for name in _ARRAYS}
+    arrays = {name: getattr(snapshot, name) for name in _ARRAYS} | habitat
     arrays["facts"] = np.frombuffer(text.encode(), np.uint8)
     save_arrays(path, arrays, keep_as=path.with_name(PREVIOUS) if path.name == LATEST else None)
 
@@ -39,6 +41,8 @@ def load_checkpoint(path: Path, record: Record) -> tuple[Snapshot, Mark]:
         del facts["format"]
         identity, mark = facts.pop("run"), Mark(*map(int, facts.pop("history")))
         facts["names"] = {int(index): str(name) for index, name in facts["names"].items()}
+        places = [name for name in arrays if name.startswith(_HABITAT)]
+        facts["habitat"] = {name.removeprefix(_HABITAT): arrays.pop(name) for name in places}
         snapshot = Snapshot(**facts | arrays)
         np.random.PCG64().state = facts["rng"]
         if identity != record.until(int(snapshot.generation)).identity:

@@ -2,13 +2,21 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from moodgame.files import replacing
 from moodgame.model.model import MoodModel
+from moodgame.plots.maps import EMPTY
+from moodgame.space.graph import Graph
 
 _MOST = 48
+
+
+def classes_on_nodes(model: MoodModel) -> np.ndarray:
+    """What a map shows."""
+    return model.population.habitat.on_nodes(model.classes(), EMPTY)
 
 
 class Frames:
@@ -29,16 +37,25 @@ class Frames:
         if self._generations and self._generations[-1] // span == now // span:
             return
         with replacing(self._path(now)) as draft:
-            np.savez_compressed(draft, classes=model.classes().astype(np.uint8))
+            graph = model.population.habitat.graph
+            edges: Any = graph.edges()._asdict() if graph.is_rewired and not graph.grid else {}
+            np.savez_compressed(draft, classes=classes_on_nodes(model).astype(np.uint8), **edges)
         firsts = {g // span: g for g in reversed([*self._generations, now])}
         for generation in set(self._generations) - set(firsts.values()):
             self._path(generation).unlink(missing_ok=True)
         self._generations = sorted(firsts.values())
 
-    def load(self, model: MoodModel) -> list[tuple[int, np.ndarray]]:
-        """The frames, up to the model as it stands. A damaged one is only left out."""
-        frames = {}
+    def load(self, model: MoodModel) -> tuple[list[tuple[int, np.ndarray]], dict[int, Graph]]:
+        """The frames up to the model as it stands, and their graphs where those were rewired.
+
+        A damaged one is only left out.
+        """
+        frames, rewired, graph = {}, {}, model.population.habitat.graph
         for generation in self._generations:
             with suppress(Exception), np.load(self._path(generation)) as saved:
+                if "sources" in saved:
+                    edges = (saved[name] for name in ("sources", "targets", "weights"))
+                    rewired[generation] = graph.with_edges(*edges)
                 frames[generation] = saved["classes"]
-        return list((frames | {model.generation: model.classes()}).items())
+        frames[model.generation], rewired[model.generation] = classes_on_nodes(model), graph
+        return list(frames.items()), rewired

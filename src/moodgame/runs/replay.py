@@ -15,6 +15,7 @@ from moodgame.analysis.muller import Muller
 from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
 from moodgame.evolution.census import Census
+from moodgame.evolution.habitat import NOBODY
 from moodgame.evolution.population import no_individuals
 from moodgame.files import naming
 from moodgame.model.model import MoodModel
@@ -206,12 +207,20 @@ def _pickers(
             if model.graph is None:
                 raise MoodgameError("this run has no grid or network")
             index = model.graph.index(node)
-        pickers[f"node {model.graph.labels[index]}"] = partial(Genealogy.agent, index=index)
+        pickers[f"node {model.graph.labels[index]}"] = partial(_on_node, node=index)
     for spec in strategies:
         with naming(option("strategy")):
             strategy = load_strategy(spec, model.game)
         pickers[label(strategy, model.game)] = partial(Genealogy.playing_as, strategy=strategy)
     return pickers
+
+
+def _on_node(genealogy: Genealogy, node: int) -> Survivor:
+    habitat = genealogy.model.population.habitat
+    if (agent := habitat.agent_at(node)) == NOBODY:
+        where, when = habitat.graph.labels[node], genealogy.model.generation
+        raise MoodgameError(f"the cell {where} is empty in generation {when:,}")
+    return genealogy.agent(agent)
 
 
 def _replay(

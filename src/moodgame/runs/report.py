@@ -19,7 +19,7 @@ from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
 from moodgame.plots.style import CLASS_LABELS, save
 from moodgame.runs import story
-from moodgame.runs.frames import Frames
+from moodgame.runs.frames import Frames, classes_on_nodes
 from moodgame.runs.tables import write_csv
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy
@@ -69,8 +69,9 @@ def write_reports(
     if model.graph and frames:
         heading = f"generation {model.generation:,}"
         heading += "" if _has_classes(model) else "; the automata, not the agents' own play"
-        save(map_figure(model.graph, model.classes(), heading), folder / "map.png")
-        save_animation(folder / "map.gif", model.graph, frames.load(model))
+        graph = model.population.habitat.graph
+        save(map_figure(graph, classes_on_nodes(model), heading), folder / "map.png")
+        save_animation(folder / "map.gif", model.graph, *frames.load(model))
 
 
 def _has_classes(model: MoodModel) -> bool:
@@ -92,7 +93,8 @@ def _write_population(folder: Path, model: MoodModel) -> None:
     if model.graph:
         scores = model.scores  # This plays the games, if they have not been, and counts them.
         scores = np.where(population.game_counts > 0, scores, np.nan)
-        columns = model.graph.labels, scores.tolist(), members.tolist()
+        labels = (model.graph.labels[population.habitat.place_of(i)] for i in range(len(scores)))
+        columns = labels, scores.tolist(), members.tolist()
         nodes = (
             (node, kinds[member], score, texts[member])
             for node, score, member in zip(*columns, strict=True)

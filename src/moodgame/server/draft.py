@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePath
 from typing import Any, Self
 
 from moodgame import limits
@@ -14,9 +13,8 @@ from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, is_file
 from moodgame.settings.values import blaming
 from moodgame.space.generators import GENERATORS
+from moodgame.space.network import ENDINGS
 from moodgame.strategy.reading import parse_strategy
-
-_ENDINGS = (".csv", ".tsv", ".net", ".graphml", ".gml", ".paj", ".adjlist")
 
 
 @dataclass(frozen=True)
@@ -43,8 +41,8 @@ class Draft:
 
     def with_upload(self, name: str, filename: str, data: bytes) -> Self:
         """Of the visitor's name for the file, only a known ending is kept."""
-        ending = PurePath(filename).suffix.lower()
-        ours = f"uploaded-{name.replace('_', '-')}{ending if ending in _ENDINGS else '.txt'}"
+        ending = next((known for known in ENDINGS if filename.lower().endswith(known)), ".txt")
+        ours = f"uploaded-{name.replace('_', '-')}{ending}"
         return type(self)(self.texts, {**self.uploads, ours: data}).edited(name, ours)
 
     def settings(self) -> Settings:

@@ -11,6 +11,7 @@ import webbrowser
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from moodgame import limits
 from moodgame.errors import MoodgameError, missing_extra
@@ -37,6 +38,7 @@ def serve(
     browser: bool | None = None,
     app: str = "moodgame.server.page",
     folder: str | Path | None = None,
+    **own_model: Any,
 ) -> None:
     """Serve the page until Ctrl-C.
 
@@ -45,6 +47,7 @@ def serve(
         browser: Whether to open the page. By default it opens from a terminal on a desktop.
         app: A module or a script with a Solara `Page`.
         folder: A saved run. Each new tab begins with a copy of it.
+        **own_model: A `model_class`, and its parameters.
     """
     try:
         for name in _NEEDED:
@@ -55,11 +58,12 @@ def serve(
         import uvicorn
 
         from moodgame.server.gate import Gate
+        from moodgame.server.live_run import OWN_MODEL, LiveRun
         from moodgame.server.tabs import TABS
 
+        OWN_MODEL.update(own_model)
         if folder is not None:
             from moodgame.runs.folder import folder_path
-            from moodgame.server.live_run import LiveRun
 
             TABS.saved = folder_path(folder)
             LiveRun(TABS.saved).close()  # What is wrong with it is told here, and not on the page.

@@ -14,8 +14,10 @@ from moodgame.analysis.eras import LEVELS, Era
 from moodgame.analysis.outcome import DIP, EMERGED, Outcome
 from moodgame.analysis.timeline import OPENING, Timeline
 from moodgame.evolution.census import Census, Leader, record_interval
+from moodgame.evolution.habitat import NOBODY
 from moodgame.game.game import Game
 from moodgame.model.model import MoodModel
+from moodgame.runs.frames import classes_on_nodes
 from moodgame.runs.report import title
 from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.exact import score
@@ -91,10 +93,10 @@ def view_of(
         table = row if table.empty else pd.concat([table, row], ignore_index=True)
     whole = Period(table, [*sampler.samples, now])
     early = timeline.opening() if census.generation > OPENING else None
-    classes = model.classes().copy() if model.graph else None
-    agent = None
-    if classes is not None and node is not None:
-        agent = Form(model.strategy_of(node), CLASSES[classes[node]])
+    classes = classes_on_nodes(model) if model.graph else None
+    agent, habitat = None, model.population.habitat
+    if classes is not None and node is not None and habitat.agent_at(node) != NOBODY:
+        agent = Form(model.strategy_of(habitat.agent_at(node)), CLASSES[classes[node]])
     return View(
         settings=model.settings,
         game=model.game,
@@ -104,7 +106,7 @@ def view_of(
         whole=whole,
         opening=whole if early is None or early.empty else Period(early, list(sampler.opening)),
         leaders=model.leaders(LEADERS),
-        graph=model.graph,
+        graph=habitat.graph if model.graph else None,
         classes=classes,
         node=node,
         agent=agent,

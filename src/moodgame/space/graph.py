@@ -31,6 +31,7 @@ class Graph:
     directed: bool = False
     grid: GridShape | None = None
     description: str = ""  # How it was read or generated, in one line.
+    _original: "Graph | None" = field(default=None, repr=False)  # From which it was rewired.
 
     @classmethod
     def from_shape(cls, shape: GridShape) -> Self:
@@ -52,6 +53,20 @@ class Graph:
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
+
+    def rewired(self, out: Adjacency) -> Self:
+        """Other edges among the same nodes, which are drawn where they were."""
+        return replace(self, _out=out, _original=self._original or self)
+
+    def with_edges(self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> Self:
+        """Rewired to stored edges. Raises ValueError if they are not sound."""
+        _check_edges(self.size, sources, targets, weights)
+        both_ways = not self.directed
+        return self.rewired(from_pairs(self.size, sources, targets, weights, both_ways=both_ways))
+
+    @property
+    def is_rewired(self) -> bool:
+        return self._original is not None
 
     @property
     def size(self) -> int:
@@ -117,7 +132,7 @@ class Graph:
 
     def positions(self) -> np.ndarray:
         """Where to draw each node, as float[N, 2]."""
-        return self._positions
+        return (self._original or self)._positions
 
     @cached_property
     def _positions(self) -> np.ndarray:
@@ -141,16 +156,12 @@ class Graph:
                 return cls.from_shape(lattice.checked_shape(*json.loads(arrays["grid"].tobytes())))
             labels = [str(label) for label in json.loads(arrays["labels"].tobytes())]
             sources, targets, weights, directed = (arrays[name] for name in SimpleEdges._fields)
-            # Compiled code does not check its indices.
-            ends = np.stack([sources, targets]).astype(np.int64, casting="safe")
-            sound = labels and np.all((ends >= 0) & (ends < len(labels)) & (sources != targets))
-            if sound and np.all(np.isfinite(weights) & (weights > 0)):
-                edges = SimpleEdges(sources, targets, weights, bool(directed))
-                described = json.loads(bytes(arrays.get("description", b'""')))
-                return replace(cls.from_edges(labels, edges), description=str(described))
+            _check_edges(len(labels), sources, targets, weights)
+            edges = SimpleEdges(sources, targets, weights, bool(directed))
+            described = json.loads(bytes(arrays.get("description", b'""')))
+            return replace(cls.from_edges(labels, edges), description=str(described))
         except (KeyError, TypeError, ValueError, RecursionError):
-            pass
-        raise MoodgameError("the saved graph is damaged")
+            raise MoodgameError("the saved graph is damaged") from None
 
     def to_networkx(self, numbered: bool = False) -> "nx.Graph":
         """A networkx graph whose nodes are the labels, or else their numbers."""
@@ -166,6 +177,14 @@ class Graph:
         else:
             g.add_edges_from(zip(*ends, strict=True))
         return g
+
+
+def _check_edges(size: int, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> None:
+    """Compiled code does not check its indices."""
+    ends = np.stack([sources, targets]).astype(np.int64, casting="safe")
+    sound = size and np.all((ends >= 0) & (ends < size) & (sources != targets))
+    if not (sound and np.all(np.isfinite(weights) & (weights > 0))):
+        raise ValueError
 
 
 def _packed(value: Any) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import limits
-from moodgame.compiled import stream_of
+from moodgame.compiled import INTEGERS, bound, stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
@@ -110,6 +110,8 @@ class Pool:
         work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
         self.struct = layout.new_pool(matches, possible, salts, self._draft, prints, work)
         self._known_arena = layout.arena_of(self.struct)
+        self._tidy = bound(layout.tidy, self.struct, INTEGERS)
+        self._has_arena = bound(layout.has_arena, self.struct, INTEGERS)
         self.names: dict[Genome, str] = {}  # They outlive their bearers, who may arise again.
         for behaviour in ("MaxCoop", "NashSeek"):  # A census classifies against these.
             self.add(Strategy([State(behaviour)]))
@@ -117,7 +119,7 @@ class Pool:
 
     @property
     def _arena(self) -> np.ndarray:
-        if not layout.has_arena(self.struct, self._known_arena):
+        if not self._has_arena(self._known_arena):
             self._known_arena = layout.arena_of(self.struct)
         return self._known_arena
 
@@ -139,7 +141,7 @@ class Pool:
 
     def tidy(self, genotypes: np.ndarray | None = None) -> None:
         """Make room if it is needed. Only `genotypes` are kept, and they are updated in place."""
-        layout.tidy(self.struct, np.empty(0, np.int64) if genotypes is None else genotypes)
+        self._tidy(np.empty(0, np.int64) if genotypes is None else np.ascontiguousarray(genotypes))
 
     def strategy(self, genotype: int) -> Strategy:
         genome = _genome(self._arena, genotype)

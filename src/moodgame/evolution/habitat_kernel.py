@@ -1,0 +1,55 @@
+"""Neighbour lists after edges have changed, and among the agents of a grid with empty cells."""
+
+import numpy as np
+
+from moodgame.compiled import kernel, leaf
+from moodgame.evolution.finite_kernel import Links
+
+
+@leaf
+def _copy(old: Links, first: int, last: int, new: Links, at: int) -> int:
+    source, goal = old[1][first:last], new[1][at : at + last - first]
+    for k in range(len(source)):
+        goal[k] = source[k]
+    for k in range(last - first if len(old[2]) else 0):
+        new[2][at + k] = old[2][first + k]
+    return at + last - first
+
+
+@kernel
+def edit_edges(old: Links, edits: np.ndarray, new: Links) -> int:
+    """Fill `new`, and count its edges. `edits` has sorted rows: source, target, and 1 to add."""
+    (starts, nodes, _), read, at, row = old, np.int64(0), np.int64(0), 0
+    for k in range(len(edits)):
+        source, target = edits[k, 0], edits[k, 1]
+        for node in range(row, source + 1):
+            new[0][node] = starts[node] + at - read
+        row, place = source + 1, max(read, starts[source])
+        while place < starts[source + 1] and nodes[place] < target:
+            place += 1
+        at = _copy(old, read, place, new, at)
+        read = place + (place < starts[source + 1] and nodes[place] == target)
+        if edits[k, 2]:
+            new[1][at] = target
+            if len(new[2]):
+                new[2][at] = 1.0
+            at += 1
+    for node in range(row, len(starts)):
+        new[0][node] = starts[node] + at - read
+    return _copy(old, read, np.int64(len(nodes)), new, at)
+
+
+@kernel
+def among_agents(old: Links, places: np.ndarray, occupants: np.ndarray, new: Links) -> int:
+    """Fill `new` with the edges between occupied nodes, by agent, and count them."""
+    (starts, nodes, weights), at = old, 0
+    for agent in range(len(places)):
+        new[0][agent] = at
+        for edge in range(starts[places[agent]], starts[places[agent] + 1]):
+            if occupants[nodes[edge]] >= 0:
+                new[1][at] = occupants[nodes[edge]]
+                if len(weights):
+                    new[2][at] = weights[edge]
+                at += 1
+    new[0][len(places)] = at
+    return at
