@@ -36,9 +36,8 @@ class Settings(Fields):
     @property
     def named(self) -> set[str]:
         """The settings that were written out. A run's record lists all, so it names none."""
-        always = {name for name, f in type(self).model_fields.items() if f.default is not None}
-        always -= {"assortment", "perception_error", "state_cost"}  # Older records lack these.
-        return set() if always <= self.model_fields_set else self.model_fields_set
+        record = len(self.model_fields_set) > len(type(self).model_fields) / 2  # Of any release.
+        return set() if record else self.model_fields_set
 
 
 _NAMES = {folded(name): name for name in Settings.model_fields}
