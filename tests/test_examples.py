@@ -3,6 +3,7 @@ from pathlib import Path
 
 import nbclient
 import nbformat
+import pytest
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -23,3 +24,22 @@ def test_the_notebook_runs_and_shows_its_pictures():
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
     assert "is a strict equilibrium" in "".join(output.get("text", "") for output in outputs)
+
+
+def test_the_study_of_assortment_obeys_hamiltons_rule_at_a_small_size(tmp_path):
+    study = runpy.run_path(str(EXAMPLES / "repetition_and_assortment.py"))
+    study["VARY"].update(end_probability=[1, 0.1], assortment=[0.3, 0.7])
+    table = study["main"](tmp_path, replicates=2, generations=2000)
+    edge = table[(table["game"] == "Prisoner's Dilemma") & (table["end_probability"] == 1)]
+    assert edge["average_cooperation"].tolist() == pytest.approx([0, 1, 0, 1], abs=0.05)
+    assert (tmp_path / "assortment.png").exists()
+
+
+def test_the_study_of_the_state_cost_runs_at_a_small_size(tmp_path):
+    study = runpy.run_path(str(EXAMPLES / "price_of_a_mind.py"))
+    table = study["main"](tmp_path, replicates=2, generations=9)
+    # Nine generations are too few for trigger to be lost.
+    assert len(table) == 12
+    assert table["average_cooperation"].min() > 0.7
+    assert table["average_states"].to_numpy() == pytest.approx(2, abs=0.1)
+    assert (tmp_path / "price.png").exists()
