@@ -8,6 +8,8 @@ import pytest
 from moodgame import Game, MoodgameError, MoodgameWarning, MoodModel, make_game, resume, run
 from moodgame.model.subclass import load_model_class
 from moodgame.runs.record import read_record
+from moodgame.server import live_run
+from moodgame.server.draft import Draft
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SOURCE = """
@@ -123,3 +125,23 @@ def test_a_folder_without_parameters_says_so():
     Path("k/run.json").write_text(json.dumps(record))
     with pytest.warns(MoodgameWarning, match="what cost it had"):
         resume("k", model_class=Old)
+
+
+def test_a_sweeps_settings_ask_for_its_model(cli, refused):
+    given = ("--set", "tax=0,0.5", "--replicates", 1, "--generations", 3, "--workers", 1)
+    assert cli("sweep", *TAXED, *SMALL, *given, "--out", "s").status == 0
+    assert "--model" in refused("run", "--config", "s/sweep.json", "--out", "k")
+    again = cli("run", "--config", "s/sweep.json", *TAXED, "--param", "tax=0.5", "--out", "k")
+    assert (again.status, "was made with" in again.err) == (0, False)
+
+
+def test_the_page_runs_it_and_opens_its_folder(monkeypatch):
+    own = {"model_class": load_model_class("mine.py:Taxed"), "tax": 0.5}
+    monkeypatch.setattr(live_run, "OWN_MODEL", own)
+    run(own["model_class"](0.5, agents=12, seed=1, generations=9), "k")
+    for source in (Draft.blank({"agents": "12", "seed": "1"}), Path("k")):
+        live = live_run.LiveRun(source)
+        live.advance(9)
+        live.run.checkpoint()
+        assert history(live.folder) == history("k")
+        live.close()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from moodgame import defaults
 from moodgame.analysis.invasion import Contest, rounding
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.scorer import Scorer
@@ -32,8 +33,8 @@ def one_step(
     game: Game = UNIFORM,
     *,
     weights: Mapping[str, float] | None = None,
-    max_states: int = 10,
-    max_rules: int = 10,
+    max_states: int = defaults.MAX_STATES,
+    max_rules: int = defaults.MAX_RULES,
     own_conditions: bool | None = None,
     perception_error: float = 0.0,
     progress: Callable[[list[Mutant]], Iterable[Mutant]] = iter,

@@ -9,8 +9,9 @@ from typing import Any
 from moodgame.cli.options import add_model_options, model_from
 from moodgame.evolution.structure import build_structure
 from moodgame.seeds import fresh_seed
-from moodgame.settings.config import OPTIONS, combine, read_config
+from moodgame.settings.config import OPTIONS, combine, read_config, stored_inputs
 from moodgame.settings.flags import add_flags, given_flags
+from moodgame.settings.networks import NETWORKS
 from moodgame.settings.presets import PRESETS, preset_named
 
 
@@ -41,6 +42,10 @@ def config_from(args: argparse.Namespace, options: tuple[str, ...] = OPTIONS) ->
 
 def execute(args: argparse.Namespace) -> int:
     settings = combine(args.config, config_from(args), given_flags(args))
+    copies = stored_inputs(args.config)  # A sweep's folder has its own.
+    networks = {name: getattr(settings, name) for name in NETWORKS}
+    if moved := {name: copies[spec] for name, spec in networks.items() if spec in copies}:
+        settings = settings.replace(**moved)
     structure = None
     if args.model is None:  # A bad network need not wait for Mesa.
         seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings

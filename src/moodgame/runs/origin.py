@@ -15,8 +15,9 @@ from moodgame.model.subclass import (
     own_parameters,
     stored_arguments,
 )
-from moodgame.runs.record import RECORD, Record, expecting_sound, read_record
+from moodgame.runs.record import RECORD, Record, expecting_sound
 from moodgame.settings import Settings
+from moodgame.settings.config import stored_model
 
 
 def _refusal(made_with: str) -> MoodgameError:
@@ -30,29 +31,27 @@ def _refusal(made_with: str) -> MoodgameError:
 
 
 def _arguments(
-    record: Record, model_class: type[MoodModel], given: dict[str, Any]
+    origin: dict[str, Any], model_class: type[MoodModel], given: dict[str, Any]
 ) -> dict[str, Any]:
     """The recorded parameters under the `given`. They would make no sense to another class."""
-    classes = record.origin["classes"]
+    classes = origin["classes"]
     if model_class is MoodModel:
         if classes and "agent_class" not in given:
             raise _refusal(" and ".join(classes))
     elif classes[:1] != [model_class.__name__]:
         raise _refusal(" and ".join(classes) or "the plain model")
-    elif "parameters" not in record.origin and (
-        unknown := own_parameters(model_class).keys() - given
-    ):
+    elif "parameters" not in origin and (unknown := own_parameters(model_class).keys() - given):
         message = f"this run's folder does not say what {', '.join(sorted(unknown))} it had"
         warnings.warn(f"{message}: the default is used", MoodgameWarning, stacklevel=4)
     with expecting_sound():
-        return stored_arguments(record.origin, given)
+        return stored_arguments(origin, given)
 
 
 def remade(
     record: Record, model_class: type[MoodModel], given: dict[str, Any], structure: Structure
 ) -> MoodModel:
     """The record's very model."""
-    arguments = _arguments(record, model_class, given)
+    arguments = _arguments(record.origin, model_class, given)
     model = make_model(model_class, record.settings, arguments, structure)
     if made_with := difference(record.origin, origin_of(model)):
         raise _refusal(made_with)
@@ -67,15 +66,12 @@ def model_for(
     model_class: type[MoodModel] = MoodModel,
     **given: Any,
 ) -> MoodModel:
-    """A new model. If its settings come from a run's record, so must its class and parameters."""
-    if config is None or (path := Path(config).expanduser()).name != RECORD:
-        return make_model(model_class, settings, given, structure)
-    record = read_record(path.parent)
-    if not record.origin["classes"]:  # Giving a class to a plain run's settings is no accident.
+    """A new model. If its settings come from a record, so must its class and parameters."""
+    if not (origin := stored_model(config)):  # A class for a plain run's settings is no accident.
         return make_model(model_class, settings, given, structure)
     with naming(config):
-        model = make_model(model_class, settings, _arguments(record, model_class, given), structure)
-    if made_with := difference(record.origin | {"parameters": {}}, origin_of(model)):
+        model = make_model(model_class, settings, _arguments(origin, model_class, given), structure)
+    if made_with := difference(origin | {"parameters": {}}, origin_of(model)):
         warnings.warn(
             f"{config}: that run was made with {made_with}", MoodgameWarning, stacklevel=2
         )

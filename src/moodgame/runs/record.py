@@ -108,7 +108,7 @@ def write_stored(path: Path, content: dict[str, Any]) -> None:
 
 
 def warn_of_release(folder: Path, version: str) -> None:
-    if version != __version__:
+    if version not in ("0.1.0", __version__):  # A seed gives here what it gave in 0.1.0.
         warnings.warn(
             f"{folder} was begun with moodgame {quoted(version)}, and this is {__version__}. "
             "From here on, a seed may give other numbers than it did there",

@@ -114,13 +114,14 @@ def stored_inputs(path: str | Path | None) -> dict[str, Path]:
 
 
 def stored_model(path: str | Path | None) -> dict[str, Any]:
-    """If this is the record of a run or a sweep with classes of a user's own: their names."""
+    """If this is the record of a run or a sweep with classes of a user's own: what it says of them."""
     if path is None or Path(path).suffix != ".json":
         return {}
     try:
         stored = json.loads(read_text(os.path.expanduser(path)))
-        parameters = dict(stored.get("parameters", {}))
-        return {"classes": [stored["classes"][0]], "parameters": parameters}
+        origin = {key: dict(stored[key]) for key in ("parameters", "code") if key in stored}
+        classes = [stored["classes"][0], *stored["classes"][1:]]
+        return {"classes": classes, "parameters": {}} | origin
     except (AttributeError, LookupError, TypeError, ValueError):
         return {}
 
