@@ -114,7 +114,7 @@ def stored_inputs(path: str | Path | None) -> dict[str, Path]:
 
 
 def stored_model(path: str | Path | None) -> dict[str, Any]:
-    """If this is the record of a run or a sweep with classes of a user's own: what it says of them."""
+    """What the record of a run or a sweep says of a user's own classes, if it is one."""
     if path is None or Path(path).suffix != ".json":
         return {}
     try:
