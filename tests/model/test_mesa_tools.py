@@ -58,6 +58,48 @@ def test_agent_reporters_in_a_collector_of_ones_own(collects_itself):
     assert np.mean([row["score"] for row in rows[20:40]]) == pytest.approx(rows[20]["mean"])
 
 
+@pytest.mark.parametrize("own", [False, True])
+@pytest.mark.parametrize("first", [False, True])
+def test_a_step_that_collects_doubles_no_row(own, first):
+    class Collecting(MoodModel):
+        def step(self):
+            actions = [lambda: self.datacollector.collect(self), super().step]
+            for action in actions if first else actions[::-1]:
+                action()
+
+    model = Collecting(agents=4)
+    if own:
+        model.datacollector = mesa.DataCollector({"generation": "generation"})
+    model.run_for(2)
+    model.run(2)
+    assert model.history["generation"].tolist() == [0, 1, 2, 3, 4]
+
+
+def test_a_look_adds_no_row_to_a_table():
+    model = MoodModel(agents=4)
+    model.datacollector = mesa.DataCollector({"level": "cooperation"}, tables={"log": ["at"]})
+    model.interact = lambda: model.datacollector.add_table_row("log", {"at": model.generation})
+    model.run(3)
+    assert model.datacollector.tables["log"]["at"] == [0, 1, 2]
+    with pytest.raises(MoodgameError, match="datacollector"):
+        model.plot()
+
+
+def test_a_subclass_that_injects_is_repeated_by_its_settings():
+    class Injecting(MoodModel):
+        def step(self):
+            if self.generation == 3:
+                self.inject("trigger", 0.3)
+            super().step()
+
+    first = Injecting(agents=20)
+    first.run(9)
+    again = Injecting(first.settings)
+    again.run(9)
+    assert again.history.equals(first.history)
+    assert again.settings.inject == ("4:trigger=0.3",)
+
+
 def test_stepping_collects_every_step_and_keeps_the_history_of_run():
     stepped, compiled = (MoodModel(agents=4, seed=1, generations=1025) for _ in range(2))
     stepped.run_model()

@@ -42,6 +42,7 @@ class Driver:
         self.stopped = False
         self.recharging = False  # Whether the next cost replaces those before it.
         self._running = False
+        self.first_injections = frozenset(engine.settings.inject)
         self._slow = True
         self._by_agents = engine.settings.scoring == "agents"
 
@@ -138,6 +139,8 @@ class Driver:
             raise MoodgameError("a subclass's step() must call super().step()")
         if self.recorder.busy:
             self.recorder.flush()
+        elif self.recorder.collected_at == engine.generation:
+            self.recorder.drop_own_row(ours=1)
 
     # `with driver:` goes round the four stages.
 
@@ -166,6 +169,8 @@ class Driver:
             self.engine.advance()
             self.looks.given = None
             self.recorder.arrive(not self._running)
+            if self.recorder.busy:  # A row from before the stages shows the generation before.
+                self.recorder.drop_own_row(ours=0)
         # A subclass with a collector of its own may be about to collect.
         if self.recorder.busy and model.datacollector is self.recorder.collector:
             self.recorder.flush()
@@ -190,11 +195,14 @@ class Driver:
     def keep_state(self) -> Callable[[], None]:
         """A function that puts it all back. It does not undo changes inside an attribute."""
         added, stopped, settings = self.all_added(), self.stopped, self.engine.settings
-        undo_in_mesa = self.model._keep_mesa_state()
+        undo_in_mesa, tables = self.model._keep_mesa_state(), self.model.datacollector.tables
+        columns = [(column, len(column)) for table in tables.values() for column in table.values()]
 
         def undo() -> None:
             undo_in_mesa()
             self.put_back(*added)
+            for column, length in columns:
+                del column[length:]
             self.stopped = stopped
             if self.engine.settings is not settings:
                 self.engine.settings = settings

@@ -158,6 +158,12 @@ def collected_times(collector: mesa.DataCollector) -> list[float]:
     return collector._collection_steps
 
 
+def drop_last_row(collector: mesa.DataCollector) -> None:
+    """Of the model's variables. Agents' are kept by time, so a later row replaces an earlier."""
+    for column in (collector._collection_steps, *collector.model_vars.values()):
+        column.pop()
+
+
 def forget_neighbourhoods(cell: Cell) -> None:
     """After a change to connections. All cells share one cache."""
     cell._clear_cache()

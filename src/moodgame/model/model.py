@@ -366,6 +366,8 @@ class MoodModel(SteppedModel):
         """
         text = strategy_text(load_strategy(strategy, self.game), self.game)
         entry = str(Injection(self.generation + 1, text, float(share)))
+        if type(self) is not MoodModel and entry in self._driver.first_injections:
+            return  # The run is being repeated, from settings that noted this very call.
         resolve(self.settings.replace(inject=[entry]), self.game, structure=self.structure)
         self.settings = self.settings.replace(inject=(*self.settings.inject, entry))
 

@@ -11,7 +11,7 @@ import pandas as pd
 from moodgame import interrupts
 from moodgame.errors import MoodgameError
 from moodgame.evolution.census import Census, is_recorded
-from moodgame.model.mesa_adapter import collected_times
+from moodgame.model.mesa_adapter import collected_times, drop_last_row
 
 if TYPE_CHECKING:
     from moodgame.model.looks import Looks
@@ -34,6 +34,7 @@ class Recorder:
         columns = {name: partial(_column, name) for name in Census._fields if keep_history}
         self.collector = mesa.DataCollector(columns)
         self.opened = False  # Whether the first generation has been recorded.
+        self.collected_at = -1
         self.busy = True  # False only while nothing is due.
         self._row_due = False
         self._observers_due: list[Callable[[Any], object]] = []
@@ -72,6 +73,13 @@ class Recorder:
                     self._observers_due.pop(0)(self._model)
         self.busy = not self.opened
 
+    def drop_own_row(self, ours: int) -> None:
+        """A `step` in Mesa's style may collect. Of rows at one time, only `ours` are to stay."""
+        collector, time = self._model.datacollector, self._model.time
+        if self._row_due or ours:
+            while collected_times(collector)[-ours - 1 :] == [time] * (ours + 1):
+                drop_last_row(collector)
+
     def _collects(self) -> bool:
         it = self._model.datacollector
         return bool(it.model_reporters or it.agent_reporters or it.agenttype_reporters)
@@ -90,6 +98,7 @@ class Recorder:
                 if wanted:
                     self._looks.pinned = row
                     collector.collect(model)
+                    self.collected_at = model.generation
             finally:
                 self._looks.pinned = None
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from moodgame.analysis.eras import Eras
 from moodgame.analysis.timeline import Timeline
 from moodgame.errors import MoodgameError, quoted
+from moodgame.evolution.census import Census
 from moodgame.game.game import Game
 from moodgame.game.spec import make_game
 from moodgame.model.model import MoodModel
@@ -41,7 +42,9 @@ def plot(source: MoodModel | str | Path, game: Game | None = None) -> Figure:
         raise MoodgameError(f"plot takes a model or a run folder, not {quoted(source)}")
     if history.empty:
         raise MoodgameError("there is no history to plot")
-    census = history[Timeline().opening().columns]  # A subclass may collect more.
+    if missing := [name for name in Census._fields if name not in history]:
+        raise MoodgameError(f"the model's own datacollector has no column {missing[0]} to plot")
+    census = history[list(Census._fields)]  # A subclass may collect more.
     timeline, eras = Timeline(), Eras()
     for row in census.itertuples(index=False):
         timeline.add(row)

@@ -338,7 +338,10 @@ def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, Eras | None,
                 )
             if not history.holds(folder / HISTORY, found):
                 ahead = ahead or (snapshot, found)
-                raise MoodgameError(f"{HISTORY} has changed since it was written")
+                fate = "has changed since it was written"
+                raise MoodgameError(
+                    f"{HISTORY} {fate if (folder / HISTORY).exists() else 'is gone'}"
+                )
             with expecting_sound():
                 saved = Eras.from_state(snapshot.eras) if snapshot.eras else None
                 model.restore(snapshot)
