@@ -11,11 +11,34 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 def test_the_study_of_space_runs_at_a_small_size(tmp_path):
     study = runpy.run_path(str(EXAMPLES / "space_and_cooperation.py"))
     table = study["main"](tmp_path, replicates=2, generations=50)
-    assert list(table) == ["mixed", "lattice", "scale-free"]
-    # Fifty generations are too few for anything to evolve, and five for trigger to be lost.
-    assert all(cell.startswith("0.00 (0.00 to 0.66)") for cell in table.iloc[0])
-    assert all(cell.startswith("50 ") for cell in table.iloc[1])
-    assert all(float(cell.split()[0]) > 0.9 for cell in table.iloc[2])
+    # Fifty generations are too few for anything to evolve. Wilson's bound for 0 of 2 is 0.658.
+    for space in ("mixed", "lattice"):
+        assert [*table.loc["emerged", space]] == pytest.approx([0, 0, 0.658], abs=1e-3)
+    averages = table.loc["average cooperation", "value"]
+    assert averages["lattice - mixed"] == pytest.approx(averages["lattice"] - averages["mixed"])
+
+
+def test_the_study_of_leaving_runs_at_a_small_size(tmp_path):
+    study = runpy.run_path(str(EXAMPLES / "leaving_bad_partners.py"))
+    cells = study["main"](tmp_path, replicates=2, generations=2)
+    assert len(cells) == 10
+    assert not cells["failed"].any()
+    # Half cooperate at the start, and two generations replace a fifth at most.
+    assert cells["cooperators"].between(0.3, 0.7).all()
+    assert (tmp_path / "leaving-bad-partners.png").exists()
+
+
+@pytest.mark.parametrize("leave", ["defectors", "anyone"])
+@pytest.mark.parametrize("start", ["MaxCoop", "NashSeek"])
+def test_leaving_moves_only_unwanted_edges_and_isolates_nobody(leave, start):
+    study = runpy.run_path(str(EXAMPLES / "leaving_bad_partners.py"))
+    model = study["Leaving"](1, leave, start=start, **study["SETTINGS"])
+    before = set(map(frozenset, model.grid.G.edges))
+    model.run(10)
+    after = set(map(frozenset, model.grid.G.edges))
+    assert (after == before) == ((leave, start) == ("defectors", "MaxCoop"))
+    assert len(after) == 120
+    assert all(cell.connections for cell in model.cells)
 
 
 def test_the_notebook_runs_and_shows_its_pictures():
