@@ -49,6 +49,13 @@ def test_the_notebook_runs_and_shows_its_pictures():
     assert "is a strict equilibrium" in "".join(output.get("text", "") for output in outputs)
 
 
+@pytest.fixture
+def no_sweep_reports(monkeypatch):
+    """A sweep's own figures take longer than these tiny runs, and have tests of their own."""
+    monkeypatch.setattr("moodgame.runs.sweep_report.write_sweep_reports", lambda *_, **__: None)
+
+
+@pytest.mark.usefixtures("no_sweep_reports")
 def test_the_study_of_assortment_obeys_hamiltons_rule_at_a_small_size(tmp_path):
     study = runpy.run_path(str(EXAMPLES / "repetition_and_assortment.py"))
     study["VARY"].update(end_probability=[1, 0.1], assortment=[0.3, 0.7])
@@ -58,6 +65,7 @@ def test_the_study_of_assortment_obeys_hamiltons_rule_at_a_small_size(tmp_path):
     assert (tmp_path / "assortment.png").exists()
 
 
+@pytest.mark.usefixtures("no_sweep_reports")
 def test_the_study_of_the_state_cost_runs_at_a_small_size(tmp_path):
     study = runpy.run_path(str(EXAMPLES / "price_of_a_mind.py"))
     table = study["main"](tmp_path, replicates=2, generations=9)
