@@ -1,7 +1,7 @@
 """From all that a `MoodModel` may be given to plain settings, a game and graphs."""
 
 import warnings
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from mesa.experimental.scenarios import Scenario
@@ -17,6 +17,19 @@ from moodgame.settings.schema import spelt
 from moodgame.space.graph import Graph
 
 type Seed = int | np.integer | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
+
+
+class KeepsArguments:
+    """A base of its own, so that `inspect.signature` still shows the model's `__init__`."""
+
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
+    _imposed: tuple[Settings, Structure | None] | None  # By a command, a sweep or a resume.
+
+    def __new__(cls, *positional: Any, **keywords: Any) -> Self:
+        model = super().__new__(cls)
+        # A subclass's own parameters never reach `MoodModel`, and a folder must record them.
+        model._arguments, model._imposed = (positional, keywords), None
+        return model
 
 
 def take_arguments(

@@ -21,7 +21,7 @@ from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
 from moodgame.model.agent import MoodAgent, play_game, views
-from moodgame.model.arguments import Seed, seed_from, take_arguments, warn_of_unread
+from moodgame.model.arguments import KeepsArguments, Seed, seed_from, take_arguments, warn_of_unread
 from moodgame.model.driver import Driver, built_in
 from moodgame.model.mesa_adapter import SteppedModel
 from moodgame.model.recorder import follows_copies
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class MoodModel(SteppedModel):
+class MoodModel(KeepsArguments, SteppedModel):
     """A population that plays repeated games, reproduces by score, and mutates.
 
     Args:
@@ -51,15 +51,6 @@ class MoodModel(SteppedModel):
     Raises:
         MoodgameError: If a setting is out of range, or does not go with the others.
     """
-
-    _arguments: tuple[tuple[Any, ...], dict[str, Any]]
-    _imposed: tuple[Settings, Structure | None] | None  # By a command, a sweep or a resume.
-
-    def __new__(cls, *positional: Any, **keywords: Any) -> Self:
-        model = super().__new__(cls)
-        # A subclass's own parameters never reach `__init__` below, and a folder must record them.
-        model._arguments, model._imposed = (positional, keywords), None
-        return model
 
     def __init__(
         self,
