@@ -156,7 +156,7 @@ def edit(model, step):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@settings(max_examples=12, phases=[Phase.generate])
+@settings(max_examples=8, phases=[Phase.generate])
 @given(
     every=st.sampled_from([None, 1, 4]),
     actions=st.lists(

@@ -9,7 +9,7 @@ def test_a_model_and_its_folder_plot_the_same_history(tmp_path):
     model = MoodModel(**settings)
     moodgame.run(model, tmp_path)
     for figure in (model.plot(), moodgame.plot(tmp_path, game=model.game)):
-        *_, line = figure.axes[0].lines
+        *_, line = next(ax for ax in figure.axes if ax.lines).lines
         assert list(line.get_ydata()) == pytest.approx(list(model.history["mean_score"]))
     for source, message in [
         (tmp_path, "give game="),

@@ -27,7 +27,7 @@ def test_neighbours_are_mesas(kind, torus):
         graph = make_grid(width, height, kind, torus)
         starts, nodes, _ = graph.adjacency("both")
         space, cells = to_mesa(graph, Random(0))
-        assert type(space) is KINDS[kind]
+        assert isinstance(space, KINDS[kind])
         for cell in KINDS[kind]((width, height), torus=torus, random=Random(0)).all_cells:
             node = graph.index("{},{}".format(*cell.coordinate))
             others = [other.coordinate for other in cell.neighborhood if other is not cell]

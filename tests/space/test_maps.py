@@ -67,7 +67,7 @@ def test_the_selected_node_is_ringed():
     assert centre == pytest.approx((9, 4), abs=0.2)
 
 
-@pytest.mark.parametrize("frames", [[], [(0, [0])], [(0, [0, 1, 2, 5])], [(0, [0, 1, 2, -1])]])
+@pytest.mark.parametrize("frames", [[], [(0, [0])], [(0, [0, 1, 2, 6])], [(0, [0, 1, 2, -1])]])
 def test_bad_frames_write_nothing(frames, tmp_path):
     with pytest.raises(MoodgameError):
         save_animation(tmp_path / "map.gif", GRAPHS["names"], frames)

@@ -3,8 +3,9 @@
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -28,11 +29,13 @@ from moodgame.strategy.reading import parse_strategy
 
 # Kernels and graphs hold all other settings from the start. A network's name is only a record.
 _CHANGEABLE = ("generations", "record_every", "checkpoint_every", "inject", *NETWORKS)
+_FEW = 1_000  # So few members add little to the pool in a generation.
 
 type _Injections = dict[int, list[tuple[Strategy, float]]]
 
 
-class _State(NamedTuple):
+@dataclass(slots=True)
+class _State:
     rng: Any
     members: np.ndarray
     weights: np.ndarray
@@ -51,7 +54,7 @@ class Engine:
         self.rng_state, self._set_rng_state = state_keeper(self.rng)
         self._settings, self._injections = settings, _by_generation(settings, game)
         self._due = sorted(self._injections)
-        self.generation = 0
+        self.generation, self._exact = 0, settings.scoring == "exact"
         self.changes = 0  # Counts the times that the population or its scores were touched.
         self.exposed = False  # Whether a user has had the chance to spoil a score.
         self._begun: _State | None = None
@@ -92,8 +95,9 @@ class Engine:
     def interact(self) -> None:
         self.changes += 1
         population = self.population
-        population.prepare()
-        if self._settings.scoring == "exact":
+        if population.structure.playing:  # An override of `pair` may have changed it.
+            population.prepare()
+        if self._exact:
             population.interact()
         else:
             games = population.games()
@@ -104,16 +108,17 @@ class Engine:
     def settle(self, games: Games, results: np.ndarray) -> None:
         """Set the scores from games that were played elsewhere."""
         self.changes += 1
+        self.exposed = True
         self.population.settle(games, results)
 
     def reproduce(self, interact: Callable[[], None] | None = None) -> None:
         """One at a time, games are played again after each change: by `interact`, if given."""
         self.changes += 1
         population = self.population
-        if interact is None and self._settings.scoring != "exact":
+        if interact is None and not self._exact:
             interact = self.interact
 
-        if interact or self.exposed:
+        if self.exposed or not self._exact:
             self.exposed = False
             population.check_payoffs()
         population.reproduce(partial(self._rescore, interact) if interact else None)
@@ -134,7 +139,8 @@ class Engine:
     def advance(self) -> None:
         """End the generation. The caller holds signals back."""
         population = self.population
-        population.pool.tidy(population.members)
+        if len(population.members) > _FEW or not self.generation % 16:
+            population.pool.tidy(population.members)
         population.clock[0] = self.generation + 1
         self._arrive(1)
 

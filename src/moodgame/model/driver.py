@@ -41,8 +41,9 @@ class Driver:
         self.stepping = False  # Within the stages, where the scores are the real ones.
         self.stopped = False
         self.recharging = False  # Whether the next cost replaces those before it.
-        self._running = False
+        self._running, self._stop = False, 0
         self.first_injections = frozenset(engine.settings.inject)
+        self._spatial = engine.structure.graph is not None
         self._slow = True
         self._by_agents = engine.settings.scoring == "agents"
 
@@ -96,7 +97,7 @@ class Driver:
 
     def _run_to(self, stop: int) -> None:
         """No further than the next recorded generation, at which an observer may change things."""
-        model = self.model
+        model, self._stop = self.model, stop
         if not model._only_steps_are_scheduled() or model._step_method is None:
             model.step()
         elif self.engine_alone() and self.looks.edited() is None:
@@ -104,13 +105,14 @@ class Driver:
             self.recorder.flush()
         else:
             steps = 1 if self.engine_alone() else stop - self.engine.generation
-            for _ in range(steps):
+            for generation in range(self.engine.generation + 1, self.engine.generation + steps + 1):
                 model._step_alone()
+                if self.engine.generation != generation:  # A `step` of several generations.
+                    model._mend_clock()
+                    return
+                if self.stopped or not model._only_steps_are_scheduled():
+                    return
                 interrupts.deliver()
-                if self.stopped or self.engine.generation >= stop:
-                    return
-                if not model._only_steps_are_scheduled():
-                    return
 
     def _arrive_compiled(self) -> None:
         self.model._show_time(self.engine.generation)
@@ -151,9 +153,11 @@ class Driver:
             self.recorder.open()
         if self.looks.given and (edited := self.looks.edited()) is not None:
             writing_after(self.model.interact, self.model, edited)
-        self.engine.begin()
-        self.engine.population.clear_costs()
-        self.engine.population.prepare()
+        engine = self.engine
+        engine.begin()
+        engine.population.clear_costs()
+        if self._spatial:
+            engine.population.prepare()
         self.stepping, self.recharging = True, False
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
@@ -168,7 +172,8 @@ class Driver:
         with interrupts.uninterrupted:
             self.engine.advance()
             self.looks.given = None
-            self.recorder.arrive(not self._running)
+            if not self._running or self.engine.generation >= self._stop:
+                self.recorder.arrive(not self._running)
             if self.recorder.busy:  # A row from before the stages shows the generation before.
                 self.recorder.drop_own_row(ours=0)
         # A subclass with a collector of its own may be about to collect.

@@ -13,6 +13,8 @@ from moodgame.model.attributes import Frozen
 if TYPE_CHECKING:
     from moodgame.model.driver import Driver
 
+_NOTHING = Frozen({})
+
 
 class Looks:
     """Keeps a look for as long as nothing has changed that the games could depend on."""
@@ -51,15 +53,18 @@ class Looks:
             self._key = engine.changes, *key
 
     def _freeze(self, agents: bool) -> Any:
-        yield Frozen(self._driver.added(), self._driver.parts())
+        driver = self._driver
+        yield Frozen(added, driver.parts()) if (added := driver.added()) else _NOTHING
         if agents:
-            yield Frozen(attributes.added_to_agents(self._driver.agents), self._driver.parts())
+            added_to_agents = attributes.added_to_agents(driver.agents)
+            yield Frozen(added_to_agents, driver.parts()) if added_to_agents else _NOTHING
 
     def _play_on_copies(self) -> None:
         model, driver = self._model, self._driver
         undo = driver.keep_state()
         try:
-            driver.put_back(*Frozen(driver.all_added(), driver.parts()).thaw())
+            if any(added := driver.all_added()):
+                driver.put_back(*Frozen(added, driver.parts()).thaw())
             model._show_step_time()
             driver.stepping = True
             model.pair()

@@ -60,9 +60,9 @@ class SteppedModel(mesa.Model):
         self._show_time(self.steps + 1)
         try:
             self._take_step(self._user_step)
-        finally:
-            if self.steps != self.generation:
-                self._set_clock()
+        except BaseException:
+            self._mend_clock()
+            raise
 
     @property
     def _step_method(self) -> Any:
