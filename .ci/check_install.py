@@ -78,7 +78,8 @@ def check_page(command: Path) -> None:
         with sync_playwright() as playwright:
             page = playwright.chromium.launch(executable_path=which("chromium")).new_page()
             page.goto(f"http://127.0.0.1:{port}")
-            page.get_by_text("plain NashSeek").first.wait_for(timeout=180_000)
+            shown = page.get_by_text("plain NashSeek").locator("visible=true")
+            shown.first.wait_for(timeout=180_000)
         check(server.poll() is None, "the page draws the population")
     finally:
         server.terminate()
