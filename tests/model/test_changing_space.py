@@ -7,8 +7,10 @@ import pytest
 from PIL import Image
 
 from moodgame import MoodgameError, MoodModel, resume, run, score, trace_lineage
+from moodgame.analysis.outcome import Outcome
 from moodgame.analysis.timeline import Timeline
 from moodgame.plots.maps import EMPTY
+from moodgame.runs.report import describe
 from moodgame.server.shares import Sampler
 from moodgame.server.view import view_of
 
@@ -111,3 +113,8 @@ def test_checkpoints_maps_and_the_page_follow(space, tmp_path):
     view = view_of(whole, Timeline(), Sampler(whole))
     assert (view.classes == EMPTY).tolist() == [cell.is_empty for cell in whole.cells]
     assert view.graph.edge_count == sum(len(cell.connections) for cell in whole.cells) / 2
+
+
+def test_the_closing_lines_say_when_nobody_plays():
+    model = MoodModel(grid="9x9", agents=2, place="Sorry@0,0;4,4")
+    assert describe(model, Outcome()).startswith("No agent has a neighbour")

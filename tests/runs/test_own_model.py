@@ -82,6 +82,16 @@ def test_another_model_is_refused(cli, refused):
     assert "other settings" in refused("resume", "k", *TAXED)
 
 
+def test_a_global_that_the_class_uses_is_part_of_its_code(cli, refused):
+    source = SOURCE.replace("% 3", "% period") + "period, tax = 3, 0\n"
+    Path("mine.py").write_text(source)
+    cli("run", *TAXED, *SMALL, "--generations", 2, "--out", "k")
+    Path("mine.py").write_text(source.replace("= 3, 0", "= 3, 0.5"))  # It is not `self.tax`.
+    assert cli("resume", "k", *TAXED).status == 0
+    Path("mine.py").write_text(source.replace("= 3, 0", "= 44, 0"))
+    assert "other code" in refused("resume", "k", *TAXED)
+
+
 def test_a_constructor_in_mesas_style_takes_any_setting(cli):
     given = ("--param", "side=4", "--mistake-rate", 0.01, "--out", "k")
     assert cli("run", "--model", "mine.py:Square", *given).status == 0

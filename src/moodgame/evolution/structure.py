@@ -132,7 +132,9 @@ def count_agents(settings: Settings, structure: Structure) -> int:
     agents = settings.agents or graph.size
     if agents > graph.size or (agents < graph.size and not graph.grid):
         raise SettingsError(
-            "agents", f"the {name} has {graph.size:,} places, not {agents:,}. Leave it out"
+            "agents",
+            f"the {name} has {graph.size:,} places, not {agents:,}. Only a grid may have "
+            "more places than agents",
         )
     if graph.size < 2:
         raise SettingsError(name, "a population needs at least 2 places")

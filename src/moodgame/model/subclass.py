@@ -8,6 +8,7 @@ import inspect
 import json
 import sys
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
@@ -219,10 +220,15 @@ def _parts(thing: Any, seen: set[object]) -> Iterator[object]:
         seen.add(thing)
         names = [*_code_parts(thing.__code__)]
         yield from names
-        for name in (name for name in names if isinstance(name, str)):
+        steps = [step for step in pairwise(names) if isinstance(step[0], bytes)]
+        for name in (str(name) for action, name in steps if action == b"LOAD_GLOBAL"):
             used = thing.__globals__.get(name)
-            if name.isupper() or getattr(used, "__module__", None) == thing.__module__:
+            foreign = getattr(used, "__module__", thing.__module__) != thing.__module__
+            if not foreign and (b"STORE_GLOBAL", name) not in steps:  # Else it is a counter.
                 yield from _parts(used, seen)
+    elif isinstance(thing, tuple):
+        for item in thing:
+            yield from _parts(item, seen)
     elif isinstance(thing, bool | int | float | str):
         yield thing
 

@@ -232,8 +232,11 @@ def _dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     elif name in _LEVELS:
-        # A wide interval from a few runs should not squash the scale.
+        # An interval from a few runs may be wide. Only one wider than the data is cut off.
         values = [0, 1, *cells[name].dropna()]
+        low, high = min(values), max(values)
+        values += [max(cells[f"{name}_low"].min(), 2 * low - high)]
+        values += [min(cells[f"{name}_high"].max(), 2 * high - low)]
         ax.set_ylim(min(values) - 0.08, max(values) + 0.08)
 
 

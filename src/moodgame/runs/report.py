@@ -103,9 +103,10 @@ def _write_population(folder: Path, model: MoodModel) -> None:
 
 
 def _reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
-    """None where an opponent cannot follow the automaton's state, or agents do not play by it."""
+    """None where an opponent cannot follow the automaton's state, where agents do not play by it,
+    or where payoffs depend on more than that one opponent."""
     s = model.settings
-    if s.perception_error or not _has_classes(model):
+    if s.perception_error or s.assortment or not _has_classes(model):
         return None
     return best_reply(strategy, s.end_probability, s.mistake_rate, model.game)
 
@@ -135,6 +136,8 @@ def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> st
         lines.append(
             f"NashSeek took over: it held the majority by generation {outcome.nashseek_at:,}."
         )
+    if math.isnan(last.mean_score):
+        return "No agent has a neighbour, so no games are played."
     if math.isnan(last.cooperation):
         lines.append(
             "The cooperation scale has no meaning here: MaxCoop earns no more against itself "

@@ -135,7 +135,8 @@ class Fields(BaseModel):
     threshold: Number = _setting(
         0.01, "replicator", "X", "the share below which a strategy is extinct", ge=0, lt=1)
 
-    grid: Text | None = _setting(None, "space", "WxH", "one agent on each cell of a grid")
+    grid: Text | None = _setting(
+        None, "space", "WxH", "a grid with an agent on each cell, unless there are fewer agents")
     neighbourhood: str = _choice("space", tuple(NEIGHBOURHOODS), "the neighbours of a cell")
     torus: Switch = _setting(True, "space", "", "the grid wraps round at its edges")
     network: Text | None = _setting(
