@@ -151,12 +151,16 @@ def was_signalled() -> bool:
 
 @contextmanager
 def terminating_as_ctrl_c() -> Iterator[None]:
-    """Inside, SIGTERM raises `KeyboardInterrupt`, unless the program has its own use for it."""
-    ours = _in_main_thread() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
-    if ours:
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Inside, SIGTERM raises `KeyboardInterrupt`, unless the program has its own use for it.
+
+    So does SIGINT in a background job, which a shell starts with that signal ignored.
+    """
+    unused = {signal.SIGTERM: signal.SIG_DFL, signal.SIGINT: signal.SIG_IGN}
+    ours = [s for s in unused if _in_main_thread() and signal.getsignal(s) == unused[s]]
+    for number in ours:
+        signal.signal(number, signal.default_int_handler)
     try:
         yield
     finally:
-        if ours:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for number in ours:
+            signal.signal(number, unused[number])
