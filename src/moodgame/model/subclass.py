@@ -44,7 +44,8 @@ def load_model_class(spec: str) -> type[MoodModel]:
         module = sys.modules[found.name] = importlib.util.module_from_spec(found)
         sys.path.append(str(path.parent))  # For what lies beside it, as a script has.
         try:
-            found.loader.exec_module(module)
+            # As a script is run: cached bytecode would litter the folder, and can be stale.
+            exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
         except Exception as error:
             raise MoodgameError(f"{file}: {type(error).__name__}: {error}") from None
         classes = {n: c for n, c in vars(module).items() if isinstance(c, type)}
