@@ -65,12 +65,10 @@ class Driver:
         return self.model.agent_class is not MoodAgent and self.agents_override(*PLAYING)
 
     def agents_play(self) -> bool:
-        own = self.model.agent_class is not MoodAgent and self.agents_override(*PLAYING)
-        return own or self._by_agents
+        return self._by_agents or self.agents_play_their_own_way()
 
     def own_scores(self) -> bool:
-        own = getattr(self.model.interact, "__func__", None) not in _BUILT_IN
-        return own or self.agents_play()
+        return self.overrides("interact") or self.agents_play()
 
     def own_games(self) -> bool:
         return self.overrides("pair") or self.own_scores()
@@ -171,7 +169,7 @@ class Driver:
             self.stepping = False
         with interrupts.uninterrupted:
             self.engine.advance()
-            self.looks.given = None
+            self.looks.forget()
             if not self._running or self.engine.generation >= self._stop:
                 self.recorder.arrive(not self._running)
             if self.recorder.busy:  # A row from before the stages shows the generation before.
