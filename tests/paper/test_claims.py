@@ -10,7 +10,7 @@ from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
 from moodgame.paper.design import EPSILON, HIGH_R, LARGE_RATE, Design, R, first_jobs
 from moodgame.paper.report import evolved_claims
 
-DESIGN = Design(36, 100_000)
+DESIGN = Design(36, 100_000, 100_000)
 
 
 def made_up_run(group, right, rng):

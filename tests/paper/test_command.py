@@ -13,7 +13,7 @@ from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
 from moodgame.paper.design import Design
 from moodgame.paper.experiment import CloseUp, Job, run_job
 
-TINY = Design(2, 100)
+TINY = Design(2, 100, 100)
 
 
 def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
@@ -37,7 +37,7 @@ def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
     lines = [torn[:50], altered.replace('"ended_at": ', '"ended_at": 9'), *rest]
     (tmp_path / "results.jsonl").write_text("\n".join(lines))
     jobs = []
-    monkeypatch.setattr(store, "run_job", lambda job: jobs.append(job) or run_job(job))
+    monkeypatch.setattr(store, "_run", lambda job, run=store._run: jobs.append(job) or run(job))
     again = store.gather(tmp_path, TINY, 1, 1, False)
     assert len(jobs) == 3
     for results in (first, again):
@@ -80,7 +80,7 @@ def test_the_first_releases_folder_goes_on(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).with_name("format-1"), tmp_path, dirs_exist_ok=True)
     stored = [json.loads(path.read_text()) for path in (tmp_path / "runs").iterdir()]
     jobs = []
-    monkeypatch.setattr(store, "run_job", lambda job: jobs.append(job) or run_job(job))
+    monkeypatch.setattr(store, "_run", lambda job, run=store._run: jobs.append(job) or run(job))
     monkeypatch.setattr(report, "QUICK", TINY)
     monkeypatch.setattr(report, "_draw", lambda *_: None)
     monkeypatch.setattr(report, "exact_claims", lambda _: [])
@@ -98,7 +98,7 @@ def test_a_failed_run_gives_no_verdicts(tmp_path, monkeypatch):
             raise MemoryError
         return {}
 
-    monkeypatch.setattr(store, "run_job", failing)
+    monkeypatch.setattr(store, "_run", failing)
     with pytest.raises(MoodgameError, match=r"2 runs failed.*MemoryError"):
         store.gather(tmp_path, TINY, 1, 1, False)
     assert (tmp_path / "results.jsonl").read_text().count('"result"') > 50

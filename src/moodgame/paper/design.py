@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import AGES, CloseUp, Job, Result
+from moodgame.paper.trial import Trial
 from moodgame.runs.plan import replicate_seed
 
 END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
@@ -29,6 +30,16 @@ _BASE = {
     **{"threshold": 0.01, "entry_share": 0.02, "entry_from": "everyone"},
 }
 _AGENTS = {"population": "agents", "agents": AGENTS, "offspring": "even", "partners": 1}
+_FOUR_HUNDRED = {"population": "agents", "agents": 400, "offspring": "lottery"}
+_LATTICE = _FOUR_HUNDRED | {"grid": "20x20", "neighbourhood": "von-neumann"}
+_MIXED, _STRONG = _FOUR_HUNDRED | {"partners": 4}, {"fitness": "exponential", "selection": 300.0}
+CELLS: dict[str, dict[str, Any]] = {
+    "lattice-strong": _LATTICE | _STRONG,
+    "lattice-weak": _LATTICE,
+    "mixed-strong": _MIXED | _STRONG,
+    "mixed-weak": _MIXED,
+}
+LATTICE_RATE, TRUCE = 1e-3, "C[~C>1, *|~C>1] N[*>2] N[*>3] N[*>0]"
 
 type Group = tuple[Any, ...]  # A kind of run and its values, such as ("grid", r, ε).
 
@@ -36,15 +47,16 @@ type Group = tuple[Any, ...]  # A kind of run and its values, such as ("grid", r
 class Design(NamedTuple):
     replicates: int  # Of the main runs. The others have from a quarter to as many.
     unit: int  # The generations in which all other times are counted.
+    trial_unit: int  # The same for the trials.
 
     def share(self, parts: int) -> int:
         return max(2, self.replicates // parts)
 
 
-FULL, QUICK = Design(24, 100_000), Design(6, 40_000)
+FULL, QUICK = Design(24, 100_000, 100_000), Design(6, 40_000, 8_000)
 
 
-def _job(group: Group, replicate: int, seed: int, job: Job) -> tuple[Group, Job]:
+def _job[J: (Job, Trial)](group: Group, replicate: int, seed: int, job: J) -> tuple[Group, J]:
     own_seed = replicate_seed(seed << 32 | zlib.crc32(repr(group).encode()), replicate)
     return group, job._replace(settings=_BASE | job.settings | {"seed": own_seed})
 
@@ -73,6 +85,43 @@ def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
         # Each mutant costs time, and high rates bring hundreds of times as many.
         short = Job({"mutation_rate": rate, "start": ["trigger"]}, mutation_unit(design), 1, 2)
         yield ("mutation", rate), design.share(4), short
+
+
+def _trials(design: Design) -> Iterator[tuple[Group, int, Trial]]:
+    """study/plan.md gives the reasons for these numbers."""
+
+    def trial(units: int, rate: float, yardstick: float, **settings: Any) -> Trial:
+        return Trial(settings | {"mistake_rate": rate}, units * design.trial_unit, yardstick)
+
+    runs = design.replicates
+    for rate in (0.0, *SMALL_RATES):
+        count = 2 * runs if rate in CROSSED else runs
+        yield ("headline", R, rate), count, trial(20, rate, rate or EPSILON)
+    for rate in CROSSED:
+        low = trial(20, rate, EPSILON, threshold=0.003, entry_share=0.006)
+        yield ("low-threshold", R, rate), runs, low
+    for rate in (0.0, LATTICE_RATE):
+        yield ("truce", R, rate), runs, trial(2, rate, LATTICE_RATE, start=[TRUCE])
+        plant = {name: _BASE | cell | {"mistake_rate": rate} for name, cell in CELLS.items()}
+        found, *others = CELLS
+        lattice = trial(10, rate, LATTICE_RATE, **CELLS[found])
+        yield (
+            (found, R, rate),
+            runs,
+            lattice._replace(plant=plant, plant_for=design.trial_unit // 2),
+        )
+        for name in others:
+            yield (name, R, rate), design.share(2), trial(2, rate, LATTICE_RATE, **CELLS[name])
+
+
+def study_jobs(design: Design, seed: int) -> list[tuple[Group, Job | Trial]]:
+    """In an order in which all groups advance evenly, so that a part of the study is unbiased."""
+    placed: list[tuple[float, Any]] = [
+        (replicate / replicates, _job(group, replicate, seed, job))
+        for group, replicates, job in (*_trials(design), *_groups(design))
+        for replicate in range(replicates)
+    ]
+    return [job for _, job in sorted(placed, key=lambda pair: pair[0])]
 
 
 def follow(form: str) -> int:

@@ -1,13 +1,19 @@
 """The runs behind the claims: which a folder has, and doing the rest."""
 
 import json
+import subprocess
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
+from platform import python_version
 
+from moodgame import __version__
 from moodgame.errors import MoodgameError
-from moodgame.paper.design import Design, Group, first_jobs, second_jobs
+from moodgame.paper.design import Design, Group, second_jobs, study_jobs
 from moodgame.paper.experiment import CloseUp, Job, Result, run_job
+from moodgame.paper.trial import Trial, run_trial
 from moodgame.runs.parallel import map_unordered
 from moodgame.runs.store import JobStore, digest
 
@@ -22,9 +28,26 @@ type Results = dict[Group, list[Result]]
 def gather(folder: Path, design: Design, seed: int, workers: int, progress: bool) -> Results:
     """The results by group, in the order of their replicates. Only missing runs are done."""
     store = JobStore(folder, seed)
-    results = _do(store, first_jobs(design, seed), workers, progress, "evolving")
+    results = _do(store, study_jobs(design, seed), workers, progress, "evolving")
     later = _do(store, second_jobs(design, seed, results), workers, progress, "transplanting")
     return results | later
+
+
+def _run(job: Job | CloseUp | Trial) -> Result:
+    return run_trial(job) if isinstance(job, Trial) else run_job(job)
+
+
+def _versions() -> str:
+    """With the commit, if moodgame is run from its repository."""
+    own, root = __version__, Path(__file__).parents[3]
+    if (root / ".git").exists() and (root / "src" / "moodgame").is_dir():
+        command = ["git", "-C", str(root), "describe", "--always", "--dirty", "--exclude=*"]
+        with suppress(OSError, subprocess.CalledProcessError):
+            own += (
+                "+" + subprocess.check_output(command, stderr=subprocess.DEVNULL).decode().strip()
+            )
+    libraries = (f"{name} {version(name)}" for name in ("numpy", "numba"))
+    return " ".join((f"moodgame {own}", f"Python {python_version()}", *libraries))
 
 
 def _in_format_1(folder: Path, name: str) -> Result | None:
@@ -38,7 +61,7 @@ def _in_format_1(folder: Path, name: str) -> Result | None:
 
 def _do(
     store: JobStore,
-    jobs: Sequence[tuple[Group, Job | CloseUp]],
+    jobs: Sequence[tuple[Group, Job | CloseUp | Trial]],
     workers: int,
     progress: bool,
     stage: str,
@@ -46,16 +69,19 @@ def _do(
     names = [digest([_RESULTS_SINCE, job]) for _, job in jobs]
     named, folder = dict(zip(names, jobs, strict=True)), store.path.parent
 
-    def entry(name: str, result: Result) -> Result:
-        return {"group": named[name][0], "job": named[name][1]._asdict(), "result": result}
+    versions = _versions()
+
+    def entry(name: str, result: Result, versions: str = versions) -> Result:
+        group, job = named[name]
+        return {"group": group, "job": job._asdict(), "result": result, "versions": versions}
 
     stored, left = store.results(), []
     for name in (name for name in named if "result" not in stored.get(name, {})):
         if (earlier := _in_format_1(folder, name)) is None:
             left.append(name)
         else:
-            store.add(name, entry(name, earlier))
-    finished = map_unordered(run_job, [named[n][1] for n in left], max(1, min(workers, len(left))))
+            store.add(name, entry(name, earlier, "moodgame 0.1.0"))
+    finished = map_unordered(_run, [named[n][1] for n in left], max(1, min(workers, len(left))))
     store.fill(left, finished, entry, len(named), progress, stage)
     stored = store.results()
     if failed := [name for name in left if "error" in stored[name]]:
