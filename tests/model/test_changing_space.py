@@ -1,5 +1,7 @@
 """Edges that change and agents that move, against Mesa's own view and games scored one by one."""
 
+import copy
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -118,3 +120,18 @@ def test_checkpoints_maps_and_the_page_follow(space, tmp_path):
 def test_the_closing_lines_say_when_nobody_plays():
     model = MoodModel(grid="9x9", agents=2, place="Sorry@0,0;4,4")
     assert describe(model, Outcome()).startswith("No agent has a neighbour")
+
+
+@pytest.mark.parametrize("space", ["network", "weighted", "directed"])
+def test_a_copy_lists_neighbours_in_the_same_order(space):
+    def listed(model):
+        g = model.grid.G
+        rows = [g.adj, g.pred] if g.is_directed() else [g.adj]
+        cells = [[*cell.connections] for cell in model.cells]
+        return cells, [[*row[node].items()] for row in rows for node in g]
+
+    model = MoodModel(**SPACES[space], **LIVELY)
+    for _ in range(10):
+        stir(model)
+    assert listed(model) == listed(copy.copy(model))
+    assert listed(model)[0] == [sorted(model.grid.G[node]) for node in range(12)]

@@ -67,8 +67,10 @@ class Finite(Population):
         self._sources = self._opponents if same else links(reproducing, "in")
         heirs = self._opponents if same else links(reproducing, "out")
         kernels.link(self.struct, self._opponents, self._sources, heirs)
-        if playing or self._linked is None:
+        if self._linked is None:
             self._seat_at_random()
+        elif playing:
+            self._count_games(weighted_degrees(Adjacency(*self._opponents)))
         self._linked = layout
 
     def _choose_kernels(self) -> tuple[int, int, int]:
@@ -136,8 +138,13 @@ class Finite(Population):
             counts = weighted_degrees(Adjacency(*self._opponents))
         else:
             counts = np.array(self.count_games(self.settings, self.structure)[1])
-        self.game_counts[:] = counts + self.dynamics.self_play
+        self._count_games(counts)
         self._own_seats = own
+
+    def _count_games(self, counts: np.ndarray) -> None:
+        self.game_counts[:] = counts
+        if self.dynamics.self_play:
+            self.game_counts += 1
 
     def set_pairs(self, pairs: ArrayLike) -> None:
         if not self._paired:

@@ -1,7 +1,6 @@
 """Where the agents are, on graphs whose edges may change."""
 
 from collections.abc import Callable
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -33,14 +32,15 @@ class Habitat:
     """Edits are gathered, and a new `layout` is made of them when one is next asked for."""
 
     _layout: Layout
-    _edits: dict[tuple[int, int], bool]
+    _edits: dict[int, int]  # The latest for each edge, as `edit_edges` takes them.
     _moved: bool
     _places: np.ndarray
 
     def __init__(self, structure: Structure, agents: int) -> None:
         self._first, self._agents = structure, agents
         self._directed = structure.graph is not None and structure.graph.directed
-        self.sparse = structure.graph is not None and agents < structure.graph.size
+        self._nodes = structure.graph.size if structure.graph else 0
+        self.sparse = agents < self._nodes
         self.watcher: Callable[[Graph], object] | None = None  # Is told of the graph before.
         self._take(Layout(structure, np.arange(agents) if self.sparse else None))
 
@@ -54,7 +54,7 @@ class Habitat:
     def layout(self) -> Layout:
         if self._edits:
             edited = self._with_graph(self._edited(), self._layout.structure)
-            self._layout, self._edits = self._layout._replace(structure=edited), {}
+            self._layout, self._edits = Layout(edited, self._layout.places), {}
         if self._moved:
             self._layout, self._moved = self._layout._replace(places=self._places.copy()), False
         return self._layout
@@ -106,16 +106,17 @@ class Habitat:
 
     def set_edge(self, source: int, target: int, present: bool) -> None:
         """In a weighted graph, a new edge weighs 1."""
-        self._edits[source, target] = present
+        edge = 2 * (source * self._nodes + target)
+        self._edits[edge] = edge + present
         if not self._directed:
-            self._edits[target, source] = present
+            edge = 2 * (target * self._nodes + source)
+            self._edits[edge] = edge + present
 
     def _edited(self) -> Graph:
         graph = self._layout.structure.graph
         assert graph is not None
-        ends = np.fromiter(chain.from_iterable(self._edits), np.int64).reshape(-1, 2)
-        edits = np.column_stack([ends, np.fromiter(self._edits.values(), np.int64)])
-        edits = edits[np.argsort(ends[:, 0] * graph.size + ends[:, 1])]
+        edits = np.fromiter(self._edits.values(), np.int64, len(self._edits))
+        edits.sort()
         old = graph.adjacency("out")
         starts, nodes, weights = new = _room(
             graph.size, len(old.nodes) + len(edits), graph.weighted

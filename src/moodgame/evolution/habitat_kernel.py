@@ -16,26 +16,33 @@ def _copy(old: Links, first: int, last: int, new: Links, at: int) -> int:
     return at + last - first
 
 
+@leaf
+def _shift(old: np.ndarray, by: int, new: np.ndarray) -> None:
+    for k in range(len(old)):  # Counting from 0 lets the compiler take many at once.
+        new[k] = old[k] + by
+
+
 @kernel
 def edit_edges(old: Links, edits: np.ndarray, new: Links) -> int:
-    """Fill `new`, and count its edges. `edits` has sorted rows: source, target, and 1 to add."""
+    """Fill `new`, and count its edges.
+
+    `edits` are sorted. Each is 2 * (source * nodes + target), plus 1 to add the edge.
+    """
     (starts, nodes, _), read, at, row = old, np.int64(0), np.int64(0), 0
-    for k in range(len(edits)):
-        source, target = edits[k, 0], edits[k, 1]
-        for node in range(row, source + 1):
-            new[0][node] = starts[node] + at - read
+    for edit in edits:
+        source, target = divmod(edit // 2, len(starts) - 1)
+        _shift(starts[row : source + 1], at - read, new[0][row:])
         row, place = source + 1, max(read, starts[source])
         while place < starts[source + 1] and nodes[place] < target:
             place += 1
         at = _copy(old, read, place, new, at)
         read = place + (place < starts[source + 1] and nodes[place] == target)
-        if edits[k, 2]:
+        if edit % 2:
             new[1][at] = target
             if len(new[2]):
                 new[2][at] = 1.0
             at += 1
-    for node in range(row, len(starts)):
-        new[0][node] = starts[node] + at - read
+    _shift(starts[row:], at - read, new[0][row:])
     return _copy(old, read, np.int64(len(nodes)), new, at)
 
 

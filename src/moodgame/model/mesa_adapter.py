@@ -164,9 +164,13 @@ def drop_last_row(collector: mesa.DataCollector) -> None:
         column.pop()
 
 
-def forget_neighbourhoods(cell: Cell) -> None:
-    """After a change to connections. All cells share one cache."""
-    cell._clear_cache()
+_NEIGHBOURHOODS = Cell.get_neighborhood, Cell._neighborhood
+
+
+def forget_neighbourhoods() -> None:
+    """After a change to connections. All cells share these caches."""
+    for cached in _NEIGHBOURHOODS:
+        cached.cache_clear()
 
 
 def property_layers(space: DiscreteSpace) -> list[Any]:

@@ -7,10 +7,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 from mesa import discrete_space
-from mesa.discrete_space import Cell, DiscreteSpace
+from mesa.discrete_space import Cell
 
 from moodgame.errors import MoodgameError
-from moodgame.evolution.habitat import Habitat
 from moodgame.model.mesa_adapter import forget_neighbourhoods, property_layers
 from moodgame.space.graph import Graph
 
@@ -24,7 +23,21 @@ def _refuse_edge(*_: object, **__: object) -> NoReturn:
 
 
 class _Cell(Cell):
-    __slots__ = ()
+    """A network's cell lists its connections when they are asked for, not at every edit."""
+
+    __slots__ = ("listed", "view")
+    listed: dict[Any, Cell] | None
+    view: "SpaceView"
+
+    @property
+    def connections(self) -> dict[Any, Cell]:
+        if self.listed is None:
+            self.listed = self.view.connections(self.coordinate)
+        return self.listed
+
+    @connections.setter
+    def connections(self, connections: dict[Any, Cell]) -> None:
+        self.listed = connections
 
     def connect(self, other: Cell, key: Any = None) -> None:
         (Cell.connect if _building.get() else _refuse_edge)(self, other, key)
@@ -65,7 +78,7 @@ class _Hexagons(_Edits, discrete_space.HexGrid): ...
 _GRIDS: dict[str, Any] = {"moore": _Moore, "von-neumann": _VonNeumann, "hexagonal": _Hexagons}
 
 
-def to_mesa(graph: Graph, random: Random) -> tuple[DiscreteSpace, list[Cell]]:
+def to_mesa(graph: Graph, random: Random) -> tuple[Any, list[Any]]:
     """Mesa's own space for this graph, and its cells in node order.
 
     A network's cells have the node numbers as coordinates, because Mesa cannot draw other
@@ -93,14 +106,26 @@ def to_mesa(graph: Graph, random: Random) -> tuple[DiscreteSpace, list[Cell]]:
         _building.reset(token)
 
 
+def _insert(row: dict[int, Any], node: int, data: object) -> None:
+    """In the order of the nodes, so that a resumed run sees what this one does."""
+    row[node] = data
+    for later in [*row]:
+        if later > node:
+            row[later] = row.pop(later)
+
+
 class SpaceView:
     """The Mesa space. All that it shows follows from the habitat's state, not from its past."""
 
     def __init__(self, model: Any, first: Graph, agents: Sequence[Any]) -> None:
-        self._model, self._agents, self._directed = model, agents, first.directed
+        self._model, self._agents = model, agents
+        self._engine, self._habitat = model._engine, model.population.habitat
         self.space, self.cells = to_mesa(first, model.random)
-        self.space.view = self
+        for part in (self.space, *self.cells):
+            part.view = self
         self._g: Any = getattr(self.space, "G", None)
+        if self._g is not None:  # networkx's own dictionaries: its methods take thrice as long.
+            self._out, self._in = self._g._adj, self._g._pred if first.directed else self._g._adj
         self._nodes = {cell.coordinate: node for node, cell in enumerate(self.cells)}
         # A grid's own connections are known by their direction, and keep their place in the order.
         self._first_keys: dict[int, dict[Any, Cell]] = {}
@@ -119,51 +144,48 @@ class SpaceView:
         for node, properties in extras[1].items():
             self.cells[node].properties = properties
 
-    @property
-    def _habitat(self) -> Habitat:
-        return self._model.population.habitat
-
     def _node(self, cell: Cell) -> int:
-        node = self._nodes.get(getattr(cell, "coordinate", None))
-        if node is None:
-            raise MoodgameError(f"{cell!r} is not a cell of this model's space")
-        return node
+        try:
+            return self._nodes[cell.coordinate]
+        except (AttributeError, KeyError):
+            raise MoodgameError(f"{cell!r} is not a cell of this model's space") from None
+
+    def connections(self, node: Any) -> dict[Any, Cell]:
+        return {other: self.cells[other] for other in self._out[node]}
 
     def set_edge(self, one: Cell, other: Cell, present: bool) -> None:
-        a, b = self._node(one), self._node(other)
+        try:  # Quicker than two calls of `_node`, which has the message.
+            a, b = self._nodes[one.coordinate], self._nodes[other.coordinate]
+        except (AttributeError, KeyError):
+            a, b = self._node(one), self._node(other)
         if a == b:
             raise MoodgameError("a cell cannot be connected to itself: use self_play")
-        connections = self.cells[a].connections
-        if (
-            self.cells[b] in connections.values() if self._g is None else b in connections
-        ) == present:
-            if present:
-                return
+        if self._g is None:
+            there = self.cells[b] in self.cells[a].connections.values()
+        else:
+            there = b in self._out[a]
+        if there != present:
+            self._habitat.set_edge(a, b, present)
+            self._engine.changes += 1
+            self._show_edge(a, b, present)
+        elif not present:
             raise MoodgameError(f"{one.coordinate} has no connection to {other.coordinate}")
-        self._model.population.habitat.set_edge(a, b, present)
-        self._model._engine.changes += 1
-        self._show_edge(a, b, present)
 
     def _show_edge(self, a: int, b: int, present: bool, weight: float = 1.0) -> None:
-        g, cells = self._g, self.cells
-        forget_neighbourhoods(cells[a])
-        if g is None:
-            self._show_on_grid(a, cells[b], present)
-            self._show_on_grid(b, cells[a], present)
+        one, other = self.cells[a], self.cells[b]
+        forget_neighbourhoods()
+        if self._g is None:
+            self._show_on_grid(a, other, present)
+            self._show_on_grid(b, one, present)
             return
-        for source, target in ((a, b),) if self._directed else ((a, b), (b, a)):
-            connections: Any = cells[source].connections
-            if present:  # In the order of the nodes, so that a resumed run sees what this one does.
-                connections[target] = cells[target]
-                cells[source].connections = {key: connections[key] for key in sorted(connections)}
-            else:
-                del connections[target]
-        if not present:
-            type(g).remove_edge(g, a, b)
-        elif self._weights:
-            type(g).add_edge(g, a, b, weight=weight)
+        if present:
+            data = {"weight": weight} if self._weights else {}
+            _insert(self._out[a], b, data)
+            _insert(self._in[b], a, data)
         else:
-            type(g).add_edge(g, a, b)
+            del self._out[a][b], self._in[b][a]
+        one.listed = other.listed = None
+        self._g.__networkx_cache__.clear()
 
     def _show_on_grid(self, node: int, other: Cell, present: bool) -> None:
         cell = self.cells[node]

@@ -48,7 +48,8 @@ def from_pairs(
 def weighted_degrees(adjacency: Adjacency) -> np.ndarray:
     """Each node's number of neighbours, or in a weighted graph the sum of its edges' weights."""
     starts, _, weights = adjacency
-    return np.diff(np.append(0, np.cumsum(weights))[starts] if len(weights) else starts)
+    totals = np.append(0, np.cumsum(weights))[starts] if len(weights) else starts
+    return totals[1:] - totals[:-1]
 
 
 def sparse_matrix(adjacency: Adjacency) -> "csr_array":

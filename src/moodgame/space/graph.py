@@ -56,7 +56,8 @@ class Graph:
 
     def rewired(self, out: Adjacency) -> Self:
         """Other edges among the same nodes, which are drawn where they were."""
-        return replace(self, _out=out, _original=self._original or self)
+        first = self._original or self
+        return type(self)(self.labels, out, self.directed, self.grid, self.description, first)
 
     def with_edges(self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray) -> Self:
         """Rewired to stored edges. Raises ValueError if they are not sound."""
