@@ -6,30 +6,29 @@ import numpy as np
 import pytest
 
 from moodgame.paper import run_figures
-from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
-from moodgame.paper.design import EPSILON, HIGH_R, LARGE_RATE, Design, R, first_jobs
+from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS, UNDECIDED
+from moodgame.paper.design import CELLS, HIGH_R, LARGE_RATE, Design, R, study_jobs
 from moodgame.paper.report import evolved_claims
+from moodgame.paper.table import read_runs, select, write_runs
 
-DESIGN = Design(36, 100_000, 100_000)
+DESIGN = Design(24, 100_000, 100_000)
 
 
-def made_up_run(group, right, rng):
-    kind, *values = group
+def made_up_survey(kind, values, right, rng):
     r, rate = values if kind in ("grid", "agents", "parent") else (R, 0.0)
-    helped = (rate > 0) == right
+    helped, hindered = (rate > 0) == right, r == HIGH_R or rate == LARGE_RATE
     run = {
         "nashseek_at": 100 if right else None,
         "emerged_at": int(rng.normal(500_000 if helped else 300_000, 5_000)),
         "ended_at": 1_000_000,
-        "score_from_start": rng.normal(0.7 if helped else 0.68, 0.001),
         "samples": {},
     }
-    if right and (r == HIGH_R or rate == LARGE_RATE):
+    if right and hindered:
         return run | {"emerged_at": None}
     level = 0.9 if right else 0.3
     if kind in ("threshold", "limits") and not right:
-        level = 0.6
-    if kind == "mutation" and right and values[0] > 0.01:
+        level, run["emerged_at"] = 0.6, run["emerged_at"] - 300_000
+    if kind == "mutation" and right and values[0] > 0.001:
         level = -0.5
     leader = {
         "punishes_with": "NashSeek" if right else "Punish",
@@ -38,64 +37,94 @@ def made_up_run(group, right, rng):
     }
     share = 0.9 if right else 0.1
     fall = {"at": 0, "cooperators": share, "exploiters": 0.9, "reciprocators": share}
-    count = {"count": int(rng.poisson(1 if helped else 10)), "at_risk": 500_000}
     return run | {
         "scores": rng.normal(0.7 if helped else 0.68, 0.001, 10).tolist(),
         "levels": rng.normal(level, 0.01, 10).tolist(),
         "states_before": 2,
         "states_after": rng.normal(3 if right else 1.5, 0.1),
         "falls": [fall | {"back_after": 500}],
-        **{"dips": count, "collapses": count},
-        "samples": {age: {"leader": leader} for age in ("young", "old")},
+        "collapses": {"count": int(rng.poisson(1 if helped else 10)), "at_risk": 500_000},
+        "samples": {"old": {"leader": leader}},
     }
 
 
-def made_up(right):
-    rng, results = np.random.default_rng(0), defaultdict(list)
-    for group, _ in first_jobs(DESIGN, 0):
-        results[group].append(made_up_run(group, right, rng))
-    for age in ("young", "old"):
-        for origin in (0.0, EPSILON):
-            for rate in (0.0, EPSILON):
-                usual = 200_000 + (1 if right else -1) * 50_000 * ((origin > 0) + (rate > 0))
-                results["crossed", age, origin, rate] = [
-                    {"ended_at": int(time), "collapsed": True}
-                    for time in rng.normal(usual, 5_000, 20)
-                ]
-    for rate in (0.0, EPSILON):
-        results["slow", rate] = results["crossed", "young", rate, rate]
-    return results
+def made_up_counts(cell, rate, right):
+    """Where the paper is right, the lattice and strong selection each halve its ratio."""
+    ratio = 0.5 / 2 ** (("lattice" in cell) + ("strong" in cell)) if right and rate else 1
+    count = round(40 * ratio)
+    return {"above": 500_000, "dips": count, "collapses": count}
 
 
-def verdicts(results):
-    return {claim.claim: claim for claim in evolved_claims(results, DESIGN)}
+def made_up_trial(kind, rate, right, rng):
+    run = made_up_counts(kind, rate, right)
+    near = 400_000 if right and rate else int(rng.normal(100_000, 5_000))
+    dips = rng.binomial(run["dips"], 0.1 if right else near / run["above"])
+    kinds = [(True, dips, near), (False, run["dips"] - dips, run["above"] - near)]
+    stretches = [
+        {"gain": 0.0 if is_near else 0.01, "strict": is_near, "above": above, "dipped": dipped}
+        for is_near, count, time in kinds
+        for above, dipped in [(time, False), *[(0, True)] * count]
+    ]
+    planted = CELLS if kind == "lattice-strong" else ()
+    return run | {
+        "score": rng.normal(0.7 if right and rate else 0.68, 0.001),
+        "level": rng.normal(0.9 if right or kind == "headline" else 0.3, 0.01),
+        "stretches": stretches,
+        "planted": {cell: made_up_counts(cell, rate, right) for cell in planted},
+    }
 
 
-@pytest.mark.parametrize(("right", "verdict"), [(True, HOLDS), (False, FAILS)])
-def test_every_verdict_follows_the_data(right, verdict):
-    claims = verdicts(made_up(right))
-    assert len(claims) == 35
-    assert [claim for claim in claims.values() if claim.verdict != verdict] == []
+@pytest.fixture(scope="module")
+def worlds(tmp_path_factory):
+    found, path = {}, tmp_path_factory.mktemp("worlds") / "runs.csv"
+    for right in (True, False):
+        rng, results = np.random.default_rng(0), defaultdict(list)
+        for group, job in study_jobs(DESIGN, 0):
+            if hasattr(job, "yardstick"):
+                run = made_up_trial(group[0], group[2], right, rng)
+            else:
+                run = made_up_survey(group[0], group[1:], right, rng)
+            results[group].append(run | {"seed": job.settings["seed"], "versions": "made up"})
+        write_runs(path, results)
+        found[right] = read_runs(path), results
+    return found
 
 
-def test_a_claim_that_holds_at_one_rate_says_at_which():
-    results = made_up(right=False)
-    for run in results["grid", R, 1e-5]:
-        run["scores"] = [score + 0.03 for score in run["scores"]]
-    claim = verdicts(results)["Small mistake rates raise the long-run mean payoff"]
-    assert claim.verdict == CONDITIONAL
-    assert "Shown for ε = 1e-5. The opposite is shown for ε = 1e-4; ε = 1e-3." in claim.measured
+def verdicts(runs):
+    claims = evolved_claims(runs, DESIGN)
+    assert len({claim.claim for claim in claims}) == len(claims)
+    return {claim.claim: claim for claim in claims}
 
 
-def test_runs_without_cooperation_count_as_long_waits():
-    results = made_up(right=False)  # Those that find it with mistakes find it sooner.
-    for rate in (1e-5, 1e-4, 1e-3):
-        for run in results["grid", R, rate][6:]:
-            run["emerged_at"] = None
-    assert verdicts(results)["Mistakes delay cooperation"].verdict == HOLDS
+def test_every_claim_holds_where_the_paper_is_right(worlds):
+    claims = verdicts(worlds[True][0])
+    others = {name for name, claim in claims.items() if claim.verdict != HOLDS}
+    assert all("mixed-weak" in name for name in others)  # Its ratio is the margin itself.
+    for factor in ("The lattice", "Strong selection"):
+        for start in ("the paper's start", "planted leaders"):
+            estimate = claims[
+                f"{factor} makes mistakes prevent collapses ({start})"
+            ].effect.estimate
+            assert estimate.value == pytest.approx(0.5, abs=0.005)
 
 
-def test_a_figure_of_what_did_not_happen_says_so():
-    results = made_up(right=True)
+def test_no_claim_holds_where_it_is_wrong(worlds):
+    claims = verdicts(worlds[False][0])
+    others = {name: claim.verdict for name, claim in claims.items() if claim.verdict != FAILS}
+    assert set(others.values()) == {UNDECIDED}  # These have no margin, and both groups are alike.
+    assert all(name.startswith(("Cooperation emerges", "Large mistake")) for name in others)
+
+
+def test_runs_without_cooperation_count(worlds):
+    runs = worlds[False][0].copy()  # Those that find it with mistakes find it sooner.
+    for rate in (1e-4, LARGE_RATE):
+        runs.loc[select(runs, "grid", rate).index[1:], "emerged_at"] = np.nan
+    claims = verdicts(runs)
+    assert claims["Mistakes delay cooperation"].verdict == HOLDS
+    assert claims["Large mistake rates prevent cooperation"].verdict == CONDITIONAL
+
+
+def test_a_figure_of_what_did_not_happen_says_so(worlds):
+    results = worlds[True][1]
     assert "no dip" in run_figures.figure6(results).texts[0].get_text()
     assert "No forgiving" in run_figures.figure7(results).texts[0].get_text()

@@ -6,30 +6,38 @@ import shutil
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError
 from moodgame.paper import report, store
-from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS
+from moodgame.paper.claim import UNDECIDED
 from moodgame.paper.design import Design
 from moodgame.paper.experiment import CloseUp, Job, run_job
+from moodgame.paper.trial import Trial, run_trial
 
 TINY = Design(2, 100, 100)
 
 
 def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(report, "QUICK", TINY)
+    for name in ("figure1", "figure2", "figure3"):  # test_exact.py has these.
+        monkeypatch.setattr(report.exact_figures, name, lambda *_: Figure((1, 1)))
+    monkeypatch.setattr(report, "exact_claims", lambda _: [])
     done = cli("paper", "--out", tmp_path, "--quick", "--workers", 1)
     assert done.status == 0
     assert "thin evidence" in done.out
-    for name in (*(f"figure{k}" for k in range(1, 8)), "map", "stability"):
+    for name in (*(f"figure{k}" for k in range(1, 8)), "effects", "map", "stability"):
         assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     with open(tmp_path / "claims.csv", encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     assert list(rows[0]) == ["claim", "paper", "measured", "verdict", "method"]
-    assert {row["verdict"] for row in rows} == {HOLDS, CONDITIONAL, FAILS}
+    assert rows[-1]["verdict"] == UNDECIDED
     assert not any("nan" in row["measured"].split() for row in rows)
     assert "thin evidence" in rows[-1]["method"]
-    assert len((tmp_path / "claims.md").read_text("utf-8").splitlines()) == len(rows) + 2
+    table = (tmp_path / "claims.md").read_text("utf-8").splitlines()
+    main = [line.split("|")[1].strip() for line in table[2:]]
+    assert main == [row["claim"] for row in rows if f"  {row['claim']}\n" in done.out]
+    assert 20 < len(main) < len(rows)
 
     # Only what is missing or damaged is run again, and it gives the same.
     first = store.gather(tmp_path, TINY, 1, 1, False)
@@ -51,18 +59,27 @@ def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
         assert "begun with --quick and with --seed 1" in refused.err
 
 
-def test_a_cooperative_population_is_sampled_and_transplanted():
+def test_a_cooperative_population_is_sampled():
     settings = {"population": "replicator", "seed": 0, "mutation_rate": 0}
     start = {"start": ["forgiving"], "mistake_rate": 1e-4}
     run = json.loads(json.dumps(run_job(Job(settings | start, 1_000, 1, 4, sample=True))))
     assert (run["emerged_at"], run["ended_at"], len(run["scores"])) == (0, 4_000, 4)
     young, old = run["samples"]["young"], run["samples"]["old"]
     assert young["generation"] <= 200 < 2_800 < old["generation"] <= 3_000
-    assert list(old["population"].values()) == [1]
+    assert old["leader"]["recovers"] > 0.9
 
-    for population, collapsed in (({"trigger": 1}, False), ({"C": 0.9, "N": 0.1}, True)):
-        planted = run_job(Job(settings | {"start": population}, 1_000, 5, planted=True))
-        assert (planted["collapsed"], planted["ended_at"] < 5_000) == (collapsed, collapsed)
+
+def test_a_trials_leader_is_planted_until_it_collapses():
+    settings = {"population": "replicator", "seed": 0, "mutation_rate": 0}
+    plant = {"kept": settings, "invaded": settings | {"inject": ["200:NashSeek=0.5"]}}
+    run = run_trial(Trial(settings | {"start": ["MaxCoop"]}, 1_000, 1e-3, plant, 2_000))
+    assert (run["above"], run["leader"], run["score"]) == (1_000, "C", pytest.approx(3589 / 5040))
+    assert run["planted"]["kept"] == {"above": 2_000, "dips": 0, "collapses": 0}
+    assert run["planted"]["invaded"] == {
+        "above": pytest.approx(250, abs=50),
+        "dips": 1,
+        "collapses": 1,
+    }
 
 
 def test_a_close_up_shows_the_same_run():
@@ -80,14 +97,20 @@ def test_the_first_releases_folder_goes_on(tmp_path, monkeypatch):
     shutil.copytree(Path(__file__).with_name("format-1"), tmp_path, dirs_exist_ok=True)
     stored = [json.loads(path.read_text()) for path in (tmp_path / "runs").iterdir()]
     jobs = []
-    monkeypatch.setattr(store, "_run", lambda job, run=store._run: jobs.append(job) or run(job))
+    monkeypatch.setattr(store, "_run", lambda job: jobs.append(job) or {"emerged_at": None})
     monkeypatch.setattr(report, "QUICK", TINY)
-    monkeypatch.setattr(report, "_draw", lambda *_: None)
-    monkeypatch.setattr(report, "exact_claims", lambda _: [])
+    monkeypatch.setattr(report, "_draw_the_papers", lambda *_: None)
+    monkeypatch.setattr(report, "_report", lambda *_: [])
+    (tmp_path / "runs.csv").write_text("mine")  # A name that was free then.
+    with pytest.raises(MoodgameError, match=r"already holds runs\.csv"):
+        report.reproduce(tmp_path, True, 1, 1)
+    (tmp_path / "runs.csv").unlink()
     _, results = report.reproduce(tmp_path, True, 1, 1)
     assert len(jobs) == sum(map(len, results.values())) - len(stored) > len(stored) > 3
     for run in stored:
-        assert run["result"] in results[tuple(run["group"])]  # With its time in seconds.
+        kept = run["result"] | {"versions": "moodgame 0.1.0"}
+        assert kept in results[tuple(run["group"])]  # With its time in seconds.
+        assert run["job"].pop("planted") is False
         again = json.loads(json.dumps(run_job(Job(**run["job"]))))
         assert again | {"seconds": 0} == run["result"] | {"seconds": 0}
 
@@ -104,14 +127,19 @@ def test_a_failed_run_gives_no_verdicts(tmp_path, monkeypatch):
     assert (tmp_path / "results.jsonl").read_text().count('"result"') > 50
 
 
-@pytest.mark.parametrize("name", ["claims.csv", "Figure3.png", "run.json", "paper.json"])
+@pytest.mark.parametrize(
+    "name", ["claims.csv", "Figure3.png", "runs.csv", "run.json", "paper.json"]
+)
 def test_nothing_of_a_users_is_overwritten(cli, tmp_path, name):
     (tmp_path / name).write_text("mine")
     assert cli("paper", "--out", tmp_path).status == 2
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
 
 
-@pytest.mark.parametrize("flag", [("--seed", -1), ("--workers", 0), ("--seed", 0.5)])
+@pytest.mark.parametrize(
+    "flag",
+    [("--seed", -1), ("--workers", 0), ("--seed", 0.5), ("--redraw",), ("--redraw", "--seed", 1)],
+)
 def test_bad_flags_leave_no_folder(cli, tmp_path, flag):
     refused = cli("paper", "--out", tmp_path / "new", *flag)
     assert (refused.status, flag[0] in refused.err) == (2, True)

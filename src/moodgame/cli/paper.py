@@ -22,9 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed",
         type=whole_number,
-        default=DEFAULT_SEED,
         metavar="S",
         help=f"from which every run's seed is made (default: {DEFAULT_SEED})",
+    )
+    parser.add_argument(
+        "--redraw", action="store_true", help="run nothing: judge and draw the folder's runs.csv"
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress")
 
@@ -32,25 +34,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from moodgame.runs.parallel import check_workers, default_workers
 
-    if not 0 <= args.seed < 2**128:
+    if args.redraw and (args.quick or args.seed is not None or args.workers is not None):
+        raise MoodgameError("--redraw runs nothing, so it takes no --quick, --seed or --workers")
+    seed = DEFAULT_SEED if args.seed is None else args.seed
+    if not 0 <= seed < 2**128:
         raise MoodgameError("--seed: must be at least 0 and below 2^128")
     workers = default_workers() if args.workers is None else args.workers
     check_workers(workers)
 
     from moodgame.paper.claim import CONDITIONAL
-    from moodgame.paper.report import THIN, reproduce
+    from moodgame.paper.report import THIN, redraw, reproduce
+    from moodgame.paper.store import Results
     from moodgame.runs.folder import folder_path
 
     folder = folder_path(args.out)
+    results: Results = {}
     try:
-        claims, results = reproduce(folder, args.quick, args.seed, workers, not args.quiet)
+        if args.redraw:
+            claims = redraw(folder)
+        else:
+            claims, results = reproduce(folder, args.quick, seed, workers, not args.quiet)
     except KeyboardInterrupt:
         print("Finished runs are kept. To go on, give the same command again.", file=sys.stderr)
         raise
-    for claim in claims:
+    for claim in (claim for claim in claims if claim.main):
         print(f"{claim.verdict:<{len(CONDITIONAL)}}  {claim.claim}")
-    seconds = [run["seconds"] for runs in results.values() for run in runs]
-    print(f"\n{len(seconds):,} runs took {sum(seconds) / 60:.1f} core-minutes.")
+    print()
+    if seconds := [run["seconds"] for runs in results.values() for run in runs]:
+        print(f"{len(seconds):,} runs took {sum(seconds) / 60:.1f} core-minutes.")
     if args.quick:
-        print(f"This is {THIN}: a claim about evolution may fail only for want of data.")
-    print(f"The files are in {folder}; claims.csv has the measurements and the methods.")
+        print(f"This is {THIN}: many claims stay undecided for want of data.")
+    print(f"The files are in {folder}; claims.csv has the measurements, variants and methods.")

@@ -1,10 +1,66 @@
 """One row of claims.csv: what the paper says, what was measured, and the verdict."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from moodgame.analysis.intervals import Estimate
 
 HOLDS = "holds"
 CONDITIONAL = "holds under stated conditions"
 FAILS = "does not hold"
+UNDECIDED = "undecided"
+COLUMNS = ("claim", "paper", "measured", "verdict", "method")
+ABOVE, WITHIN, BELOW = 1, 0, -1
+
+
+class Scale(NamedTuple):
+    label: str
+    form: str
+    bar: float  # No effect; for a share, the least that "most" can mean.
+
+
+RATIO = Scale("ratio of rates", ".2f", 1)
+PAYOFF = Scale("change in the payoff of a round", "+.4f", 0)
+CHANGE = Scale("change in a share or in cooperation", "+.2f", 0)
+SHARE = Scale("share", ".0%", 0.5)
+LEVEL = Scale("cooperation", ".2f", 0.7)
+STATES = Scale("change in the number of states", "+.2f", 0)
+
+
+class Effect(NamedTuple):
+    """An estimate that should lie on one `side` of its scale's bar, or `WITHIN` a margin."""
+
+    estimate: Estimate
+    scale: Scale
+    side: int = ABOVE
+    margin: float | None = None  # The smallest effect that would matter.
+
+    @property
+    def verdict(self) -> str:
+        _, low, high = self.estimate
+        bar, margin = self.scale.bar, self.scale.bar if self.margin is None else self.margin
+        if self.side == WITHIN:
+            holds, fails = -margin < low and high < margin, high < -margin or margin < low
+        elif self.side == ABOVE:
+            holds, fails = low > bar, high < margin
+        else:
+            holds, fails = high < bar, low > margin
+        return FAILS if fails else HOLDS if holds else UNDECIDED
+
+    @property
+    def rule(self) -> str:
+        bar, margin = (format(x or 0, self.scale.form) for x in (self.scale.bar, self.margin))
+        if self.side == WITHIN:
+            return f"must be within {margin.lstrip('+')} of 0"
+        rule = f"must be {'above' if self.side == ABOVE else 'below'} {bar.lstrip('+')}"
+        return rule if self.margin is None else f"{rule}, and fails if {margin} is ruled out"
+
+    def __str__(self) -> str:
+        value, low, high = (format(x, self.scale.form) for x in self.estimate)
+        if math.isnan(self.estimate.value):
+            return "too few data"
+        return f"{value} ({'no interval' if math.isnan(self.estimate.low) else f'{low} to {high}'})"
 
 
 @dataclass(frozen=True)
@@ -14,3 +70,14 @@ class Claim:
     measured: str
     verdict: str
     method: str
+    effect: Effect | None = None
+    main: bool = True  # The others are variants, which only claims.csv has.
+
+    @classmethod
+    def of(cls, claim: str, paper: str, seen: str, effect: Effect, method: str) -> Self:
+        """`seen` is what the estimate was made from, in a few words."""
+        measured = f"{seen}: {effect}" if seen else str(effect)
+        return cls(claim, paper, measured, effect.verdict, f"{method}; {effect.rule}", effect)
+
+    def variant(self, label: str, main: bool = False) -> Self:
+        return replace(self, claim=f"{self.claim} ({label})", main=main)

@@ -1,11 +1,11 @@
-"""Which runs the claims rest on."""
+"""Which runs the claims rest on: a survey of many settings, and trials of the headline."""
 
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from moodgame.paper.episodes import is_cycle
-from moodgame.paper.experiment import AGES, CloseUp, Job, Result
+from moodgame.paper.experiment import CloseUp, Job, Result
 from moodgame.paper.trial import Trial
 from moodgame.runs.plan import replicate_seed
 
@@ -13,14 +13,13 @@ END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
 MISTAKE_RATES = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)
 SMALL_RATES, LARGE_RATE = MISTAKE_RATES[1:-1], MISTAKE_RATES[-1]
 R, HIGH_R, EPSILON = 1e-4, 1e-2, 1e-4  # Where only one value is looked at.
-CROSSED = (0.0, EPSILON)
+COMPARED = (0.0, EPSILON)
 MUTATION_RATES = (0.001, 0.01, 0.1, 0.5)
-SLOW_MUTATION = 1e-4
 THRESHOLDS = ((0.001, 0.02), (0.003, 0.006), (0.03, 0.06))  # Each with a mutant's entry share.
 LARGE_LIMIT, AGENTS = 20, 100
 # In units. A run is followed for as long as it was waited for, so that all cover the same start.
 WAIT = FOLLOW = 10
-FOLLOW_AGENTS, FOLLOW_VARIANT, FOLLOW_PLANTED, FOLLOW_SLOW = 5, 3, 5, 30
+FOLLOW_AGENTS, FOLLOW_VARIANT = 5, 3
 _BEFORE, _AFTER = 6_000, 3_000  # Generations around the dip that is shown close up.
 
 # The paper's values, and ours for what it leaves open. Written out, since defaults may change.
@@ -61,7 +60,7 @@ def _job[J: (Job, Trial)](group: Group, replicate: int, seed: int, job: J) -> tu
     return group, job._replace(settings=_BASE | job.settings | {"seed": own_seed})
 
 
-def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
+def _survey(design: Design) -> Iterator[tuple[Group, int, Job]]:
     def job(units: int, **settings: Any) -> Job:
         return Job(settings, design.unit, WAIT, units)
 
@@ -73,7 +72,7 @@ def _groups(design: Design) -> Iterator[tuple[Group, int, Job]]:
     for r, rate in ((R, 0.0), (R, EPSILON), (HIGH_R, 0.0), (R, LARGE_RATE)):
         agents = job(FOLLOW_AGENTS, **_AGENTS, end_probability=r, mistake_rate=rate)
         yield ("agents", r, rate), 2 * design.share(3), agents
-    for rate in CROSSED:
+    for rate in COMPARED:
         parent = job(FOLLOW, entry_from="parent", mistake_rate=rate)
         yield ("parent", R, rate), design.share(2), parent
     for threshold, entry in THRESHOLDS:
@@ -94,12 +93,10 @@ def _trials(design: Design) -> Iterator[tuple[Group, int, Trial]]:
         return Trial(settings | {"mistake_rate": rate}, units * design.trial_unit, yardstick)
 
     runs = design.replicates
-    for rate in (0.0, *SMALL_RATES):
-        count = 2 * runs if rate in CROSSED else runs
-        yield ("headline", R, rate), count, trial(20, rate, rate or EPSILON)
-    for rate in CROSSED:
-        low = trial(20, rate, EPSILON, threshold=0.003, entry_share=0.006)
-        yield ("low-threshold", R, rate), runs, low
+    for rate in COMPARED:
+        yield ("headline", R, rate), 2 * runs, trial(20, rate, EPSILON)
+        low = trial(6, rate, EPSILON, threshold=0.003, entry_share=0.006)
+        yield ("low-threshold", R, rate), design.share(2), low
     for rate in (0.0, LATTICE_RATE):
         yield ("truce", R, rate), runs, trial(2, rate, LATTICE_RATE, start=[TRUCE])
         plant = {name: _BASE | cell | {"mistake_rate": rate} for name, cell in CELLS.items()}
@@ -111,33 +108,21 @@ def _trials(design: Design) -> Iterator[tuple[Group, int, Trial]]:
             lattice._replace(plant=plant, plant_for=design.trial_unit // 2),
         )
         for name in others:
-            yield (name, R, rate), design.share(2), trial(2, rate, LATTICE_RATE, **CELLS[name])
+            yield (name, R, rate), design.share(4), trial(2, rate, LATTICE_RATE, **CELLS[name])
 
 
 def study_jobs(design: Design, seed: int) -> list[tuple[Group, Job | Trial]]:
     """In an order in which all groups advance evenly, so that a part of the study is unbiased."""
     placed: list[tuple[float, Any]] = [
         (replicate / replicates, _job(group, replicate, seed, job))
-        for group, replicates, job in (*_trials(design), *_groups(design))
+        for group, replicates, job in (*_trials(design), *_survey(design))
         for replicate in range(replicates)
     ]
     return [job for _, job in sorted(placed, key=lambda pair: pair[0])]
 
 
-def follow(form: str) -> int:
-    return FOLLOW_AGENTS if form == "agents" else FOLLOW
-
-
 def mutation_unit(design: Design) -> int:
     return max(100, design.unit // 10_000 * 100)
-
-
-def first_jobs(design: Design, seed: int) -> list[tuple[Group, Job]]:
-    return [
-        _job(group, replicate, seed, job)
-        for group, replicates, job in _groups(design)
-        for replicate in range(replicates)
-    ]
 
 
 def typical(runs: list[Result]) -> int:
@@ -166,24 +151,14 @@ def _close_up(jobs: list[Job], runs: list[Result]) -> list[CloseUp]:
 def second_jobs(
     design: Design, seed: int, results: dict[Group, list[Result]]
 ) -> list[tuple[Group, Job | CloseUp]]:
-    """Evolved populations in other conditions, and the typical runs again with their history."""
+    """For the figures: the typical runs again with their history, and one cycle close up."""
     jobs: list[tuple[Group, Job | CloseUp]] = []
-    for origin in CROSSED:
-        group = ("grid", R, origin)
-        firsts = [job for its_group, job in first_jobs(design, seed) if its_group == group]
+    study = study_jobs(design, seed)
+    for rate in COMPARED:
+        group = ("grid", R, rate)
+        firsts: list[Any] = [job for its_group, job in study if its_group == group]
         again = firsts[typical(results[group])]._replace(sample=False, trace=True)
-        jobs.append((("typical", origin), again))
-        if not origin:
+        jobs.append((("typical", rate), again))
+        if not rate:
             jobs += [(("cycle",), job) for job in _close_up(firsts, results[group])]
-        for replicate, run in enumerate(results[group]):
-            for age in (age for age in AGES if age in run["samples"]):
-                for rate in CROSSED:
-                    settings = {"start": run["samples"][age]["population"], "mistake_rate": rate}
-                    job = Job(settings, design.unit, FOLLOW_PLANTED, planted=True)
-                    jobs.append(_job(("crossed", age, origin, rate), replicate, seed, job))
-            if young := run["samples"].get("young"):
-                slow = {"start": young["population"], "mistake_rate": origin}
-                slow["mutation_rate"] = SLOW_MUTATION
-                job = Job(slow, design.unit, FOLLOW_SLOW, planted=True)
-                jobs.append(_job(("slow", origin), replicate, seed, job))
     return jobs

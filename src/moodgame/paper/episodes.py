@@ -8,6 +8,7 @@ import pandas as pd
 from moodgame.analysis.outcome import COLLAPSE, DIP, EMERGED, Outcome
 
 LEAD_UP = 5_000  # Generations before a fall in which its cause is looked for.
+EXPLOITED = 0.25  # The share of exploiters that shows them to have broken in.
 SOON = 10_000  # Generations after it within which the punishers may be said to return.
 
 
@@ -50,6 +51,10 @@ def summarise(table: pd.DataFrame, outcome: Outcome, unit: int, wait: int) -> di
         at_risk = sum(int(times[-1 if end is None else end] - times[begin]) for begin, end in found)
         summary[name] = {"count": sum(end is not None for _, end in found), "at_risk": at_risk}
     return summary
+
+
+def is_exploited(fall: dict[str, Any]) -> bool:
+    return fall["cooperators"] > 0.5 and fall["exploiters"] > EXPLOITED
 
 
 def is_cycle(fall: dict[str, Any]) -> bool:

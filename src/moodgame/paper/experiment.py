@@ -5,17 +5,15 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from moodgame.analysis.outcome import COLLAPSE, EMERGED, Outcome
+from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.evolution.census import Census
 from moodgame.model.model import MoodModel
 from moodgame.paper.episodes import summarise
-from moodgame.paper.specimen import specimen
+from moodgame.paper.leader import AGES, sample
 
 type Result = dict[str, Any]
 
 RECORD_EVERY = 100
-# The time spent cooperating, in units, after which a population is sampled.
-AGES = {"young": 0.1, "old": 3}
 _CHECKS_A_UNIT = 10
 
 
@@ -26,9 +24,8 @@ class Job(NamedTuple):
     unit: int  # Generations.
     wait: int
     follow: int = 0
-    sample: bool = False  # Keep and examine the population at each of the AGES.
+    sample: bool = False  # Examine the commonest reciprocator at each of the AGES.
     trace: bool = False  # Keep the whole history.
-    planted: bool = False  # Wait for a collapse instead, and stop there.
 
 
 class CloseUp(NamedTuple):
@@ -42,10 +39,7 @@ class CloseUp(NamedTuple):
 def run_job(job: Job | CloseUp) -> Result:
     began = time.process_time()
     model = MoodModel(**job.settings, record_every=RECORD_EVERY, keep_history=False)
-    if isinstance(job, CloseUp):
-        result = _close_up(model, job)
-    else:
-        result = _until_collapse(model, job) if job.planted else _evolve(model, job)
+    result = _close_up(model, job) if isinstance(job, CloseUp) else _evolve(model, job)
     model.discard()
     return result | {"seed": job.settings["seed"], "seconds": time.process_time() - began}
 
@@ -71,7 +65,7 @@ def _evolve(model: MoodModel, job: Job) -> Result:
         for name, units in AGES.items() if job.sample else ():
             due = name not in samples and age >= units * job.unit
             if due and model.census().cooperation > EMERGED:
-                samples[name] = specimen(model)
+                samples[name] = sample(model)
     table = pd.DataFrame(rows)
     table = table[table["generation"] <= end()]
     result = summarise(table, outcome, job.unit, job.wait) | {"samples": samples}
@@ -85,12 +79,3 @@ def _close_up(model: MoodModel, job: CloseUp) -> Result:
         model.run(RECORD_EVERY // 10)
         rows.append(model.census())
     return {"trace": pd.DataFrame(rows).round(6).to_dict("list")}
-
-
-def _until_collapse(model: MoodModel, job: Job) -> Result:
-    def observe(model: MoodModel) -> None:
-        model.running = model.census().cooperation >= COLLAPSE
-
-    model.observers.append(observe)
-    model.run(job.wait * job.unit)
-    return {"ended_at": model.generation, "collapsed": model.census().cooperation < COLLAPSE}

@@ -6,11 +6,12 @@ from matplotlib.figure import Figure
 from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.census import Census
 from moodgame.game.game import UNIFORM
-from moodgame.paper.design import CROSSED, EPSILON, R
+from moodgame.paper.design import COMPARED, EPSILON, R
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import Result
-from moodgame.paper.measures import emerged, leaders, rate_name
+from moodgame.paper.leader import last_leader
 from moodgame.paper.store import Results
+from moodgame.paper.table import rate_name
 from moodgame.plots.automaton import automaton_figure, draw_automaton
 from moodgame.plots.history import draw_classes, draw_score, draw_size, time_axis
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
@@ -66,7 +67,7 @@ def figure5(results: Results) -> Figure:
     figure = Figure(figsize=(13, 7.5), layout="constrained")
     grid = figure.subplots(3, 2, sharex="col", sharey="row", height_ratios=(3, 2, 2))
     most = 1.0
-    for (payoff, classes, size), rate, letter in zip(grid.T, CROSSED, "ab", strict=True):
+    for (payoff, classes, size), rate, letter in zip(grid.T, COMPARED, "ab", strict=True):
         (run,), runs = results["typical", rate], results["grid", R, rate]
         rows = (Census(*row) for row in pd.DataFrame(run["trace"]).itertuples(index=False))
         table, (low, high) = Timeline.of(rows).table(), UNIFORM.scale(rate)
@@ -76,7 +77,7 @@ def figure5(results: Results) -> Figure:
         draw_size(size, table)
         most = max(most, table["inherited_states"].max())
         size.set(xlabel="generation", ylim=(0, 1.05 * most))
-        count = len(emerged(runs))
+        count = sum(run["emerged_at"] is not None for run in runs)
         chosen = f"{count} of {len(runs)} runs found cooperation; this has the median payoff"
         payoff.set_title(
             f"({letter}) {f'with mistakes, ε = {rate_name(rate)}' if rate else 'without mistakes'}"
@@ -94,7 +95,7 @@ def figure6(results: Results) -> Figure:
     if ("cycle",) not in results:
         return _notice("In these runs there was no dip after which the punishers returned.")
     table = pd.DataFrame(results["cycle",][0]["trace"])
-    falls = [fall for run in emerged(results["grid", R, 0.0]) for fall in run["falls"]]
+    falls = [fall for run in results["grid", R, 0.0] for fall in run.get("falls", ())]
     figure = Figure(figsize=(10, 6), layout="constrained")
     shares, payoff = figure.subplots(2, sharex=True)
     labels = CLASS_LABELS | {"exploiters": "exploiters"}
@@ -115,7 +116,7 @@ def figure6(results: Results) -> Figure:
 
 def forgiving(runs: list[Result]) -> list[Result]:
     """The runs' last reciprocators that make peace again with a copy after a mistake, by size."""
-    found = [leader for leader in leaders(runs) if (leader["recovers"] or 0) > _FORGIVING]
+    found = [x for x in map(last_leader, runs) if x and (x["recovers"] or 0) > _FORGIVING]
     return sorted(found, key=lambda leader: (leader["states"], len(leader["strategy"])))
 
 

@@ -29,8 +29,13 @@ def gather(folder: Path, design: Design, seed: int, workers: int, progress: bool
     """The results by group, in the order of their replicates. Only missing runs are done."""
     store = JobStore(folder, seed)
     results = _do(store, study_jobs(design, seed), workers, progress, "evolving")
-    later = _do(store, second_jobs(design, seed, results), workers, progress, "transplanting")
+    later = _do(store, second_jobs(design, seed, results), workers, progress, "tracing")
     return results | later
+
+
+def _name(job: Job | CloseUp | Trial) -> str:
+    # In release 0.1.0 a Job had one more field, and its runs keep their names.
+    return digest([_RESULTS_SINCE, [*job, False] if isinstance(job, Job) else job])
 
 
 def _run(job: Job | CloseUp | Trial) -> Result:
@@ -66,7 +71,7 @@ def _do(
     progress: bool,
     stage: str,
 ) -> Results:
-    names = [digest([_RESULTS_SINCE, job]) for _, job in jobs]
+    names = [_name(job) for _, job in jobs]
     named, folder = dict(zip(names, jobs, strict=True)), store.path.parent
 
     versions = _versions()
@@ -93,5 +98,7 @@ def _do(
         )
     results: Results = defaultdict(list)
     for (group, _), name in zip(jobs, names, strict=True):
-        results[group].append(stored[name]["result"])
+        results[group].append(
+            stored[name]["result"] | {"versions": stored[name].get("versions", "unknown")}
+        )
     return dict(results)

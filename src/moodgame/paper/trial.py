@@ -15,7 +15,8 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.notation import to_text
 
 STRETCH = 10_000  # Generations above 0.7 after which a spell's leader is looked up again.
-BURN_IN = 0.25  # Of a run. The long-run means leave it out.
+_BURN_IN = 0.25  # Of a run. The long-run means leave it out.
+NEAR = 1e-5  # A strategy is near an equilibrium if the best reply gains less in a round.
 _LEADERS = 20
 
 
@@ -76,16 +77,21 @@ def _watched(settings: dict[str, Any], watch: Watch, generations: int, to_collap
     model.discard()
 
 
+def planted_seed(seed: int, place: int) -> int:
+    """Those of the other runs are below 2^32."""
+    return seed + (place + 1 << 32)
+
+
 def run_trial(trial: Trial) -> Result:
     began, watch = time.process_time(), Watch(trial.yardstick)
     _watched(trial.settings, watch, trial.generations, to_collapse=False)
-    score, level = np.mean(watch.means[int(BURN_IN * len(watch.means)) :], axis=0).tolist()
+    score, level = np.mean(watch.means[int(_BURN_IN * len(watch.means)) :], axis=0).tolist()
     led: Counter[str] = Counter()
     for stretch in watch.stretches:
         led[stretch["leader"]] += stretch["above"]
     leader, planted = max(led, key=led.__getitem__, default=None), {}
     for k, (name, settings) in enumerate((trial.plant or {}).items() if leader else ()):
-        start = {"start": [leader], "seed": trial.settings["seed"] + ((k + 1) << 32)}
+        start = {"start": [leader], "seed": planted_seed(trial.settings["seed"], k)}
         _watched(settings | start, again := Watch(), trial.plant_for, to_collapse=True)
         planted[name] = again.counts()
     return {

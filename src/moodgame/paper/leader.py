@@ -1,4 +1,4 @@
-"""A cooperative population, kept for later, and how its commonest reciprocator works."""
+"""How the commonest reciprocator of a cooperative population works."""
 
 from typing import Any
 
@@ -14,13 +14,20 @@ from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.notation import to_text
 
+# The time spent cooperating, in units, after which a population is sampled.
+AGES = {"young": 0.1, "old": 3}
 _LEADERS = 100
 
 
-def specimen(model: MoodModel) -> dict[str, Any]:
+def last_leader(run: dict[str, Any]) -> dict[str, Any] | None:
+    """That of the last of the AGES that a run reached."""
+    ages = [age for age in AGES if age in run["samples"]]
+    return run["samples"][ages[-1]]["leader"] if ages else None
+
+
+def sample(model: MoodModel) -> dict[str, Any]:
     """The `leader` is None in a population without a reciprocator."""
-    population = {to_text(strategy): share for strategy, share in model.shares().items()}
-    found = {"generation": model.generation, "population": population, "leader": None}
+    found = {"generation": model.generation, "leader": None}
     leader = next((x for x in model.leaders(_LEADERS) if x.kind == "reciprocators"), None)
     if leader is None:
         return found

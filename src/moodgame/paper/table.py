@@ -1,0 +1,106 @@
+"""runs.csv: a row for each run, with all that the claims and their figures need of it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from moodgame.errors import MoodgameError
+from moodgame.files import naming
+from moodgame.paper.design import FOLLOW_VARIANT, Group, R
+from moodgame.paper.episodes import SOON, is_cycle, is_exploited
+from moodgame.paper.experiment import Result
+from moodgame.paper.leader import last_leader
+from moodgame.paper.store import Results
+from moodgame.paper.trial import NEAR, planted_seed
+from moodgame.runs.tables import write_csv
+
+RUNS = "runs.csv"
+_TEXTS = ("group", "punishes_with", "leader", "versions")
+# study/README.md says what each is.
+_COLUMNS = (
+    *("group", "r", "epsilon", "value", "seed", "ended_at", "nashseek_at", "emerged_at", "score"),
+    *("level", "above", "dips", "collapses", "near_above", "near_dips", "strict_above"),
+    *("strict_dips", "at_risk", "score_from_start", "early_level", "last_level", "states_before"),
+    *("states_after", "exploited_dips", "followed_dips", "cycles", "punishes_with", "mutual"),
+    *("forgets", "losing", "edge", "leader", "seconds", "versions"),
+)
+
+type Runs = pd.DataFrame
+
+
+def select(runs: Runs, group: str, rate: float = 0.0, r: float = R) -> Runs:
+    return runs[(runs["group"] == group) & (runs["epsilon"] == rate) & (runs["r"] == r)]
+
+
+def emerged(runs: Runs) -> Runs:
+    return runs[runs["emerged_at"].notna()]
+
+
+def rate_name(rate: float) -> str:
+    return f"{rate:g}" if rate == 0 or rate >= 0.01 else f"{rate:.0e}".replace("e-0", "e-")
+
+
+def _survey_row(run: Result) -> dict[str, Any]:
+    if run["emerged_at"] is None:
+        return {}
+    levels, early, falls = run["levels"], run["levels"][:FOLLOW_VARIANT], run["falls"]
+    followed = [fall for fall in falls if fall["at"] + SOON <= run["ended_at"]]
+    return (last_leader(run) or {}) | {
+        **{"score": sum(run["scores"]) / len(levels), "level": sum(levels) / len(levels)},
+        **{"early_level": sum(early) / len(early), "last_level": levels[-1]},
+        **{"dips": len(falls), "exploited_dips": sum(map(is_exploited, falls))},
+        **{"followed_dips": len(followed), "cycles": sum(map(is_cycle, followed))},
+        **{"collapses": run["collapses"]["count"], "at_risk": run["collapses"]["at_risk"]},
+    }
+
+
+def _trial_row(run: Result) -> dict[str, Any]:
+    row = {}
+    for name, test in (("near", lambda x: x["gain"] < NEAR), ("strict", lambda x: x["strict"])):
+        led = list(filter(test, run["stretches"]))
+        row[f"{name}_above"] = sum(stretch["above"] for stretch in led)
+        row[f"{name}_dips"] = sum(stretch["dipped"] for stretch in led)
+    return row
+
+
+def _rows(group: Group, run: Result) -> Iterator[dict[str, Any]]:
+    name, *values = group
+    if name in ("threshold", "limits", "mutation"):
+        key = {"group": name, "r": R, "epsilon": 0.0, "value": values[0] if values else None}
+    else:
+        key = {"group": name, "r": values[0], "epsilon": values[1]}
+    yield run | key | (_trial_row(run) if "stretches" in run else _survey_row(run))
+    for place, (cell, counts) in enumerate(run.get("planted", {}).items()):
+        seed, versions = planted_seed(run["seed"], place), run["versions"]
+        yield key | counts | {"group": f"planted-{cell}", "seed": seed, "versions": versions}
+
+
+def write_runs(path: Path, results: Results) -> None:
+    """Without the runs that were only repeated for a figure."""
+    rows = [
+        row
+        for group, runs in results.items()
+        if group[0] not in ("typical", "cycle")
+        for run in runs
+        for row in _rows(group, run)
+    ]
+    cells = ([row.get(name) for name in _COLUMNS] for row in rows)
+    rounded = ([float(f"{x:.5g}") if isinstance(x, float) else x for x in row] for row in cells)
+    write_csv(path, _COLUMNS, rounded)
+
+
+def read_runs(path: Path) -> Runs:
+    kinds = {name: str if name in _TEXTS else float for name in _COLUMNS}
+    with naming(path):
+        try:
+            runs = pd.read_csv(path, dtype=kinds, usecols=_COLUMNS)
+        except OSError as error:
+            raise MoodgameError(f"cannot read: {error.strerror}") from None
+        except ValueError as error:
+            cause = " ".join(str(error).split())[:100]
+            raise MoodgameError(f"this is not the study's table of runs ({cause})") from None
+        if runs.empty or runs[["group", "r", "epsilon", "versions"]].isna().any(axis=None):
+            raise MoodgameError("it has no runs, or a row is cut short")
+    return runs
