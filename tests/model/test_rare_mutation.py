@@ -151,3 +151,15 @@ def test_an_override_that_selection_cannot_follow_gets_a_message(edit, message):
     model.interact = lambda: (MoodModel.interact(model), edit(model))
     with pytest.raises(MoodgameError, match=message):
         model.run(200)
+
+
+def test_selection_is_not_silently_kept_by_an_override_that_drops_it():
+    class Neutral(MoodModel):
+        def reproduce(self):
+            if self.generation < 3:
+                super().reproduce()
+
+    model = Neutral(**RARE)
+    with pytest.raises(MoodgameError, match="selection=0"):
+        model.run(9)
+    assert model.generation == 3

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moodgame import LIBRARY, Game, MoodgameError, MoodModel, Settings, run, score
-from moodgame.evolution.resolving import behaviours_in
+from moodgame.evolution.population import behaviours_in
 from moodgame.game.behaviours import BASIC, Behaviour, generous
 from moodgame.runs.report import title
 
@@ -154,3 +154,27 @@ def test_a_run_names_its_variations(tmp_path):
 def test_a_record_from_before_the_variations_names_no_setting():
     stored = Settings().model_dump(exclude={"assortment", "state_cost", "perception_error"})
     assert Settings(**stored).named == set()
+
+
+@pytest.mark.parametrize("population", ["agents", "replicator", "rare-mutation"])
+def test_a_subset_of_behaviours_binds_an_own_mutant(population):
+    class Own(MoodModel):
+        def mutant(self, strategy):
+            return self.child
+
+    rate = {} if population == "rare-mutation" else {"mutation_rate": 1}
+    model = Own(behaviours="C,N", population=population, seed=1, **rate)
+    model.child = "trigger"
+    model.run(3)
+    model.child = "C[~P>1] N"
+    with pytest.raises(MoodgameError, match="tests for Punish, which behaviours="):
+        model.run(3)
+    assert model.generation == 3
+
+
+def test_a_subset_of_behaviours_binds_set_strategy():
+    model = MoodModel(behaviours="C,N", start="NashSeek")
+    model.set_strategy(0, "trigger")
+    with pytest.raises(MoodgameError, match="leaves out"):
+        model.set_strategy(0, "Sorry")
+    assert model.strategy_of(0).name == "trigger"

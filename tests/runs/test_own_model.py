@@ -3,9 +3,10 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from moodgame import Game, MoodgameError, MoodgameWarning, MoodModel, make_game, resume, run
+from moodgame import Game, MoodgameError, MoodgameWarning, MoodModel, make_game, resume, run, sweep
 from moodgame.model.subclass import load_model_class
 from moodgame.runs.record import read_record
 from moodgame.server import live_run
@@ -155,3 +156,25 @@ def test_the_page_runs_it_and_opens_its_folder(monkeypatch):
         live.run.checkpoint()
         assert history(live.folder) == history("k")
         live.close()
+
+
+def test_the_page_knows_which_settings_the_class_chose(monkeypatch):
+    for name, chosen in ("Square", ["generations", "grid"]), ("Taxed", ["game"]):
+        own = {"model_class": load_model_class(f"mine.py:{name}")}
+        monkeypatch.setattr(live_run, "OWN_MODEL", own)
+        live = live_run.LiveRun(Draft.blank({"mistake_rate": "0.01"}))
+        live.close()
+        assert live.chosen == chosen
+        assert live.notes[-1] == f"{name} has chosen its own {', '.join(chosen)}."
+
+
+def test_a_measure_reads_the_history_and_runs_that_agree_get_no_interval():
+    measures = {"rows": lambda m: len(m.history), "mean": lambda m: m.history["mean_score"].mean()}
+    own = {"model_class": load_model_class("mine.py:Square"), "measures": measures}
+    runs = sweep({"side": [3]}, "s", replicates=3, seed=1, **own)
+    alone = own["model_class"](seed=int(runs["seed"][0]))
+    alone.run()
+    assert (runs["rows"][0], runs["mean"][0]) == (10, alone.history["mean_score"].mean())
+    cell = pd.read_csv("s/cells.csv").iloc[0]
+    assert cell[["rows_low", "rows_high"]].isna().all()
+    assert cell["mean_low"] < cell["mean"] < cell["mean_high"]

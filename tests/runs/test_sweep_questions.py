@@ -13,7 +13,7 @@ from scipy import stats
 
 from moodgame import MoodgameError, MoodgameWarning, load_histories, load_sweep, sweep
 from moodgame.analysis.replicates import cell_table, mean_curves
-from moodgame.runs.measures import measure_digest
+from moodgame.model.fingerprint import fingerprint
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SMALL = {"agents": 12, "generations": 41, "record_every": 4, "mutation_rate": 0.05, "seed": 5}
@@ -109,10 +109,10 @@ def test_a_measure_is_known_by_its_code_and_what_it_refers_to():
         calls.append(model)
 
     calls = []
-    assert measure_digest(above(0.5)) == measure_digest(above(0.5)) != measure_digest(above(0.6))
-    before = measure_digest(counting)
+    assert fingerprint(above(0.5)) == fingerprint(above(0.5)) != fingerprint(above(0.6))
+    before = fingerprint(counting)
     counting(1)
-    assert measure_digest(counting) == before
+    assert fingerprint(counting) == before
 
 
 def test_a_grown_sweep_reuses_its_runs_and_is_one_made_whole():

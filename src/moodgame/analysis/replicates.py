@@ -74,12 +74,12 @@ def mean_curves(histories: pd.DataFrame, swept: Sequence[str], column: str) -> p
     return found[[*swept, "generation"]].assign(**parts, runs=found["size"])
 
 
-def _mean_count(counts: pd.Series) -> Estimate:
-    """Counts that all agree do so by chance, so they get no interval, not one without width."""
-    value, low, high = mean(counts)
-    return (
-        Estimate(value, max(low, 0.0), high) if low < high else Estimate(value, math.nan, math.nan)
-    )
+def _mean(values: pd.Series, least: float = -math.inf) -> Estimate:
+    """Runs that all agree may do so by chance, so they get no interval, not one without width."""
+    value, low, high = mean(values)
+    if values.nunique() < 2:
+        return Estimate(value, math.nan, math.nan)
+    return Estimate(value, max(low, least), high)
 
 
 def _cell(runs: pd.DataFrame, averaged: list[str]) -> dict[str, Any]:
@@ -92,11 +92,11 @@ def _cell(runs: pd.DataFrame, averaged: list[str]) -> dict[str, Any]:
         "emerged_share": proportion(len(emerged), len(scaled)),
         "median_emerged_at": median_time(times, seen),
         "restricted_mean_emerged_at": restricted_mean_time(times, seen, good["ended_at"].max()),
-        "mean_cooperation": mean(emerged["mean_cooperation"]),
-        "collapses": _mean_count(emerged["collapses"]),
-        "final_cooperation": mean(scaled["final_cooperation"]),
-        "final_score": mean(good["final_score"]),
-        **{name: mean(good[name]) for name in averaged},
+        "mean_cooperation": _mean(emerged["mean_cooperation"]),
+        "collapses": _mean(emerged["collapses"], least=0.0),
+        "final_cooperation": _mean(scaled["final_cooperation"]),
+        "final_score": _mean(good["final_score"]),
+        **{name: _mean(good[name]) for name in averaged},
     }
     row: dict[str, Any] = {
         "runs": len(good),

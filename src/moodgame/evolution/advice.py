@@ -7,7 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from moodgame.errors import MoodgameWarning, option
-from moodgame.evolution.resolving import behaviours_in, listed_strategies, population_class
+from moodgame.evolution.population import behaviours_in
+from moodgame.evolution.resolving import listed_strategies, population_class
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
 from moodgame.settings import Settings

@@ -16,7 +16,7 @@ from moodgame.evolution import finite_kernel as kernels
 from moodgame.evolution import meeting_kernel
 from moodgame.evolution.habitat import Layout
 from moodgame.evolution.pace import Pace
-from moodgame.evolution.population import Games, Mutator, Population
+from moodgame.evolution.population import Games, Mutator, Population, check_behaviours
 from moodgame.evolution.structure import Structure, placements
 from moodgame.game.game import Game
 from moodgame.settings import Settings
@@ -246,6 +246,7 @@ class Finite(Population):
                     rescore()
 
     def set_strategy(self, index: int, strategy: Strategy) -> None:
+        check_behaviours(strategy, self.allowed, self.settings, self.game)
         self.members[self._checked(index)] = self.pool.add(strategy, -1, self.clock[0])
 
     def inherit(self, parents: ArrayLike) -> None:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from moodgame.compiled import Struct, bound, stream_of
-from moodgame.errors import MoodgameError, option
+from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, weighted_mean
 from moodgame.evolution.habitat import Habitat
@@ -23,6 +23,7 @@ from moodgame.settings import Settings, SettingsError
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.mutation import mutations
+from moodgame.strategy.reading import label
 
 MOOD_SAMPLE = 2_000
 
@@ -64,7 +65,7 @@ class Population(ABC):
         self.pool = self.scorer.pool
         self.clock = np.zeros(1, np.int64)
         limits, mistakes = (settings.max_states, settings.max_rules), settings.mistake_rate > 0
-        allowed = settings.allowed(game.behaviours)
+        self.allowed = allowed = settings.allowed(game.behaviours)
         self.dynamics = Dynamics(
             mutations(game, settings.kind_weights, *limits, mistakes, allowed),
             settings.mutation_rate,
@@ -208,6 +209,7 @@ class Population(ABC):
 
     def custom_mutant(self, genotype: int, mutator: Mutator) -> int:
         child = mutator(self.pool.strategy(genotype))
+        check_behaviours(child, self.allowed, self.settings, self.game)
         return self.pool.add(child, self.pool.serials(genotype), self.clock[0] + 1)
 
     # Counting.
@@ -274,6 +276,23 @@ def _ranked(keys: np.ndarray, weights: np.ndarray, count: int) -> list[tuple[int
     shares = np.bincount(groups, weights) / weights.sum()
     order = np.lexsort((firsts, -shares))[:count]
     return list(zip(firsts[order].tolist(), shares[order].tolist(), strict=True))
+
+
+def behaviours_in(strategy: Strategy) -> set[str]:
+    """Those that it plays or tests for."""
+    rules = (rule for state in strategy.states for rule in state.rules)
+    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
+    return tested | {state.behaviour for state in strategy.states}
+
+
+def check_behaviours(
+    strategy: Strategy, allowed: tuple[str, ...], settings: Settings, game: Game
+) -> None:
+    if settings.behaviours and (others := sorted(behaviours_in(strategy).difference(allowed))):
+        raise MoodgameError(
+            f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
+            f"{option('behaviours', settings.behaviours)} leaves out"
+        )
 
 
 def check_fitness(settings: Settings, lowest: float) -> None:

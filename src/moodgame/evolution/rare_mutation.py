@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, option
 from moodgame.evolution import rare_mutation_kernel as kernels
 from moodgame.evolution.population import (
     Games,
@@ -33,6 +33,7 @@ class RareMutation(Population):
         self.members, self.weights, self.game_counts = np.zeros(1, np.int64), np.ones(1), np.ones(1)
         self.scores, self.costs = np.zeros(1), np.zeros(1)
         self._agents = settings.agents or 0
+        self._reproduced_at = -1
         self._charges: list[Callable[[Strategy], float]] = []  # A mutant pays them too.
         self.struct = kernels.new_resident(
             self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
@@ -80,13 +81,19 @@ class RareMutation(Population):
         self._charges.clear()
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        resident = self.members[0]
+        resident, self._reproduced_at = self.members[0], self.clock[0]
         if self.scores[0] != self.scorer.score_genotypes(resident, resident)[0]:
             raise no_individuals(
                 self.settings, "selection cannot follow scores that were written. Use charge()"
             )
 
     def mutate(self, mutator: Mutator | None) -> None:
+        if self._reproduced_at != self.clock[0]:
+            raise no_individuals(
+                self.settings,
+                "selection cannot be replaced: reproduce() must call super().reproduce(). "
+                f"To turn it off, use {option('selection', 0)}",
+            )
         parent = self.members[0]
         if mutator is None:
             child = self.pool.mutant(parent, self.dynamics.mutations, self.clock[0] + 1, self.rng)

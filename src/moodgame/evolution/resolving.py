@@ -3,8 +3,8 @@
 from importlib import import_module
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, option, quoted
-from moodgame.evolution.population import Population, check_fitness
+from moodgame.errors import MoodgameError, option
+from moodgame.evolution.population import Population, check_behaviours, check_fitness
 from moodgame.evolution.structure import (
     Structure,
     build_structure,
@@ -20,7 +20,7 @@ from moodgame.settings.networks import GIVEN
 from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.reading import label, parse_strategy
+from moodgame.strategy.reading import parse_strategy
 
 
 def population_class(settings: Settings) -> type[Population]:
@@ -84,22 +84,11 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
     ]
 
 
-def behaviours_in(strategy: Strategy) -> set[str]:
-    """Those that it plays or tests for."""
-    rules = (rule for state in strategy.states for rule in state.rules)
-    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
-    return tested | {state.behaviour for state in strategy.states}
-
-
 def _check_strategies(settings: Settings, game: Game, listed: list[tuple[str, Strategy]]) -> None:
     allowed = settings.allowed(game.behaviours)
     for name, strategy in listed:
-        if others := sorted(behaviours_in(strategy).difference(allowed)):
-            raise SettingsError(
-                name,
-                f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
-                f"{option('behaviours', settings.behaviours)} leaves out",
-            )
+        with blaming(name):
+            check_behaviours(strategy, allowed, settings, game)
         states, rules = len(strategy.states), max(len(state.rules) for state in strategy.states)
         if settings.mutates and (states > settings.max_states or rules > settings.max_rules):
             raise SettingsError(

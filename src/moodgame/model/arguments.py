@@ -23,7 +23,8 @@ class KeepsArguments:
     """A base of its own, so that `inspect.signature` still shows the model's `__init__`."""
 
     _arguments: tuple[tuple[Any, ...], dict[str, Any]]
-    _imposed: tuple[Settings, Structure | None] | None  # By a command, a sweep or a resume.
+    # By a command, a sweep or a resume: the settings, the graphs, and whether to keep a history.
+    _imposed: tuple[Settings, Structure | None, bool] | None
 
     def __new__(cls, *positional: Any, **keywords: Any) -> Self:
         model = super().__new__(cls)

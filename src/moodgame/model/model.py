@@ -64,13 +64,10 @@ class MoodModel(KeepsArguments, SteppedModel):
         **changes: Any,
     ) -> None:
         of_subclass = vars(self).keys() - {"_arguments", "_imposed"}
-        imposed, self._imposed, keep_history = (
-            self._imposed,
-            None,
-            keep_history and not self._imposed,
-        )
+        imposed, structure, wanted = self._imposed or (None, structure, True)
+        self._imposed, keep_history = None, keep_history and wanted
         settings, game, structure = take_arguments(
-            settings, changes, rng, scenario, *(imposed or (None, structure))
+            settings, changes, rng, scenario, imposed, structure
         )
         super().__init__(settings.seed)
         self._engine = Engine(settings, game, structure, self.rng)

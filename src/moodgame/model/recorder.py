@@ -105,7 +105,10 @@ class Recorder:
     def history(self) -> pd.DataFrame:
         model, collector = self._model, self._model.datacollector
         if not collector.model_reporters:
-            raise MoodgameError("this model was made with keep_history=False")
+            raise MoodgameError(
+                "this model keeps no history: it was made with keep_history=False, or by a "
+                "command, which writes the history to a folder"
+            )
         self._collect()
         if not (self.opened or collected_times(collector)):  # The start may still be changed.
             collector = copy.deepcopy(collector, {id(model): model})

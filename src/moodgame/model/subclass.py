@@ -1,16 +1,12 @@
 """A model of one's own: loading its class, making it from settings, and telling it from others."""
 
 import ast
-import dis
-import hashlib
 import importlib.util
 import inspect
 import json
 import sys
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Mapping
 from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -20,6 +16,7 @@ from moodgame.evolution.structure import Structure
 from moodgame.files import naming
 from moodgame.model import attributes
 from moodgame.model.agent import MoodAgent
+from moodgame.model.fingerprint import digest, fingerprint
 from moodgame.model.model import MoodModel
 from moodgame.settings import Settings
 from moodgame.settings.networks import GIVEN
@@ -104,8 +101,9 @@ def make_model(
     settings: Settings,
     arguments: Mapping[str, Any],
     structure: Structure | None = None,
+    keep_history: bool = False,
 ) -> MoodModel:
-    """A model without a history, whatever its constructor's signature.
+    """A model of this class, whatever its constructor's signature.
 
     The settings that were written out are imposed on it, and the class chooses the rest.
     """
@@ -122,7 +120,7 @@ def make_model(
         else:
             raise MoodgameError(f"{model_class.__name__} needs its parameter {name}")
     model = model_class.__new__(model_class, **given)
-    model._imposed = settings, structure
+    model._imposed = settings, structure, keep_history
     try:
         inspect.signature(model_class.__init__).bind(model, **given)
     except TypeError as error:
@@ -140,10 +138,10 @@ def origin_of(model: MoodModel) -> dict[str, Any]:
     origin: dict[str, Any] = {"classes": [kind.__name__ for kind in kinds]}
     if kinds:
         origin["parameters"] = {n: _stored(value) for n, value in _arguments(model).items()}
-        code = [*(part for kind in kinds for c in _own_classes(kind) for part in _class_parts(c))]
-        origin["code"] = {_PYTHON: _digest(code)}  # Bytecode differs between versions.
+        code = fingerprint(*(c for kind in kinds for c in _own_classes(kind)))
+        origin["code"] = {_PYTHON: code}  # Bytecode differs between versions.
     if model.settings.game == GIVEN:
-        origin["game"] = _digest([model.game.names, model.game.payoffs().round(9).tolist()])
+        origin["game"] = digest([model.game.names, model.game.payoffs().round(9).tolist()])
     return origin
 
 
@@ -201,47 +199,3 @@ def difference(recorded: Mapping[str, Any], origin: Mapping[str, Any]) -> str:
     if recorded.get("code", {}).get(_PYTHON, code) != code:
         return f"other code in {' or '.join(origin['classes'])}"
     return ""
-
-
-def _digest(parts: list[Any]) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-def _class_parts(kind: type) -> Iterator[object]:
-    """Its code and constants, without comments, docstrings or line numbers."""
-    seen: set[object] = set()
-    for name, member in sorted(vars(kind).items()):
-        if not name.startswith("__") or isinstance(member, FunctionType):
-            yield name
-            yield from _parts(getattr(member, "fget", getattr(member, "__func__", member)), seen)
-
-
-def _parts(thing: Any, seen: set[object]) -> Iterator[object]:
-    if isinstance(thing, FunctionType) and thing not in seen:
-        seen.add(thing)
-        names = [*_code_parts(thing.__code__)]
-        yield from names
-        steps = [step for step in pairwise(names) if isinstance(step[0], bytes)]
-        for name in (str(name) for action, name in steps if action == b"LOAD_GLOBAL"):
-            used = thing.__globals__.get(name)
-            foreign = getattr(used, "__module__", thing.__module__) != thing.__module__
-            if not foreign and (b"STORE_GLOBAL", name) not in steps:  # Else it is a counter.
-                yield from _parts(used, seen)
-    elif isinstance(thing, tuple):
-        for item in thing:
-            yield from _parts(item, seen)
-    elif isinstance(thing, bool | int | float | str):
-        yield thing
-
-
-def _code_parts(code: CodeType) -> Iterator[object]:
-    for instruction in dis.get_instructions(code):
-        value = instruction.argval
-        if isinstance(value, CodeType):
-            yield from _code_parts(value)
-        elif instruction.opname != "NOP":
-            yield instruction.opname.encode()
-            if isinstance(value, frozenset):
-                yield sorted(map(repr, value))
-            elif "JUMP" not in instruction.opname and instruction.opname != "FOR_ITER":
-                yield value

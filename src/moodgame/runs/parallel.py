@@ -6,9 +6,7 @@ import os
 import pickle
 import pkgutil
 import queue
-import site
 import sys
-import sysconfig
 import tempfile
 import time
 import uuid
@@ -16,7 +14,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import partial
 from importlib import metadata
 from importlib.util import find_spec
 from itertools import islice
@@ -24,6 +22,7 @@ from typing import Any, NamedTuple
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option, quoted
+from moodgame.model.fingerprint import is_users
 
 # In seconds.
 _CONNECT_SECONDS = 10
@@ -338,23 +337,6 @@ def _packed(call: _Call, modules: list[Any]) -> bytes:
 
 def _users_modules() -> list[Any]:
     return [*{module for name, module in [*sys.modules.items()] if module and is_users(name)}]
-
-
-def is_users(module: str | None) -> bool:
-    """Whether a module is a file of the user's own, a script or a notebook, and not installed."""
-    top = (module or "__main__").partition(".")[0]
-    if top == "__main__" or top not in sys.modules:
-        return True
-    file = getattr(sys.modules.get(module or top), "__dict__", {}).get("__file__")
-    return top != "moodgame" and isinstance(file, str) and _is_loose(top, file)
-
-
-@cache
-def _is_loose(package: str, file: str) -> bool:
-    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    if not file.endswith(".py") or file.startswith(tuple(home + os.sep for home in homes)):
-        return False
-    return not any(metadata.distributions(name=package))
 
 
 def _lost() -> MoodgameError:

@@ -18,9 +18,9 @@ from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
+from moodgame.model.fingerprint import fingerprint
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import origin_of, parse_parameter
-from moodgame.runs.measures import measure_digest
 from moodgame.runs.sweep_inputs import Inputs
 from moodgame.runs.trial import Method, Row, Trial, own_model, trial_model
 from moodgame.seeds import fresh_seed
@@ -134,7 +134,7 @@ def make_plan(
         )
     plan = Plan(spelt, replicates, seed, shared, cells, method, {}, inputs)
     _check_measures(plan)
-    return plan._replace(measures={n: measure_digest(how) for n, how in method.measures.items()})
+    return plan._replace(measures={n: fingerprint(how) for n, how in method.measures.items()})
 
 
 def _parameter(model_class: type[MoodModel], name: str, value: Any) -> Any:

@@ -18,14 +18,13 @@ from moodgame.model.model import MoodModel
 from moodgame.model.subclass import own_parameters, parse_parameter
 from moodgame.runs import sweep_report
 from moodgame.runs.folder import SWEEP, folder_path, lock_folder, refuse_taken
-from moodgame.runs.measures import Measure
 from moodgame.runs.parallel import check_workers, mapper
 from moodgame.runs.plan import Plan, make_plan
 from moodgame.runs.store import RESULTS, Entry
 from moodgame.runs.sweep_folder import HISTORIES, SweepFolder
 from moodgame.runs.sweep_inputs import Inputs
 from moodgame.runs.tables import write_csv
-from moodgame.runs.trial import Method, Result, Row, run_trial
+from moodgame.runs.trial import Measure, Method, Result, Row, run_trial
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.axes import DEFAULT_REPLICATES, axis_name, parse_axes
 from moodgame.settings.schema import spelt

@@ -2,22 +2,26 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from moodgame import __version__
 from moodgame.analysis.outcome import Outcome
-from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.errors import MoodgameError, MoodgameWarning, quoted
 from moodgame.evolution.census import Census, is_recorded
 from moodgame.evolution.structure import build_structure
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import make_model
 from moodgame.runs import history
-from moodgame.runs.measures import Measure, measured
+from moodgame.runs.store import failure
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
+
+# A function of the model, or the name of an attribute, a method or a column of its census.
+type Measure = Callable[[Any], float | None] | str
 
 
 class Method(NamedTuple):
@@ -91,12 +95,13 @@ def own_model(
     settings: Settings,
     parameters: Mapping[str, Any],
     graphs: dict[str, Graph],
+    keep_history: bool = False,
 ) -> MoodModel:
     """Without network files, the class may choose its space. Warnings are left to the plan."""
     structure = build_structure(settings, graphs) if graphs else None
     try:
         with warnings.catch_warnings(action="ignore", category=MoodgameWarning):
-            return make_model(model_class, settings, parameters, structure)
+            return make_model(model_class, settings, parameters, structure, keep_history)
     except MoodgameError:
         raise
     except Exception as error:
@@ -106,11 +111,29 @@ def own_model(
 def trial_model(trial: Trial) -> MoodModel:
     settings = Settings(**trial.settings)
     graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
+    keep_history = bool(trial.method.measures)  # A measure may read it.
     if (model_class := trial.method.model_class) is not MoodModel:
-        return own_model(model_class, settings, trial.parameters, graphs)
+        return own_model(model_class, settings, trial.parameters, graphs, keep_history)
     structure = build_structure(settings, graphs)
-    # A measure may read the model's history.
-    return MoodModel(settings, structure=structure, keep_history=bool(trial.method.measures))
+    return MoodModel(settings, structure=structure, keep_history=keep_history)
+
+
+def measured(name: str, how: Measure, model: Any) -> float | None:
+    """None stands for an empty cell."""
+    try:
+        if isinstance(how, str):
+            in_census = how in Census._fields and not hasattr(model, how)
+            value = getattr(model.census() if in_census else model, how)
+            value = value() if callable(value) else value
+        else:
+            value = how(model)
+    except Exception as error:
+        raise MoodgameError(f"the measure {name}: {failure(error)['error']}") from error
+    if value is None:
+        return None
+    if not isinstance(value, Real | np.bool_) or math.isinf(value):
+        raise MoodgameError(f"the measure {name} must give a finite number, not {quoted(value)}")
+    return None if math.isnan(value) else float(value)
 
 
 def run_trial(trial: Trial) -> Result:

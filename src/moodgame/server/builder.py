@@ -6,6 +6,7 @@ from typing import Any
 import solara
 
 from moodgame import limits
+from moodgame.evolution.population import behaviours_in
 from moodgame.plots.style import mood_colour
 from moodgame.server.card import StrategyCard
 from moodgame.server.desk import Desk
@@ -26,8 +27,11 @@ def BuilderPanel(desk: Desk, terms: Terms) -> None:
     """The menus hold a strategy in the form of its file, and can only make sound ones."""
     game = terms.game
     built, problem = attempt(lambda: load_strategy(desk.built.value, game))
-    examples = [name for name in LIBRARY if attempt(lambda: load_strategy(name, game))[0]]  # noqa: B023
-    moods = {n: {"colour": mood_colour(n), "gloss": BEHAVIOURS.get(n, "")} for n in game.names}
+    examples = [name for name, it in LIBRARY.items() if behaviours_in(it) <= {*terms.allowed}]
+    # What was built for another run may use more, and its menus must still show that.
+    barred = sorted(behaviours_in(built).difference(terms.allowed)) if built else []
+    names = [*terms.allowed, *barred]
+    moods = {n: {"colour": mood_colour(n), "gloss": BEHAVIOURS.get(n, "")} for n in names}
 
     def change(content: dict[str, Any]) -> None:
         if strategy := attempt(lambda: from_json(json.dumps(content), game))[0]:
@@ -59,6 +63,8 @@ def BuilderPanel(desk: Desk, terms: Terms) -> None:
                 )
                 ShareField(desk, "")
                 Once(label="Drop it in", primary=True, event_press=drop)
+            if barred:
+                text(f"This run leaves out {', '.join(barred)}. Choose another.", "mg-error")
             if built:
                 Menus(
                     value=json.loads(to_json(built)),

@@ -12,7 +12,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame import defaults
+from moodgame.errors import MoodgameError, MoodgameWarning, option
+from moodgame.model.model import MoodModel
 from moodgame.runs.checkpoint import LATEST, PREVIOUS, START
 from moodgame.runs.origin import model_for
 from moodgame.runs.record import HISTORY, RECORD, read_record
@@ -41,12 +43,15 @@ class LiveRun:
                 seeded = source if seed is None else source.edited("seed", str(seed))
                 with _noting(f"{self.folder}{os.sep}", "") as self.notes:
                     self.run = stack.enter_context(_create(seeded, self.folder))
-                self.draft = source
+                self.draft, self.chosen = source, _chosen(seeded, self.run.model)
             else:
                 with _noting(str(self.folder), str(source)) as self.notes:
                     self.run = stack.enter_context(_resume_copy(source, self.folder))
-                self.draft = _draft_of(self.run)
+                self.draft, self.chosen = _draft_of(self.run), []
             self.model = self.run.model
+            if self.chosen:
+                fields = ", ".join(map(option, self.chosen))
+                self.notes.append(f"{type(self.model).__name__} has chosen its own {fields}.")
             self.sampler = Sampler(self.model)
             self.model.observers.append(self.sampler)
             self.follower = Follower(self.model)
@@ -102,6 +107,16 @@ def _create(draft: Draft, folder: Path) -> Run:
     # Uploads travel in the run folder, so the run's record names them as they are named there.
     model.settings = model.settings.replace(**files)
     return Run.create(model, folder)
+
+
+def _chosen(draft: Draft, model: MoodModel) -> list[str]:
+    """The settings that the form left at their defaults, and that a user's class did not."""
+    if type(model) is MoodModel:
+        return []
+    given, found = {*draft.settings().changed(), "seed"}, model.settings.changed()
+    if found.get("agents") == (model.graph.size if model.graph else defaults.AGENTS):
+        given.add("agents")
+    return [name for name in found if name not in given]
 
 
 def _resume_copy(saved: Path, folder: Path) -> Run:

@@ -83,7 +83,7 @@ def Page() -> None:
 
 @solara.component
 def Frame(desk: Desk, status: Status) -> None:
-    view, preset = status.view, preset_of(status.draft)
+    view, preset = status.view, preset_of(status.draft) if status.as_drafted else None
     with box("mg-frame"):
         with box("mg-bar", tag="header"):
             text("moodgame", tag="h1")

@@ -36,6 +36,7 @@ class Status:
     story: str = ""
     notice: str = ""
     number: int = 0  # Counts the runs.
+    as_drafted: bool = True  # False if a user's class chose other settings.
 
 
 class Session:
@@ -271,7 +272,9 @@ class Session:
             )
             told = story(live.run.outcome, view.census, view.settings.record_every)
             notice = self._notice or " ".join(live.notes)
-            self._tell(Status(view, live.draft, self._playing, told, notice, self._number))
+            self._tell(
+                Status(view, live.draft, self._playing, told, notice, self._number, not live.chosen)
+            )
 
     def _tell(self, status: Status) -> None:
         self._status = status

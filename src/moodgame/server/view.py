@@ -41,12 +41,13 @@ class Terms:
     mistake_rate: float
     perception_error: float
     mistakes: bool  # Whether strategies that differ only after a mistake count as different.
+    allowed: tuple[str, ...]  # The behaviours that the run admits.
 
     @classmethod
     def of(cls, model: MoodModel) -> Self:
         settings = model.settings
         rates = settings.end_probability, settings.mistake_rate, settings.perception_error
-        return cls(model.game, *rates, model.population.pool.mistakes)
+        return cls(model.game, *rates, model.population.pool.mistakes, model.population.allowed)
 
     def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:
         rates = self.end_probability, self.mistake_rate
