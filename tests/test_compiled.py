@@ -19,8 +19,8 @@ DRAW = "from moodgame.strategy.hash_kernel import mix\ndraw = lambda: print(mix(
 
 
 def test_kernels_are_in_kernel_files_and_import_only_each_other():
-    """The digest of `compiled.py` covers those files, so compiled code may use no other."""
-    marked = {p for p, text in SOURCES.items() if re.search(r"^@(kernel|leaf|boxing)", text, re.M)}
+    """The digest of `compiled` covers those files, so compiled code may use no other."""
+    marked = {p for p, text in SOURCES.items() if re.search(r"^@(kernel|leaf)", text, re.M)}
     assert marked == KERNELS
     imported = {
         m for p in KERNELS for m in re.findall(r"^(?:from|import) (moodgame\S*)", SOURCES[p], re.M)

@@ -132,7 +132,6 @@ def test_compiled_play_agrees_with_the_exact_score():
 
 def test_an_edit_to_any_kernel_changes_the_cache_folder(tmp_path):
     (tmp_path / "part").mkdir()
-    (tmp_path / "compiled.py").write_text("")
     (tmp_path / "part" / "callee_kernel.py").write_text("x = 1")
     before = source_digest(tmp_path)
     (tmp_path / "part" / "callee_kernel.py").write_text("x = 2")

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, STREAM, Struct, kernel
+from moodgame.compiled import FLOATS, INTEGERS, STREAM, Struct, call, kernel
 from moodgame.scoring.chain_kernel import SCORER
 from moodgame.strategy.mutation_kernel import Mutations
 from moodgame.strategy.pool_kernel import SIZE
@@ -31,6 +31,7 @@ POPULATION: list[tuple[str, types.Type]] = [
     ("scorer", SCORER),
     ("dynamics", numba.typeof(Dynamics())),
     ("rng", STREAM),
+    ("mutant", types.int64),  # The address of `mutation_kernel.mutant`.
     ("clock", INTEGERS),
     ("members", INTEGERS),
     ("scores", FLOATS),  # The mean over a member's games.
@@ -41,16 +42,25 @@ POPULATION: list[tuple[str, types.Type]] = [
 
 
 @kernel
+def mutant_of(population: Struct, parent: int) -> int:
+    pool, rules, born = (
+        population.scorer.pool,
+        population.dynamics.mutations,
+        population.clock[0] + 1,
+    )
+    return call(population.mutant, pool, parent, rules, born, population.rng)
+
+
+@kernel
 def settle_payoffs(population: Struct, first: int, last: int) -> float:
     """Fill in the payoffs of the members from `first` to `last`, and return the largest."""
     payoffs, scores, games = population.payoffs, population.scores, population.games
     arena, members, costs = population.scorer.pool.arena, population.members, population.costs
     summed, state_cost, top = population.dynamics.summed, population.dynamics.state_cost, -np.inf
-    for place in range(first, last):
-        i = np.uint64(place)  # An unsigned index is quicker.
+    for i in range(first, last):
         payoff = (scores[i] * games[i] if summed else scores[i]) - costs[i]
         if state_cost:
-            payoff -= state_cost * arena[np.uint64(members[i] + SIZE)]
+            payoff -= state_cost * arena[members[i] + SIZE]
         payoffs[i] = payoff
         if payoff > top:
             top = payoff
@@ -60,7 +70,7 @@ def settle_payoffs(population: Struct, first: int, last: int) -> float:
 @kernel
 def lowest_payoff(population: Struct, count: int) -> float:
     """NaN if any payoff is not a finite number."""
-    settle_payoffs(population, np.int64(0), count)
+    settle_payoffs(population, 0, count)
     payoffs, lowest = population.payoffs, np.inf
     for i in range(count):
         if not np.isfinite(payoffs[i]):

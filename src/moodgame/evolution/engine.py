@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from moodgame import interrupts
+from moodgame.compiled import state_keeper
 from moodgame.errors import MoodgameError
-from moodgame.evolution.generator import state_keeper
 from moodgame.evolution.habitat import Layout
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.population import Games, Mutator

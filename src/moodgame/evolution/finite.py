@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from importlib import import_module
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -30,6 +32,14 @@ _MANY = 2_000  # One at a time, a generation of more agents can take seconds.
 _ROUNDING = 1e-13  # Of the largest payoff in the game.
 
 
+class _Stages(NamedTuple):
+    pair: Callable[[], None]
+    interact: Callable[[], int]
+    reproduce: Callable[[], None]
+    mutate: Callable[[], None]
+    next_mutant: Callable[[int], int]
+
+
 class Finite(Population):
     individuals = True
 
@@ -44,17 +54,22 @@ class Finite(Population):
         self._one_at_a_time = settings.updating == "asynchronous"
         self.divisible = self._one_at_a_time and size > _MANY
         self._pace = Pace()
-        rounding = _ROUNDING * float(np.abs(game.payoffs()).max())
-        self.struct = kernels.new_finite(
-            self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
-            (self._one_at_a_time, settings.offspring == "even", rounding, *self._choose_kernels()),
+        self.struct = self._new_struct(
+            kernels.FINITE,
+            members=self.members,
+            scores=self.scores,
+            games=self.game_counts,
+            costs=self.costs,
+            one_at_a_time=self._one_at_a_time,
+            even=settings.offspring == "even",
+            rounding=_ROUNDING * float(np.abs(game.payoffs()).max()),
+            # Only what a run writes to takes up memory.
+            **{name: np.empty(size, np.int64) for name in ("keys", "before", "victims")},
+            tree=np.empty((4 * size, 2)),
+            indices=np.empty(2 * size, np.int64),
+            sums=np.empty(2 * size),
+            **self._choose_kernels(),
         )
-        # `evolve` has compiled these already.
-        self._pair, self._reproduce, self._mutate, self._interact = (
-            bound(stage, self.struct)
-            for stage in (kernels.pair, kernels.reproduce, kernels.mutate, self._play)
-        )
-        self._next_mutant = bound(kernels.next_mutant, self.struct, numba.int64)
         self._linked: Layout | None = None
 
     def prepare(self) -> None:
@@ -66,14 +81,15 @@ class Finite(Population):
         same = reproducing is playing and not (playing and playing.directed)
         self._sources = self._opponents if same else links(reproducing, "in")
         heirs = self._opponents if same else links(reproducing, "out")
-        kernels.link(self.struct, self._opponents, self._sources, heirs)
+        struct = self.struct
+        struct.opponents, struct.sources, struct.heirs = self._opponents, self._sources, heirs
         if self._linked is None:
             self._seat_at_random()
         elif playing:
             self._count_games(weighted_degrees(Adjacency(*self._opponents)))
         self._linked = layout
 
-    def _choose_kernels(self) -> tuple[int, int, int]:
+    def _choose_kernels(self) -> dict[str, int]:
         """Only those that this run needs are compiled, and now, while Ctrl-C is not held back."""
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
         self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
@@ -82,11 +98,18 @@ class Finite(Population):
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
         finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
         kernels.evolve.compile((finite, whole, switch))
-        return (
-            address_of(self._play, finite),
-            address_of(rescore, finite, whole, whole) if self._one_at_a_time else 0,
-            address_of(self._update, finite, whole, switch, switch),
-        )
+        return {
+            "interact": address_of(self._play, finite),
+            "rescore": address_of(rescore, finite, whole, whole) if self._one_at_a_time else 0,
+            "update": address_of(self._update, finite, whole, switch, switch),
+        }
+
+    @cached_property
+    def _stages(self) -> "_Stages":
+        """Compiled only for a run that goes stage by stage."""
+        stages = kernels.pair, self._play, kernels.reproduce, kernels.mutate
+        next_mutant = bound(kernels.next_mutant, self.struct, numba.int64)
+        return _Stages(*(bound(stage, self.struct) for stage in stages), next_mutant)  # type: ignore[call-arg]
 
     @classmethod
     def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
@@ -130,7 +153,8 @@ class Finite(Population):
     def _seat(self, seats: np.ndarray, counted: np.ndarray, own: bool) -> None:
         self._own_seats = True  # Until all is in place, so that an interrupted change is redone.
         self._seats, self._counted = seats, counted
-        kernels.seat(self.struct, seats, counted)
+        self.struct.seats, self.struct.counted = seats, counted
+        self.struct.once = not (own or self.dynamics.self_play) and len(seats) == len(self.members)
         # Playing counts the games too, but an override of `interact` may only write scores.
         if own:
             counts = np.bincount(seats, minlength=len(self.members))
@@ -225,14 +249,14 @@ class Finite(Population):
     def pair(self) -> None:
         if self._own_seats:
             self._seat_at_random()
-        self._pair()
+        self._stages.pair()
 
     def interact(self) -> None:
-        self._interact()
+        self._stages.interact()
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
         if not self._one_at_a_time:
-            self._reproduce()
+            self._stages.reproduce()
             return
         deaths = kernels.count_deaths(self.struct)
         if rescore is None:
@@ -259,12 +283,12 @@ class Finite(Population):
 
     def mutate(self, mutator: Mutator | None) -> None:
         if mutator is None:
-            self._mutate()
+            self._stages.mutate()
             return
-        at = self._next_mutant(-1)
+        at = self._stages.next_mutant(-1)
         while at < len(self.members):
             self.members[at] = self.custom_mutant(self.members[at], mutator)
-            at = self._next_mutant(at)
+            at = self._stages.next_mutant(at)
 
     def evolve(self, generations: int, played: bool) -> None:
         if self._own_seats:  # Left by an override of `pair` that has since been removed.

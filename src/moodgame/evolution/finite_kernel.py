@@ -6,31 +6,27 @@ from numba.core import types
 from moodgame.compiled import (
     FLOATS,
     INTEGERS,
+    Layout,
     Struct,
-    boxing,
+    Vector,
     call,
     kernel,
-    new_struct,
-    struct,
+    prefetch,
     uniform,
-    vector,
 )
-from moodgame.evolution.dynamics_kernel import POPULATION
-from moodgame.strategy.mutation_kernel import mutant
+from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
 from moodgame.strategy.pool_kernel import tidy
 from moodgame.strategy.random_kernel import another, below, gap
 
 # Row starts, neighbours, and weights (empty if there are none). Without rows, everyone.
-LINKS = types.Tuple([INTEGERS, vector(types.int32), FLOATS])
+LINKS = types.Tuple([INTEGERS, Vector(types.int32), FLOATS])
 type Links = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-@struct
-class FiniteType(types.StructRef):
-    pass
+AHEAD = 32  # Memory is asked for so many turns of a loop before it is needed.
 
-
-FINITE = FiniteType(
+FINITE = Layout(
+    "finite",
     [
         *POPULATION,
         ("one_at_a_time", types.boolean),
@@ -41,56 +37,42 @@ FINITE = FiniteType(
         ("rescore", types.int64),
         ("update", types.int64),
         ("seats", INTEGERS),  # The agents in seats 2k and 2k + 1 meet.
-        ("counted", vector(types.boolean)),  # False for whoever stands in against an odd one out.
-        ("results", FLOATS),
+        ("counted", Vector(types.boolean)),  # False for whoever stands in against an odd one out.
+        ("once", types.boolean),  # Whether each agent has just one game.
         ("opponents", LINKS),
         ("sources", LINKS),  # Whom an agent may copy.
         ("heirs", LINKS),  # Whom its offspring may replace.
         # The rest lasts for one generation.
         ("keys", INTEGERS),  # Of the members' minimal forms, side by side for speed.
         ("before", INTEGERS),  # The members, before anyone was replaced.
+        ("parents", INTEGERS),  # Those, or one at a time the members themselves.
         ("victims", INTEGERS),
         ("top", types.float64),  # No payoff is above it.
         ("next_seats", INTEGERS),
         ("touched", INTEGERS),  # Whose payoffs the last replacement changed.
-        ("tree", vector(types.float64, 2)),  # For an update rule's own use.
-    ]
+        ("tree", Vector(types.float64, 2)),  # These three are for a kernel's own use.
+        ("indices", INTEGERS),
+        ("sums", FLOATS),
+    ],
 )
-
-
-@boxing
-def new_finite(shared: tuple, own: tuple) -> Struct:
-    it = new_struct(FINITE)
-    it.scorer, it.dynamics, it.rng, it.clock, it.members, it.scores, it.games, it.costs = shared
-    it.one_at_a_time, it.even, it.rounding, it.interact, it.rescore, it.update = own
-    size = len(it.members)
-    it.payoffs, it.keys, it.before = np.empty(size), np.empty(size, np.int64), it.members.copy()
-    it.victims, it.next_seats = np.empty(size, np.int64), np.empty(0, np.int64)
-    it.touched, it.tree = np.empty(0, np.int64), np.empty((0, 2))
-    return it
-
-
-@kernel
-def seat(finite: Struct, seats: np.ndarray, counted: np.ndarray) -> None:
-    finite.seats, finite.counted, finite.results = seats, counted, np.empty(len(seats))
-
-
-@kernel
-def link(finite: Struct, opponents: Links, sources: Links, heirs: Links) -> None:
-    finite.opponents, finite.sources, finite.heirs = opponents, sources, heirs
 
 
 @kernel
 def pair(finite: Struct) -> None:
     """Seat everyone at random, once for each partner. An odd one out meets a random stand-in."""
-    seats, size, rng = finite.seats, len(finite.members), finite.rng
-    for first in range(0, len(seats), size + size % 2):
+    size, rng = len(finite.members), finite.rng
+    for first in range(0, len(finite.seats), size + size % 2):
+        seats = finite.seats[first:]
+        for i in range(size):  # Until its turn, a seat holds the seat that it will swap with.
+            seats[i] = below(rng, i + 1)
         for i in range(size):
-            j = np.uint64(first + below(rng, i + 1))  # An unsigned index is quicker.
-            seats[np.uint64(first + i)] = seats[j]
+            if i + AHEAD < size:
+                prefetch(seats, seats[i + AHEAD])
+            j = seats[i]
+            seats[i] = seats[j]
             seats[j] = i
         if size % 2:
-            seats[first + size] = another(rng, size, seats[first + size - 1])
+            seats[size] = another(rng, size, seats[size - 1])
 
 
 @kernel
@@ -107,9 +89,9 @@ def reproduce(finite: Struct) -> None:
 
 @kernel
 def all_below(indices: np.ndarray, size: int) -> bool:
-    outside = np.int64(0)
+    outside = 0
     for index in indices:
-        outside += np.uint64(index) >= np.uint64(size)
+        outside += index < 0 or index >= size
     return outside == 0
 
 
@@ -121,10 +103,9 @@ def next_mutant(finite: Struct, last: int) -> int:
 
 @kernel
 def mutate(finite: Struct) -> None:
-    pool, members, born = finite.scorer.pool, finite.members, finite.clock[0] + 1
-    at = next_mutant(finite, np.int64(-1))
+    members, at = finite.members, next_mutant(finite, -1)
     while at < len(members):
-        members[at] = mutant(pool, members[at], finite.dynamics.mutations, born, finite.rng)
+        members[at] = mutant_of(finite, members[at])
         at = next_mutant(finite, at)
 
 

@@ -6,50 +6,53 @@ that has just replaced the genotype `old`. That one lists them in `touched`, and
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel
-from moodgame.scoring.chain_kernel import pair_tag, score_games, score_pair, solve
-from moodgame.strategy.hash_kernel import group, slot
-from moodgame.strategy.pool_kernel import FORM_KEY
+from moodgame.compiled import Struct, call, kernel, prefetch
+from moodgame.evolution.finite_kernel import AHEAD
+from moodgame.scoring.chain_kernel import score_pair
+from moodgame.strategy.hash_kernel import entry_of, pair_tag
+from moodgame.strategy.pool_kernel import FORM_KEY, group
 
 _HUB = 64  # With more neighbours, one game is swapped out of a score rather than all added again.
+_CACHED = 4_000  # So many agents fit in the processor's nearer caches.
 
 
 @kernel
 def _assort(finite: Struct, first: int, last: int) -> None:
     """Let a share α of the games of the agents from `first` to `last` be against themselves."""
     scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
-    arena, table, share = scorer.pool.arena, scorer.table, finite.dynamics.assortment
-    for place in range(first, last):
-        i = np.uint64(place)
-        key = arena[np.uint64(members[i] + FORM_KEY)]
-        tag = pair_tag(key, key)
-        entry = table[slot(tag, len(table))]
-        if entry.tag != tag:
-            solve(scorer, members[i], members[i])
+    share = finite.dynamics.assortment
+    for i in range(first, last):
         if games[i]:
-            scores[i] += share * (entry.scores[0] - scores[i])
+            scores[i] += share * (score_pair(scorer, members[i], members[i])[0] - scores[i])
 
 
 @kernel
 def play_pairs(finite: Struct) -> int:
     scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
-    seats, counted, results = finite.seats, finite.counted, finite.results
-    score_games(scorer, members, seats, results)
-    for i in range(len(members)):
+    seats, counted, once, size = finite.seats, finite.counted, finite.once, len(members)
+    for i in range(0 if once else size):
         scores[i] = games[i] = 0.0
-    if finite.dynamics.self_play:
-        for i in range(len(members)):
+        if finite.dynamics.self_play:
             scores[i], games[i] = score_pair(scorer, members[i], members[i])[0], 1.0
-    for k in range(len(seats)):
-        if counted[k]:
-            agent = np.uint64(seats[k])
-            scores[agent] += results[k]
-            games[agent] += 1.0
-    for i in range(len(members)):
+    for k in range(0, len(seats), 2):
+        for later in range(k + AHEAD, k + AHEAD + 2 if k + AHEAD < len(seats) > _CACHED else 0):
+            prefetch(members, seats[later])
+            prefetch(scores, seats[later])
+        a, b = seats[k], seats[k + 1]
+        mine, theirs = score_pair(scorer, members[a], members[b])
+        if once:
+            scores[a], scores[b] = mine, theirs
+            continue
+        scores[a] += mine
+        games[a] += 1.0
+        if counted[k + 1]:
+            scores[b] += theirs
+            games[b] += 1.0
+    for i in range(0 if once else size):
         scores[i] /= max(games[i], 1.0)
     if finite.dynamics.assortment:
-        _assort(finite, np.int64(0), len(members))
-    return len(members)
+        _assort(finite, 0, size)
+    return size
 
 
 @kernel
@@ -77,7 +80,7 @@ def replay_pairs(finite: Struct, changed: int, old: int) -> int:
 def _gather_keys(finite: Struct) -> None:
     arena, members, keys = finite.scorer.pool.arena, finite.members, finite.keys
     for i in range(len(members)):
-        keys[i] = arena[np.uint64(members[i] + FORM_KEY)]
+        keys[i] = arena[members[i] + FORM_KEY]
 
 
 @kernel
@@ -88,8 +91,8 @@ def _play_nodes(finite: Struct, first: int, last: int, old: int, new: int) -> No
     starts, nodes, weights = finite.opponents
     keys, table, dynamics = finite.keys, scorer.table, finite.dynamics
     for place in range(first, last):
-        i = np.uint64(nodes[place] if old >= 0 else place)
-        start, end, key_a = np.uint64(starts[i]), np.uint64(starts[i + np.uint64(1)]), keys[i]
+        i = nodes[place] if old >= 0 else place
+        start, end, key_a = starts[i], starts[i + 1], keys[i]
         total, count, edge = 0.0, float(end - start), start
         if old >= 0 and count > _HUB:
             gain = score_pair(scorer, members[i], new)[0] - score_pair(scorer, members[i], old)[0]
@@ -99,17 +102,17 @@ def _play_nodes(finite: Struct, first: int, last: int, old: int, new: int) -> No
         while True:
             # A call in the inner loop would slow it down, so a miss leaves the loop.
             while edge < end:
-                key_b = keys[np.uint32(nodes[edge])]
+                key_b = keys[nodes[edge]]
                 tag = pair_tag(key_a, key_b)
-                entry = table[slot(tag, len(table))]
+                entry = table[entry_of(tag, len(table))]
                 if entry.tag != tag:
                     break
                 score = entry.scores[np.int64(key_a > key_b)]
                 total += weights[edge] * score if len(weights) else score
-                edge += np.uint64(1)
+                edge += 1
             if edge == end:
                 break
-            solve(scorer, members[i], members[nodes[edge]])
+            call(scorer.solve, scorer, members[i], members[nodes[edge]], False)
         if len(weights):
             count = 0.0
             for k in range(start, end):
@@ -118,7 +121,7 @@ def _play_nodes(finite: Struct, first: int, last: int, old: int, new: int) -> No
             total, count = total + score_pair(scorer, members[i], members[i])[0], count + 1.0
         scores[i], games[i] = total / count if count else 0.0, count
         if dynamics.assortment and old >= 0:
-            _assort(finite, np.int64(i), np.int64(i) + 1)
+            _assort(finite, i, i + 1)
     if dynamics.assortment and old < 0:
         _assort(finite, first, last)
 
@@ -126,7 +129,7 @@ def _play_nodes(finite: Struct, first: int, last: int, old: int, new: int) -> No
 @kernel
 def play_neighbours(finite: Struct) -> int:
     _gather_keys(finite)
-    _play_nodes(finite, np.int64(0), len(finite.members), np.int64(-1), np.int64(-1))
+    _play_nodes(finite, 0, len(finite.members), -1, -1)
     return len(finite.members)
 
 
@@ -135,7 +138,7 @@ def replay_neighbours(finite: Struct, changed: int, old: int) -> int:
     (starts, nodes, _), new, touched = finite.opponents, finite.members[changed], finite.touched
     first, last = starts[changed], starts[changed + 1]
     finite.keys[changed] = finite.scorer.pool.arena[new + FORM_KEY]
-    _play_nodes(finite, changed, changed + 1, np.int64(-1), new)
+    _play_nodes(finite, changed, changed + 1, -1, new)
     _play_nodes(finite, first, last, old, new)
     touched[0] = changed
     for edge in range(first, last):
@@ -148,9 +151,15 @@ def play_everyone(finite: Struct) -> int:
     _gather_keys(finite)
     scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
     size, left_out = len(members), not finite.dynamics.self_play
-    forms, firsts = np.empty(size, np.int64), np.empty(size, np.int64)
-    count = group(finite.keys, size, forms, firsts)
-    sizes, totals = np.zeros(count), np.zeros(count)
+    forms, firsts, sizes, totals = (
+        finite.indices,
+        finite.indices[size:],
+        finite.sums,
+        finite.sums[size:],
+    )
+    count = group(scorer.pool, finite.keys, size, forms, firsts)
+    for f in range(count):
+        sizes[f] = totals[f] = 0.0
     for i in range(size):
         sizes[forms[i]] += 1
     for f in range(count):
@@ -163,7 +172,7 @@ def play_everyone(finite: Struct) -> int:
     for i in range(size):
         scores[i], games[i] = totals[forms[i]] / (size - left_out), size - left_out
     if finite.dynamics.assortment:
-        _assort(finite, np.int64(0), size)
+        _assort(finite, 0, size)
     return size
 
 

@@ -2,14 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.compiled import Struct, bound, stream_of
+from moodgame.compiled import Layout, Struct, bound, stream_of
 from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, weighted_mean
@@ -23,6 +23,7 @@ from moodgame.settings import Settings, SettingsError
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.mutation import mutations
+from moodgame.strategy.pool import mutant_address
 from moodgame.strategy.reading import label
 
 MOOD_SAMPLE = 2_000
@@ -78,13 +79,20 @@ class Population(ABC):
             state_cost=settings.state_cost,
         )
         self.habitat = Habitat(structure, settings.agents or 0)
-        self._stream = stream_of(rng)
         self._classifier = Classifier(settings.end_probability, game)
         self._scale = game.scale(settings.mistake_rate)
         self._has_scale = not np.isnan(game.cooperation(0.0, settings.mistake_rate))
 
-    def _shared_fields(self, *arrays: np.ndarray) -> tuple[object, ...]:
-        return self.scorer.struct, self.dynamics, self._stream, self.clock, *arrays
+    def _new_struct(self, layout: Layout, **fields: Any) -> Struct:
+        return layout.new(
+            scorer=self.scorer.struct,
+            dynamics=self.dynamics,
+            rng=stream_of(self.rng),
+            mutant=mutant_address(),
+            clock=self.clock,
+            payoffs=np.empty(len(fields["members"])),
+            **fields,
+        )
 
     # What each kind defines.
 

@@ -35,9 +35,14 @@ class RareMutation(Population):
         self._agents = settings.agents or 0
         self._reproduced_at = -1
         self._charges: list[Callable[[Strategy], float]] = []  # A mutant pays them too.
-        self.struct = kernels.new_resident(
-            self._shared_fields(self.members, self.scores, self.game_counts, self.costs),
-            (self._agents, settings.linear_fitness),
+        self.struct = self._new_struct(
+            kernels.RESIDENT,
+            members=self.members,
+            scores=self.scores,
+            games=self.game_counts,
+            costs=self.costs,
+            agents=self._agents,
+            linear=settings.linear_fitness,
         )
         kernels.evolve.compile((kernels.RESIDENT, numba.int64))
 

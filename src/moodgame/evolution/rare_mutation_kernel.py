@@ -3,10 +3,9 @@
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import Struct, boxing, kernel, new_struct, struct, uniform
-from moodgame.evolution.dynamics_kernel import POPULATION
+from moodgame.compiled import Layout, Struct, kernel, uniform
+from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
 from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.mutation_kernel import mutant
 from moodgame.strategy.pool_kernel import SIZE, tidy
 
 # The payoff of a mutant against a mutant and a resident, then that of a resident against the two.
@@ -15,21 +14,7 @@ type Table = tuple[float, float, float, float]
 _UNFIT = 1e-300  # Stands for a fitness of 0, which has no logarithm.
 
 
-@struct
-class ResidentType(types.StructRef):
-    pass
-
-
-RESIDENT = ResidentType([*POPULATION, ("agents", types.int64), ("linear", types.boolean)])
-
-
-@boxing
-def new_resident(shared: tuple, own: tuple) -> Struct:
-    it = new_struct(RESIDENT)
-    it.scorer, it.dynamics, it.rng, it.clock, it.members, it.scores, it.games, it.costs = shared
-    it.agents, it.linear = own
-    it.payoffs = np.empty(1)
-    return it
+RESIDENT = Layout("resident", [*POPULATION, ("agents", types.int64), ("linear", types.boolean)])
 
 
 @kernel
@@ -86,10 +71,10 @@ def interact(resident: Struct) -> None:
 
 @kernel
 def evolve(resident: Struct, generations: int) -> None:
-    pool, members, rules = resident.scorer.pool, resident.members, resident.dynamics.mutations
+    pool, members = resident.scorer.pool, resident.members
     for _ in range(generations):
-        child = mutant(pool, members[0], rules, resident.clock[0] + 1, resident.rng)
-        contest(resident, child, np.int64(1), payoff_table(resident, child, 0.0, 0.0))
+        child = mutant_of(resident, members[0])
+        contest(resident, child, 1, payoff_table(resident, child, 0.0, 0.0))
         if pool.top >= pool.full:
             tidy(pool, members)
         resident.clock[0] += 1

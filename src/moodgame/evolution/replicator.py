@@ -42,8 +42,21 @@ class Replicator(Population):
         scores, shares, costs = np.zeros(room), np.zeros(room), np.zeros(room)
         genotypes[:count], shares[:count] = members, weights
         self._arrays, self._count = (genotypes, scores, shares, costs), np.array([count])
-        own = self._count, s.entry_share, s.entry_from == "parent", s.threshold
-        self.struct = kernels.new_mixture(self._shared_fields(*self._arrays), own)
+        self.struct = self._new_struct(
+            kernels.MIXTURE,
+            members=genotypes,
+            scores=scores,
+            games=shares,
+            costs=costs,
+            count=self._count,
+            entry_share=s.entry_share,
+            from_parent=s.entry_from == "parent",
+            threshold=s.threshold,
+            shares=shares,
+            stale=True,
+            forms=np.empty(room, np.int64),
+            sums=np.empty(2 * room),
+        )
         self._refresh()
 
     def _refresh(self) -> None:

@@ -3,22 +3,16 @@
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Struct, boxing, kernel, new_struct, struct, uniform
-from moodgame.evolution.dynamics_kernel import POPULATION, fitness, settle_payoffs
+from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, kernel, uniform, with_room
+from moodgame.evolution.dynamics_kernel import POPULATION, fitness, mutant_of, settle_payoffs
 from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.hash_kernel import group
-from moodgame.strategy.mutation_kernel import mutant
-from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY, tidy
+from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY, group, tidy
 
 _TINY = 1e-300  # Smaller shares lose precision and slow the processor down.
 
 
-@struct
-class MixtureType(types.StructRef):
-    pass
-
-
-MIXTURE = MixtureType(
+MIXTURE = Layout(
+    "mixture",
     [
         *POPULATION,
         ("count", INTEGERS),  # How many of the members are in use.
@@ -28,35 +22,29 @@ MIXTURE = MixtureType(
         ("shares", FLOATS),
         ("stale", types.boolean),  # Whether the members have changed since the rest was made.
         ("forms", INTEGERS),  # Each member's minimal form, as an index into `keys`.
+        ("size", types.int64),  # How many forms there are.
         ("keys", INTEGERS),
         ("matrix", FLOATS),  # [opponent's form, own form]
         ("sums", FLOATS),
-    ]
+        ("work", INTEGERS),  # This and the rest serve while a new matrix is made.
+        ("next_keys", INTEGERS),
+        ("next_matrix", FLOATS),
+    ],
 )
-
-
-@boxing
-def new_mixture(shared: tuple, own: tuple) -> Struct:
-    it = new_struct(MIXTURE)
-    it.scorer, it.dynamics, it.rng, it.clock, it.members, it.scores, it.games, it.costs = shared
-    it.count, it.entry_share, it.from_parent, it.threshold = own
-    room = len(it.members)
-    it.shares, it.payoffs, it.sums = it.games, np.empty(room), np.empty(2 * room)
-    it.stale, it.forms = True, np.empty(room, np.int64)
-    it.keys, it.matrix = np.empty(0, np.int64), np.empty(0)
-    return it
 
 
 @kernel
 def _tabulate(mixture: Struct) -> None:
     """Score the forms that are present against each other, keeping what is known."""
     scorer, members, count = mixture.scorer, mixture.members, mixture.count[0]
-    arena, old_keys, old = scorer.pool.arena, mixture.keys, mixture.matrix
-    present, firsts = np.empty(count, np.int64), np.empty(count, np.int64)
+    arena, old_keys, old, old_size = scorer.pool.arena, mixture.keys, mixture.matrix, mixture.size
+    work = mixture.work = with_room(mixture.work, 0, 3 * count)
+    present, firsts, was = work, work[count:], work[2 * count :]
     for i in range(count):
         present[i] = arena[members[i] + FORM_KEY]
-    size, old_size = group(present, count, mixture.forms, firsts), len(old_keys)
-    keys, was, matrix = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size * size)
+    size = group(scorer.pool, present, count, mixture.forms, firsts)
+    keys = mixture.next_keys = with_room(mixture.next_keys, 0, size)
+    matrix = mixture.next_matrix = with_room(mixture.next_matrix, 0, size * size)
     for f in range(size):
         keys[f], was[f] = present[firsts[f]], -1
         for k in range(old_size):
@@ -69,7 +57,13 @@ def _tabulate(mixture: Struct) -> None:
             else:
                 mine, theirs = score_pair(scorer, members[firsts[f]], members[firsts[g]])
             matrix[g * size + f], matrix[f * size + g] = mine, theirs
-    mixture.keys, mixture.matrix, mixture.stale = keys, matrix, False
+    mixture.keys, mixture.matrix, mixture.next_keys, mixture.next_matrix = (
+        keys,
+        matrix,
+        old_keys,
+        old,
+    )
+    mixture.size, mixture.stale = size, False
 
 
 @kernel
@@ -77,15 +71,15 @@ def interact(mixture: Struct) -> None:
     if mixture.stale:
         _tabulate(mixture)
     forms, shares, scores, matrix = mixture.forms, mixture.shares, mixture.scores, mixture.matrix
-    size, count, sums = len(mixture.keys), mixture.count[0], mixture.sums
+    size, count, sums = mixture.size, mixture.count[0], mixture.sums
     for f in range(2 * size):  # Each form's score, followed by each form's share.
         sums[f] = 0.0
     for i in range(count):
         sums[size + forms[i]] += shares[i]
     for g in range(size):
-        share, row = sums[size + g], np.uint64(g * size)
+        share, row = sums[size + g], g * size
         for f in range(size):
-            sums[f] += share * matrix[row + np.uint64(f)]
+            sums[f] += share * matrix[row + f]
     assortment = mixture.dynamics.assortment
     if assortment:
         for f in range(size):
@@ -118,7 +112,7 @@ def _cull(mixture: Struct) -> None:
 def reproduce(mixture: Struct) -> None:
     shares, weights, dynamics = mixture.shares, mixture.payoffs, mixture.dynamics
     count, mean = mixture.count[0], 0.0
-    top = settle_payoffs(mixture, np.int64(0), count)
+    top = settle_payoffs(mixture, 0, count)
     for i in range(count):
         weights[i] = fitness(weights[i], top, dynamics.selection, dynamics.exponential)
         mean += shares[i] * weights[i]
@@ -176,9 +170,8 @@ def admit_mutant(mixture: Struct, child: int, parent: int) -> None:
 @kernel
 def mutate(mixture: Struct) -> None:
     for _ in range(count_mutants(mixture)):
-        pool, parent, born = mixture.scorer.pool, pick_parent(mixture), mixture.clock[0] + 1
-        child = mutant(pool, mixture.members[parent], mixture.dynamics.mutations, born, mixture.rng)
-        admit_mutant(mixture, child, parent)
+        parent = pick_parent(mixture)
+        admit_mutant(mixture, mutant_of(mixture, mixture.members[parent]), parent)
 
 
 @kernel

@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel
+from moodgame.compiled import Struct, call, kernel, with_room
 from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.hash_kernel import group
-from moodgame.strategy.minimal_kernel import load, store
-from moodgame.strategy.pool_kernel import CLASS, FORM_KEY, FORM_SIZE, LENGTH, MOVED, SIZE, START
+from moodgame.strategy.minimal_kernel import load
+from moodgame.strategy.pool_kernel import (
+    CLASS,
+    FORM_KEY,
+    FORM_SIZE,
+    LENGTH,
+    MOVED,
+    SIZE,
+    START,
+    group,
+)
 
 RECIPROCATOR, COOPERATOR, EXPLOITER, NASHSEEK, OTHER = range(5)
 # What a tally holds after the five classes.
@@ -18,8 +26,8 @@ def _classify(arena: np.ndarray, genotype: int, scorer: Struct, bars: np.ndarray
     """The class of a genotype, by a scorer without mistakes that has a pool of its own."""
     pool = scorer.pool
     pool.top = pool.pinned
-    it = store(pool, load(arena, genotype, pool.draft), arena[genotype + START])
-    maxcoop, nashseek = np.int64(0), pool.arena[LENGTH]  # A pool's first two records.
+    it = call(pool.store, pool, load(arena, genotype, pool.draft), arena[genotype + START])
+    maxcoop, nashseek = 0, pool.arena[LENGTH]  # A pool's first two records.
     maxcoop_score, own_score = score_pair(scorer, maxcoop, it)
     if maxcoop_score >= bars[0]:
         return RECIPROCATOR if score_pair(scorer, nashseek, it)[0] < bars[1] else COOPERATOR
@@ -39,9 +47,10 @@ def tally(
     classes: np.ndarray,
 ) -> None:
     """Fill in class shares, mean sizes and the number of minimal forms; and any `classes`."""
-    arena = pool.arena
-    keys, seen = np.empty(len(members), np.int64), np.empty(len(members), np.int64)
-    distinct, whole = np.int64(0), 0.0
+    arena, size = pool.arena, len(members)
+    work = scorer.census = with_room(scorer.census, 0, 3 * size)
+    keys, seen, firsts = work[:size], work[size:], work[2 * size :]
+    distinct, whole = 0, 0.0
     for i in range(len(members)):
         genotype = members[i]
         if not arena[genotype + MOVED]:  # Borrowed as a mark.
@@ -58,6 +67,6 @@ def tally(
         arena[seen[i] + MOVED] = 0
     for k in range(FORMS):
         totals[k] /= whole
-    totals[FORMS] = group(keys, distinct, seen, np.empty(distinct, np.int64))
+    totals[FORMS] = group(pool, keys, distinct, seen, firsts)
     for i in range(len(classes)):
         classes[i] = arena[members[i] + CLASS]

@@ -4,23 +4,24 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
+from numba import boolean, int64
 
 from moodgame import limits
-from moodgame.compiled import stream_of
+from moodgame.compiled import Struct, address_of, stream_of
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring import chain_kernel
+from moodgame.scoring import chain_kernel, odds_kernel
 from moodgame.scoring.played_kernel import play_rounds
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate
 from moodgame.strategy.pool import Pool, seen_outcomes
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
-_FIRST_MATRIX = 104  # Enough for ten states a side; a power of two would crowd the CPU's cache.
+_LABELS = 2**20  # Bytes, give or take.
 _DEAL = 2**15
 
 
 @lru_cache(maxsize=16)
-def _table(game: Game, mistake_rate: float, misreading: float) -> tuple[np.ndarray, np.ndarray]:
-    """[seat, outcome]: what a seat sees. [seat, behaviour, outcome]: two factors of its chance."""
+def _table(game: Game, mistake_rate: float, misreading: float) -> dict[str, np.ndarray]:
+    """The fields of `odds_kernel.ODDS` that never change."""
     outcomes, bits = game.outcomes, np.arange(len(game.names))[:, None]
     own, opponent = (
         np.where(masks >> bits & 1, 1.0 - mistake_rate, mistake_rate)
@@ -32,7 +33,31 @@ def _table(game: Game, mistake_rate: float, misreading: float) -> tuple[np.ndarr
     for (a, p), (b, q) in product(readings if misreading else readings[:1], repeat=2):
         seen.append(seen_outcomes(game) ^ np.array([[a], [b]]))
         chances.append([own * outcomes.weight * p, opponent * q])
-    return np.hstack(seen).astype(np.uint32), np.concatenate(chances, axis=2)
+    factors, possible, counts = np.concatenate(chances, axis=2), [], np.zeros(len(bits) ** 2, int)
+    if not mistake_rate:
+        possible = [np.flatnonzero(a * b).astype(np.uint32) for a, b in product(*factors)]
+        counts[:] = [*map(len, possible)]
+    return {
+        "outcomes": np.hstack(seen).astype(np.uint32),
+        "chances": factors,
+        "possible": np.concatenate([np.empty(0, np.uint32), *possible]),
+        "starts": np.cumsum([0, *counts]),
+    }
+
+
+def _new_odds(table: dict[str, np.ndarray], slots: int) -> Struct:
+    outcomes, cells = table["outcomes"].shape[1], np.empty(8 * slots + (limits.RULES + 2) ** 2)
+    rows, cells[0] = min(slots, 2 << (_LABELS // outcomes).bit_length()), 1.0
+    return odds_kernel.ODDS.new(
+        **table,
+        labelled=np.zeros(rows, np.int64),
+        labels=np.empty((rows, outcomes), np.uint8),
+        index=np.zeros((slots, 2), np.int64),
+        cells=cells,
+        used=1,
+        lanes=np.empty(outcomes, np.uint32),
+        sums=np.empty(odds_kernel.LANES * (limits.RULES + 1) ** 2),
+    )
 
 
 class Scorer:
@@ -51,21 +76,16 @@ class Scorer:
         check_mistake_rate(mistake_rate)
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
-        seen, chances = _table(game, *self._rates[1:])
-        slots = 1 << max(1, int(capacity) - 1).bit_length()
-        self.struct = chain_kernel.new_scorer(
-            self.pool.struct,
-            float(end_probability),
-            np.ascontiguousarray(game.payoffs(mistake_rate)),
-            chances,
-            np.zeros(slots, chain_kernel.ENTRY),
-            np.zeros((slots, 2), np.int64),
-            np.empty(8 * slots + (limits.RULES + 2) ** 2),
-            seen,
-            np.empty(chain_kernel.LANES * (limits.RULES + 1) ** 2),
-            np.empty((3, limits.STATES**2), np.int64),
-            np.empty((3, limits.STATES**2)),
-            np.zeros((_FIRST_MATRIX, _FIRST_MATRIX)),
+        slots, joint = 1 << max(1, int(capacity) - 1).bit_length(), limits.STATES**2
+        self.struct = chain_kernel.SCORER.new(
+            pool=self.pool.struct,
+            odds=_new_odds(_table(game, *self._rates[1:]), slots),
+            solve=address_of(chain_kernel.solve, chain_kernel.SCORER, int64, int64, boolean),
+            end_probability=end_probability,
+            payoffs=np.ascontiguousarray(game.payoffs(mistake_rate)),
+            table=np.zeros(slots, chain_kernel.ENTRY),
+            joint=np.empty((5, joint), np.int64),
+            flows=np.empty((3, joint)),
         )
 
     def score(self, a: StrategyLike, b: StrategyLike) -> tuple[float, float]:
@@ -77,10 +97,9 @@ class Scorer:
     ) -> tuple[np.ndarray, np.ndarray]:
         """What the row's strategy scores in each game, and what the column's does."""
         members = self._add([*rows, *columns])
-        seats = np.indices((len(rows), len(columns))).transpose(1, 2, 0).copy()
-        seats[..., 1] += len(rows)
-        scores = np.empty(seats.shape)
-        chain_kernel.score_games(self.struct, members, seats.ravel(), scores.reshape(-1))
+        players = np.stack(np.meshgrid(*np.split(members, [len(rows)]), indexing="ij"), axis=2)
+        scores = np.empty(players.shape)
+        chain_kernel.score_games(self.struct, players.reshape(-1, 2), scores.reshape(-1, 2))
         return scores[..., 0], scores[..., 1]
 
     # These take genotypes of `pool`.
@@ -90,8 +109,8 @@ class Scorer:
 
     def moods(self, players: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The rounds that the first of each row spends in each mood, summed with these weights."""
-        moods, (first, second) = np.zeros(len(self.pool.game.names)), players.T.copy()
-        chain_kernel.add_moods(self.struct, first, second, np.ascontiguousarray(weights), moods)
+        moods = np.zeros(len(self.pool.game.names))
+        chain_kernel.add_moods(self.struct, players.copy(), weights.copy(), moods)
         return moods
 
     def play(self, players: np.ndarray, rng: np.random.Generator) -> np.ndarray:

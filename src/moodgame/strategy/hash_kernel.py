@@ -20,26 +20,19 @@ def mix(a: int, b: int) -> np.int64:
 
 
 @kernel
-def slot(key: int, size: int) -> np.uint64:
+def slot(key: int, size: int) -> int:
     """Where a hash goes in a table whose size is a power of two."""
-    return np.uint64((key >> 24) & (size - 1))
+    return (key >> 24) & (size - 1)
 
 
 @kernel
-def group(keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray) -> int:
-    """Number the distinct keys in order of appearance, and return how many there are."""
-    size = 4
-    while size < 2 * count:
-        size *= 2
-    table = np.zeros(size, np.int32)
-    groups = 0
-    for i in range(count):
-        at = np.int64(slot(keys[i], size))
-        while table[at] and keys[firsts[table[at] - 1]] != keys[i]:
-            at = (at + 1) & (size - 1)
-        if not table[at]:
-            firsts[groups] = i
-            groups += 1
-            table[at] = groups
-        labels[i] = table[at] - 1
-    return groups
+def entry_of(key: int, size: int) -> int:
+    """The first of two slots, in a table that gives each hash two."""
+    return (key >> 24) & (size - 2)
+
+
+@kernel
+def pair_tag(key_a: int, key_b: int) -> int:
+    """For two odd keys in either order. It is never 0, which marks an empty slot."""
+    low, high = (key_a, key_b) if key_a < key_b else (key_b, key_a)
+    return add_product(low, high, 0x5851F42D4C957F2E)

@@ -6,7 +6,7 @@ that lead to equivalent states merge by addition, however they are written.
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, leaf
+from moodgame.compiled import Struct, kernel, leaf, with_room
 from moodgame.strategy.hash_kernel import add_product, mix
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
@@ -33,7 +33,6 @@ from moodgame.strategy.pool_kernel import (
     STATE,
     TARGET,
     WANT,
-    with_room,
 )
 
 # The rows of `pool.work`.
@@ -108,7 +107,7 @@ def _refine(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, reached: in
     """
     classes = 0
     for i in range(reached):
-        work[NEXT, work[QUEUE, i]] = mix(np.int64(1), draft[work[QUEUE, i], BEHAVIOUR])
+        work[NEXT, work[QUEUE, i]] = mix(1, draft[work[QUEUE, i], BEHAVIOUR])
     while True:
         before, classes = classes, 0
         for i in range(reached):
@@ -143,7 +142,7 @@ def _sort_blocks(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, state:
             if block == blocks:
                 work[GOALS, block], work[SUMS, block] = goal, 0
                 blocks += 1
-            work[SUMS, block] = add_product(work[SUMS, block], prints[state, rule], np.int64(1))
+            work[SUMS, block] = add_product(work[SUMS, block], prints[state, rule], 1)
     for block in range(1, blocks):
         k = block
         while k and work[SUMS, k - 1] > work[SUMS, k]:
@@ -176,7 +175,7 @@ def store(pool: Struct, size: int, start: int) -> int:
     at += FORM_STATE * classes
     for merged in range(classes):
         state, entry = work[CHOSEN, merged], form + FORM_STATE * merged
-        form_key = add_product(form_key, work[COLOUR, state], np.int64(2))
+        form_key = add_product(form_key, work[COLOUR, state], 2)
         blocks = _sort_blocks(draft, prints, work, state)
         reaction = mix(blocks, draft[state, BEHAVIOUR])
         arena[entry + LINKS] = at - genotype

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, kernel, uniform
-from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load, store
+from moodgame.compiled import Stream, Struct, call, kernel, uniform
+from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
@@ -31,6 +32,9 @@ class Mutations(NamedTuple):
     max_rules: int
     behaviours: int  # A bit for each that may be played or tested for.
     sides: int  # 2 if conditions on a player's own action may arise, else 1.
+
+
+MUTATIONS = numba.typeof(Mutations((1.0,) * 8, 1, 1, 1, 1))
 
 
 @kernel
@@ -60,7 +64,7 @@ def _add_state(draft: np.ndarray, state: int, copy: int) -> None:
     for rule in range(draft[state, RULES]):
         if draft[state, STATE + RULE * rule + TARGET] == state:
             draft[state, STATE + RULE * rule + TARGET] = copy
-    _append_rule(draft, state, np.int64(0), np.int64(0), copy)
+    _append_rule(draft, state, 0, 0, copy)
 
 
 @kernel
@@ -90,7 +94,7 @@ def _any_bit(rng: Stream, mask: int) -> int:
 @kernel
 def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng: Stream) -> None:
     care, want = draft[state, at + CARE], draft[state, at + WANT]
-    change = below(rng, np.int64(3)) if care else 0
+    change = below(rng, 3) if care else 0
     if change == 0:
         bit = _any_bit(rng, allowed & ~care)
         care, want = care | bit, want | (bit if uniform(rng) < 0.5 else 0)
@@ -157,7 +161,7 @@ def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: St
     allowed = rules.behaviours
     if rules.sides == 2:
         allowed |= allowed << OWN_SHIFT
-    kind, chance = np.int64(0), uniform(rng)
+    kind, chance = 0, uniform(rng)
     while chance >= rules.cumulative[kind]:
         kind += 1
     state = below(rng, size)
@@ -174,7 +178,7 @@ def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: St
         last = draft[state, RULES]
         if last >= rules.max_rules:
             return parent
-        _append_rule(draft, state, np.int64(0), np.int64(0), below(rng, size))
+        _append_rule(draft, state, 0, 0, below(rng, size))
         _change_condition(draft, state, STATE + RULE * last, allowed, rng)
         _move_rule(draft, state, last, below(rng, last + 1))
     elif kind == CHANGE_BEHAVIOUR:
@@ -186,6 +190,6 @@ def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: St
             draft[state, BEHAVIOUR] += 1
     elif not _edit_rule(draft, size, kind, allowed, rng):
         return parent
-    child = store(pool, _drop_unreachable(draft, pool.work, size, start), np.int64(0))
+    child = call(pool.store, pool, _drop_unreachable(draft, pool.work, size, start), 0)
     log_birth(pool, child, pool.arena[parent + SERIAL], generation, kind)
     return child

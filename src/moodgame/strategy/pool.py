@@ -5,15 +5,16 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba import int64
 
 from moodgame import limits
-from moodgame.compiled import INTEGERS, bound, stream_of
+from moodgame.compiled import STREAM, address_of, bound, stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.minimal_kernel import WORK_ROWS, store
-from moodgame.strategy.mutation_kernel import Mutations, mutant
+from moodgame.strategy.mutation_kernel import MUTATIONS, Mutations, mutant
 
 NO_PARENT = -1
 
@@ -97,6 +98,11 @@ def _genome(array: np.ndarray, record: int) -> Genome:
     return (int(array[record + layout.START]), *states.tolist())
 
 
+def mutant_address() -> int:
+    """For kernels that mutate."""
+    return address_of(mutant, layout.POOL, int64, MUTATIONS, int64, STREAM)
+
+
 class Pool:
     """Automata in compiled form. With `mistakes`, minimal forms allow for a player's own slips."""
 
@@ -106,30 +112,36 @@ class Pool:
         self._draft = np.empty(
             (2 * limits.STATES, layout.STATE + layout.RULE * limits.RULES), np.int64
         )
-        prints = np.empty((limits.STATES, limits.RULES + 1), np.int64)
         work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
-        self.struct = layout.new_pool(matches, possible, salts, self._draft, prints, work)
-        self._known_arena = layout.arena_of(self.struct)
-        self._tidy = bound(layout.tidy, self.struct, INTEGERS)
-        self._has_arena = bound(layout.has_arena, self.struct, INTEGERS)
+        self.struct = layout.POOL.new(
+            full=layout.SPARE,
+            store=address_of(store, layout.POOL, int64, int64),
+            matches=matches,
+            possible=possible,
+            salts=salts,
+            draft=self._draft,
+            prints=np.empty((limits.STATES, limits.RULES + 1), np.int64),
+            work=work,
+        )
+        self._store = bound(store, self.struct, int64, int64)
         self.names: dict[Genome, str] = {}  # They outlive their bearers, who may arise again.
+        self._logging = False
         for behaviour in ("MaxCoop", "NashSeek"):  # A census classifies against these.
             self.add(Strategy([State(behaviour)]))
-        layout.pin(self.struct)
+        self.struct.pinned = self.struct.top
 
     @property
     def _arena(self) -> np.ndarray:
-        if not self._has_arena(self._known_arena):
-            self._known_arena = layout.arena_of(self.struct)
-        return self._known_arena
+        return self.struct.arena
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
         """Store a strategy, whose parent's serial number may be given, and return its genotype."""
         genome = encode(strategy, self.game)
         for state, row in enumerate(_rows(genome)):
             self._draft[state, : len(row)] = row
-        genotype = store(self.struct, len(strategy.states), int(strategy.start))
-        layout.log_birth(self.struct, genotype, parent, generation, -1)
+        genotype = self._store(len(strategy.states), int(strategy.start))
+        if self._logging:
+            layout.log_birth(self.struct, genotype, parent, generation, -1)
         if strategy.name:
             self.names[genome] = strategy.name
         return genotype
@@ -141,7 +153,8 @@ class Pool:
 
     def tidy(self, genotypes: np.ndarray | None = None) -> None:
         """Make room if it is needed. Only `genotypes` are kept, and they are updated in place."""
-        self._tidy(np.empty(0, np.int64) if genotypes is None else np.ascontiguousarray(genotypes))
+        if self.struct.top >= self.struct.full:
+            layout.tidy(self.struct, np.empty(0, np.int64) if genotypes is None else genotypes)
 
     def strategy(self, genotype: int) -> Strategy:
         genome = _genome(self._arena, genotype)
@@ -177,7 +190,9 @@ class Pool:
 
     def take_births(self) -> list[Birth]:
         """The births since the last call. The log is off until the first."""
-        log, end = layout.take_births(self.struct)
+        struct = self.struct
+        log, end, struct.logged = struct.births, struct.logged, 0
+        struct.logging = self._logging = True
         births, at = [], 0
         while at < end:
             length, parent, generation, kind = log[at : at + layout.BIRTH].tolist()

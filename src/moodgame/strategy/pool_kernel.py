@@ -7,7 +7,8 @@ result may depend on them. A record is a header, the states as inherited, and th
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import INTEGERS, Struct, boxing, kernel, new_struct, struct, vector
+from moodgame.compiled import INTEGERS, Layout, Struct, Vector, kernel, with_room
+from moodgame.strategy.hash_kernel import slot
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
 LENGTH, GENOME_KEY, FORM_KEY, SIZE, START, FORM_SIZE, FORM, CLASS, SERIAL, MOVED = range(10)
@@ -27,61 +28,29 @@ FORM_STATE = 5
 BIRTH_LENGTH, PARENT, BORN, KIND = range(4)
 BIRTH = 4
 
-_SPARE = 1 << 16
+SPARE = 1 << 16
 
-
-@struct
-class PoolType(types.StructRef):
-    pass
-
-
-POOL = PoolType(
+POOL = Layout(
+    "pool",
     [
         ("arena", INTEGERS),
         ("top", types.int64),
         ("pinned", types.int64),  # Records below this offset are never moved.
         ("full", types.int64),
         ("serial", types.int64),
-        ("matches", vector(types.int64, 2)),  # The set of outcomes that have each bit.
-        ("possible", vector(types.int64, 2)),  # The set that can follow each behaviour.
+        ("store", types.int64),  # The address of `minimal_kernel.store`.
+        ("matches", Vector(types.int64, 2)),  # The set of outcomes that have each bit.
+        ("possible", Vector(types.int64, 2)),  # The set that can follow each behaviour.
         ("salts", INTEGERS),
-        ("draft", vector(types.int64, 2)),  # The automaton being edited, one state a row.
-        ("prints", vector(types.int64, 2)),
-        ("work", vector(types.int64, 2)),
+        ("draft", Vector(types.int64, 2)),  # The automaton being edited, one state a row.
+        ("prints", Vector(types.int64, 2)),
+        ("work", Vector(types.int64, 2)),
+        ("scratch", INTEGERS),
         ("logging", types.boolean),
         ("births", INTEGERS),
         ("logged", types.int64),
-    ]
+    ],
 )
-
-
-@boxing
-def new_pool(
-    matches: np.ndarray,
-    possible: np.ndarray,
-    salts: np.ndarray,
-    draft: np.ndarray,
-    prints: np.ndarray,
-    work: np.ndarray,
-) -> Struct:
-    pool = new_struct(POOL)
-    pool.arena, pool.births = np.empty(_SPARE, np.int64), np.empty(0, np.int64)
-    pool.top = pool.pinned = pool.serial = pool.logged = 0
-    pool.full = _SPARE
-    pool.logging = False
-    pool.matches, pool.possible, pool.salts = matches, possible, salts
-    pool.draft, pool.prints, pool.work = draft, prints, work
-    return pool
-
-
-@kernel
-def with_room(array: np.ndarray, used: int, needed: int) -> np.ndarray:
-    if used + needed <= len(array):
-        return array
-    larger = np.empty(2 * (used + needed), np.int64)
-    for i in range(used):
-        larger[i] = array[i]
-    return larger
 
 
 @kernel
@@ -103,41 +72,42 @@ def tidy(pool: Struct, members: np.ndarray) -> None:
     """Once the arena is full, drop the records that no member has, and update `members`."""
     if pool.top < pool.full:
         return
-    old, top = pool.arena, pool.pinned
-    new = np.empty(len(old), np.int64)
-    for i in range(top):
-        new[i] = old[i]
+    arena, top = pool.arena, pool.pinned
+    new = pool.scratch = with_room(pool.scratch, 0, pool.top)
     for i in range(len(members)):
         genotype = members[i]
         if genotype < pool.pinned:
             continue
-        if old[genotype + MOVED] == 0:
-            for k in range(old[genotype + LENGTH]):
-                new[top + k] = old[genotype + k]
-            old[genotype + MOVED] = top
-            top += old[genotype + LENGTH]
-        members[i] = old[genotype + MOVED]
-    pool.arena, pool.top, pool.full = new, top, 2 * top + len(members) + _SPARE
-
-
-@boxing
-def arena_of(pool: Struct) -> np.ndarray:
-    return pool.arena
+        if arena[genotype + MOVED] == 0:
+            for k in range(arena[genotype + LENGTH]):
+                new[top + k] = arena[genotype + k]
+            arena[genotype + MOVED] = top
+            top += arena[genotype + LENGTH]
+        members[i] = arena[genotype + MOVED]
+    for i in range(pool.pinned, top):
+        arena[i] = new[i]
+    pool.top, pool.full = top, 2 * top + len(members) + SPARE
 
 
 @kernel
-def has_arena(pool: Struct, arena: np.ndarray) -> bool:
-    return pool.arena.ctypes.data == arena.ctypes.data
-
-
-@kernel
-def pin(pool: Struct) -> None:
-    pool.pinned = pool.top
-
-
-@boxing
-def take_births(pool: Struct) -> tuple[np.ndarray, int]:
-    """Turn the log on, and hand over what it holds."""
-    pool.logging = True
-    logged, pool.logged = pool.logged, 0
-    return pool.births, logged
+def group(
+    pool: Struct, keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray
+) -> int:
+    """Number the distinct keys in order of appearance, and return how many there are."""
+    size = 4
+    while size < 2 * count:
+        size *= 2
+    table = pool.scratch = with_room(pool.scratch, 0, size)
+    for i in range(size):
+        table[i] = 0
+    groups = 0
+    for i in range(count):
+        at = slot(keys[i], size)
+        while table[at] and keys[firsts[table[at] - 1]] != keys[i]:
+            at = (at + 1) & (size - 1)
+        if not table[at]:
+            firsts[groups] = i
+            groups += 1
+            table[at] = groups
+        labels[i] = table[at] - 1
+    return groups

@@ -61,9 +61,7 @@ def _fill_tree(finite: Struct) -> None:
     payoffs, leaves = finite.payoffs, 1
     while leaves < len(payoffs):  # With a power of two, the leaves are in the agents' order.
         leaves *= 2
-    if len(finite.tree) != 2 * leaves:
-        finite.tree = np.empty((2 * leaves, 2))
-    tree = finite.tree
+    tree = finite.tree = finite.tree[: 2 * leaves]
     for i in range(leaves):
         tree[leaves + i, TOP] = payoffs[i] if i < len(payoffs) else -np.inf
         tree[leaves + i, COUNT] = i < len(payoffs)
@@ -86,10 +84,12 @@ def _update_tree(finite: Struct, count: int) -> None:
 
 @kernel
 def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    parents = begin(finite, one_at_a_time, first)
-    victims = finite.victims if one_at_a_time else pick_victims(finite, events, np.bool_(False))
+    begin(finite, one_at_a_time, first)
+    if not one_at_a_time:
+        pick_victims(finite, events, False)
+    parents, victims = finite.parents, finite.victims
     members, payoffs, sources, rng = finite.members, finite.payoffs, finite.sources, finite.rng
-    mixed, rounding, best = len(sources[0]) == 0, finite.rounding, np.empty(len(members), np.int64)
+    mixed, rounding, best = len(sources[0]) == 0, finite.rounding, finite.indices
     if first and mixed:
         _fill_tree(finite)
     tree = finite.tree

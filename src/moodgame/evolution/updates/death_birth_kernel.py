@@ -51,14 +51,16 @@ def _lottery(
 @kernel
 def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itself: bool) -> int:
     """With `itself`, the agent whose place it is takes part."""
-    parents = begin(finite, one_at_a_time, first)
-    victims = finite.victims if one_at_a_time else pick_victims(finite, events, np.bool_(False))
+    begin(finite, one_at_a_time, first)
+    if not one_at_a_time:
+        pick_victims(finite, events, False)
+    parents, victims = finite.parents, finite.victims
     members, payoffs, dynamics, rng = finite.members, finite.payoffs, finite.dynamics, finite.rng
     starts, nodes, weights = sources = finite.sources
     selection, exponential, mixed = dynamics.selection, dynamics.exponential, len(starts) == 0
     if first and mixed:
         fill_urn(finite)
-    urn, reach, top = finite.tree, np.empty(len(members)), finite.top
+    urn, reach, top = finite.tree, finite.sums, finite.top
     for event in range(events):
         victim = below(rng, len(members)) if one_at_a_time else victims[event]
         if mixed:
@@ -81,4 +83,4 @@ def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itsel
 
 @kernel
 def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    return compete(finite, events, one_at_a_time, first, np.bool_(False))
+    return compete(finite, events, one_at_a_time, first, False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, call, kernel, leaf, uniform
+from moodgame.compiled import Stream, Struct, call, kernel, leaf, uniform, with_room
 from moodgame.evolution.dynamics_kernel import settle_payoffs
 from moodgame.evolution.finite_kernel import Links
 from moodgame.strategy.pool_kernel import FORM_KEY
@@ -10,29 +10,28 @@ from moodgame.strategy.random_kernel import another, below
 
 
 @kernel
-def begin(finite: Struct, one_at_a_time: bool, first: bool) -> np.ndarray:
-    """Settle the payoffs, and return the genotypes that parents pass on."""
+def begin(finite: Struct, one_at_a_time: bool, first: bool) -> None:
+    """Settle the payoffs, and the `parents`: the genotypes that they pass on."""
     members, before, seats, size = finite.members, finite.before, finite.seats, len(finite.members)
     if first:
-        finite.top = settle_payoffs(finite, np.int64(0), size)
+        finite.top = settle_payoffs(finite, 0, size)
+    finite.parents = members if one_at_a_time else before
     if not one_at_a_time:
         for i in range(size):
             before[i] = members[i]
-        return before
-    if first:
-        finite.touched = np.empty(size + len(seats), np.int64)
+    elif first:
+        finite.touched = with_room(finite.touched, 0, size + len(seats))
         # Each agent's first seat, followed by each seat's next of the same agent; -1 ends a list.
-        links = finite.next_seats = np.empty(size + len(seats), np.int64)
+        links = finite.next_seats = with_room(finite.next_seats, 0, size + len(seats))
         for i in range(size):
             links[i] = -1
         for k in range(len(seats) - 1, -1, -1):
             links[size + k], links[seats[k]] = links[seats[k]], k
-    return members
 
 
 @kernel
-def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> np.ndarray:
-    """All agents, with so many different ones, chosen at random, in front."""
+def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> None:
+    """Fill `victims` with all agents: so many different ones, chosen at random, in front."""
     victims, rng = finite.victims, finite.rng
     for i in range(len(victims)):
         victims[i] = i
@@ -40,7 +39,6 @@ def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> np.ndarray:
         for i in range(deaths):
             j = i + below(rng, len(victims) - i)
             victims[i], victims[j] = victims[j], victims[i]
-    return victims
 
 
 @kernel

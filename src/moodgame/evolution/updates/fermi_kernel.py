@@ -9,8 +9,10 @@ from moodgame.strategy.random_kernel import below
 
 @kernel
 def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    parents = begin(finite, one_at_a_time, first)
-    victims = finite.victims if one_at_a_time else pick_victims(finite, events, np.bool_(False))
+    begin(finite, one_at_a_time, first)
+    if not one_at_a_time:
+        pick_victims(finite, events, False)
+    parents, victims = finite.parents, finite.victims
     members, payoffs, sources, rng = finite.members, finite.payoffs, finite.sources, finite.rng
     strength = finite.dynamics.selection
     for event in range(events):

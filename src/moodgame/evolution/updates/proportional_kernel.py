@@ -1,7 +1,5 @@
 """The paper's rule: a place goes to its holder or a neighbour, in proportion to fitness."""
 
-import numpy as np
-
 from moodgame.compiled import Struct, kernel, uniform
 from moodgame.evolution.dynamics_kernel import fitness
 from moodgame.evolution.updates.death_birth_kernel import compete
@@ -10,12 +8,13 @@ from moodgame.evolution.updates.events_kernel import begin, pick_victims
 
 @kernel
 def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    return compete(finite, events, one_at_a_time, first, np.bool_(True))
+    return compete(finite, events, one_at_a_time, first, True)
 
 
 @kernel
 def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) -> int:
-    parents = begin(finite, one_at_a_time, first)
+    begin(finite, one_at_a_time, first)
+    parents = finite.parents
     members, weights, top, rng = finite.members, finite.payoffs, finite.top, finite.rng
     selection, exponential = finite.dynamics.selection, finite.dynamics.exponential
     size, fittest, total = len(members), fitness(top, top, selection, exponential), 0.0
@@ -25,7 +24,8 @@ def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) 
         weight = weights[i] = fitness(weights[i], top, selection, exponential)
         total += weight
     # Even offspring come in their parents' order, which matters only where places differ.
-    victims = pick_victims(finite, deaths, len(finite.opponents[0]) > 0)
+    pick_victims(finite, deaths, len(finite.opponents[0]) > 0)
+    victims = finite.victims
     if finite.even:
         # Stochastic universal sampling: evenly spaced pointers from one random offset.
         offset, spacing, parent, reach = uniform(rng), total / deaths, 0, weights[0]
@@ -33,15 +33,15 @@ def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) 
             while reach <= (offset + k) * spacing and parent < size - 1:
                 parent += 1
                 reach += weights[parent]
-            members[np.uint64(victims[k])] = parents[parent]
+            members[victims[k]] = parents[parent]
     elif 4.0 * total >= size * fittest:
         for k in range(deaths):
             while True:  # One number picks a candidate, and its fraction accepts or rejects it.
                 ticket = uniform(rng) * size
-                drawn = np.uint32(ticket)
+                drawn = int(ticket)
                 if (ticket - drawn) * fittest < weights[drawn]:
                     break
-            members[np.uint64(victims[k])] = parents[drawn]
+            members[victims[k]] = parents[drawn]
     else:
         for i in range(1, size):
             weights[i] += weights[i - 1]

@@ -47,9 +47,7 @@ def _enter(urn: np.ndarray, node: int, payoff: float, selection: float, exponent
 @kernel
 def fill_urn(finite: Struct) -> None:
     payoffs, dynamics, size = finite.payoffs, finite.dynamics, len(finite.members)
-    if len(finite.tree) != 2 * size:
-        finite.tree = np.empty((2 * size, 2))
-    urn = finite.tree
+    urn = finite.tree = finite.tree[: 2 * size]
     for i in range(size):
         _enter(urn, size + i, payoffs[i], dynamics.selection, dynamics.exponential)
     for node in range(size - 1, 0, -1):

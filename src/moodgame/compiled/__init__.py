@@ -1,0 +1,31 @@
+"""What kernels are made of, and how they are compiled.
+
+Kernels live in files named `*_kernel.py`, and take code and constants only from each other and
+from here. They count no references and check no index: Python owns all memory, through structs.
+"""
+
+from moodgame.compiled.cache import source_digest
+from moodgame.compiled.kernels import address_of, bound, call, kernel, leaf, prefetch
+from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
+from moodgame.compiled.structs import FLOATS, INTEGERS, Layout, Struct, Vector, with_room
+
+__all__ = [
+    "FLOATS",
+    "INTEGERS",
+    "STREAM",
+    "Layout",
+    "Stream",
+    "Struct",
+    "Vector",
+    "address_of",
+    "bound",
+    "call",
+    "kernel",
+    "leaf",
+    "prefetch",
+    "source_digest",
+    "state_keeper",
+    "stream_of",
+    "uniform",
+    "with_room",
+]

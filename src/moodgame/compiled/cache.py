@@ -1,0 +1,103 @@
+"""Where compiled code is kept, safe from other processes and from Ctrl-C.
+
+numba's cache misses an edit to a callee in another file, so the folder is named after a digest of
+all the code that a kernel can hold.
+"""
+
+import atexit
+import gc
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from moodgame.files import can_lock
+from moodgame.interrupts import deliver_overdue, uninterrupted
+
+
+def source_digest(package: Path = Path(__file__).parents[1]) -> str:
+    digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {sys.version}".encode())
+    for path in sorted([*package.glob("compiled/*.py"), *package.rglob("*_kernel.py")]):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_folder() -> tuple[Path, bool]:
+    """The folder, and whether other processes may use it too."""
+    chosen = os.environ.get("MOODGAME_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
+    folder = Path(chosen or user_cache_path("moodgame")) / source_digest()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if can_lock(folder):
+            return folder, True
+        problem = "lock files in"
+    except OSError:
+        problem = "write to"
+    print(f"Cannot {problem} {folder}. Set MOODGAME_CACHE to keep compiled code.", file=sys.stderr)
+    folder, owner = Path(tempfile.mkdtemp(prefix="moodgame-")), os.getpid()
+    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+    return folder, False
+
+
+CACHE, _SHARED = _cache_folder()
+_announced = threading.Event()
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)  # type: ignore[attr-defined]
+    try:
+        dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+    dispatcher.compile = partial(_load_or_compile, dispatcher.compile)
+    dispatcher._compiler.compile = _compiling()(dispatcher._compiler.compile)
+    cache = dispatcher._cache
+    cache.load_overload = partial(_load, cache, cache.load_overload)
+
+
+def let_signals_through() -> None:
+    """Amid compiling, at a point where it may be dropped."""
+    deliver_overdue(own=1)
+
+
+def _load_or_compile(compile: Callable[..., Any], signature: object) -> object:
+    # numba's own lock comes first, so that threads take the two in one order.
+    with uninterrupted, numba.core.compiler_lock.global_compiler_lock, ExitStack() as stack:
+        if _SHARED:  # numba's index is not safe from two processes. A lock must not outlive a fork.
+            stack.enter_context(FileLock(CACHE / "lock"))
+        let_signals_through()
+        return compile(signature)
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    if not _announced.is_set():
+        _announced.set()
+        print("Compiling. This takes some seconds, and later runs reuse it.", file=sys.stderr)
+    collecting = gc.isenabled()
+    gc.disable()  # It would go through numba's many objects again and again.
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _load(cache: Any, load: Callable[..., Any], *arguments: object) -> object:
+    try:
+        return load(*arguments)
+    except Exception:  # A damaged file can raise nearly anything. Compile again.
+        cache.flush()
+        return None

@@ -1,0 +1,227 @@
+"""Named fields behind one pointer, which Python and kernels both read and write."""
+
+import ctypes
+import operator
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import extending
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.np import arrayobj
+from numba.np.numpy_support import as_dtype
+
+type Struct = Any
+
+
+class Vector(types.Array):
+    """An array in a struct. It takes no negative index, and so is quicker to compile and to run."""
+
+    def __init__(self, dtype: types.Type, ndim: int = 1) -> None:
+        super().__init__(dtype, ndim, "C", name=f"vector({dtype}, {ndim})")
+
+    def copy(self, *arguments: Any, **changes: Any) -> Any:
+        plain = super().copy(*arguments, **changes)
+        return Vector(plain.dtype, plain.ndim) if plain.layout == "C" else plain
+
+
+INTEGERS, FLOATS = Vector(types.int64), Vector(types.float64)
+
+
+class Layout(types.Type):
+    """The type of a struct. A field is a number, a `Vector`, a struct, or a tuple of these."""
+
+    def __init__(self, name: str, fields: Iterable[tuple[str, types.Type]]) -> None:
+        self.fields = dict(fields)
+        super().__init__(name)
+
+    def new(self, **values: object) -> Struct:
+        """A number that is left out is 0, and a vector is empty."""
+        empty = {
+            name: np.empty((0,) * kind.ndim, as_dtype(kind.dtype))
+            for name, kind in self.fields.items()
+            if isinstance(kind, Vector) and name not in values
+        }
+        struct = _Struct(self)
+        for name, value in (empty | values).items():
+            setattr(struct, name, value)
+        return struct
+
+
+class _Struct:
+    """Keeps each value alive in a list, in which `with_room` may put a larger one."""
+
+    def __init__(self, layout: Layout) -> None:
+        # numba reads two of these at every call. In a property it would swallow a Ctrl-C.
+        memory = _c_type(layout, whole=True)()
+        address = ctypes.addressof(memory)
+        vars(self).update(_numba_type_=layout, _address=address, _memory=memory, _holders={})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        holder, holders = [value], self._holders
+        packed = _packed(self._numba_type_.fields[name], value, holder)
+        holders[name] = [holders.get(name), holder]  # Either may be in use after a Ctrl-C.
+        setattr(self._memory, name, packed)
+        holders[name] = holder
+
+    def __getattr__(self, name: str) -> Any:
+        kind = None if name.startswith("_") else self._numba_type_.fields.get(name)
+        if kind is None:
+            raise AttributeError(name)
+        if not isinstance(kind, Vector):
+            return getattr(self._memory, name)
+        holder = self._holders[name]
+        if type(holder[0]) is bytearray:
+            holder[0] = np.frombuffer(holder[0], as_dtype(kind.dtype))
+        return holder[0]
+
+
+@cache
+def _c_type(kind: Any, whole: bool = False) -> Any:
+    if isinstance(kind, Vector):
+        return ctypes.c_ssize_t * (5 + 2 * kind.ndim)
+    if whole or isinstance(kind, types.BaseTuple):
+        members = kind.fields.items() if whole else enumerate(kind)
+        fields = [(str(name), _c_type(member)) for name, member in members]
+        return type("Fields", (ctypes.Structure,), {"_fields_": fields})
+    if isinstance(kind, Layout):
+        return ctypes.c_void_p
+    return np.ctypeslib.as_ctypes_type(as_dtype(kind))
+
+
+def _packed(kind: Any, value: Any, holder: list[Any]) -> Any:
+    if isinstance(kind, Vector):
+        assert (value.dtype, value.ndim) == (as_dtype(kind.dtype), kind.ndim)
+        assert value.flags.c_contiguous
+        # As numba has it: no count of references, the parent, and then the array's own facts.
+        facts = value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
+        return 0, id(holder), *facts
+    if isinstance(kind, types.BaseTuple):
+        return tuple(_packed(kind.types[k], value[k], holder) for k in range(len(value)))  # type: ignore[attr-defined]
+    return value._address if isinstance(kind, Layout) else value
+
+
+# The same for kernels.
+
+extending.register_model(Layout)(extending.models.OpaqueModel)
+extending.register_model(Vector)(extending.models.ArrayModel)
+
+
+@extending.unbox(Layout)
+def _unbox(_: Layout, struct: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(struct, "_address")
+    pointer = c.pyapi.long_as_voidptr(address)
+    c.pyapi.decref(address)
+    return extending.NativeValue(pointer)
+
+
+@extending.infer_getattr
+class _Fields(AttributeTemplate):
+    key = Layout
+
+    def generic_resolve(self, layout: Layout, name: str) -> Any:  # type: ignore[override]
+        return layout.fields.get(name)
+
+
+def _field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
+    place = builder.gep(struct, [cgutils.intp_t(getattr(_c_type(layout, True), name).offset)])
+    return builder.bitcast(place, context.get_value_type(layout.fields[name]).as_pointer())
+
+
+@extending.lower_getattr_generic(Layout)
+def _get_field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
+    return builder.load(_field(context, builder, layout, struct, name))
+
+
+@extending.lower_setattr_generic(Layout)
+def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    layout, kind = signature.args
+    value = context.cast(builder, values[1], kind, layout.fields[name])
+    builder.store(value, _field(context, builder, layout, values[0], name))
+
+
+def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Where an item is, or None if the index picks more than one."""
+    (vector, index), (array, given) = signature.args[:2], values[:2]
+    kinds = getattr(index, "types", [index])
+    if len(kinds) < vector.ndim or not all(isinstance(kind, types.Integer) for kind in kinds):
+        return None
+    parts = cgutils.unpack_tuple(builder, given) if isinstance(index, types.BaseTuple) else [given]
+    model, place = context.data_model_manager[vector], None
+    for axis, (part, kind) in enumerate(zip(parts, kinds, strict=True)):
+        part = context.cast(builder, part, kind, types.intp)
+        if axis:
+            length = builder.extract_value(model.get(builder, array, "shape"), axis)
+            part = builder.add(builder.mul(place, length), part)
+        place = part
+    return builder.gep(model.get(builder, array, "data"), [place], inbounds=True)
+
+
+@extending.lower_builtin(operator.getitem, Vector, types.Integer)
+@extending.lower_builtin(operator.getitem, Vector, types.BaseTuple)
+def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if (item := _item(context, builder, signature, values)) is not None:
+        return context.unpack_value(builder, signature.args[0].dtype, item)
+    several = isinstance(signature.args[1], types.BaseTuple)
+    plain = arrayobj.getitem_array_tuple if several else arrayobj.getitem_arraynd_intp
+    return plain(context, builder, signature, values)
+
+
+@extending.lower_builtin(operator.setitem, Vector, types.Any, types.Any)
+def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> None:
+    dtype, item = signature.args[0].dtype, _item(context, builder, signature, values)
+    assert item is not None, "a kernel sets one item at a time"
+    context.pack_value(
+        builder, dtype, context.cast(builder, values[2], signature.args[2], dtype), item
+    )
+
+
+@extending.lower_builtin(len, Vector)
+def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    shape = context.data_model_manager[signature.args[0]].get(builder, values[0], "shape")
+    return builder.extract_value(shape, 0)
+
+
+def _with_room(_: Any, vector: Any, used: Any, needed: Any) -> Any:
+    """A struct's vector, or a longer one with its first `used` items. Store it in the same field:
+    the old one is gone. No Python code runs meanwhile, and so no signal's handler."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array, api = (
+            context.make_array(vector)(context, builder, values[0]),
+            context.get_python_api(builder),
+        )
+        whole = builder.add(values[1], values[2])
+
+        def c_call(name: str, *arguments: Any) -> Any:
+            kind = ir.FunctionType(cgutils.voidptr_t, [argument.type for argument in arguments])
+            return builder.call(
+                cgutils.get_or_insert_function(builder.module, kind, name), arguments
+            )
+
+        with builder.if_then(builder.icmp_signed(">", whole, array.nitems), likely=False):
+            length, lock = builder.add(whole, whole), api.gil_ensure()
+            size = builder.mul(length, array.itemsize)
+            memory = c_call("PyByteArray_FromStringAndSize", cgutils.voidptr_t(None), size)
+            with builder.if_then(cgutils.is_null(builder, memory), likely=False):
+                api.err_clear()
+                api.gil_release(lock)
+                context.call_conv.return_user_exc(builder, MemoryError)
+            data = builder.bitcast(c_call("PyByteArray_AsString", memory), array.data.type)
+            cgutils.raw_memcpy(builder, data, array.data, values[1], array.itemsize)
+            api.list_setitem(array.parent, cgutils.intp_t(0), memory)
+            api.gil_release(lock)
+            array.data, array.nitems, array.shape = (
+                data,
+                length,
+                cgutils.pack_array(builder, [length]),
+            )
+        return array._getvalue()
+
+    return vector(vector, types.int64, types.int64), generate
+
+
+with_room: Any = extending.intrinsic(_with_room)

@@ -1,0 +1,114 @@
+"""For two states that meet, the chance of each pair of their blocks, with its caches.
+
+A sum runs in an order that the two states alone decide, so no cache can change its last bit.
+"""
+
+import numpy as np
+from numba.core import types
+
+from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel
+from moodgame.strategy.hash_kernel import entry_of, pair_tag
+from moodgame.strategy.pool_kernel import (
+    BLOCKS,
+    CARE,
+    LINKS,
+    MOOD,
+    REACTION,
+    RULE,
+    RULES,
+    SOURCE,
+    STATE,
+    WANT,
+)
+
+LANES = 8  # Each cell has so many running sums, so that an addition need not wait for the last.
+TAG, PLACE = range(2)
+
+ODDS = Layout(
+    "odds",
+    [
+        ("outcomes", Vector(types.uint32, 2)),  # As each seat sees them.
+        ("chances", Vector(types.float64, 3)),  # [seat, behaviour, outcome]; the two multiply.
+        # The outcomes that can follow each pair of behaviours. Empty if all can follow any.
+        ("possible", Vector(types.uint32)),
+        ("starts", INTEGERS),
+        ("labelled", INTEGERS),  # Even rows for the first seat: the reaction that a row is of.
+        ("labels", Vector(types.uint8, 2)),  # Each outcome's block.
+        ("index", Vector(types.int64, 2)),  # For two reactions, a TAG and a PLACE in `cells`.
+        ("cells", FLOATS),  # The first is 1, for two states that each have a single block.
+        ("used", types.int64),
+        ("lanes", Vector(types.uint32)),
+        ("sums", FLOATS),
+    ],
+)
+
+
+@kernel
+def _label(odds: Struct, arena: np.ndarray, genotype: int, entry: int, seat: int) -> int:
+    """The row of `labels` for a state in a seat. Earlier rules overwrite later ones."""
+    row = entry_of(arena[entry + REACTION], len(odds.labelled)) + seat
+    if odds.labelled[row] == arena[entry + REACTION]:
+        return row
+    odds.labelled[row] = arena[entry + REACTION]
+    outcomes, blocks, source = (
+        odds.outcomes[seat],
+        odds.labels[row],
+        genotype + arena[entry + SOURCE],
+    )
+    links, rules = genotype + arena[entry + LINKS] + arena[entry + BLOCKS], arena[source + RULES]
+    otherwise = max(0, arena[links + rules])  # If it has no block, what is left cannot happen.
+    for k in range(len(outcomes)):
+        blocks[k] = otherwise
+    for rule in range(rules - 1, -1, -1):
+        at, block = source + STATE + RULE * rule, np.uint8(arena[links + rule])
+        care, want = np.uint32(arena[at + CARE]), np.uint32(arena[at + WANT])
+        for k in range(len(outcomes) if arena[links + rule] >= 0 else 0):
+            blocks[k] = block if np.uint32(outcomes[k] & care) == want else blocks[k]
+    return row
+
+
+@kernel
+def _fill(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
+    down, across = _label(odds, arena, a, first, 0), _label(odds, arena, b, second, 1)
+    labels, lanes, sums, cells = odds.labels, odds.lanes, odds.sums, odds.cells
+    columns, count = arena[second + BLOCKS], arena[first + BLOCKS] * arena[second + BLOCKS]
+    for k in range(len(lanes)):
+        lanes[k] = (labels[down, k] * columns + labels[across, k]) * LANES + (k & (LANES - 1))
+    for k in range(count * LANES):
+        sums[k] = 0.0
+    chances, mine, theirs = odds.chances, arena[first + MOOD], arena[second + MOOD]
+    possible, moods = odds.possible, mine * chances.shape[1] + theirs
+    for k in range(0 if len(possible) else len(lanes)):
+        sums[lanes[k]] += chances[0, mine, k] * chances[1, theirs, k]
+    for n in range(odds.starts[moods], odds.starts[moods + 1]):
+        outcome = possible[n]
+        sums[lanes[outcome]] += chances[0, mine, outcome] * chances[1, theirs, outcome]
+    start = odds.used
+    for cell in range(count):
+        total = 0.0
+        for lane in range(LANES):
+            total += sums[cell * LANES + lane]
+        cells[start + cell] = total
+    odds.used = start + count
+    return start
+
+
+@kernel
+def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
+    """Where in `cells` they are. They are kept once, with the smaller reaction's blocks as rows."""
+    count, index = arena[first + BLOCKS] * arena[second + BLOCKS], odds.index
+    if count == 1:
+        return 0
+    tag = pair_tag(arena[first + REACTION], arena[second + REACTION])
+    at = entry_of(tag, len(index))
+    at += index[at + 1, TAG] == tag
+    if index[at, TAG] != tag:
+        if odds.used + count > len(odds.cells):
+            odds.used = 1
+            for i in range(len(index)):
+                index[i, TAG] = 0
+        if arena[first + REACTION] > arena[second + REACTION]:
+            a, b, first, second = b, a, second, first
+        index[at + 1, TAG], index[at + 1, PLACE] = index[at, TAG], index[at, PLACE]
+        index[at, TAG], index[at, PLACE] = tag, _fill(odds, arena, a, b, first, second)
+    return index[at, PLACE]
