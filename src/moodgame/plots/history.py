@@ -86,7 +86,7 @@ def draw_eras(ax: Axes, eras: Sequence[Era], width: float) -> None:
             era.start, max(era.end, era.start + 1), fc=ERA_COLOURS[era.kind], lw=0, label=key
         )
         inches = width * max(1, era.end - era.start) / max(1, eras[-1].end - eras[0].start)
-        for text in (f"{number} {era.kind}", str(number)):
+        for text in (f"era {number}: {era.kind}", f"era {number}", str(number)):
             if inches > 0.075 * len(text) + 0.03:
                 middle = (era.start + max(era.end, era.start + 1)) / 2
                 ax.text(middle, 0.45, text, ha="center", va="center", size=9)

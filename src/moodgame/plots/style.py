@@ -26,7 +26,7 @@ CLASS_COLOURS = {
 }
 CLASS_LABELS = {
     "reciprocators": "reciprocators",
-    "cooperators": "unconditional cooperators",
+    "cooperators": "exploitable cooperators",
     "exploiters": "other exploiters",
     "nashseek": "plain NashSeek",
     "others": "others",

@@ -101,8 +101,8 @@ def tell(model: MoodModel, eras: Sequence[Era]) -> list[str]:
         lines.append(f"That era held for {held}.")
         if era.unconditional >= _MANY:
             lines[-1] += (
-                f" By then {era.unconditional:.0%} of the population were unconditional "
-                "cooperators, who do not deter exploiters."
+                f" By then {era.unconditional:.0%} of the population were exploitable "
+                "cooperators, who do not deter NashSeek."
             )
         if ender := _strategy(eras[first + 1].founder, model):
             kind = _KINDS[classify(ender, model.settings.end_probability, model.game)]

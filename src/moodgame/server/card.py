@@ -22,7 +22,7 @@ from moodgame.strategy.words import describe
 
 _KINDS = {
     "reciprocators": "A reciprocator: it cooperates, and it punishes.",
-    "cooperators": "It cooperates but does not deter NashSeek, so counts as unconditional.",
+    "cooperators": "An exploitable cooperator: it cooperates, but does not deter NashSeek.",
     "exploiters": "An exploiter: it gains from MaxCoop, at MaxCoop’s cost.",
     "nashseek": "Plain NashSeek: it looks after itself, whatever the other does.",
     "others": "Neither a cooperator nor an exploiter.",

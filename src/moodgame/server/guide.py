@@ -28,7 +28,7 @@ BEHAVIOURS = {
 }
 CLASSES = {
     "reciprocators": "cooperate, and punish who does not",
-    "cooperators": "cooperate, even when exploited",
+    "cooperators": "cooperate, and punish too little",
     "exploiters": "gain at a cooperator’s cost",
     "nashseek": "always look after themselves",
     "others": "neither cooperate nor exploit",
