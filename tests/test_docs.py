@@ -2,6 +2,8 @@
 
 import re
 import shlex
+from importlib import import_module
+from inspect import signature
 from pathlib import Path
 
 import pytest
@@ -22,6 +24,7 @@ def blocks(text, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
 
 
+@pytest.mark.tutorial
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
 )
@@ -32,10 +35,11 @@ def test_python_blocks_run(page, tmp_path, monkeypatch):
         exec(compile(block, f"<{page.name}>", "exec"), namespace)
 
 
+@pytest.mark.tutorial
 def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = PAGES[ROOT / "docs/tutorial.md"]
-    for name, content in re.findall(r"as `([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
+    for name, content in re.findall(r"as\s`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
         Path(name).write_text(content, encoding="utf-8")
     commands = [
         c for block in blocks(text, "console") for c in block.replace("\\\n", "").split("$ ")[1:]
@@ -45,9 +49,9 @@ def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
         typed, *lines = command.splitlines()
         result = cli(*shlex.split(typed)[1:])
         assert result.status == 0, result.err
-        for line in lines:
-            for part in line.split("…"):
-                assert " ".join(part.split()) in " ".join(result.out.split()), typed
+        parts = (" ".join(part.split()) for line in lines for part in line.split("…"))
+        in_order = ".*?".join(re.escape(part) for part in parts if part)
+        assert re.search(in_order, " ".join(result.out.split())), f"{typed}\n{result.out}"
     for name in re.findall(r"`(\w+/[\w./]+)`", text):
         assert Path(name).exists() or (ROOT / name).exists(), name
 
@@ -83,3 +87,13 @@ def test_every_public_name_is_there_and_described():
     for name in moodgame.__all__:
         assert getattr(moodgame, name) is not None
         assert re.search(rf"`{name}\b", PAGES[ROOT / "docs/api.md"]), name
+
+
+def test_the_names_in_submodules_are_there_with_the_parameters_shown():
+    section = PAGES[ROOT / "docs/api.md"].split("## In submodules")[1].split("\n## ")[0]
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", section, re.M)
+    assert len(rows) > 10
+    for module, cell in rows:
+        for name, listed in re.findall(r"`(\w+)\(?(.*?)\)?`", cell):
+            parameters = signature(getattr(import_module(f"moodgame.{module}"), name)).parameters
+            assert ", ".join(parameters).startswith(listed), name
