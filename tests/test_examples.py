@@ -1,11 +1,22 @@
+"""The examples run, at a small size."""
+
+import ast
+import json
 import runpy
 from pathlib import Path
 
-import nbclient
-import nbformat
 import pytest
+from IPython.core.formatters import DisplayFormatter
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+
+pytestmark = pytest.mark.tutorial
+
+
+@pytest.fixture(autouse=True)
+def no_sweep_reports(monkeypatch):
+    """A sweep's own figures take longer than these tiny runs, and have tests of their own."""
+    monkeypatch.setattr("moodgame.runs.sweep_report.write_sweep_reports", lambda *_, **__: None)
 
 
 def test_the_study_of_space_runs_at_a_small_size(tmp_path):
@@ -41,21 +52,18 @@ def test_leaving_moves_only_unwanted_edges_and_isolates_nobody(leave, start):
     assert all(cell.connections for cell in model.cells)
 
 
-def test_the_notebook_runs_and_shows_its_pictures():
-    notebook = nbformat.read(EXAMPLES / "best_reply.ipynb", as_version=4)
-    nbclient.NotebookClient(notebook, timeout=600).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) == 4
-    assert "is a strict equilibrium" in "".join(output.get("text", "") for output in outputs)
+def test_the_notebook_runs_and_shows_its_pictures(capsys):
+    """In this process, since a kernel would load the compiled code all over again."""
+    namespace, shown = {}, []
+    for cell in json.loads((EXAMPLES / "best_reply.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            *statements, last = ast.parse("".join(cell["source"])).body
+            exec(compile(ast.Module(statements, []), "<cell>", "exec"), namespace)
+            shown.append(DisplayFormatter().format(eval(ast.unparse(last), namespace))[0])
+    assert sum("image/png" in output for output in shown) == 4
+    assert "is a strict equilibrium" in capsys.readouterr().out
 
 
-@pytest.fixture
-def no_sweep_reports(monkeypatch):
-    """A sweep's own figures take longer than these tiny runs, and have tests of their own."""
-    monkeypatch.setattr("moodgame.runs.sweep_report.write_sweep_reports", lambda *_, **__: None)
-
-
-@pytest.mark.usefixtures("no_sweep_reports")
 def test_the_study_of_assortment_obeys_hamiltons_rule_at_a_small_size(tmp_path):
     study = runpy.run_path(str(EXAMPLES / "repetition_and_assortment.py"))
     study["VARY"].update(end_probability=[1, 0.1], assortment=[0.3, 0.7])
@@ -65,7 +73,6 @@ def test_the_study_of_assortment_obeys_hamiltons_rule_at_a_small_size(tmp_path):
     assert (tmp_path / "assortment.png").exists()
 
 
-@pytest.mark.usefixtures("no_sweep_reports")
 def test_the_study_of_the_state_cost_runs_at_a_small_size(tmp_path):
     study = runpy.run_path(str(EXAMPLES / "price_of_a_mind.py"))
     table = study["main"](tmp_path, replicates=2, generations=9)
