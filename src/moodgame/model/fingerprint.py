@@ -145,7 +145,12 @@ def is_users(module: str | None) -> bool:
 
 @cache
 def _is_loose(package: str, file: str) -> bool:
-    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    if not file.endswith(".py") or file.startswith(tuple(home + os.sep for home in homes)):
+    if not file.endswith(".py") or file.startswith(_installed_under()):
         return False
     return not any(metadata.distributions(name=package))
+
+
+@cache
+def _installed_under() -> tuple[str, ...]:
+    homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    return tuple(home + os.sep for home in homes)

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 FORMAT = 2
 RECORD = "run.json"
 HISTORY = "history.csv"
+_version = cache(metadata.version)  # It parses the package's whole description.
 
 
 class NewerFormat(MoodgameError):
@@ -36,7 +38,7 @@ def library_versions() -> dict[str, str]:
     """Of all that a run's numbers could depend on."""
     names = ("numpy", "numba", "scipy", "networkx", "mesa")
     machine = {"python": platform.python_version(), "platform": platform.platform()}
-    return machine | {name: metadata.version(name) for name in names}
+    return machine | {name: _version(name) for name in names}
 
 
 @dataclass(frozen=True)
