@@ -20,7 +20,7 @@ from moodgame.runs import parallel
 from moodgame.runs.parallel import map_unordered
 from moodgame.runs.store import JobStore
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.cluster, pytest.mark.usefixtures("no_pictures")]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 SWEEP = [
     *("sweep", "--network", "edges.csv", "--weighted", "--start", "mine.txt", "NashSeek"),
@@ -114,11 +114,10 @@ def test_local_workers_stay_on_loopback_and_end_with_their_sweep(cli, how):
     assert Path("s/summary.csv").read_bytes() == alone(cli, "s")
 
 
-@pytest.fixture
-def cluster(tmp_path):
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
     """A scheduler and two workers, in a folder from which the user's files cannot be seen."""
-    home = tmp_path / "elsewhere"
-    home.mkdir()
+    home = tmp_path_factory.mktemp("elsewhere")
     with ExitStack() as stack:
 
         def start(program, *arguments):
@@ -138,7 +137,27 @@ def cluster(tmp_path):
         yield address, scheduler, workers
 
 
+def test_a_callers_client_runs_code_that_its_workers_lack(cluster, monkeypatch):
+    Path("levies.py").write_text(LEVIES)
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.delitem(sys.modules, "levies", raising=False)
+    own = {"model_class": __import__("levies").Levied, "measures": {"paid": lambda m: m.levy * 2}}
+    own |= {"replicates": 2, "agents": 8, "generations": 5, "seed": 1}
+    with Client(cluster[0], set_as_default=False) as client:
+        runs = sweep({"levy": [0, 0.01]}, "s", client=client, **own)
+        assert runs["paid"].tolist() == [0, 0, 0.02, 0.02]
+        assert runs.equals(sweep({"levy": [0, 0.01]}, "alone", **own))
+        client.run(lambda: sys.modules.update(hidden=__import__("moodgame"), moodgame=None))
+        try:
+            with pytest.raises(MoodgameError, match="lacks moodgame"):
+                sweep({"levy": [0]}, "new", client=client, **own)
+        finally:
+            client.run(lambda: sys.modules.update(moodgame=sys.modules.pop("hidden")))
+    assert not Path("new").exists()
+
+
 def test_a_sweep_on_an_existing_cluster(cli, cluster, monkeypatch):
+    """It ends the cluster, so it comes after the other tests that use it."""
     address, scheduler, workers = cluster
 
     def add_and_kill(store, name, result, add=JobStore.add):
@@ -157,22 +176,6 @@ def test_a_sweep_on_an_existing_cluster(cli, cluster, monkeypatch):
     scheduler.kill()
     with pytest.raises(MoodgameError, match="scheduler was lost"):
         next(results)
-
-
-def test_a_callers_client_runs_code_that_its_workers_lack(cluster, monkeypatch):
-    Path("levies.py").write_text(LEVIES)
-    monkeypatch.syspath_prepend(".")
-    monkeypatch.delitem(sys.modules, "levies", raising=False)
-    own = {"model_class": __import__("levies").Levied, "measures": {"paid": lambda m: m.levy * 2}}
-    own |= {"replicates": 2, "agents": 8, "generations": 5, "seed": 1}
-    with Client(cluster[0], set_as_default=False) as client:
-        runs = sweep({"levy": [0, 0.01]}, "s", client=client, **own)
-        assert runs["paid"].tolist() == [0, 0, 0.02, 0.02]
-        assert runs.equals(sweep({"levy": [0, 0.01]}, "alone", **own))
-        client.run(lambda: sys.modules.update(moodgame=None))
-        with pytest.raises(MoodgameError, match="lacks moodgame"):
-            sweep({"levy": [0]}, "new", client=client, **own)
-    assert not Path("new").exists()
 
 
 def test_a_sweep_does_not_wait_for_ever_for_workers_that_are_gone(monkeypatch):

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from types import SimpleNamespace
 
 import pytest
@@ -122,19 +122,31 @@ def browser(playwright):
 
 @pytest.fixture
 def visit(browser):
-    """Opens tabs. No test may cause an outside request, a script error or a dialog."""
-    faults = []
+    """Opens tabs. No test may cause an outside request, a script error or a dialog.
+
+    The first is the last test's, wiped: in a new tab the page takes three times as long to load.
+    """
+    faults, spare, listening = [], browser.pages[:1], ExitStack()
 
     def open_tab(url):
-        page = browser.new_page()
+        page = spare.pop() if spare else browser.new_page()
         ours = (url, f"blob:{url}", "data:", "about:")
-        page.on("request", lambda r: r.url.startswith(ours) or faults.append(r.url))
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        for event, listener in {
+            "request": lambda request: request.url.startswith(ours) or faults.append(request.url),
+            "pageerror": lambda error: faults.append(error),
+            "dialog": lambda dialog: (faults.append(dialog.message), dialog.dismiss()),
+        }.items():
+            page.on(event, listener)
+            listening.callback(page.remove_listener, event, listener)
         page.goto(url, wait_until="commit")
         return page
 
-    yield open_tab
-    for page in browser.pages:
-        page.close()
+    with listening:
+        yield open_tab
+        for page in browser.pages[1:]:
+            page.close()
+        for page in browser.pages:
+            if page.url.startswith("http"):
+                page.evaluate("sessionStorage.clear()")
+                page.goto("about:blank")
     assert not faults

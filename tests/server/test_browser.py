@@ -23,6 +23,7 @@ from moodgame.settings.presets import PRESETS
 from moodgame.strategy.jsonformat import from_json, to_json
 from moodgame.strategy.library import LIBRARY
 
+pytestmark = pytest.mark.browser
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
 SHARES = ".mg-shares svg"
 
@@ -178,6 +179,7 @@ def test_wrong_values_are_told_beside_their_fields_and_the_run_survives(page, se
     expect(page.locator(".mg-title")).to_contain_text(f"ε = 1e-05, seed {seed}")
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_injected_names_stay_text_and_the_download_repeats(page, cli, tmp_path):
     new_run(page, 2, agents=100, generations=150, start="NashSeek")
     press(page, "Play")
