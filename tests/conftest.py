@@ -1,3 +1,4 @@
+import gc
 from types import SimpleNamespace
 
 import pytest
@@ -7,6 +8,25 @@ from moodgame.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+LONG = {"slow", "browser", "cluster", "tutorial", "heavy"}
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items):
+    """Mark the quick tests, and start the long files first, so that the workers end together."""
+    first = set()
+    for item in items:
+        marks = LONG.intersection(mark.name for mark in item.iter_markers())
+        if not marks:
+            item.add_marker("quick")
+        elif marks - {"slow", "heavy"}:
+            first.add(item.path)
+    items.sort(key=lambda item: item.path not in first)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every full collection would walk through all that the libraries hold.
 
 
 @pytest.fixture
@@ -22,3 +42,24 @@ def cli(capsys):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return call
+
+
+@pytest.fixture
+def only_maps(monkeypatch):
+    """A run folder gets no other picture. Drawing takes far longer than a small run does."""
+    from moodgame.runs import report
+
+    save = report.save
+    monkeypatch.setattr(report, "save", lambda figure, path: figure and save(figure, path))
+    for name in ("report.overview_figure", "report.automaton_figure", "story._draw"):
+        monkeypatch.setattr(f"moodgame.runs.{name}", lambda *_: None)
+
+
+@pytest.fixture
+def no_pictures(only_maps, monkeypatch):
+    """Nor does it get maps, and neither a sweep nor a lineage gets its figures."""
+    for name in (
+        *("report.map_figure", "report.save_animation", "replay.muller_figure", "replay.save"),
+        *("sweep_report._write_figures", "sweep_report.write_curves"),
+    ):
+        monkeypatch.setattr(f"moodgame.runs.{name}", lambda *_: None)

@@ -45,6 +45,7 @@ def python(code, cache):
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
 
 
+@pytest.mark.heavy
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it forks")
 def test_a_forked_process_compiles_and_a_damaged_cache_is_compiled_again(tmp_path):
     forked = "import os\nif not os.fork():\n    draw()\nelse:\n    os.wait()"
@@ -56,6 +57,7 @@ def test_a_forked_process_compiles_and_a_damaged_cache_is_compiled_again(tmp_pat
         assert path.stat().st_size > 50
 
 
+@pytest.mark.heavy
 def test_a_file_system_without_locks_is_named(tmp_path):
     pytest.importorskip("fcntl")
     refusing = f"import fcntl\ndef no(*_): raise OSError({errno.ENOLCK}, '')\nfcntl.flock = no\n"

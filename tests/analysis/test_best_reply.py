@@ -47,6 +47,7 @@ def named(name):
     return "C[~C>1, *|~C>1] " + " ".join(f"N[*>{(k + 2) % (length + 1)}]" for k in range(length))
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(("name", "r", "mistake_rate", "own", "best", "best_of_any"), REFERENCE)
 def test_reference(name, r, mistake_rate, own, best, best_of_any):
     found = best_reply(named(name), r, mistake_rate)
@@ -57,6 +58,7 @@ def test_reference(name, r, mistake_rate, own, best, best_of_any):
     assert free.error < 4e-4
 
 
+@pytest.mark.heavy
 @given(strategies(), ENDS, MISTAKES, st.sampled_from(GAMES), st.integers(0, 999))
 def test_the_reply_earns_the_value_and_no_automaton_earns_more(it, r, mistake_rate, game, seed):
     found, rng = best_reply(it, r, mistake_rate, game), np.random.default_rng(seed)
@@ -85,6 +87,7 @@ def test_no_mutant_of_the_resident_or_of_the_reply_earns_more():
             assert score(mutant.strategy, "tit-for-tat", 0.01, 0.01)[0] <= found.best + 1e-13
 
 
+@pytest.mark.heavy
 @settings(max_examples=25)
 @given(strategies(), ENDS, MISTAKES, st.sampled_from((SMALL_SAMPLE, *GAMES[1:])))
 def test_any_action_is_never_worse(it, r, mistake_rate, game):

@@ -139,6 +139,7 @@ def test_equilibria_in_words_and_as_json(cli):
     assert f"yes     {found[0]['strategy']}" in text
 
 
+@pytest.mark.heavy
 def test_invade_writes_tables_and_figures_once(cli, tmp_path):
     named = json.dumps({"name": "=$\\frac$", "states": [{"behaviour": "NashSeek"}]})
     arguments = "invade", named, "C", "C", "--out", tmp_path / "new"
@@ -187,6 +188,7 @@ def test_bad_input(cli, tmp_path, monkeypatch, line, message):
     assert message in result.err
 
 
+@pytest.mark.heavy
 def test_lineage_names_who_brought_cooperation(cli, emerging, tmp_path):
     folder = shutil.copytree(emerging, tmp_path / "run")
     result = cli("lineage", folder)
@@ -199,6 +201,7 @@ def test_lineage_names_who_brought_cooperation(cli, emerging, tmp_path):
     assert "--force" in cli("lineage", folder).err
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_lineage_of_a_node_and_of_a_strategy_that_is_absent(cli, tmp_path):
     make_run(tmp_path, grid="4x4", start="N", place="trigger@1,2", mutation_rate=0, generations=9)
     flags = "--node", "1,2", "--strategy", "Sorry", "--at", 0, "--until", 0, "--quiet"

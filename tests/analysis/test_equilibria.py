@@ -21,6 +21,7 @@ def every_automaton(size, tests, mistakes):
     return map(Strategy, product(states, repeat=size))
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("size", "r", "mistake_rate", "game", "tests"),
     [

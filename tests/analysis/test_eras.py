@@ -92,6 +92,7 @@ STORY = {
 }
 
 
+@pytest.mark.heavy
 def test_the_folder_and_the_closing_lines_tell_the_story(cli, tmp_path):
     flags = [
         word
@@ -121,6 +122,7 @@ def test_the_folder_and_the_closing_lines_tell_the_story(cli, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:inject at generation")
+@pytest.mark.usefixtures("no_pictures")
 def test_a_resume_gives_the_same_eras(tmp_path):
     settings = STORY | {"mutation_rate": 0.02}
     run(MoodModel(**settings), tmp_path / "whole")
@@ -136,6 +138,7 @@ def test_a_resume_gives_the_same_eras(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*was begun with moodgame")
+@pytest.mark.usefixtures("no_pictures")
 def test_a_checkpoint_without_eras_gives_them_and_admits_what_is_unknown(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "runs/format-1/replicator", tmp_path / "old")
 

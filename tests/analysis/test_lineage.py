@@ -35,6 +35,7 @@ def few_samples(monkeypatch):
     monkeypatch.setattr(lineage, "_BIRTHS_IN_MEMORY", 20)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_every_step_is_one_mutation_and_the_run_is_untouched(form):
     model, plain = (MoodModel(**BUSY | form) for _ in range(2))
@@ -140,6 +141,8 @@ def test_a_mutation_of_ones_own_is_traced():
     assert steps == [("founder", "start"), ("custom", "class"), ("custom", "silent")]
 
 
+@pytest.mark.heavy
+@pytest.mark.usefixtures("no_pictures")
 def test_one_call_traces_a_folder_as_the_command_does(cli, tmp_path):
     run(MoodModel(agents=20, mutation_rate=0.3, generations=300, seed=1), tmp_path)
     found = trace_lineage(tmp_path, agent=3, at=[100, "end"])

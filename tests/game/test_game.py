@@ -59,6 +59,7 @@ def test_outcomes_are_sorted_distinct_and_the_same_from_either_seat(game):
         assert weight @ (own >> i & opponent >> j & 1) == pytest.approx(1, abs=1e-12)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("mistake_rate", [0, 0.2])
 def test_payoffs_are_what_dealt_rounds_pay_in_both_seats(game, mistake_rate):
     n, rng = 20_000, np.random.default_rng(2)

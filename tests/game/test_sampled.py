@@ -32,6 +32,7 @@ def test_the_sample_is_always_the_same():
     assert all(map(np.array_equal, first.outcomes, again.outcomes))
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("correlation", [-0.6, 0, 0.8, 1])
 def test_normal_payoffs(correlation):
     expected = BEST_OF_FOUR_NORMALS * np.sqrt((1 + correlation) / 2)
@@ -48,6 +49,7 @@ def test_optimistic_gets_the_best_of_four_payoffs_from_generous(text, best_of_fo
     assert game.payoffs()[3, 4] == pytest.approx(best_of_four, abs=4 * game.error)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("text", "correlation"),
     [("uniform", 0.5), ("uniform", -0.5), ("expon", -0.6), ("bernoulli(0.5)", 0.4)],
@@ -73,6 +75,7 @@ def test_a_little_noise_leaves_a_strict_game_as_it_was():
     assert noisy.error > 0
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("name", "parameters"),
     [

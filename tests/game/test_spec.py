@@ -102,6 +102,7 @@ PIECES = NUMBERS | NAMES | st.sampled_from([*",/+*()= e", "loc=", "scale="]) | s
 LISTS = st.lists(NUMBERS, max_size=4).map(",".join)
 
 
+@pytest.mark.heavy
 @pytest.mark.filterwarnings("error", "ignore::moodgame.errors.MoodgameWarning")
 @settings(max_examples=250)
 @given(

@@ -1,6 +1,7 @@
 """Edges that change and agents that move, against Mesa's own view and games scored one by one."""
 
 import copy
+from functools import cache
 
 import networkx as nx
 import numpy as np
@@ -45,9 +46,11 @@ def stir(model):
         agent.cell = model.grid.select_random_empty_cell()
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("space", SPACES)
 def test_games_and_births_follow_what_mesa_shows(space):
     model = MoodModel(**SPACES[space], **LIVELY)
+    earned = cache(lambda own, other: score(own, other, 0.1)[0])
     for _ in range(12):
         stir(model)
         links = np.zeros((len(model.agents),) * 2)
@@ -58,7 +61,7 @@ def test_games_and_births_follow_what_mesa_shows(space):
         for agent in model.agents:
             assert {*model.neighbours(agent.index)} == {*np.flatnonzero(links[:, agent.index])}
             weights = links[agent.index] + links[:, agent.index]
-            scores = [score(agent.strategy, other.strategy, 0.1)[0] for other in model.agents]
+            scores = [earned(agent.strategy, other.strategy) for other in model.agents]
             expected = np.average(scores, weights=weights) if weights.any() else 0
             assert agent.score == pytest.approx(expected, abs=1e-12)
         assert model.compiled
@@ -99,7 +102,9 @@ class Stirred(MoodModel):
         stir(self)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("space", ["network", "grid"])
+@pytest.mark.usefixtures("only_maps")
 def test_checkpoints_maps_and_the_page_follow(space, tmp_path):
     whole = Stirred(**SPACES[space], **LIVELY, generations=6)
     run(whole, tmp_path / "whole")

@@ -19,6 +19,7 @@ class Costly(MoodModel):
         self.charge(lambda strategy: 0.01 * len(strategy.states))
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("form", FORMS, ids=str)
 def test_a_cost_leaves_cooperation_alone_and_acts_through_selection(form):
     model = Costly(start=["trigger", "MaxCoop"], mutation_rate=0, seed=1, **form)

@@ -31,6 +31,7 @@ def test_the_replicator_form_is_equation_2(replacement):
     )
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     "kind",
     [
@@ -60,6 +61,7 @@ def test_a_share_below_the_threshold_is_extinct():
     assert model.history["strategies"].tolist() == [2] * first_low + [1] * (301 - first_low)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("entry_from", ["everyone", "parent"])
 def test_mutants_enter_at_their_share_and_rate(entry_from):
     class Counting(MoodModel):
@@ -126,6 +128,7 @@ def test_when_all_scores_are_zero_nobody_is_favoured(kind):
     assert np.isnan(model.cooperation)
 
 
+@pytest.mark.heavy
 def test_played_scores_estimate_the_exact_ones():
     kind = {"start": ["trigger", "NashSeek"], "end_probability": 0.2, "mistake_rate": 0.05}
     played = MoodModel(agents=40_000, scoring="played", seed=1, **kind)

@@ -78,6 +78,7 @@ def test_words_unused_values_and_what_is_written_do_not_count():
     assert fingerprint(model_class) == fingerprint(mine(SOURCE))
 
 
+@pytest.mark.heavy
 def test_it_is_the_same_in_another_process():
     code = f"{SOURCE}\nfrom moodgame.model.fingerprint import fingerprint\nprint(fingerprint(Mine))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == fingerprint(

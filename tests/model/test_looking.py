@@ -155,6 +155,7 @@ def edit(model, step):
         model.rng.random()
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", MODELS)
 @settings(max_examples=8, phases=[Phase.generate])
 @given(
@@ -200,6 +201,7 @@ def alarm():
     signal.signal(signal.SIGALRM, before)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize("drive", DRIVES[:2])
 def test_hundreds_of_interrupts_lose_no_signal_and_no_row(alarm, name, drive):
@@ -245,13 +247,14 @@ def test_a_step_that_outlasts_the_patience_is_undone(alarm, monkeypatch):
     assert state(model) == state(whole)
 
 
+@pytest.mark.heavy
 def test_a_long_generation_of_single_events_is_stopped_and_undone(alarm, monkeypatch):
     monkeypatch.setattr(interrupts, "PATIENCE", 0.02)
-    model = MoodModel(agents=200_000, partners="all", update="fermi", updating="asynchronous")
+    model = MoodModel(agents=100_000, partners="all", update="fermi", updating="asynchronous")
     before = model.census()
     with pytest.raises(KeyboardInterrupt):  # noqa: PT012
         alarm(0.1)
-        model.run(1)  # It would take minutes.
+        model.run(1)  # It would take far longer.
     assert model.census() == before
 
 

@@ -102,6 +102,7 @@ def test_own_pairs_scores_parents_and_mutants():
     assert mutating.shares() == {LIBRARY["trigger"]: 1}
 
 
+@pytest.mark.heavy
 def test_agents_that_play_through_their_own_methods_earn_the_exact_score():
     class Same(MoodAgent):
         def act(self, view):

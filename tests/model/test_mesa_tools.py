@@ -19,6 +19,7 @@ def batch(model_class=MoodModel, parameters=(), **options):
     return mesa.batch_run(model_class, parameters, rng=[1], display_progress=False, **options)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("steps", "period", "expected"),
     [(3000, 500, range(0, 3001, 500)), (3, 1, range(4)), (1234, -1, [1234])],
@@ -31,6 +32,7 @@ def test_batch_run_at_any_period(steps, period, expected):
     assert rows[-1]["mean_score"] == model.mean_score
 
 
+@pytest.mark.heavy
 def test_batch_run_on_two_processes(monkeypatch):
     monkeypatch.setattr(multiprocessing, "set_start_method", lambda *_, **__: None)
     monkeypatch.setattr("mesa.batchrunner.Pool", multiprocessing.get_context("spawn").Pool)
@@ -159,6 +161,7 @@ def test_a_generator_as_rng():
     assert first.pairs.tolist() == second.pairs.tolist()
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("space", [{"agents": 6000}, {"grid": "40x40", "self_play": True}], ids=str)
 def test_scoring_by_agents_calls_them_and_agrees_with_eq_1(space, monkeypatch):
     calls, act = [], moodgame.MoodAgent.act

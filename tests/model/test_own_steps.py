@@ -22,6 +22,7 @@ def test_own_draws_and_edits_do_not_depend_on_what_is_recorded():
     assert end(Drawing, 1) == end(Drawing, 100)
 
 
+@pytest.mark.heavy
 @pytest.mark.filterwarnings("ignore:.*so few games")
 def test_played_games_one_at_a_time_survive_a_resume():
     settings = {"agents": 12, "scoring": "played", "updating": "asynchronous"}

@@ -39,6 +39,7 @@ def test_several_mutants_of_constant_fitness_have_morans_closed_form(count):
         assert takes_over((1.1, 1.1, 1.0, 1.0), count, 20, 1.0, True, lot) == (lot <= chance)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("given", "process"),
     [
@@ -64,6 +65,7 @@ def test_shares_of_time_are_the_stationary_distribution(given, process):
     assert expected.max() > 2 * expected.min()
 
 
+@pytest.mark.heavy
 def test_a_charge_is_paid_by_the_mutant_too_as_the_state_cost_is():
     class Costly(MoodModel):
         def interact(self):
@@ -101,9 +103,11 @@ def test_an_injected_share_takes_over_or_dies_out():
         assert model.shares() == {LIBRARY[holder]: 1}
 
 
-def test_a_folder_resumes_and_gives_a_lineage(tmp_path):
+@pytest.mark.heavy
+def test_a_folder_resumes_and_gives_a_lineage(tmp_path, request):
     whole, part = (MoodModel(agents=5, generations=g, **RARE) for g in (400, 150))
     run(whole, tmp_path / "whole")
+    request.getfixturevalue("no_pictures")  # They have been drawn once.
     run(part, tmp_path / "part")
     resume(tmp_path / "part", generations=400)
     assert load_run(tmp_path / "part").equals(load_run(tmp_path / "whole"))

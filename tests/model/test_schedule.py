@@ -61,6 +61,7 @@ def test_stepping_and_the_compiled_run_agree(kind):
     assert stepped.history["mean_score"].nunique() > 1
 
 
+@pytest.mark.heavy
 @every_kind
 def test_looking_and_saving_change_nothing(kind):
     unseen, watched = (MoodModel(**LIVELY, **kind, record_every=k) for k in (1000, 1))
@@ -90,6 +91,7 @@ def test_scores_are_the_weighted_mean_of_the_plain_scores(kind):
     assert found == pytest.approx(totals / counts, abs=1e-12)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("population", ["agents", "replicator"])
 def test_tidying_the_pool_loses_nobody_and_bounds_its_size(population):
     settings = {"population": population, "agents": 50, "mutation_rate": 0.1, "seed": 1}

@@ -42,6 +42,7 @@ def chances(rule, links, payoffs, strength, exponential):
     return links * fitness / (links @ fitness)[:, None] / size
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("rule", UPDATES)
 @pytest.mark.parametrize("one_at_a_time", [False, True])
 @pytest.mark.parametrize("space", ["mixed", "plain", "weighted", "directed"])
@@ -115,6 +116,7 @@ def test_a_complete_graph_is_a_mixed_population_with_a_lottery():
     assert ttest_ind((graph - graph.mean()) ** 2, (mixed - mixed.mean()) ** 2).pvalue > 1e-3
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("trials", [6000, pytest.param(300_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("lone", "rest", "expected"),
@@ -129,6 +131,7 @@ def test_fermi_fixation(fixations, lone, rest, expected, trials):
     assert binomtest(fixed, trials, 0.01).pvalue < 1e-2
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(("benefit", "favoured"), [(8, True), (2, False)])
 def test_death_birth_favours_cooperators_when_b_over_c_exceeds_k(fixations, benefit, favoured):
     kind = {"game": f"donation({benefit},1)", "end_probability": 1, "network": "regular:n=100,k=4"}
@@ -138,6 +141,7 @@ def test_death_birth_favours_cooperators_when_b_over_c_exceeds_k(fixations, bene
     assert binomtest(fixed, 12_000, 0.01, alternative=side).pvalue < 0.01
 
 
+@pytest.mark.heavy
 def test_nowak_and_may():
     kind = {"grid": "200x200", "game": "1,0,1.85,0", "end_probability": 1, "self_play": True}
     start = {"MaxCoop": 0.9, "Optimistic": 0.1}

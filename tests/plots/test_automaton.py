@@ -54,6 +54,7 @@ def test_no_match_is_overlined():
     assert len(no_match.vertices) == len(match.vertices) + 5
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(("states", "rules"), [(1, 3), (2, 4), (3, 2), (6, 2), (8, 3), (10, 4)])
 def test_every_rule_is_shown_and_no_lettering_overlaps(states, rules):
     strategy = random_strategy(np.random.default_rng(states), states, rules)

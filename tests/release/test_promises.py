@@ -65,6 +65,7 @@ def test_a_seed_gives_the_history_that_it_gave(name):
     assert found == pytest.approx(pinned, abs=1e-9, nan_ok=True)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", pinned_runs.FOLDERS)
 def test_its_folders_resume_to_the_same_rows(name):
     found = np.array(pinned_runs.resumed(name))

@@ -2,22 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from moodgame.runs import report, story, sweep_report
-
 
 @pytest.fixture(autouse=True)
 def _in_a_fresh_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-@pytest.fixture
-def no_pictures(monkeypatch):
-    """Drawing takes far longer than these small runs do."""
-    for name in ("save", "save_animation", "overview_figure", "automaton_figure", "map_figure"):
-        monkeypatch.setattr(report, name, lambda *_: None)
-    monkeypatch.setattr(story, "_draw", lambda *_: None)
-    for name in ("_write_figures", "write_curves"):
-        monkeypatch.setattr(sweep_report, name, lambda *_: None)
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ from moodgame.runs import checkpoint
 from moodgame.runs.record import load_run, read_record
 from moodgame.runs.run import Run, resume, run
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.heavy, pytest.mark.usefixtures("no_pictures")]
 SMALL = SHARED | {"agents": 20, "checkpoint_every": 20}
 HISTORY, LATEST = Path("a/history.csv"), Path("a/checkpoint.npz")
 PREVIOUS = Path("a/checkpoint.previous.npz")

@@ -54,6 +54,7 @@ def test_runs_in_which_nothing_happened_claim_no_certainty():
         median_time([5, math.nan], [1, 0])
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("staggered", [False, True])
 def test_intervals_cover_the_truth_for_exponential_times(staggered):
     rng, hits = np.random.default_rng(0), []

@@ -4,6 +4,7 @@ import moodgame
 from moodgame import MoodgameError, MoodModel
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_model_and_its_folder_plot_the_same_history(tmp_path):
     settings = {"agents": 20, "generations": 30, "seed": 1, "game": moodgame.Game(samples=2**10)}
     model = MoodModel(**settings)

@@ -16,6 +16,7 @@ from moodgame.runs.record import load_run
 from moodgame.runs.run import Run, resume, run
 
 pytestmark = [
+    pytest.mark.heavy,
     pytest.mark.usefixtures("no_pictures"),
     pytest.mark.filterwarnings("error", "ignore:.*so few games", "ignore:.*inject at"),
 ]

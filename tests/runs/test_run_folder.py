@@ -30,6 +30,7 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.heavy
 def test_a_whole_folder_with_the_users_labels_as_text(cli):
     labels = ["=1+1", "+a", "-b", "@c", "Zoë, Jr", "007", r"$\frac$"]
     with open("edges.csv", "w", encoding="utf-8", newline="") as file:
@@ -138,6 +139,7 @@ def python(*arguments):
     return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
 
 
+@pytest.mark.heavy
 def test_run_py_is_the_run_command():
     result = python(ROOT / "run.py", "--agents", 1)
     assert result.returncode == 2

@@ -98,6 +98,7 @@ def test_emergence_collapse_and_censoring_by_hand(cli):
     assert r"6/6, 100\% [61\%, 100\%] & 10 [10, 10]" in Path("s/table.tex").read_text("utf-8")
 
 
+@pytest.mark.heavy
 def test_python_a_config_file_and_flags_give_one_table(cli):
     cli(*SWEEP, "--seed", 5)
     shared = {"agents": 12, "generations": 101, "record_every": 2, "mutation_rate": 0.05, "seed": 5}
@@ -112,6 +113,7 @@ def test_python_a_config_file_and_flags_give_one_table(cli):
     assert table["final_score"].tolist() == [float(row["final_score"]) for row in rows()]
 
 
+@pytest.mark.heavy
 def test_a_stopped_sweep_without_a_seed_goes_on(cli, trials):
     trials.errors = {6: KeyboardInterrupt()}
     stopped = cli(*SWEEP)

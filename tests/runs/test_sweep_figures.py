@@ -14,6 +14,8 @@ from moodgame.plots.sweep import means_figure, phase_figure
 from moodgame.runs import sweep_report
 from moodgame.runs.tables import latex, markdown
 
+pytestmark = pytest.mark.heavy
+
 
 def cells_of(**axes):
     """Cell i has four runs, and in i % 5 of them cooperation emerged, at generation 10 (i + 1)."""

@@ -115,6 +115,7 @@ def test_a_measure_is_known_by_its_code_and_what_it_refers_to():
     assert fingerprint(counting) == before
 
 
+@pytest.mark.heavy
 def test_a_grown_sweep_reuses_its_runs_and_is_one_made_whole():
     shared = SMALL | {"measures": {"n": "strategies"}, "burn_in": 5}
     sweep(VARY, "s", replicates=2, **shared)
@@ -126,6 +127,7 @@ def test_a_grown_sweep_reuses_its_runs_and_is_one_made_whole():
         assert Path("s", name).read_bytes() == Path("w", name).read_bytes()
 
 
+@pytest.mark.heavy
 def test_a_sweep_goes_on_from_anywhere_and_without_its_files(cli):
     Path("home").mkdir()
     os.chdir("home")

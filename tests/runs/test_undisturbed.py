@@ -26,7 +26,7 @@ from moodgame.runs.record import read_record
 from moodgame.runs.run import Run
 from moodgame.settings import flags
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
+pytestmark = [pytest.mark.heavy, pytest.mark.usefixtures("no_pictures")]
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 SMALL = {"agents": 20, "seed": 1, "mutation_rate": 0.05}
 

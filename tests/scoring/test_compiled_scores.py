@@ -71,6 +71,7 @@ def test_a_chain_larger_than_the_first_matrix():
     assert Scorer(1e-4, 0.1).score(a, b) == pytest.approx(score(a, b, 1e-4, 0.1), abs=1e-12)
 
 
+@pytest.mark.heavy
 def test_scores_are_the_same_to_the_last_bit_whatever_the_caches_hold():
     rng = np.random.default_rng(3)
     many = [random_strategy(rng, 6, 4) for _ in range(40)]
@@ -90,6 +91,7 @@ def test_a_stored_automaton_comes_back_and_shares_its_minimal_form(strategy):
         assert pool.form_keys(stored) == pool.form_keys(stored_minimal)
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("mistakes", [True, False])
 def test_keys_are_equal_exactly_for_those_that_play_alike(mistakes):
     rng, pool, walk = np.random.default_rng(4), Pool(mistakes=mistakes), [LIBRARY["contrite"]]

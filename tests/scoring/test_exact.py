@@ -112,6 +112,7 @@ def clock(period):
     return Strategy(State(name, [Rule((k + 1) % period)]) for k, name in enumerate(names))
 
 
+@pytest.mark.heavy
 def test_a_cycle_of_nearly_ten_thousand_joint_states():
     r, t = 1e-6, np.arange(9900)
     weights = np.exp(t * np.log1p(-r))
@@ -122,6 +123,7 @@ def test_a_cycle_of_nearly_ten_thousand_joint_states():
         truncated_score(clock(100), clock(99), r)
 
 
+@pytest.mark.heavy
 def test_a_large_tangled_chain():
     rng = np.random.default_rng(0)
     a, b = random_strategy(rng, 50, 4), random_strategy(rng, 50, 4)

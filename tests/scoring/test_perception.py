@@ -51,6 +51,7 @@ def test_always_misreading_is_asking_the_opposite(a, b):
     assert score(a, b, 0.1, 0.05, perception_error=1) == pytest.approx(expected)
 
 
+@pytest.mark.heavy
 def test_played_games_agree_with_the_chain():
     match = "harsh-trigger", "tit-for-tat", 0.2, 0.02
     found = played_score(*match, games=20_000, rng=1, perception_error=0.2)

@@ -19,6 +19,7 @@ def deviations(seed, states, r, mistake_rate, games):
     return np.subtract(estimate.scores, score(a, b, r, mistake_rate)) / estimate.errors
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(("states", "mistake_rate"), [(3, 0), (10, 0), (10, 0.1)])
 def test_random_automata_agree_with_their_exact_scores(states, mistake_rate):
     assert np.abs(deviations(states, states, 0.3, mistake_rate, 10_000)).max() < 4

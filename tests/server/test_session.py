@@ -56,6 +56,7 @@ def unpacked(data, folder):
     return run_folder
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     "changes",
     [
@@ -64,6 +65,7 @@ def unpacked(data, folder):
         {"agents": 10, "scoring": "played", "end_probability": 0.2},
     ],
 )
+@pytest.mark.usefixtures("no_pictures")
 def test_pauses_speeds_and_downloads_leave_the_history_alone(session, tmp_path, changes):
     settings = Settings(seed=7, generations=1_203, record_every=7, mutation_rate=0.01, **changes)
     session.start(Draft.of(settings), lambda error: None)
@@ -82,6 +84,7 @@ def test_pauses_speeds_and_downloads_leave_the_history_alone(session, tmp_path, 
     assert not (folder / ".lock").exists()
 
 
+@pytest.mark.heavy
 def test_a_download_pauses_where_its_files_end(session, tmp_path):
     session.start(Draft.of(Settings(seed=1, generations=10**9)), lambda error: None)
     session.play()
@@ -197,6 +200,7 @@ def test_messages_speak_of_fields(texts):
     assert "--" not in message
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_an_uploaded_network_travels_with_the_run(tmp_path, cli, monkeypatch):
     draft = BLANK.with_upload("network", "../my friends.CSV", b"a,b,2.5\nb,c,1\nc,a,1\n")
     with closing(LiveRun(draft)) as live:
@@ -293,6 +297,7 @@ def test_a_missing_extra_is_named(cli, monkeypatch):
     assert "[server]" in result.err
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_saved_run_goes_on_in_a_copy_and_starts_again_on_its_own_graph(tmp_path):
     (edges := tmp_path / "edges.txt").write_text("a b\nb c\nc d\nd a\n")
     settings = Settings(network=str(edges), seed=2, generations=25, record_every=10)

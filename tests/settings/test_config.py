@@ -120,6 +120,7 @@ def test_a_bad_file_is_named_with_the_cause(path, text, words):
     assert words in str(caught.value)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_preset_lies_under_the_file_and_the_flags(cli, tmp_path):
     (config := tmp_path / "c.toml").write_text("selection = 30\nmistake_rate = 0.1\nseed = 1")
     flags = "--preset", "lattice", "--config", config, "--mistake-rate", 0, "--generations", 0

@@ -15,6 +15,7 @@ from moodgame.settings.axes import parse_axes, split_values
 from moodgame.settings.config import SWEEP_OPTIONS, load_settings, read_config
 from moodgame.settings.entries import PARSERS, as_texts, self_contained
 
+pytestmark = pytest.mark.heavy
 ROUNDS = 1_000
 PIECES = [
     *"=,;:@%[](){}\"'#\\/.-+ \n\t\0é−²٣\ud800",

@@ -11,6 +11,7 @@ from moodgame.errors import MoodgameError
 from moodgame.space.grid import parse_size
 from moodgame.space.network import FORMATS, load_network
 
+pytestmark = pytest.mark.heavy
 FILES = [
     'Title\nsource;target;weight;type\na;b;1,5;Directed\n"b;";c;2;Undirected\n',
     "# from to\n1 2\n2 3\n3 1\n4\n",

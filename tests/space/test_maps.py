@@ -32,6 +32,7 @@ def at_nodes(pixels, figure, graph):
     return pixels[(len(pixels) - y).astype(int), x.astype(int)]
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("name", GRAPHS)
 def test_each_node_shows_its_class_in_the_map_and_the_animation(name, tmp_path):
     graph = GRAPHS[name]

@@ -67,6 +67,7 @@ def zipped(**members):
     return file.getvalue()
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("form", WRITERS)
 def test_random_graphs(read, form):
     write, labels, lost = WRITERS[form]

@@ -85,6 +85,7 @@ def test_a_missing_axelrod_is_named(monkeypatch):
         to_axelrod("grim")
 
 
+@pytest.mark.heavy
 def test_quick_commands_import_nothing_slow():
     code = (
         "import sys; from moodgame import to_axelrod; from moodgame.cli.main import main\n"

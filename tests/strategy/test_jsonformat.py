@@ -22,6 +22,7 @@ def test_round_trip(strategy, name):
     assert (read, read.name) == (strategy, name)
 
 
+@pytest.mark.heavy
 def test_the_most_states_and_rules_are_accepted():
     largest = Strategy([State("MaxCoop", [Rule(99)] * 100)] * 100, name="{" * 200)
     assert from_json(to_json(largest)) == largest

@@ -62,6 +62,7 @@ def check_kernel(parent, draws, game=UNIFORM, **options):
     assert chisquare([seen[cell] for cell in expected], list(expected.values())).pvalue > 1e-4
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize(
     ("parent", "options"),
     [

@@ -88,6 +88,7 @@ def test_messages(text, message):
         from_text(text)
 
 
+@pytest.mark.heavy
 @settings(max_examples=150)
 @given(strategies(3, 2), st.integers(0, 40), st.integers(0, 3), st.data())
 def test_fuzz(strategy, position, cut, data):
