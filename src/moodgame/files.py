@@ -21,12 +21,14 @@ _PAUSES = (0.05, 0.2, 0.5, 0.0)
 def decode(data: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with LF line ends and composed accents."""
     head = data[:200]
+    # UTF-16 has NULs on one side, at least one with each line end. A stray NUL is no sign of it.
+    lean = head[::2].count(0) - head[1::2].count(0)
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
-    elif 0 in head:
-        encodings = ["utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"]
+    elif abs(lean) > max(1, head.count(b"\n") / 2):
+        encodings = ["utf-16-be" if lean > 0 else "utf-16-le"]
     else:
         encodings = ["utf-8-sig", "cp1252"]
     for encoding in encodings:
@@ -36,7 +38,7 @@ def decode(data: bytes) -> str:
             continue
         if "\0" not in text:
             return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
-    raise MoodgameError("this is not a text file")
+    raise MoodgameError("this is not a text file" + ": it has a NUL character" * (0 in data))
 
 
 def read_text(path: str | Path, limit: int = limits.SMALL_FILE_BYTES) -> str:

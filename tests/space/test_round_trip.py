@@ -113,6 +113,7 @@ def test_one_of_several_parts_is_never_picked_silently(read):
     ties, people = {"from": ["a"], "to": ["b"]}, {"id": ["a", "b"]}
     found = read(workbook(Nodes=people, Edges=ties))
     assert (list(found.edges), "only the sheet 'Edges'" in found.said) == ([("a", "b")], True)
+    assert (found.how["sheet"], "separator" in found.how) == ("Edges", False)
     with pytest.raises(MoodgameError, match="2 sheets"):
         read(workbook(spring=ties, autumn=ties))
     with pytest.raises(MoodgameError, match="2 files"):

@@ -53,14 +53,17 @@ def read_network(
     form = None if format is None else parse_format(format)
     names = [] if columns is None else parse_columns(columns)
     with naming(path):
-        text, ending, notes = unpack(Path(path))
+        text, ending, sheets = unpack(Path(path))
         form = form or _find_format(text[:100_000], FORMAT_OF_ENDING.get(ending))
         if names and form not in (None, "edge-list"):
             raise MoodgameError(
                 f"{option('network_columns')} is for edge lists, and this is {form}"
             )
         listing = _FORMATS[form][1](text) if form in _FORMATS else read_table(text, form, names)
-        listing.doubts += notes
+        if sheets:
+            listing.how.pop("separator", None)
+            listing.how["sheet"] = sheets[0]
+            listing.doubts += [f"only the sheet {quoted(sheets[0])} is read"] * (len(sheets) > 1)
         check_listing(listing)
         labels = _put_in_order(listing)
         edges, dropped = simplify(listing, weighted, directed)

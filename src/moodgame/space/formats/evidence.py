@@ -42,6 +42,13 @@ def _lists_every_pair(listing: Listing) -> bool:
     return len(codes) >= 0.9 * pairs > 1 and len(set(codes[sources != targets])) >= 0.9 * pairs
 
 
+def _is_plain(listing: Listing) -> bool:
+    """Whether the nodes are numbered with few gaps, and no edge is listed twice."""
+    most, pairs = 1.5 * len(listing.nodes), zip(listing.sources, listing.targets, strict=True)
+    numbered = all(name.isdecimal() and number(name) <= most for name in listing.nodes)
+    return numbered and len(set(pairs)) == len(listing.sources)
+
+
 def check_listing(listing: Listing) -> None:
     """What holds for every format."""
     weights, size = listing.arrays()[2], len(listing.nodes)
@@ -83,7 +90,7 @@ class ColumnCheck:
         if self.rows > 8 and len(listing.nodes) < 3:
             raise unsure("so many rows yield only two nodes", form="two-mode")
         if not known or source in ("start", "from"):  # These may be times.
-            self._check_rivals(shared, trusted=source == "from")
+            self._check_rivals(listing, shared, trusted=source == "from")
         if known:
             return
         self._check_kind(listing, shared)
@@ -108,33 +115,39 @@ class ColumnCheck:
         for i in set(self.spare) - {self.chosen.weight}:
             values = set(self.cells[i])
             zeros = values == {"", "1"} or (values & _ZERO and values - _ZERO)
-            if zeros and (self.rows > 3 or len(values) == 2) and not self._is_time(i):
+            # A column without repeats counts the rows, or gives their times.
+            if zeros and len(values) < max(self.rows, 3) and not self._is_time(i):
                 if not _lists_every_pair(listing):
                     return
                 cause = f"every pair is listed, and column {self._flag(i)} may say which are edges"
                 raise unsure(cause, self._flag(*self.ends, i))
 
-    def _check_rivals(self, shared: float, trusted: bool) -> None:
+    def _check_rivals(self, listing: Listing, shared: float, trusted: bool) -> None:
         """The two ends of an edge are no times, and many nodes stand at both."""
         others = [i for i in self.used[:20] if not (self._is_time(i) or self.names[i] in WEIGHTS)]
-        sets, most, rival = self.sets, 0.0, "SOURCE,TARGET"
+        sets, most, rival, size = self.sets, 0.0, "SOURCE,TARGET", 0
         for i, j in combinations(others, 2):
             share = len(sets[i] & sets[j]) / len(sets[i] | sets[j])
             loops = sum(map(str.__eq__, self.cells[i], self.cells[j])) / self.rows
             if share > most and len(sets[i] | sets[j]) > 2 and loops < _FEW_SHARED:
-                most, rival = share, self._flag(i, j)
+                most, rival, size = share, self._flag(i, j), len(sets[i] | sets[j])
         times = [i for i in self.ends if self._is_time(i)]
         if times and len(others) > 1 and (len(times) == 2 or shared < _FEW_SHARED):
             raise unsure(f"column {self._flag(times[0])} holds times or weights, it seems", rival)
         if shared < _FEW_SHARED and most >= _MANY_SHARED and not trusted:
-            raise unsure(f"columns {rival} look more like nodes than the first two", rival)
+            doubt = unsure(f"columns {rival} look more like nodes than the first two", rival)
+            if not _is_plain(listing) or len(listing.nodes) > 3 * size:
+                raise doubt
+            listing.doubts.append(str(doubt))  # Small weights are like node numbers by chance.
 
     def _check_kind(self, listing: Listing, shared: float) -> None:
         """Whether it is a table of nodes, a matrix or an adjacency list after all."""
         (first, second), sets, spare = self.ends, self.sets, self.spare
         once, apart = len(sets[first]) == self.rows > 1, shared < _FEW_SHARED
         loops = len(listing.sources) > 1 and listing.sources == listing.targets
-        traits = self.names[first] in IDS or 1 < len(sets[second]) < min(6, self.rows / 40)
+        # A few weighted edges may well have no source twice.
+        ids = self.names[first] in IDS and (self.rows > 4 or {*self.names}.isdisjoint(WEIGHTS))
+        traits = ids or 1 < len(sets[second]) < min(6, self.rows / 40)
         if loops or (once and apart and traits):
             raise unsure("this looks like a table of nodes, with no edges between them")
         binary = all(sets[i] <= {"0", "1"} for i in (second, *spare))

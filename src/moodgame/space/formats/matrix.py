@@ -62,8 +62,11 @@ def _is_square(rows: list[list[str]], size: int) -> bool:
     even = size > 2 and _fills(len(rows), size) and set(map(len, rows)) == {size}
     if not even or not (values := _values(rows)):
         return False
-    hollow = _values([[row[i] for i, row in enumerate(rows)]]) in ({0}, set())
-    return size > _WIDEST_EDGE_LIST or hollow or values <= {0, 1}
+    return size > _WIDEST_EDGE_LIST or _is_hollow(rows) or values <= {0, 1}
+
+
+def _is_hollow(rows: list[list[str]]) -> bool:
+    return _values([row[i : i + 1] for i, row in enumerate(rows)]) in ({0}, set())
 
 
 def _counts(labels: list[str]) -> bool:
@@ -86,7 +89,8 @@ def find_matrix(rows: list[list[str]], told: bool) -> tuple[list[str], bool] | N
     # id1, id2, id3 are nodes, though id1 and id2 alone are the ends of an edge.
     named = not told and named_columns(first) and (size < 2 or len(set(map(pattern, labels))) > 1)
     words = not named and _values([first]) is None and not any(map(is_number, first))
-    if first[0] and (words or _counts(first)) and _is_square(below, len(first)):
+    ids = not named and len({*first}.difference(*below)) == len(first) and _is_hollow(below)
+    if first[0] and (words or ids or _counts(first)) and _is_square(below, len(first)):
         return first, False
     if _is_square(rows, len(first)):
         return [], False

@@ -139,12 +139,8 @@ class _Mode:
     """The nodes of a DL file's rows or columns. Letter case does not count in their labels."""
 
     def __init__(self, size: int, offset: int) -> None:
-        self.size, self.offset, self.labels, self.places = (
-            size,
-            offset,
-            list[str](),
-            dict[str, int](),
-        )
+        self.size, self.offset = size, offset
+        self.labels, self.places = list[str](), dict[str, int]()
 
     def add(self, name: str) -> None:
         self.places[name.casefold()] = len(self.labels)

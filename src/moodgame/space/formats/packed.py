@@ -23,7 +23,7 @@ _LAYERS = 3  # Such as a workbook in a .zip in a .gz.
 
 
 def unpack(path: Path) -> tuple[str, str, list[str]]:
-    """The text, the ending of the innermost name, and what to tell of parts that were left."""
+    """The text, the ending of the innermost name, and a workbook's sheets (ours first)."""
     try:
         _check_size(path.stat().st_size)
         with open(path, "rb") as file:
@@ -88,5 +88,4 @@ def _workbook(data: bytes, archive: ZipFile) -> tuple[str, str, list[str]]:
     for count, row in enumerate(chosen[0].values):
         writer.writerow(row)
         _check_size(max(text.tell(), count * 128))  # A sheet has at most 2**20 rows.
-    notes = [f"only the sheet {quoted(chosen[0].title)} is read"] * (len(full) > 1)
-    return decode(text.getvalue().encode()), "", notes
+    return decode(text.getvalue().encode()), "", [*{s.title: 0 for s in chosen + full}]
