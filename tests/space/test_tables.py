@@ -172,6 +172,8 @@ def test_guesses_are_told(read, text, edges, said):
         ("%%MatrixMarket matrix coordinate real general\n1000000000 1000000000 1\n", "limit"),
         ("%%MatrixMarket matrix array real general\n99999 99999\n1\n", "do not fit"),
         (b"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\xff", "cannot be unpacked"),
+        (",a,b,c\na,0,#DIV/0!,0\nb,1,0,1\nc,0,1,0\n", "'#DIV/0!' in row 1 is no number"),
+        ("x,y,z\n1,0,1\n0,1,1\n1,0,0\n0,0,1\n", "two-mode"),
         (b"a b\0\nb c\n1", "NUL character"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00", "not a text file"),
     ],

@@ -87,7 +87,7 @@ class ColumnCheck:
         source = self.names[self.chosen.source]
         if not listing.zero_is_no_edge:
             self._check_dyads(listing)
-        if self.rows > 8 and len(listing.nodes) < 3:
+        if len(listing.nodes) < 3 and self.rows > (2 if {*listing.nodes} == {"0", "1"} else 8):
             raise unsure("so many rows yield only two nodes", form="two-mode")
         if not known or source in ("start", "from"):  # These may be times.
             self._check_rivals(listing, shared, trusted=source == "from")

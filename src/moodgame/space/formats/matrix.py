@@ -83,6 +83,8 @@ def find_matrix(rows: list[list[str]], told: bool) -> tuple[list[str], bool] | N
     labelled = values is not None and len(set(down)) == len(down) > 1 and size > 1
     binary, wide = values in ({0}, {1}, {0, 1}), size > _WIDEST_EDGE_LIST
     same = labelled and _fills(len(down), size) and set(down) <= set(labels)
+    # Names in both margins show a matrix even if an entry is spoilt, which reading then names.
+    same |= not corner and len({*down} & {*labels}) == len(down) > 2 and _values([down]) is None
     # With a number in the corner, "0 1 2 / 1 2 1 / 2 0 1" is an edge list.
     if same and (not is_number(corner) or (binary and wide)):
         return labels, True
