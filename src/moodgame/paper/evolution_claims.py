@@ -110,7 +110,7 @@ def _cycle(runs: Runs) -> Iterator[Claim]:
         "this is why cooperation is unstable without mistakes",
         f"of {runs['dips'].sum():.0f} dips",
         Effect(share_within_runs(runs["exploited_dips"], runs["dips"]), SHARE),
-        f"the share of a run's dips in which exploiters pass {EXPLOITED:.0%}, with unconditional "
+        f"the share of a run's dips in which exploiters pass {EXPLOITED:.0%}, with exploitable "
         f"cooperators above half at some time in the {LEAD_UP:,} generations before",
     )
     yield Claim.of(

@@ -47,7 +47,7 @@ def _loses(runs: Runs) -> Claim:
         "forgetting is a selective disadvantage",
         runs["losing"].dropna() > 0.5,
         "runs in which most do, of the commonest reciprocator's one-step mutants that are "
-        "unconditional cooperators, scored exactly against it",
+        "exploitable cooperators, scored exactly against it",
     )
 
 

@@ -22,7 +22,7 @@ _TEXTS = ("group", "punishes_with", "leader", "versions")
 _COLUMNS = (
     *("group", "r", "epsilon", "value", "seed", "ended_at", "nashseek_at", "emerged_at", "score"),
     *("level", "above", "dips", "collapses", "near_above", "near_dips", "strict_above"),
-    *("strict_dips", "at_risk", "score_from_start", "early_level", "last_level", "states_before"),
+    *("strict_dips", "at_risk", "early_level", "last_level", "states_before"),
     *("states_after", "exploited_dips", "followed_dips", "cycles", "punishes_with", "mutual"),
     *("forgets", "losing", "edge", "leader", "seconds", "versions"),
 )

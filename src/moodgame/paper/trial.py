@@ -52,7 +52,7 @@ class Watch:
             stretch["dipped"] |= self.outcome.dips > dips
         due = not stretch or stretch["dipped"] or stretch["above"] >= STRETCH
         if due and row.cooperation > EMERGED:
-            # Not the commonest of all: unconditional cooperators lead just before every dip.
+            # Not the commonest of all: exploitable cooperators lead just before every dip.
             leaders = model.leaders(_LEADERS)
             leader = next((x for x in leaders if x.kind == "reciprocators"), leaders[0])
             judged = _judged(leader.strategy, model.settings.end_probability, self._yardstick)
