@@ -25,6 +25,7 @@ def blocks(text, language):
 
 
 @pytest.mark.tutorial
+@pytest.mark.usefixtures("no_pictures")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
 )

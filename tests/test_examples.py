@@ -10,13 +10,7 @@ from IPython.core.formatters import DisplayFormatter
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
-pytestmark = pytest.mark.tutorial
-
-
-@pytest.fixture(autouse=True)
-def no_sweep_reports(monkeypatch):
-    """A sweep's own figures take longer than these tiny runs, and have tests of their own."""
-    monkeypatch.setattr("moodgame.runs.sweep_report.write_sweep_reports", lambda *_, **__: None)
+pytestmark = [pytest.mark.tutorial, pytest.mark.usefixtures("no_pictures")]
 
 
 def test_the_study_of_space_runs_at_a_small_size(tmp_path):

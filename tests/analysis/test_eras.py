@@ -9,11 +9,13 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 
 from moodgame import LIBRARY, MoodModel, load_run, load_strategy, resume, run
 from moodgame.analysis import eras as module
 from moodgame.analysis.eras import Commonest, Eras
 from moodgame.evolution.census import Census
+from moodgame.plots.history import draw_eras
 
 
 def rows(*stretches, every=100):
@@ -47,6 +49,12 @@ def test_brief_dips_and_passages_begin_no_era():
 def test_a_level_that_flickers_still_begins_an_era():
     history = rows((100_000, 0), *[(900, 1), (100, 0)] * 10)
     assert outline(followed(history)) == [("NashSeek", 0), ("cooperation", 100_000)]
+
+
+def test_an_eras_label_says_as_much_as_fits():
+    ax = Figure().subplots()
+    draw_eras(ax, followed(rows((7_000, 0), (3_000, 1), (1_500, 0))).eras, width=2.5)
+    assert [text.get_text() for text in ax.texts] == ["era 1: NashSeek", "era 2", "3"]
 
 
 def test_a_game_without_a_scale_has_one_era():
