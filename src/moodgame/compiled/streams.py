@@ -10,10 +10,12 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-type Stream = tuple[int, int]  # The addresses of its function (0 for a PCG64) and of its state.
+from moodgame.compiled.structs import set_apart
+
+# The address of a PCG64's state; for another generator, those of its function and of its state.
+type Stream = int | tuple[int, int]
 type Keeper = tuple[Callable[[], Any], Callable[[Any], None]]
 
-STREAM = types.UniTuple(types.int64, 2)
 _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
@@ -65,18 +67,23 @@ def stream_of(rng: np.random.Generator) -> Stream:
     """A generator as kernels take it. The caller keeps `rng` alive while they use it."""
     bits = rng.bit_generator
     if _is_known(bits):
-        return 0, _core(bits)
+        return _core(bits)
     draw = ctypes.cast(bits.ctypes.next_double, ctypes.c_void_p).value
     return int(draw or 0), int(bits.ctypes.state_address)
+
+
+STREAM = types.int64 if _layout_is_known() else types.UniTuple(types.int64, 2)  # Of a run.
 
 
 def _next_double(builder: Any, address: Any) -> Any:
     """O'Neill's PCG XSL RR 128/64: a linear step, then the halves' difference, rotated."""
     wide, word = ir.IntType(128), ir.IntType(64)
     place = builder.inttoptr(address, wide.as_pointer())
-    state = builder.mul(builder.load(place, align=8), wide(_MULTIPLIER))
-    state = builder.add(state, builder.load(builder.gep(place, [word(1)]), align=8))
-    builder.store(state, place, align=8)
+    last, increment = (builder.load(builder.gep(place, [word(k)]), align=8) for k in range(2))
+    state = builder.add(builder.mul(last, wide(_MULTIPLIER)), increment)
+    stored = builder.store(state, place, align=8)
+    for access, part in ((last, "state"), (stored, "state"), (increment, "increment")):
+        set_apart(access, part)
     high = builder.trunc(builder.lshr(state, wide(64)), word)
     folded = builder.xor(high, builder.trunc(state, word))
     kind = ir.FunctionType(word, [word] * 3)
@@ -90,18 +97,14 @@ def _uniform(_: Any, stream: Any) -> Any:
     """`rng.random()`, in a kernel."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        draw, state = (builder.extract_value(arguments[0], k) for k in range(2))
-        result = cgutils.alloca_once(builder, ir.DoubleType())
-        with builder.if_else(cgutils.is_null(builder, draw), likely=True) as (known, other):
-            with known:
-                builder.store(_next_double(builder, state), result)
-            with other:
-                kind = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t]).as_pointer()
-                given = [builder.inttoptr(state, cgutils.voidptr_t)]
-                builder.store(builder.call(builder.inttoptr(draw, kind), given), result)
-        return builder.load(result)
+        if isinstance(stream, types.Integer):
+            return _next_double(builder, arguments[0])
+        draw, state = cgutils.unpack_tuple(builder, arguments[0])
+        kind = ir.FunctionType(ir.DoubleType(), [cgutils.voidptr_t]).as_pointer()
+        given = [builder.inttoptr(state, cgutils.voidptr_t)]
+        return builder.call(builder.inttoptr(draw, kind), given)
 
-    return types.float64(STREAM), generate
+    return types.float64(stream), generate
 
 
 uniform: Any = intrinsic(_uniform)

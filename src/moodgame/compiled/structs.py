@@ -126,6 +126,14 @@ class _Fields(AttributeTemplate):
         return layout.fields.get(name)
 
 
+def set_apart(access: Any, kind: object) -> Any:
+    """Tell LLVM that a load or store touches no memory of another kind, so that it can be moved."""
+    add = access.module.add_metadata
+    node = add([str(kind), add(["moodgame"]), ir.IntType(64)(0)])
+    access.set_metadata("tbaa", add([node, node, ir.IntType(64)(0)]))
+    return access
+
+
 def _field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
     place = builder.gep(struct, [cgutils.intp_t(getattr(_c_type(layout, True), name).offset)])
     return builder.bitcast(place, context.get_value_type(layout.fields[name]).as_pointer())
@@ -133,14 +141,14 @@ def _field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -
 
 @extending.lower_getattr_generic(Layout)
 def _get_field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
-    return builder.load(_field(context, builder, layout, struct, name))
+    return set_apart(builder.load(_field(context, builder, layout, struct, name)), f".{name}")
 
 
 @extending.lower_setattr_generic(Layout)
 def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     layout, kind = signature.args
     value = context.cast(builder, values[1], kind, layout.fields[name])
-    builder.store(value, _field(context, builder, layout, values[0], name))
+    set_apart(builder.store(value, _field(context, builder, layout, values[0], name)), f".{name}")
 
 
 def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -164,7 +172,10 @@ def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @extending.lower_builtin(operator.getitem, Vector, types.BaseTuple)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if (item := _item(context, builder, signature, values)) is not None:
-        return context.unpack_value(builder, signature.args[0].dtype, item)
+        dtype = signature.args[0].dtype
+        if isinstance(dtype, types.Number):
+            return set_apart(builder.load(item), dtype)
+        return context.unpack_value(builder, dtype, item)
     several = isinstance(signature.args[1], types.BaseTuple)
     plain = arrayobj.getitem_array_tuple if several else arrayobj.getitem_arraynd_intp
     return plain(context, builder, signature, values)
@@ -173,10 +184,9 @@ def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @extending.lower_builtin(operator.setitem, Vector, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> None:
     dtype, item = signature.args[0].dtype, _item(context, builder, signature, values)
-    assert item is not None, "a kernel sets one item at a time"
-    context.pack_value(
-        builder, dtype, context.cast(builder, values[2], signature.args[2], dtype), item
-    )
+    assert item and isinstance(dtype, types.Number), "a kernel sets one number at a time"
+    value = context.cast(builder, values[2], signature.args[2], dtype)
+    set_apart(builder.store(value, item), dtype)
 
 
 @extending.lower_builtin(len, Vector)

@@ -63,14 +63,14 @@ def pair(finite: Struct) -> None:
     size, rng = len(finite.members), finite.rng
     for first in range(0, len(finite.seats), size + size % 2):
         seats = finite.seats[first:]
-        for i in range(size):  # Until its turn, a seat holds the seat that it will swap with.
-            seats[i] = below(rng, i + 1)
-        for i in range(size):
-            if i + AHEAD < size:
-                prefetch(seats, seats[i + AHEAD])
-            j = seats[i]
-            seats[i] = seats[j]
-            seats[j] = i
+        for i in range(-AHEAD, size):
+            if i + AHEAD < size:  # Until its turn, a seat holds the one that it will swap with.
+                j = seats[i + AHEAD] = below(rng, i + AHEAD + 1)
+                prefetch(seats, j)
+            if i >= 0:
+                j = seats[i]
+                seats[i] = seats[j]
+                seats[j] = i
         if size % 2:
             seats[size] = another(rng, size, seats[size - 1])
 

@@ -6,14 +6,12 @@ that has just replaced the genotype `old`. That one lists them in `touched`, and
 
 import numpy as np
 
-from moodgame.compiled import Struct, call, kernel, prefetch
+from moodgame.compiled import Struct, kernel, leaf, prefetch
 from moodgame.evolution.finite_kernel import AHEAD
-from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.hash_kernel import entry_of, pair_tag
+from moodgame.scoring.chain_kernel import score_by_keys, score_pair
 from moodgame.strategy.pool_kernel import FORM_KEY, group
 
 _HUB = 64  # With more neighbours, one game is swapped out of a score rather than all added again.
-_CACHED = 4_000  # So many agents fit in the processor's nearer caches.
 
 
 @kernel
@@ -27,29 +25,38 @@ def _assort(finite: Struct, first: int, last: int) -> None:
 
 
 @kernel
+def _play_once(finite: Struct) -> None:
+    """Until its game an agent's score holds its genotype, so that there is one place to fetch."""
+    scorer, members, scores, seats = finite.scorer, finite.members, finite.scores, finite.seats
+    for i in range(len(members)):
+        scores[i] = members[i]
+    for game in range(len(seats) >> 1):
+        if 2 * (game + AHEAD) < len(seats):
+            prefetch(scores, seats[2 * (game + AHEAD)])
+            prefetch(scores, seats[2 * (game + AHEAD) + 1])
+        a, b = seats[2 * game], seats[2 * game + 1]
+        scores[a], scores[b] = score_pair(scorer, np.int64(scores[a]), np.int64(scores[b]))
+
+
+@kernel
 def play_pairs(finite: Struct) -> int:
     scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
-    seats, counted, once, size = finite.seats, finite.counted, finite.once, len(members)
-    for i in range(0 if once else size):
-        scores[i] = games[i] = 0.0
-        if finite.dynamics.self_play:
-            scores[i], games[i] = score_pair(scorer, members[i], members[i])[0], 1.0
-    for k in range(0, len(seats), 2):
-        for later in range(k + AHEAD, k + AHEAD + 2 if k + AHEAD < len(seats) > _CACHED else 0):
-            prefetch(members, seats[later])
-            prefetch(scores, seats[later])
-        a, b = seats[k], seats[k + 1]
-        mine, theirs = score_pair(scorer, members[a], members[b])
-        if once:
-            scores[a], scores[b] = mine, theirs
-            continue
-        scores[a] += mine
-        games[a] += 1.0
-        if counted[k + 1]:
-            scores[b] += theirs
-            games[b] += 1.0
-    for i in range(0 if once else size):
-        scores[i] /= max(games[i], 1.0)
+    seats, counted, size = finite.seats, finite.counted, len(members)
+    if finite.once:
+        _play_once(finite)
+    else:
+        for i in range(size):
+            scores[i] = games[i] = 0.0
+            if finite.dynamics.self_play:
+                scores[i], games[i] = score_pair(scorer, members[i], members[i])[0], 1.0
+        for game in range(len(seats) >> 1):
+            a, b = seats[2 * game], seats[2 * game + 1]
+            mine, theirs = score_pair(scorer, members[a], members[b])
+            scores[a], games[a] = scores[a] + mine, games[a] + 1.0
+            if counted[2 * game + 1]:
+                scores[b], games[b] = scores[b] + theirs, games[b] + 1.0
+        for i in range(size):
+            scores[i] /= max(games[i], 1.0)
     if finite.dynamics.assortment:
         _assort(finite, 0, size)
     return size
@@ -83,67 +90,53 @@ def _gather_keys(finite: Struct) -> None:
         keys[i] = arena[members[i] + FORM_KEY]
 
 
-@kernel
-def _play_nodes(finite: Struct, first: int, last: int, old: int, new: int) -> None:
-    """Score the nodes from `first` to `last`; or if `old` is a genotype, those listed at these
-    places among the edges, which lead from the agent that now has `new`."""
-    scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
+@leaf
+def _play_node(finite: Struct, i: int) -> None:
+    scorer, members, keys = finite.scorer, finite.members, finite.keys
     starts, nodes, weights = finite.opponents
-    keys, table, dynamics = finite.keys, scorer.table, finite.dynamics
-    for place in range(first, last):
-        i = nodes[place] if old >= 0 else place
-        start, end, key_a = starts[i], starts[i + 1], keys[i]
-        total, count, edge = 0.0, float(end - start), start
-        if old >= 0 and count > _HUB:
-            gain = score_pair(scorer, members[i], new)[0] - score_pair(scorer, members[i], old)[0]
-            weight = weights[place] if len(weights) else 1.0
-            scores[i] += (1.0 - dynamics.assortment) * weight * gain / games[i]
-            continue
-        while True:
-            # A call in the inner loop would slow it down, so a miss leaves the loop.
-            while edge < end:
-                key_b = keys[nodes[edge]]
-                tag = pair_tag(key_a, key_b)
-                entry = table[entry_of(tag, len(table))]
-                if entry.tag != tag:
-                    break
-                score = entry.scores[np.int64(key_a > key_b)]
-                total += weights[edge] * score if len(weights) else score
-                edge += 1
-            if edge == end:
-                break
-            call(scorer.solve, scorer, members[i], members[nodes[edge]], False)
-        if len(weights):
-            count = 0.0
-            for k in range(start, end):
-                count += weights[k]
-        if dynamics.self_play:
-            total, count = total + score_pair(scorer, members[i], members[i])[0], count + 1.0
-        scores[i], games[i] = total / count if count else 0.0, count
-        if dynamics.assortment and old >= 0:
-            _assort(finite, i, i + 1)
-    if dynamics.assortment and old < 0:
-        _assort(finite, first, last)
+    total = count = 0.0
+    for edge in range(starts[i], starts[i + 1]):
+        j, weight = nodes[edge], weights[edge] if len(weights) else 1.0
+        total += weight * score_by_keys(scorer, members[i], members[j], keys[i], keys[j])[0]
+        count += weight
+    if finite.dynamics.self_play:
+        total, count = total + score_pair(scorer, members[i], members[i])[0], count + 1.0
+    finite.scores[i], finite.games[i] = total / count if count else 0.0, count
 
 
 @kernel
 def play_neighbours(finite: Struct) -> int:
     _gather_keys(finite)
-    _play_nodes(finite, 0, len(finite.members), -1, -1)
+    for i in range(len(finite.members)):
+        _play_node(finite, i)
+    if finite.dynamics.assortment:
+        _assort(finite, 0, len(finite.members))
     return len(finite.members)
 
 
 @kernel
 def replay_neighbours(finite: Struct, changed: int, old: int) -> int:
-    (starts, nodes, _), new, touched = finite.opponents, finite.members[changed], finite.touched
-    first, last = starts[changed], starts[changed + 1]
-    finite.keys[changed] = finite.scorer.pool.arena[new + FORM_KEY]
-    _play_nodes(finite, changed, changed + 1, -1, new)
-    _play_nodes(finite, first, last, old, new)
-    touched[0] = changed
-    for edge in range(first, last):
-        touched[1 + edge - first] = nodes[edge]
-    return 1 + last - first
+    scorer, members, keys, touched = finite.scorer, finite.members, finite.keys, finite.touched
+    starts, nodes, weights = finite.opponents
+    new, old_key, assortment = members[changed], keys[changed], finite.dynamics.assortment
+    new_key = keys[changed] = scorer.pool.arena[new + FORM_KEY]
+    touched[0], count = changed, 1
+    for edge in range(starts[changed], starts[changed + 1]):
+        i = nodes[edge]
+        gain = score_by_keys(scorer, members[i], new, keys[i], new_key)[0]
+        gain -= score_by_keys(scorer, members[i], old, keys[i], old_key)[0]
+        if gain:  # Among cooperators, most changes leave a neighbour's score as it was.
+            touched[count], count = i, count + 1
+            if starts[i + 1] - starts[i] > _HUB:
+                weight = weights[edge] if len(weights) else 1.0
+                finite.scores[i] += (1.0 - assortment) * weight * gain / finite.games[i]
+    for k in range(count):
+        i = touched[k]
+        if k == 0 or starts[i + 1] - starts[i] <= _HUB:
+            _play_node(finite, i)
+            if assortment:
+                _assort(finite, i, i + 1)
+    return count
 
 
 @kernel

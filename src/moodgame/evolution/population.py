@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.compiled import Layout, Struct, bound, stream_of
+from moodgame.compiled import FLOATS, Layout, Struct, bound, stream_of
 from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, weighted_mean
@@ -80,6 +80,8 @@ class Population(ABC):
         )
         self.habitat = Habitat(structure, settings.agents or 0)
         self._classifier = Classifier(settings.end_probability, game)
+        self._tally = self._classifier.counter(self.pool)
+        self._mean = bound(weighted_mean, FLOATS, FLOATS, FLOATS)
         self._scale = game.scale(settings.mistake_rate)
         self._has_scale = not np.isnan(game.cooperation(0.0, settings.mistake_rate))
 
@@ -223,20 +225,20 @@ class Population(ABC):
     # Counting.
 
     def census(self, scores: np.ndarray) -> Census:
-        tally = self._classifier.tally(self.pool, self.members, self.weights)
-        score, (low, high) = weighted_mean(scores, self.weights, self.game_counts), self._scale
+        tally, (low, high) = self._tally(self.members, self.weights), self._scale
+        score = self._mean(scores, self.weights, self.game_counts)
         return Census(
-            generation=int(self.clock[0]),
-            mean_score=score,
-            cooperation=(score - low) / (high - low) if self._has_scale else np.nan,
-            reciprocators=tally.reciprocators,
-            exploiters=tally.exploiters + tally.nashseek,
-            mean_states=tally.mean_states,
-            strategies=int(tally.strategies),
-            cooperators=tally.cooperators,
-            nashseek=tally.nashseek,
-            others=tally.others,
-            inherited_states=tally.inherited_states,
+            self.clock.item(),
+            score,
+            (score - low) / (high - low) if self._has_scale else np.nan,
+            tally.reciprocators,
+            tally.exploiters + tally.nashseek,
+            tally.mean_states,
+            int(tally.strategies),
+            tally.cooperators,
+            tally.nashseek,
+            tally.others,
+            tally.inherited_states,
         )
 
     def classes(self) -> np.ndarray:
@@ -248,15 +250,21 @@ class Population(ABC):
     def commonest_forms(self, count: int) -> list[tuple[int, int, float]]:
         """For the commonest ways of playing: the key, the first member that has it, the share."""
         keys = self.form_keys()
-        return [(int(keys[i]), i, share) for i, share in _ranked(keys, self.weights, count)]
+        return [(int(keys[i]), i, share) for i, share in self._ranked(keys, self.weights, count)]
 
     def inherited(self, key: int) -> Strategy:
         """The commonest of the automata that have a way of playing."""
         alike = np.flatnonzero(self.form_keys() == key)
         genomes = self.pool.genome_keys(self.members[alike])
-        return self.pool.strategy(
-            self.members[alike[_ranked(genomes, self.weights[alike], 1)[0][0]]]
-        )
+        ((first, _),) = self._ranked(genomes, self.weights[alike], 1)
+        return self.pool.strategy(self.members[alike[first]])
+
+    def _ranked(self, keys: np.ndarray, weights: np.ndarray, count: int) -> list[tuple[int, float]]:
+        """For the commonest keys, largest first: where each first stands, and its share."""
+        firsts, groups = self.pool.group(keys)
+        shares = np.bincount(groups, weights) / weights.sum()
+        order = np.argsort(-shares, kind="stable")[:count]
+        return list(zip(firsts[order].tolist(), shares[order].tolist(), strict=True))
 
     def leaders(self, count: int) -> list[Leader]:
         classes, leaders = self.classes(), []
@@ -276,14 +284,6 @@ class Population(ABC):
         keys = self.pool.genome_keys(self.members)
         _, firsts, indices = np.unique(keys, return_index=True, return_inverse=True)
         return firsts, np.bincount(indices, self.weights) / self.weights.sum(), indices
-
-
-def _ranked(keys: np.ndarray, weights: np.ndarray, count: int) -> list[tuple[int, float]]:
-    """For the commonest keys, largest first: where each first stands, and its share."""
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    shares = np.bincount(groups, weights) / weights.sum()
-    order = np.lexsort((firsts, -shares))[:count]
-    return list(zip(firsts[order].tolist(), shares[order].tolist(), strict=True))
 
 
 def behaviours_in(strategy: Strategy) -> set[str]:

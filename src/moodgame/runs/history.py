@@ -16,6 +16,7 @@ from moodgame.evolution.census import Census
 from moodgame.files import replacing
 
 HEADER = (",".join(Census._fields) + "\n").encode()
+_ROW = b",".join(b"%d" if kind is int else b"%.12g" for kind in Census.__annotations__.values()) + b"\n"
 _ONE_ROW, _LONGEST_ROW = re.compile(rb"[-+.,e\d]*\n?"), 1_000
 
 
@@ -27,8 +28,7 @@ class Mark(NamedTuple):
 
 
 def line(row: Census) -> bytes:
-    cells = (str(v) if isinstance(v, int) else "" if v != v else f"{v:.12g}" for v in row)
-    return (",".join(cells) + "\n").encode()
+    return (_ROW % row).replace(b"nan", b"")
 
 
 def parse(cells: list[str]) -> Census:
@@ -73,17 +73,22 @@ class HistoryFile:
         try:
             yield
         except OSError as error:
-            raise MoodgameError(f"{self.path}: cannot write: {error.strerror or error}") from None
+            raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> MoodgameError:
+        return MoodgameError(f"{self.path}: cannot write: {error.strerror or error}")
 
     def add(self, row: Census) -> None:
         self._write(line(row))
 
     def _write(self, data: bytes) -> None:
-        with self._writing():
+        try:  # Without `_writing`, which would take longer than the rest.
             if self._ahead and (found := self._file.read(len(data))) != data:
                 self._cut(torn=data.startswith(found))
             if not self._ahead:
                 self._file.write(data)
+        except OSError as error:
+            raise self._failure(error) from None
         self.mark = Mark(self.mark.length + len(data), zlib.crc32(data, self.mark.checksum))
 
     def _cut(self, torn: bool = False) -> None:

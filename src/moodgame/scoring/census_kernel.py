@@ -39,14 +39,15 @@ def _classify(arena: np.ndarray, genotype: int, scorer: Struct, bars: np.ndarray
 @kernel
 def tally(
     pool: Struct,
-    members: np.ndarray,
-    weights: np.ndarray,
     scorer: Struct,
     bars: np.ndarray,
     totals: np.ndarray,
-    classes: np.ndarray,
+    members: np.ndarray,
+    weights: np.ndarray,
 ) -> None:
-    """Fill in class shares, mean sizes and the number of minimal forms; and any `classes`."""
+    """Fill in class shares, mean sizes and the number of minimal forms."""
+    for k in range(FORMS):
+        totals[k] = 0.0
     arena, size = pool.arena, len(members)
     work = scorer.census = with_room(scorer.census, 0, 3 * size)
     keys, seen, firsts = work[:size], work[size:], work[2 * size :]
@@ -68,5 +69,3 @@ def tally(
     for k in range(FORMS):
         totals[k] /= whole
     totals[FORMS] = group(pool, keys, distinct, seen, firsts)
-    for i in range(len(classes)):
-        classes[i] = arena[members[i] + CLASS]

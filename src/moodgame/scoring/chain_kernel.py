@@ -218,15 +218,20 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
 
 
 @leaf
-def score_pair(scorer: Struct, a: int, b: int) -> tuple[float, float]:
-    arena, table = scorer.pool.arena, scorer.table
-    key_a, key_b = arena[a + FORM_KEY], arena[b + FORM_KEY]
+def score_by_keys(scorer: Struct, a: int, b: int, key_a: int, key_b: int) -> tuple[float, float]:
+    table = scorer.table
     tag = pair_tag(key_a, key_b)
     entry = table[entry_of(tag, len(table))]
     if entry.tag != tag:
         call(scorer.solve, scorer, a, b, False)
     side = np.int64(key_a > key_b)
     return entry.scores[side], entry.scores[1 - side]
+
+
+@leaf
+def score_pair(scorer: Struct, a: int, b: int) -> tuple[float, float]:
+    arena = scorer.pool.arena
+    return score_by_keys(scorer, a, b, arena[a + FORM_KEY], arena[b + FORM_KEY])
 
 
 @kernel

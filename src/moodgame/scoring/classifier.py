@@ -1,9 +1,11 @@
 """The classes of many strategies, in compiled code. The plain twin is `classes.py`."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from moodgame.compiled import FLOATS, INTEGERS, bound
 from moodgame.game.game import Game
 from moodgame.scoring.census_kernel import tally
 from moodgame.scoring.classes import bars
@@ -11,7 +13,6 @@ from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.pool import Pool
 
-_NOBODY = np.empty(0, np.int64)
 
 
 class Tally(NamedTuple):
@@ -40,18 +41,22 @@ class Classifier:
         self._scorer = Scorer(end_probability, 0.0, game, capacity=2**12)
         self._bars = np.array(bars(game))
 
-    def tally(
-        self, pool: Pool, members: np.ndarray, weights: np.ndarray, classes: np.ndarray = _NOBODY
-    ) -> Tally:
+    def counter(self, pool: Pool) -> Callable[[np.ndarray, np.ndarray], Tally]:
+        """A function of a pool's genotypes and of their weights."""
         totals = np.zeros(len(Tally._fields))
-        tally(pool.struct, members, weights, self._scorer.struct, self._bars, totals, classes)
-        return Tally(*totals.tolist())
+        given = pool.struct, self._scorer.struct, self._bars, totals
+        count = bound(tally, *given, INTEGERS, FLOATS)
+
+        def counted(members: np.ndarray, weights: np.ndarray) -> Tally:
+            count(members, weights)
+            return Tally._make(totals.tolist())
+
+        return counted
 
     def classes(self, pool: Pool, members: np.ndarray) -> np.ndarray:
         """Indices into `CLASSES`."""
-        classes = np.empty(len(members), np.int64)
-        self.tally(pool, members, np.ones(len(members)), classes)
-        return classes
+        self.counter(pool)(members, np.ones(len(members)))
+        return pool.classes(members)
 
     def identify(self, pool: Pool, strategy: Strategy) -> Identity:
         """Its class and its keys, by way of a pool that holds nothing else of value."""

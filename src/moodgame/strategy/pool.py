@@ -174,9 +174,18 @@ class Pool:
         """They rise from parent to child, and no two births share one."""
         return self._arena[genotypes + layout.SERIAL]
 
+    def classes(self, genotypes: Any) -> Any:
+        """As a `Classifier` has found them."""
+        return self._arena[genotypes + layout.CLASS]
+
     def sizes(self, genotypes: Any, minimal: bool = False) -> Any:
         """The number of states, as inherited or in the minimal form."""
         return self._arena[genotypes + (layout.FORM_SIZE if minimal else layout.SIZE)]
+
+    def group(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Where each distinct key first stands, and for every place which of those it has."""
+        labels, firsts = np.empty_like(keys), np.empty_like(keys)
+        return firsts[: layout.group(self.struct, keys, len(keys), labels, firsts)], labels
 
     def genomes(self, genotypes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Many genomes end to end, and where each one ends."""

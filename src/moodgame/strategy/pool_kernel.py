@@ -94,20 +94,18 @@ def group(
     pool: Struct, keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray
 ) -> int:
     """Number the distinct keys in order of appearance, and return how many there are."""
-    size = 4
-    while size < 2 * count:
-        size *= 2
-    table = pool.scratch = with_room(pool.scratch, 0, size)
-    for i in range(size):
-        table[i] = 0
-    groups = 0
-    for i in range(count):
-        at = slot(keys[i], size)
-        while table[at] and keys[firsts[table[at] - 1]] != keys[i]:
-            at = (at + 1) & (size - 1)
-        if not table[at]:
-            firsts[groups] = i
-            groups += 1
-            table[at] = groups
-        labels[i] = table[at] - 1
+    size, groups, i = 64, 0, 0
+    while i < count:
+        size *= 4
+        table = pool.scratch = with_room(pool.scratch, 0, size)
+        for at in range(size):
+            table[at] = -1
+        groups = i = 0
+        while i < count and 2 * groups < size:  # Else it begins again, with a larger table.
+            at = slot(keys[i], size)
+            while table[at] >= 0 and keys[firsts[table[at]]] != keys[i]:
+                at = (at + 1) & (size - 1)
+            if table[at] < 0:
+                table[at], firsts[groups], groups = groups, i, groups + 1
+            labels[i], i = table[at], i + 1
     return groups

@@ -41,7 +41,7 @@ def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> None:
             victims[i], victims[j] = victims[j], victims[i]
 
 
-@kernel
+@leaf
 def rescore(finite: Struct, changed: int, old: int) -> int:
     """Bring payoffs up to date after an agent lost the genotype `old`. Counts the `touched`."""
     arena, touched = finite.scorer.pool.arena, finite.touched

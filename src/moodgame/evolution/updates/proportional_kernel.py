@@ -1,9 +1,9 @@
 """The paper's rule: a place goes to its holder or a neighbour, in proportion to fitness."""
 
 from moodgame.compiled import Struct, kernel, uniform
-from moodgame.evolution.dynamics_kernel import fitness
+from moodgame.evolution.dynamics_kernel import fitness, settle_payoffs
 from moodgame.evolution.updates.death_birth_kernel import compete
-from moodgame.evolution.updates.events_kernel import begin, pick_victims
+from moodgame.evolution.updates.events_kernel import pick_victims
 
 
 @kernel
@@ -13,19 +13,19 @@ def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int
 
 @kernel
 def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) -> int:
-    begin(finite, one_at_a_time, first)
-    parents = finite.parents
-    members, weights, top, rng = finite.members, finite.payoffs, finite.top, finite.rng
+    members, parents, weights, rng = finite.members, finite.before, finite.payoffs, finite.rng
     selection, exponential = finite.dynamics.selection, finite.dynamics.exponential
-    size, fittest, total = len(members), fitness(top, top, selection, exponential), 0.0
+    size, top = len(members), settle_payoffs(finite, 0, len(members))
+    fittest, total = fitness(top, top, selection, exponential), 0.0
     if fittest == 0:  # Where nobody has any fitness, all have the same.
         fittest, selection = 1.0, 0.0
     for i in range(size):
         weight = weights[i] = fitness(weights[i], top, selection, exponential)
-        total += weight
+        total, parents[i] = total + weight, members[i]
     # Even offspring come in their parents' order, which matters only where places differ.
-    pick_victims(finite, deaths, len(finite.opponents[0]) > 0)
-    victims = finite.victims
+    victims, in_order = finite.victims, deaths == size and len(finite.opponents[0]) == 0
+    if not in_order:
+        pick_victims(finite, deaths, True)
     if finite.even:
         # Stochastic universal sampling: evenly spaced pointers from one random offset.
         offset, spacing, parent, reach = uniform(rng), total / deaths, 0, weights[0]
@@ -33,7 +33,7 @@ def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) 
             while reach <= (offset + k) * spacing and parent < size - 1:
                 parent += 1
                 reach += weights[parent]
-            members[victims[k]] = parents[parent]
+            members[k if in_order else victims[k]] = parents[parent]
     elif 4.0 * total >= size * fittest:
         for k in range(deaths):
             while True:  # One number picks a candidate, and its fraction accepts or rejects it.
@@ -41,7 +41,7 @@ def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) 
                 drawn = int(ticket)
                 if (ticket - drawn) * fittest < weights[drawn]:
                     break
-            members[victims[k]] = parents[drawn]
+            members[k if in_order else victims[k]] = parents[drawn]
     else:
         for i in range(1, size):
             weights[i] += weights[i - 1]
@@ -50,5 +50,5 @@ def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) 
             while low < high:
                 middle = (low + high) // 2
                 low, high = (low, middle) if weights[middle] > ticket else (middle + 1, high)
-            members[victims[k]] = parents[low]
+            members[k if in_order else victims[k]] = parents[low]
     return deaths
