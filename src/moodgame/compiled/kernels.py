@@ -102,7 +102,7 @@ def _as_part(function: Callable[..., Any], inline: bool) -> types.Function:
 def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
     """A kernel with its first arguments, and the types of the others, to call at little cost.
 
-    Working out the type of a struct takes numba longer than a whole stage of 100 agents.
+    Working out the types takes numba longer than a whole stage of 100 agents.
     """
     given = [argument for argument in arguments if not isinstance(argument, types.Type)]
     signature = (*map(numba.typeof, given), *arguments[len(given) :])

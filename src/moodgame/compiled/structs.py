@@ -4,7 +4,7 @@ import ctypes
 import operator
 from collections.abc import Iterable
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from llvmlite import ir
@@ -51,14 +51,15 @@ class Layout(types.Type):
         return struct
 
 
-class _Struct:
-    """Keeps each value alive in a list, in which `with_room` may put a larger one."""
+class _Struct(int):
+    """Its own address. It keeps each value alive in a list, where `with_room` may put a larger."""
 
-    def __init__(self, layout: Layout) -> None:
-        # numba reads two of these at every call. In a property it would swallow a Ctrl-C.
+    def __new__(cls, layout: Layout) -> Self:
         memory = _c_type(layout, whole=True)()
-        address = ctypes.addressof(memory)
-        vars(self).update(_numba_type_=layout, _address=address, _memory=memory, _holders={})
+        struct = super().__new__(cls, ctypes.addressof(memory))
+        # numba reads the type at every call. In a property it would swallow a Ctrl-C.
+        vars(struct).update(_numba_type_=layout, _memory=memory, _holders={})
+        return struct
 
     def __setattr__(self, name: str, value: Any) -> None:
         holder, holders = [value], self._holders
@@ -101,21 +102,19 @@ def _packed(kind: Any, value: Any, holder: list[Any]) -> Any:
         return 0, id(holder), *facts
     if isinstance(kind, types.BaseTuple):
         return tuple(_packed(kind.types[k], value[k], holder) for k in range(len(value)))  # type: ignore[attr-defined]
-    return value._address if isinstance(kind, Layout) else value
+    return value
 
 
 # The same for kernels.
 
 extending.register_model(Layout)(extending.models.OpaqueModel)
 extending.register_model(Vector)(extending.models.ArrayModel)
+extending.typeof_impl.register(_Struct)(lambda struct, _: struct._numba_type_)
 
 
 @extending.unbox(Layout)
 def _unbox(_: Layout, struct: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(struct, "_address")
-    pointer = c.pyapi.long_as_voidptr(address)
-    c.pyapi.decref(address)
-    return extending.NativeValue(pointer)
+    return extending.NativeValue(c.pyapi.long_as_voidptr(struct))
 
 
 @extending.infer_getattr
@@ -184,7 +183,8 @@ def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @extending.lower_builtin(operator.setitem, Vector, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> None:
     dtype, item = signature.args[0].dtype, _item(context, builder, signature, values)
-    assert item and isinstance(dtype, types.Number), "a kernel sets one number at a time"
+    if item is None or not isinstance(dtype, types.Number):
+        raise TypeError("a kernel sets one number at a time")
     value = context.cast(builder, values[2], signature.args[2], dtype)
     set_apart(builder.store(value, item), dtype)
 

@@ -3,7 +3,6 @@
 import warnings
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -34,13 +33,8 @@ _FEW = 1_000  # So few members add little to the pool in a generation.
 type _Injections = dict[int, list[tuple[Strategy, float]]]
 
 
-@dataclass(slots=True)
-class _State:
-    rng: Any
-    members: np.ndarray
-    weights: np.ndarray
-    names: int  # How many the pool has. A dictionary keeps its order.
-    layout: Layout
+# The generator's state, the members, their weights, the number of names in the pool, the habitat.
+type _State = tuple[Any, bytes, bytes, int, Layout]
 
 
 class Engine:
@@ -55,6 +49,8 @@ class Engine:
         self._settings, self._injections = settings, _by_generation(settings, game)
         self._due = sorted(self._injections)
         self.generation, self._exact = 0, settings.scoring == "exact"
+        self.by_agents = settings.scoring == "agents"
+        self._spatial = structure.graph is not None
         self.changes = 0  # Counts the times that the population or its scores were touched.
         self.exposed = False  # Whether a user has had the chance to spoil a score.
         self._begun: _State | None = None
@@ -63,6 +59,7 @@ class Engine:
         self.population = population_class(settings)(settings, game, structure, self.rng)
         self.population.found(first_shares(settings, game))
         self._let_in()
+        self._tidy_every = 1 if len(self.population.members) > _FEW else 64
         self._first_names = dict(self.population.pool.names)
 
     @property
@@ -87,6 +84,16 @@ class Engine:
         """From here on, `undo` leads back to this state."""
         if self._begun is None:
             self._begun = self._state()
+
+    def open_generation(self) -> None:
+        """Before the stages: drop the last one's costs, and take in any change to the habitat."""
+        population = self.population
+        if self._begun is None:
+            self._begun = self._state()
+        if population.charged:
+            population.clear_costs()
+        if self._spatial:
+            population.prepare()
 
     def pair(self) -> None:
         self.changes += 1
@@ -114,14 +121,11 @@ class Engine:
     def reproduce(self, interact: Callable[[], None] | None = None) -> None:
         """One at a time, games are played again after each change: by `interact`, if given."""
         self.changes += 1
-        population = self.population
-        if interact is None and not self._exact:
-            interact = self.interact
-
         if self.exposed or not self._exact:
             self.exposed = False
-            population.check_payoffs()
-        population.reproduce(partial(self._rescore, interact) if interact else None)
+            self.population.check_payoffs()
+            interact = interact or (None if self._exact else self.interact)
+        self.population.reproduce(partial(self._rescore, interact) if interact else None)
 
     def _rescore(self, interact: Callable[[], None]) -> None:
         interact()
@@ -132,14 +136,14 @@ class Engine:
         self.population.mutate(mutator)
 
     def mutant(self, strategy: Strategy) -> Strategy:
-        pool, mutations = self.population.pool, self.population.dynamics.mutations
-        parent = pool.add(Strategy(strategy.states, strategy.start))
-        return pool.strategy(pool.mutant(parent, mutations, self.generation + 1, self.rng))
+        pool = self.population.pool
+        parent = pool.add(Strategy(strategy.states, strategy.start) if strategy.name else strategy)
+        return pool.strategy(self.population.mutant(parent))
 
     def advance(self) -> None:
         """End the generation. The caller holds signals back."""
         population = self.population
-        if len(population.members) > _FEW or not self.generation % 16:
+        if not self.generation % self._tidy_every:
             population.pool.tidy(population.members)
         population.clock[0] = self.generation + 1
         self._arrive(1)
@@ -164,21 +168,25 @@ class Engine:
             population.inject(population.pool.add(strategy, -1, self.generation), share)
 
     def _state(self) -> _State:
-        population = self.population
-        weights = population.weights if population.individuals else population.weights.copy()
-        names = len(population.pool.names)
-        rng, layout = self.rng_state(), population.habitat.layout()
-        return _State(rng, population.members.copy(), weights, names, layout)
+        """As a plain tuple, since it is taken at every step."""
+        it = self.population
+        weights = b"" if it.individuals else it.weights.tobytes()
+        return (
+            self.rng_state(),
+            it.members.tobytes(),
+            weights,
+            len(it.pool.names),
+            it.habitat.layout(),
+        )
 
     def _return_to(self, state: _State) -> None:
-        population = self.population
+        (rng, members, weights, names, layout), population = state, self.population
         self.changes += 1
-        self._set_rng_state(state.rng)
-        population.habitat.return_to(state.layout)
-        same = np.array_equal(population.members, state.members)
-        if not (same and np.array_equal(population.weights, state.weights)):
-            population.fill(state.members, state.weights)
-        while len(population.pool.names) > state.names:
+        self._set_rng_state(rng)
+        population.habitat.return_to(layout)
+        if (members, weights) != self._state()[1:3]:
+            population.fill(np.frombuffer(members, np.int64), np.frombuffer(weights))
+        while len(population.pool.names) > names:  # A dictionary keeps its order.
             population.pool.names.popitem()
 
     # Many generations.
@@ -193,7 +201,7 @@ class Engine:
         while self.generation < until:
             due = bisect_right(self._due, self.generation)
             stop = min(until, self._due[due]) if due < len(self._due) else until
-            if self._settings.scoring != "exact" or self.population.divisible:
+            if not self._exact or self.population.divisible:
                 interrupts.deliver()
                 self._step(arrived)
                 continue

@@ -51,8 +51,8 @@ class Finite(Population):
         self.members, self.weights = np.zeros(size, np.int64), np.ones(size)
         self.scores, self.game_counts, self.costs = np.zeros(size), np.zeros(size), np.zeros(size)
         self._paired = structure.playing is None and settings.partners != "all"
-        self._one_at_a_time = settings.updating == "asynchronous"
-        self.divisible = self._one_at_a_time and size > _MANY
+        self.one_at_a_time = settings.updating == "asynchronous"
+        self.divisible = self.one_at_a_time and size > _MANY
         self._pace = Pace()
         self.struct = self._new_struct(
             kernels.FINITE,
@@ -60,7 +60,7 @@ class Finite(Population):
             scores=self.scores,
             games=self.game_counts,
             costs=self.costs,
-            one_at_a_time=self._one_at_a_time,
+            one_at_a_time=self.one_at_a_time,
             even=settings.offspring == "even",
             rounding=_ROUNDING * float(np.abs(game.payoffs()).max()),
             # Only what a run writes to takes up memory.
@@ -94,13 +94,13 @@ class Finite(Population):
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
         self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
         rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
-        mixed = self.structure.reproducing is None and not self._one_at_a_time
+        mixed = self.structure.reproducing is None and not self.one_at_a_time
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
         finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
         kernels.evolve.compile((finite, whole, switch))
         return {
             "interact": address_of(self._play, finite),
-            "rescore": address_of(rescore, finite, whole, whole) if self._one_at_a_time else 0,
+            "rescore": address_of(rescore, finite, whole, whole) if self.one_at_a_time else 0,
             "update": address_of(self._update, finite, whole, switch, switch),
         }
 
@@ -255,7 +255,7 @@ class Finite(Population):
         self._stages.interact()
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        if not self._one_at_a_time:
+        if not self.one_at_a_time:
             self._stages.reproduce()
             return
         deaths = kernels.count_deaths(self.struct)

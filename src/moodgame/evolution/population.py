@@ -4,7 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
-import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from moodgame.compiled import FLOATS, Layout, Struct, bound, stream_of
 from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.census import Census, Leader
-from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, weighted_mean
+from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, mutant_of, weighted_mean
 from moodgame.evolution.habitat import Habitat
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
@@ -48,8 +47,8 @@ class Population(ABC):
     scores: np.ndarray
     game_counts: np.ndarray  # Zero for a member that has nobody to play.
     costs: np.ndarray
-    _checker: tuple[Struct, Callable[[int], float]] | None = None
-    _charged = False
+    charged = False
+    one_at_a_time = False  # Whether the games are played again after each replacement.
     divisible = False  # Whether a generation may take so long that it must be done in parts.
 
     def __init__(
@@ -189,7 +188,7 @@ class Population(ABC):
             genotypes = self.members.tolist()
             known = {genotype: cost(self.pool.strategy(genotype)) for genotype in set(genotypes)}
             cost = [known[genotype] for genotype in genotypes]
-        self._charged = True
+        self.charged = True
         try:
             self.costs += cost
         except (TypeError, ValueError):
@@ -198,10 +197,10 @@ class Population(ABC):
             ) from None
 
     def clear_costs(self) -> None:
-        if self._charged:
+        if self.charged:
             # All of it, also where the members are fewer by now.
             (self.costs if self.costs.base is None else self.costs.base).fill(0.0)
-            self._charged = False
+            self.charged = False
 
     def payoffs(self, scores: np.ndarray) -> np.ndarray:
         """The plain twin of `dynamics_kernel.settle_payoffs`."""
@@ -209,13 +208,14 @@ class Population(ABC):
         return earned - self.costs - self.dynamics.state_cost * self.pool.sizes(self.members)
 
     def check_payoffs(self) -> None:
-        if self._checker is None or self._checker[0] is not self.struct:
-            self._checker = self.struct, bound(lowest_payoff, self.struct, numba.int64)
-        lowest = self._checker[1](len(self.members))
+        lowest = lowest_payoff(self.struct, len(self.members))
         if lowest != lowest:
             raise MoodgameError("an override left a score or a cost that is not a finite number")
         if lowest < 0:
             check_fitness(self.settings, lowest)
+
+    def mutant(self, genotype: int) -> int:
+        return mutant_of(self.struct, genotype)
 
     def custom_mutant(self, genotype: int, mutator: Mutator) -> int:
         child = mutator(self.pool.strategy(genotype))

@@ -100,10 +100,7 @@ class RareMutation(Population):
                 f"To turn it off, use {option('selection', 0)}",
             )
         parent = self.members[0]
-        if mutator is None:
-            child = self.pool.mutant(parent, self.dynamics.mutations, self.clock[0] + 1, self.rng)
-        else:
-            child = self.custom_mutant(parent, mutator)
+        child = self.mutant(parent) if mutator is None else self.custom_mutant(parent, mutator)
         self._contest(child, 1)
 
     def evolve(self, generations: int, played: bool) -> None:

@@ -1,37 +1,23 @@
 """Taking a model from one generation to the next: whole, or not at all."""
 
-import warnings
 from collections.abc import Callable, Sequence
-from random import Random
 from time import perf_counter
 from typing import Any
 
 from moodgame import interrupts
-from moodgame.errors import MoodgameError, MoodgameWarning
+from moodgame.errors import MoodgameError
 from moodgame.evolution.census import next_recorded
 from moodgame.evolution.engine import Engine
-from moodgame.evolution.snapshot import Snapshot
 from moodgame.model import attributes
-from moodgame.model.agent import PLAYING, MoodAgent
+from moodgame.model.agent import MoodAgent
 from moodgame.model.attributes import Frozen
 from moodgame.model.looks import Looks, writing_after
+from moodgame.model.overrides import AGENT_STEP, engine_alone
 from moodgame.model.recorder import Recorder
-
-STAGES = ("pair", "interact", "reproduce", "mutate", "mutant")
-_AGENT_METHODS = {name: getattr(MoodAgent, name) for name in (*PLAYING, "step")}
-
-
-def built_in[F](stage: F) -> F:
-    """Marks a method of `MoodModel`, so that an override of it can be told."""
-    _BUILT_IN.add(stage)
-    return stage
-
-
-_BUILT_IN: set[Any] = set()
 
 
 class Driver:
-    """Knows which of a model's stages are the user's own, and runs it accordingly."""
+    """Runs a model in compiled code or step by step, as its overrides allow."""
 
     def __init__(self, model: Any, engine: Engine, keep_history: bool) -> None:
         self.model, self.engine = model, engine
@@ -43,39 +29,11 @@ class Driver:
         self.recharging = False  # Whether the next cost replaces those before it.
         self._running, self._stop = False, 0
         self.first_injections = frozenset(engine.settings.inject)
-        self._spatial = engine.structure.graph is not None
         self._slow = True
-        self._by_agents = engine.settings.scoring == "agents"
 
     @property
     def agents(self) -> Sequence[MoodAgent]:
         return self.model._agent_rows or ()
-
-    # What is overridden.
-
-    def overrides(self, stage: str) -> bool:
-        method = self.model._step_method if stage == "step" else getattr(self.model, stage)
-        return getattr(method, "__func__", None) not in _BUILT_IN
-
-    def agents_override(self, *names: str) -> bool:
-        own = self.model.agent_class
-        return any(getattr(own, name) is not _AGENT_METHODS[name] for name in names)
-
-    def agents_play_their_own_way(self) -> bool:
-        return self.model.agent_class is not MoodAgent and self.agents_override(*PLAYING)
-
-    def agents_play(self) -> bool:
-        return self._by_agents or self.agents_play_their_own_way()
-
-    def own_scores(self) -> bool:
-        return self.overrides("interact") or self.agents_play()
-
-    def own_games(self) -> bool:
-        return self.overrides("pair") or self.own_scores()
-
-    def engine_alone(self) -> bool:
-        own = any(map(self.overrides, ("step", *STAGES))) or self.agents_override("step")
-        return not (own or self.agents_play())
 
     # Running.
 
@@ -92,25 +50,27 @@ class Driver:
                     self._run_to(min(end, next_recorded(engine.generation, every)))
             finally:
                 self._running = False
+                model._mend_clock()
 
     def _run_to(self, stop: int) -> None:
         """No further than the next recorded generation, at which an observer may change things."""
         model, self._stop = self.model, stop
         if not model._only_steps_are_scheduled() or model._step_method is None:
             model.step()
-        elif self.engine_alone() and self.looks.edited() is None:
-            self.engine.evolve(stop, self._arrive_compiled)
-            self.recorder.flush()
-        else:
-            steps = 1 if self.engine_alone() else stop - self.engine.generation
-            for generation in range(self.engine.generation + 1, self.engine.generation + steps + 1):
-                model._step_alone()
+        elif not (alone := engine_alone(model)) or self.looks.edited() is not None:
+            first = self.engine.generation + 1
+            for generation in range(first, first + 1 if alone else stop + 1):
+                model._show_time(generation)
+                self.take_step(model._step_method)
                 if self.engine.generation != generation:  # A `step` of several generations.
                     model._mend_clock()
                     return
                 if self.stopped or not model._only_steps_are_scheduled():
                     return
                 interrupts.deliver()
+        else:
+            self.engine.evolve(stop, self._arrive_compiled)
+            self.recorder.flush()
 
     def _arrive_compiled(self) -> None:
         self.model._show_time(self.engine.generation)
@@ -151,11 +111,7 @@ class Driver:
             self.recorder.open()
         if self.looks.given and (edited := self.looks.edited()) is not None:
             writing_after(self.model.interact, self.model, edited)
-        engine = self.engine
-        engine.begin()
-        engine.population.clear_costs()
-        if self._spatial:
-            engine.population.prepare()
+        self.engine.open_generation()
         self.stepping, self.recharging = True, False
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
@@ -163,7 +119,7 @@ class Driver:
         try:
             if failure:
                 return
-            if model.agent_class.step is not _AGENT_METHODS["step"]:
+            if model.agent_class.step is not AGENT_STEP:
                 model.agents.do("step")
         finally:
             self.stepping = False
@@ -211,59 +167,3 @@ class Driver:
                 self.engine.settings = settings
 
         return undo
-
-    def snapshot(self) -> Snapshot:
-        model, agents, parts, edited = self.model, self.agents, self.parts(), self.looks.edited()
-        plain = self.engine_alone() and model.agent_class is MoodAgent and not self.added()
-        unsaved: dict[str, int] = {}
-        random = model.random.getstate()
-        on_agents = {} if plain else attributes.added_to_agents(agents)
-        own = {
-            "recorded": self.recorder.opened,
-            "stopped": self.stopped,
-            "random": None if random == self._first_random() else attributes.encoded(random, ()),
-            "orders": model._agent_orders(),
-            "events": model._event_times(),
-            "scores": None if edited is None else edited.tolist(),
-            "attributes": attributes.stored(model.state_to_save(), agents, parts, unsaved),
-            "agents": [attributes.stored(a, agents, parts, unsaved) for a in on_agents.values()],
-            "unsaved": unsaved,
-        }
-        return self.engine.snapshot()._replace(model=own)
-
-    def _first_random(self) -> tuple[Any, ...]:
-        """The state of Mesa's second generator, which is large, and which few runs use."""
-        return Random(self.engine.settings.seed).getstate()
-
-    def restore(self, saved: Snapshot, recorded: bool | None) -> None:
-        model, own = self.model, saved.model
-        with interrupts.uninterrupted:
-            self.engine.restore(saved)
-            model._skip_to_generation()
-            model.rng.bit_generator.state = saved.rng  # A schedule's intervals may be random.
-            self.looks.forget()
-            self.recorder.reset((own is None or own["recorded"]) if recorded is None else recorded)
-            if own is not None:  # Format 1 has none of this.
-                self._restore_own(own)
-
-    def _restore_own(self, own: dict[str, Any]) -> None:
-        model, agents = self.model, self.agents
-
-        def loaded(stored: dict[str, Any]) -> dict[str, Any]:
-            return {name: attributes.decoded(value, agents) for name, value in stored.items()}
-
-        self.stopped = own["stopped"]
-        model.random.setstate(attributes.decoded(own["random"], ()) or self._first_random())
-        model._set_agent_orders(own["orders"])
-        for agent, stored in zip(agents, own["agents"], strict=False):
-            agent.__dict__.update(loaded(stored))
-        model.load_saved_state(loaded(own["attributes"]))
-        if own["scores"] is not None:
-            model.scores = own["scores"]
-        if own["events"] != model._event_times():
-            warnings.warn(
-                "the model had other events scheduled than its class gives it. Events are not "
-                "saved: schedule them in __init__, or again in load_saved_state",
-                MoodgameWarning,
-                stacklevel=4,
-            )

@@ -9,6 +9,7 @@ from moodgame import interrupts
 from moodgame.evolution.census import Census
 from moodgame.model import attributes
 from moodgame.model.attributes import Frozen
+from moodgame.model.overrides import agents_play_their_own_way, own_games
 
 if TYPE_CHECKING:
     from moodgame.model.driver import Driver
@@ -38,19 +39,19 @@ class Looks:
         """
         if self.pinned or self._driver.stepping:
             return
-        model, engine, own = self._model, self._driver.engine, self._driver.own_games()
-        key = (engine.rng_state(), own, own and model.random.getstate())
-        if self._key == (engine.changes, *key) and all(
-            Frozen.same_as(*pair) for pair in zip(self._own, self._freeze(agents), strict=False)
+        model, engine = self._model, self._driver.engine
+        own = own_games(model)
+        key = engine.rng_state(), own and model.random.getstate()
+        if self._key == (engine.changes, key) and (
+            not own or all(map(Frozen.same_as, self._own, self._freeze(agents)))
         ):
             return
-        with interrupts.deferring:
-            self._key, self._census = None, None
-            self._own = [*self._freeze(True)] if own else []
-            if self.edited() is None:
-                self.given = None
-            engine.preview(self._play_on_copies if own else None)
-            self._key = engine.changes, *key
+        self._key, self._census = None, None
+        self._own = [*self._freeze(True)] if own else []
+        if self.given and self.edited() is None:
+            self.given = None
+        engine.preview(self._play_on_copies if own else None)
+        self._key = engine.changes, key
 
     def _freeze(self, agents: bool) -> Any:
         driver = self._driver
@@ -87,12 +88,12 @@ class Looks:
 
     def census(self) -> Census:
         self.refresh()
-        driver, edited = self._driver, self.edited()
+        driver, edited = self._driver, self.given and self.edited()
         if self._census is not None and edited is None and not driver.stepping:
             return self._census
         population = driver.engine.population
         census = population.census(population.scores if edited is None else edited)
-        if driver.agents_play_their_own_way():
+        if agents_play_their_own_way(self._model):
             census = census.without_classes()
         self._census = None if driver.stepping or edited is not None else census
         return census

@@ -55,15 +55,6 @@ class SteppedModel(mesa.Model):
         self.steps += 1
         self._take_step(self._user_step)
 
-    def _step_alone(self) -> None:
-        """One step where nothing else is scheduled, without the cost of Mesa's events."""
-        self._show_time(self.steps + 1)
-        try:
-            self._take_step(self._user_step)
-        except BaseException:
-            self._mend_clock()
-            raise
-
     @property
     def _step_method(self) -> Any:
         """Mesa puts a wrapper in the place of `step`. None if a user has replaced that in turn."""

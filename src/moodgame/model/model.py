@@ -22,9 +22,18 @@ from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
 from moodgame.model.agent import MoodAgent, play_game, views
 from moodgame.model.arguments import KeepsArguments, Seed, seed_from, take_arguments, warn_of_unread
-from moodgame.model.driver import Driver, built_in
+from moodgame.model.driver import Driver
 from moodgame.model.mesa_adapter import SteppedModel
+from moodgame.model.overrides import (
+    agents_play,
+    agents_play_their_own_way,
+    any_own,
+    built_in,
+    engine_alone,
+    own_scores,
+)
 from moodgame.model.recorder import follows_copies
+from moodgame.model.saving import restore_snapshot, take_snapshot
 from moodgame.model.space import Extras, SpaceView
 from moodgame.settings import Settings
 from moodgame.settings.entries import Injection, strategy_text
@@ -111,7 +120,7 @@ class MoodModel(KeepsArguments, SteppedModel):
     @built_in
     def interact(self) -> None:
         """Play the games. An override may write to `scores`, and may `charge` costs."""
-        if not self._driver.agents_play():
+        if not agents_play(self):
             self._engine.interact()
             return
         self.population.prepare()
@@ -124,12 +133,13 @@ class MoodModel(KeepsArguments, SteppedModel):
     @built_in
     def reproduce(self) -> None:
         """Replace agents by offspring. An override reads `payoffs()`, and calls `inherit`."""
-        self._engine.reproduce(self._interact_again if self._driver.own_scores() else None)
+        again = self.population.one_at_a_time and own_scores(self)
+        self._engine.reproduce(self._interact_again if again else None)
 
     @built_in
     def mutate(self) -> None:
         """Mutate a few individuals."""
-        self._engine.mutate(self._own_mutant if self._driver.overrides("mutant") else None)
+        self._engine.mutate(self._own_mutant if any_own(self.mutant) else None)
 
     @built_in
     def mutant(self, strategy: StrategyLike) -> Strategy:
@@ -173,7 +183,7 @@ class MoodModel(KeepsArguments, SteppedModel):
     @property
     def compiled(self) -> bool:
         """Whether `run` can do whole generations in compiled code."""
-        return self.settings.scoring == "exact" and self._driver.engine_alone()
+        return self.settings.scoring == "exact" and engine_alone(self)
 
     def open(self) -> None:
         """Record the present generation if that is due. The first step does so for the start."""
@@ -273,7 +283,7 @@ class MoodModel(KeepsArguments, SteppedModel):
 
         All are NaN if the agents play by methods of their own.
         """
-        if self._driver.agents_play_their_own_way():
+        if agents_play_their_own_way(self):
             return dict.fromkeys(self.game.names, np.nan)
         self._driver.looks.refresh()
         return self.population.moods()
@@ -389,14 +399,14 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def snapshot(self) -> Snapshot:
         """The state as plain data. With the settings, it decides the rest of the run."""
-        return self._driver.snapshot()
+        return take_snapshot(self._driver)
 
     def restore(self, saved: Snapshot, recorded: bool | None = None) -> None:
         """Go on from a snapshot of a model with the same class and settings.
 
         Its generation is recorded unless it was `recorded` before, which the snapshot knows.
         """
-        self._driver.restore(saved, recorded)
+        restore_snapshot(self._driver, saved, recorded)
 
     def discard(self) -> None:
         """Free the model's memory now. It cannot be used afterwards.

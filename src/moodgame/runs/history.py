@@ -16,7 +16,7 @@ from moodgame.evolution.census import Census
 from moodgame.files import replacing
 
 HEADER = (",".join(Census._fields) + "\n").encode()
-_ROW = b",".join(b"%d" if kind is int else b"%.12g" for kind in Census.__annotations__.values()) + b"\n"
+_ROW = b",".join(b"%d" if k is int else b"%.12g" for k in Census.__annotations__.values()) + b"\n"
 _ONE_ROW, _LONGEST_ROW = re.compile(rb"[-+.,e\d]*\n?"), 1_000
 
 

@@ -14,7 +14,6 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.pool import Pool
 
 
-
 class Tally(NamedTuple):
     """The share of each of `CLASSES`, the mean sizes, and the number of ways of playing."""
 

@@ -78,19 +78,21 @@ def _rows(genome: Genome) -> Iterator[tuple[int, ...]]:
 
 
 @lru_cache(maxsize=4096)
-def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
+def _state(row: Genome, game: Game) -> State:
     def conditions(care: int, want: int) -> dict[str, bool]:
         return {b: bool(want >> bit & 1) for bit, b in enumerate(game.names) if care >> bit & 1}
 
-    states = []
-    for row in _rows(genome):
-        rules = []
-        for at in range(layout.STATE, len(row), layout.RULE):
-            care, want, to = row[at : at + layout.RULE]
-            own = conditions(care >> layout.OWN_SHIFT, want >> layout.OWN_SHIFT)
-            rules.append(Rule(to, conditions(care, want), own))
-        states.append(State(game.names[row[layout.BEHAVIOUR]], rules))
-    return Strategy(states, genome[0], name)
+    rules = []
+    for at in range(layout.STATE, len(row), layout.RULE):
+        care, want, to = row[at : at + layout.RULE]
+        own = conditions(care >> layout.OWN_SHIFT, want >> layout.OWN_SHIFT)
+        rules.append(Rule(to, conditions(care, want), own))
+    return State(game.names[row[layout.BEHAVIOUR]], rules)
+
+
+@lru_cache(maxsize=4096)
+def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
+    return Strategy([_state(row, game) for row in _rows(genome)], genome[0], name)
 
 
 def _genome(array: np.ndarray, record: int) -> Genome:
