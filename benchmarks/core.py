@@ -7,19 +7,25 @@ import tempfile
 from unittest import mock
 
 import peers
-from harness import MOODGAME, MOST_MEMORY, Row, apart, at_least, at_most, command_seconds, figure
+from harness import MOODGAME, MOST_MEMORY, Row, apart, at_least, at_most, command_seconds
 from workloads import Runs, evolve, measured, score_pairs, with_compile_time
 
 SEEDS = range(1, 11)
 FEW_AGENTS = 20
 
 
-def compiling(quick: bool) -> list[Row]:
+@functools.cache
+def first_run(release: bool = False) -> tuple[Runs, float]:
+    """With the seconds that it spent compiling."""
     with tempfile.TemporaryDirectory() as empty, mock.patch.dict(os.environ, MOODGAME_CACHE=empty):
-        first, seconds = apart(with_compile_time, evolve, generations=1000, report=True)
+        return apart(with_compile_time, evolve, generations=1000, report=True, release=release)
+
+
+def compiling(quick: bool) -> list[Row]:
+    (ours, seconds), (theirs, before) = first_run(), first_run(release=True)
     return [
-        figure("Compiling for the default run, from an empty cache", seconds, "s"),
-        at_most(1, "Peak memory of that first run; the limit", first.memory, MOST_MEMORY, "MB"),
+        at_most(0.5, "Compiling for the default run; the release", seconds, before, "s"),
+        at_most(1.2, "Its peak memory; the release's", ours.memory, theirs.memory, "MB"),
     ]
 
 
@@ -67,8 +73,8 @@ def replicator(quick: bool) -> list[Row]:
     return [at_most(1, f"{work}; a round in Axelrod", ours.generation_time, peer, "µs")]
 
 
-def _default_run(quick: bool) -> Runs:
-    return measured(evolve, report=True, **({"generations": 10_000} if quick else {}))
+def default_run(quick: bool, **options: bool) -> Runs:
+    return measured(evolve, report=True, **options, **({"generations": 10_000} if quick else {}))
 
 
 def births(quick: bool) -> list[Row]:
@@ -79,7 +85,7 @@ def births(quick: bool) -> list[Row]:
     rows = []
     for target, name, ours in (
         (100, "1,000 paired agents, lottery", lottery),
-        (30, "The default run", _default_run(quick)),
+        (30, "The default run", default_run(quick)),
     ):
         work = f"{name}, {_length(ours):,} generations ({ours.state}); EGTtools' Moran process"
         rows.append(at_least(target, work, ours.update_rate, peer, "births/s"))
@@ -103,7 +109,7 @@ def short_and_long_runs(quick: bool) -> dict[str, list[Runs]]:
 
 
 def memory(quick: bool) -> list[Row]:
-    peak = _default_run(quick).memory
+    peak = default_run(quick).memory
     rows = [at_most(1, "Peak memory of the default run; the limit", peak, MOST_MEMORY, "MB")]
     for name, (short, long) in short_and_long_runs(quick).items():
         work = f"Peak memory, {name}, {_length(long):,} generations"

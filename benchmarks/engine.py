@@ -1,15 +1,10 @@
 """What a generation costs: beside the release, and with something added to it."""
 
-import json
-import os
-import subprocess
-import sys
 import time
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from harness import ROOT, Row, at_most, release_source
+from harness import Row, apart, at_most
 
 COOPERATIVE = {"start": "trigger", "seed": 1}
 WORK = {
@@ -38,35 +33,39 @@ def generation_time(model: Any, generations: int, repeats: int = 5) -> float:
     return 1e6 * min(times)
 
 
-def _times_with(source: Path, quick: bool) -> list[float]:
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    command = [sys.executable, __file__, str(1 + 9 * quick)]
-    return json.loads(subprocess.check_output(command, env=environment))
+def _plain_times(shrink: int) -> list[float]:
+    from moodgame import MoodModel
+
+    models = ((MoodModel(**COOPERATIVE, **own), length) for own, length in WORK.values())
+    return [generation_time(model, length // shrink) for model, length in models]
 
 
 def against_the_release(quick: bool) -> list[Row]:
-    ours, theirs = (_times_with(source, quick) for source in (ROOT / "src", release_source()))
+    ours, theirs = (apart(_plain_times, 1 + 9 * quick, release=old) for old in (False, True))
     return [
         at_most(1, f"{name}, a generation; the release", *times, "µs")
         for name, *times in zip(WORK, ours, theirs, strict=True)
     ]
 
 
-def overrides(quick: bool) -> list[Row]:
+def overridden_time(generations: int, *stages: str) -> float:
     """Each override only calls the stage that it replaces, so the rest is the model's own cost."""
     from moodgame import MoodModel
 
-    def passing_on(stage: str) -> type:
-        method = getattr(MoodModel, stage)
-        return type("Own", (MoodModel,), {stage: lambda self, *given: method(self, *given)})
+    def passing_on(method: Any) -> Any:
+        return lambda self, *given: method(self, *given)
 
+    own = type("Own", (MoodModel,), {s: passing_on(getattr(MoodModel, s)) for s in stages})
+    return generation_time(own(**COOPERATIVE), generations)
+
+
+def overrides(quick: bool) -> list[Row]:
     generations, rows = 5_000 if quick else 100_000, []
+    plain, before = (apart(overridden_time, generations, release=old) for old in (False, True))
     for stage in ("step", "pair", "interact", "reproduce", "mutate", "mutant"):
-        own, plain = (
-            generation_time(model_class(**COOPERATIVE), generations)
-            for model_class in (passing_on(stage), MoodModel)
-        )
-        rows.append(at_most(5, f"100 agents with `{stage}` overridden; compiled", own, plain, "µs"))
+        own, work = overridden_time(generations, stage), f"100 agents with `{stage}` overridden"
+        rows.append(at_most(5, f"{work}; compiled, in the release", own, before, "µs"))
+        rows.append(at_most(5, f"{work}; compiled", own, plain, "µs"))
     return rows
 
 
@@ -91,10 +90,3 @@ def rewiring(quick: bool) -> list[Row]:
         model.edges = [(model.grid[a], model.grid[b]) for a, b in chosen]
         times.append(generation_time(model, 50 if quick else 1000))
     return [at_most(3, "10,000 nodes with 100 edits a generation; with none", *times, "µs")]
-
-
-if __name__ == "__main__":
-    from moodgame import MoodModel
-
-    models = ((MoodModel(**COOPERATIVE, **own), length) for own, length in WORK.values())
-    print([generation_time(model, length // int(sys.argv[1])) for model, length in models])

@@ -2,6 +2,7 @@
 
 import io
 import multiprocessing
+import os
 import subprocess
 import sys
 import tarfile
@@ -22,15 +23,23 @@ RELEASE = "89d867b"
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def apart[Result](function: Callable[..., Result], *args: Any, **options: Any) -> Result:
+def _import_from(source: Path) -> None:
+    sys.path.insert(0, str(source))
+
+
+def apart[Result](
+    function: Callable[..., Result], *args: Any, release: bool = False, **options: Any
+) -> Result:
     """Call a function in a new interpreter, so that no measurement warms another's caches."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, _import_from, (source(release),)) as process:
         return process.submit(function, *args, **options).result()
 
 
-def command_seconds(*command: object) -> float:
-    began = time.perf_counter()
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+def command_seconds(*command: object, release: bool = False) -> float:
+    words, began = [*map(str, command)], time.perf_counter()
+    environment = os.environ | {"PYTHONPATH": str(source(release))}
+    done = subprocess.run(words, env=environment, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"{' '.join(done.args)} failed:\n{done.stderr}")
     return time.perf_counter() - began
@@ -61,11 +70,13 @@ def at_most(target: float, work: str, ours: float, peer: float, unit: str) -> Ro
     return figure(work, ours, unit) | {"peer": peer, "ratio": ours / peer} | verdict
 
 
-def release_source() -> Path:
-    """The first release's `src`. It stays in the temporary folder, and so stays compiled."""
+def source(release: bool) -> Path:
+    """This checkout's `src`, or the first release's. That is kept, so that it stays compiled."""
+    if not release:
+        return ROOT / "src"
     folder = Path(tempfile.gettempdir(), f"moodgame-{RELEASE}")
     if not (folder / "src").is_dir():
         archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as release:
-            release.extractall(folder, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
     return (folder / "src").resolve()

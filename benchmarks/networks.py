@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from harness import ROOT, Row, at_most, release_source
+from harness import Row, at_most, source
 
 # For each format: what stands before the edges, an edge, and what stands after them.
 FORMS = {
@@ -36,15 +36,13 @@ print([time.process_time() - began, graph.edge_count])
 """
 
 
-def _read(path: Path, source: Path) -> list[float]:
+def _read(path: Path, code: Path) -> list[float]:
     command = [sys.executable, "-W", "ignore", "-c", TIMED, str(path)]
-    return json.loads(
-        subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(source)})
-    )
+    return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(code)}))
 
 
 def reading(quick: bool) -> list[Row]:
-    edges, rows, sources = 2_000 if quick else 1_000_000, [], (ROOT / "src", release_source())
+    edges, rows, sources = 2_000 if quick else 1_000_000, [], (source(False), source(True))
     rng, nodes = np.random.default_rng(1), range(1, edges // 5 + 1)
     ends = rng.integers(1, len(nodes) + 1, (2, edges)).tolist()
     weights = (rng.integers(1, 100, edges) / 4).tolist()
@@ -55,7 +53,7 @@ def reading(quick: bool) -> list[Row]:
         for form, (head, edge, foot) in FORMS.items():
             head = head.format(count=len(nodes), edges=edges, gml=gml, xml=xml)
             path.write_text(head + "".join(map(edge.format, *ends, weights)) + foot)
-            (ours, found), (theirs, expected) = (_read(path, source) for source in sources)
+            (ours, found), (theirs, expected) = (_read(path, code) for code in sources)
             if found != expected:
                 raise RuntimeError(f"{form}: {found} edges, and the release reads {expected}")
             rows.append(at_most(1, f"{edges:,} edges, {form}", ours, theirs, "s"))

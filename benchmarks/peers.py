@@ -19,8 +19,8 @@ type Payoffs = tuple[tuple[float, float], tuple[float, float]]
 
 def _calls_a_second(call: Callable[[], object], seconds: float) -> float:
     call()
-    calls, began = 0, time.perf_counter()
-    while (spent := time.perf_counter() - began) < seconds:
+    calls, began = 0, time.process_time()
+    while (spent := time.process_time() - began) < seconds:
         call()
         calls += 1
     return calls / spent
@@ -54,11 +54,11 @@ def _estimate_seconds(players: list[Any], matches: int, seed: int) -> float:
     match = axelrod.Match(
         players, prob_end=END_PROBABILITY, noise=MISTAKE_RATE, game=game, seed=seed
     )
-    totals, lengths, began = [], [], time.perf_counter()
+    totals, lengths, began = [], [], time.process_time()
     for _ in range(matches):
         lengths.append(len(match.play()))
         totals.append(float(match.final_score()[0]))
-    seconds = (time.perf_counter() - began) / matches
+    seconds = (time.process_time() - began) / matches
     score, length = sum(totals) / sum(lengths), statistics.fmean(lengths)
     variance = statistics.variance(
         (total - score * rounds) / length for total, rounds in zip(totals, lengths, strict=True)
@@ -106,9 +106,9 @@ def egttools_updates(network: str, payoffs: Payoffs, steps: int) -> float:
     neighbours = nx.to_dict_of_lists(nx.convert_node_labels_to_integers(graph))
     game = egttools.games.NormalFormNetworkGame(1, np.array(payoffs))
     model = Network(2, 1.0, MUTATION_RATE, neighbours, game, 100_000)
-    began = time.perf_counter()
+    began = time.process_time()
     egttools.numerical.NetworkEvolver.evolve(steps, model)
-    return steps / (time.perf_counter() - began)
+    return steps / (time.process_time() - began)
 
 
 def mesa_updates(side: int, seconds: float) -> float:

@@ -1,4 +1,4 @@
-"""The table in Markdown, and its place in docs/performance.md."""
+"""The tables in Markdown, and their places: targets in README.md, costs in the manual."""
 
 import datetime
 import os
@@ -6,13 +6,14 @@ import platform
 import re
 from collections.abc import Iterable
 from importlib.metadata import version
+from pathlib import Path
 
-from harness import Row
+from harness import ROOT, Row
 
 BEGIN, END = "<!-- benchmarks: begin -->", "<!-- benchmarks: end -->"
+TARGETS, COSTS = ROOT / "benchmarks" / "README.md", ROOT / "docs" / "performance.md"
 HEADER = (
-    "| Benchmark | Work; what it is set against | Ours | Peer | Ratio | Target | Result |\n"
-    "|---|---|--:|--:|--:|---|---|"
+    "| Benchmark | Work; what it is set against | Ratio | Target | Result |\n|---|---|--:|---|---|"
 )
 PACKAGES = ("moodgame", "numpy", "numba", "mesa", "distributed", "axelrod", "egttools")
 
@@ -25,10 +26,15 @@ def _number(value: float | None, unit: str = "") -> str:
 
 
 def line(name: str, row: Row) -> str:
-    result = "" if row["met"] is None else "met" if row["met"] else "**missed**"
-    ours, peer = (_number(row[side], row["unit"]) for side in ("ours", "peer"))
-    cells = (name, row["work"], ours, peer, _number(row["ratio"]), row["target"] or "", result)
-    return f"| {' | '.join(cells)} |"
+    if row["target"] is None:
+        return f"| {row['work']} | {_number(row['ours'], row['unit'])} |"
+    result = "met" if row["met"] else "**missed**"
+    return f"| {name} | {row['work']} | {_number(row['ratio'])} | {row['target']} | {result} |"
+
+
+def in_full(name: str, row: Row) -> str:
+    sides = " against ".join(_number(row[side], row["unit"]) for side in ("ours", "peer"))
+    return f"{line(name, row)} {sides if row['target'] else ''}"
 
 
 def conditions(quick: bool) -> str:
@@ -43,17 +49,23 @@ def conditions(quick: bool) -> str:
     )
 
 
-def split(page: str) -> tuple[str, str, str]:
+def split(page: Path) -> tuple[str, str, str]:
     """What comes before the figures, the figures, and what comes after them."""
-    found = re.fullmatch(f"(.*{BEGIN})(.*)({END}.*)", page, re.DOTALL)
+    found = re.fullmatch(f"(.*{BEGIN})(.*)({END}.*)", page.read_text("utf-8"), re.DOTALL)
     if not found:
-        raise ValueError(f"it needs the lines {BEGIN} and {END}")
+        raise ValueError(f"{page} needs the lines {BEGIN} and {END}")
     return found[1], found[2], found[3]
 
 
-def updated(page: str, names: Iterable[str], new: dict[str, list[Row]], where: str) -> str:
-    """The page with new rows. Other benchmarks keep theirs, and the conditions that gave them."""
-    before, old, after = split(page)
+def write_costs(rows: list[Row], where: str) -> None:
+    (before, _, after), table = split(COSTS), (line("", row) for row in rows)
+    lines = [before, "| Work | Cost |\n|---|--:|", *table, "", f"Measured on {where}.", after]
+    COSTS.write_text("\n".join(lines), "utf-8")
+
+
+def write_targets(names: Iterable[str], new: dict[str, list[Row]], where: str) -> None:
+    """Other benchmarks keep their rows, and the conditions that gave them."""
+    before, old, after = split(TARGETS)
     old_conditions = {
         name: text
         for group, text in re.findall(r"^- (.+?): (.+)$", old, re.MULTILINE)
@@ -68,4 +80,5 @@ def updated(page: str, names: Iterable[str], new: dict[str, list[Row]], where: s
             lines += [text for text in old.splitlines() if text.startswith(f"| {name} |")]
             groups.setdefault(old_conditions[name], []).append(name)
     notes = [f"- {', '.join(group)}: {text}" for text, group in groups.items()]
-    return "\n".join([before, "", HEADER, *lines, "", "Measured:", "", *notes, "", after])
+    page = [before, "", HEADER, *lines, "", "Measured:", "", *notes, "", after]
+    TARGETS.write_text("\n".join(page), "utf-8")

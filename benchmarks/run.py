@@ -1,4 +1,4 @@
-"""Measure every speed and memory target beside the peers. docs/performance.md has the method."""
+"""Measure every speed and memory target beside the peers. README.md has the method."""
 
 import argparse
 import os
@@ -6,9 +6,7 @@ import sys
 import time
 import traceback
 from importlib.util import find_spec
-from pathlib import Path
 
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "performance.md"
 NEEDED = (
     *("moodgame", "axelrod", "egttools", "distributed"),
     *("solara", "playwright", "psutil", "cpuinfo"),
@@ -33,8 +31,10 @@ def main() -> int:
         sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
     import analysis
     import core
+    import costs
     import engine
     import networks
+    import release
     import results
     import scaling
     import spatial
@@ -48,7 +48,8 @@ def main() -> int:
         "replicator": core.replicator,
         "births": core.births,
         "memory": core.memory,
-        "release": engine.against_the_release,
+        "release": release.whole_runs,
+        "generation": engine.against_the_release,
         "overrides": engine.overrides,
         "variations": variations.variations,
         "rewiring": engine.rewiring,
@@ -60,6 +61,7 @@ def main() -> int:
         "mistakes": scaling.mistakes,
         "growth": scaling.growth,
         "page": _page,
+        "costs": costs.costs,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it all runs")
@@ -72,18 +74,17 @@ def main() -> int:
         metavar="NAME",
         help=f"some of: {', '.join(benchmarks)}",
     )
-    parser.add_argument("--write", action="store_true", help=f"put the rows in docs/{PAGE.name}")
+    parser.add_argument("--write", action="store_true", help="put the rows in their pages")
     args = parser.parse_args()
     if args.write:
         try:
-            results.split(PAGE.read_text("utf-8"))
+            results.split(results.TARGETS), results.split(results.COSTS)
         except (OSError, ValueError) as error:
-            parser.error(f"{PAGE}: {error}")
+            parser.error(str(error))
 
     os.environ.update(dict.fromkeys(THREADS, "1"))
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     where, failed = results.conditions(args.quick), []
-    print(results.HEADER, flush=True)
     for name in filter(args.only.__contains__, benchmarks):
         began = time.perf_counter()
         try:
@@ -92,11 +93,12 @@ def main() -> int:
             traceback.print_exc()
             failed.append(name)
             continue
-        print(*(results.line(name, row) for row in rows), sep="\n", flush=True)
+        print(*(results.in_full(name, row) for row in rows), sep="\n", flush=True)
         print(f"{name} took {time.perf_counter() - began:.0f} s", file=sys.stderr)
-        if args.write:
-            page = results.updated(PAGE.read_text("utf-8"), benchmarks, {name: rows}, where)
-            PAGE.write_text(page, "utf-8")
+        if args.write and name == "costs":
+            results.write_costs(rows, where)
+        elif args.write:
+            results.write_targets(benchmarks, {name: rows}, where)
     print(f"\nMeasured: {where}")
     if failed:
         print(f"Could not be measured: {', '.join(failed)}", file=sys.stderr)

@@ -1,14 +1,16 @@
 """moodgame against itself: more workers, mistakes, and ten times the job."""
 
 import tempfile
+from typing import Any
 
 from core import short_and_long_runs
 from harness import MOODGAME, Row, at_least, at_most, command_seconds
-from workloads import evolve, measured, score_pairs
+from workloads import Runs, evolve, measured, score_pairs
 
 SEEDS = (1, 2, 3)
 MISTAKE_RATE = 1e-4
 COOPERATIVE = {"start": ("tit-for-tat",)}
+LENGTHS = {100: (100_000, 100_000), 500: (100_000, 20_000)}  # The warm-up, and what is timed.
 SLACK = 1.2  # Growth within a fifth of the job's counts as no faster than it.
 
 
@@ -37,20 +39,29 @@ def sweep(quick: bool) -> list[Row]:
     ]
 
 
+def _mistaken(quick: bool, rate: float, warm_up: int, timed: int, **settings: Any) -> Runs:
+    warm_up, timed, seeds = (
+        (warm_up // 20, timed // 20, SEEDS[:1]) if quick else (warm_up, timed, SEEDS)
+    )
+    lengths = {"warm_up": max(1, warm_up), "generations": warm_up + timed}
+    return measured(evolve, seeds=seeds, mistake_rate=rate, **lengths, **settings)
+
+
+def cooperative_with_mistakes(quick: bool, agents: int, **options: bool) -> Runs:
+    return _mistaken(quick, MISTAKE_RATE, *LENGTHS[agents], agents=agents, **COOPERATIVE, **options)
+
+
 def mistakes(quick: bool) -> list[Row]:
-    rows, shrink, seeds = [], 20 if quick else 1, SEEDS[: 1 if quick else None]
+    rows = []
     for population, target, settings, warm_up, timed in (
         ("replicator", 3, {"population": "replicator"}, 0, 1_000_000),
         ("replicator", 3, {"population": "replicator", **COOPERATIVE}, 50_000, 100_000),
         ("100 agents", 5, {"agents": 100}, 0, 1_000_000),
-        ("100 agents", 5, {"agents": 100, **COOPERATIVE}, 100_000, 100_000),
-        ("500 agents", 5, {"agents": 500, **COOPERATIVE}, 100_000, 20_000),
+        ("100 agents", 5, {"agents": 100, **COOPERATIVE}, *LENGTHS[100]),
+        ("500 agents", 5, {"agents": 500, **COOPERATIVE}, *LENGTHS[500]),
     ):
-        warm_up, timed = warm_up // shrink, timed // shrink
-        options = {"warm_up": max(1, warm_up), "generations": warm_up + timed, **settings}
         noisy, clean = (
-            measured(evolve, seeds=seeds, mistake_rate=rate, **options)
-            for rate in (MISTAKE_RATE, 0)
+            _mistaken(quick, rate, warm_up, timed, **settings) for rate in (MISTAKE_RATE, 0)
         )
         ratios = [
             a.seconds / b.seconds for a, b in zip(noisy.stretches, clean.stretches, strict=True)
@@ -78,11 +89,13 @@ def _more_generations(quick: bool) -> list[Row]:
     ]
 
 
+def many_agents(agents: int, **options: bool) -> Runs:
+    return measured(evolve, agents=agents, generations=50, **options)
+
+
 def _more_agents(quick: bool) -> list[Row]:
     many = 10**5 if quick else 10**6
-    base, small, large = (
-        measured(evolve, agents=agents, generations=50) for agents in (2, many // 10, many)
-    )
+    base, small, large = map(many_agents, (2, many // 10, many))
     sizes = f"{many:,} agents; {many // 10:,}"
     extra = (large.memory - base.memory, small.memory - base.memory)
     warm_up = 500 if quick else 10_000

@@ -3,25 +3,30 @@
 from typing import Any
 
 import peers
-from harness import Row, apart, at_least, at_most, figure
+from harness import Row, apart, at_least, at_most
 from workloads import Runs, evolve, measured
 
 NETWORK = "regular:n=10000,k=4"
 FERMI = {"update": "fermi", "updating": "asynchronous", "selection": 10}
+PHASES = {"NashSeek phase": {}, "cooperative": {"start": ("tit-for-tat",)}}
+WORK = {  # The settings, the warm-up, and the generations that are timed.
+    "100x100 Moore grid": ({"grid": "100x100"}, 4000, 2000),
+    "default rule": ({"network": NETWORK}, 4000, 2000),
+    "asynchronous Fermi": ({"network": NETWORK, **FERMI}, 1000, 500),
+}
 
 
-def _phases(warm_up: int, timed: int, **settings: Any) -> dict[str, Runs]:
-    """The cheap phase of a run, and the dear one in which neutral mutants have spread."""
-    settings |= {"warm_up": warm_up, "generations": warm_up + timed}
-    return {
-        "NashSeek phase": measured(evolve, **settings),
-        "cooperative": measured(evolve, start=("tit-for-tat",), **settings),
-    }
+def on_a_graph(quick: bool, work: str, phase: str = "cooperative", **options: Any) -> Runs:
+    """In the cheap phase of a run, or the dear one in which neutral mutants have spread."""
+    settings, warm_up, timed = (WORK[work][0], 50, 50) if quick else WORK[work]
+    lengths = {"warm_up": warm_up, "generations": warm_up + timed}
+    return measured(evolve, **settings, **PHASES[phase], **lengths, **options)
 
 
 def grid(quick: bool) -> list[Row]:
     peer, rows = apart(peers.mesa_updates, 100, 0.5 if quick else 3), []
-    for phase, ours in _phases(*((100, 100) if quick else (4000, 2000)), grid="100x100").items():
+    for phase in PHASES:
+        ours = on_a_graph(quick, "100x100 Moore grid", phase)
         work = f"100x100 Moore grid, {phase} ({ours.state}); Mesa's `pd_grid`"
         rows.append(at_least(200, work, ours.update_rate, peer, "updates/s"))
     return rows
@@ -32,15 +37,13 @@ def network(quick: bool) -> list[Row]:
     peer = apart(peers.egttools_updates, NETWORK, peers.DILEMMA, 10**5 if quick else 10**7)
     mixed = apart(peers.egttools_updates, NETWORK, peers.SNOWDRIFT, 10**5 if quick else 10**6)
     rows = []
-    for rule, settings, lengths in (
-        ("default rule", {}, (4000, 2000)),
-        ("asynchronous Fermi", FERMI, (1000, 500)),
-    ):
-        phases = _phases(*((50, 50) if quick else lengths), network=NETWORK, **settings)
-        for phase, ours in phases.items():
+    for rule in ("default rule", "asynchronous Fermi"):
+        for phase in PHASES:
+            ours = on_a_graph(quick, rule, phase)
             work = f"10,000 nodes, {rule}, {phase} ({ours.state}); EGTtools' network model"
             rows.append(at_least(3, work, ours.update_rate, peer, "updates/s"))
-    return [*rows, figure("EGTtools itself, when both its strategies stay", mixed, "updates/s")]
+    work = "The last of these; EGTtools when both its strategies stay"
+    return [*rows, at_least(3, work, ours.update_rate, mixed, "updates/s")]
 
 
 def million(quick: bool) -> list[Row]:

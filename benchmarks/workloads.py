@@ -87,9 +87,9 @@ def _stretch(warm_up: int, report: bool, **settings: Any) -> Stretch:
     with tempfile.TemporaryDirectory() as folder, Run.create(model, folder) as run:
         run.advance(warm_up)
         model.observers.append(observe)
-        began = time.perf_counter()
+        began = time.process_time()
         run.advance()
-        seconds = time.perf_counter() - began
+        seconds = time.process_time() - began
         if report:
             with contextlib.redirect_stdout(io.StringIO()):
                 run_to_the_end(run, quiet=True)
@@ -138,9 +138,9 @@ def score_pairs(states: int, pairs: int) -> Scores:
     for _ in range(pairs):
         a, b = _automaton(states, rng), _automaton(states, rng)
         scorer = Scorer(END_PROBABILITY, MISTAKE_RATE, capacity=1024)  # New, so it is empty.
-        began = time.perf_counter()
+        began = time.process_time()
         scorer.score(a, b)
-        times.append(time.perf_counter() - began)
+        times.append(time.process_time() - began)
         sizes.append(len(joint_chain(a, b, MISTAKE_RATE).pairs))
     return Scores(statistics.fmean(times), statistics.fmean(sizes), peak_memory())
 
@@ -156,11 +156,15 @@ def with_compile_time[Result](
     return result, sum(spent)
 
 
-@functools.cache
 def measured(workload: Callable[..., Any], **options: Any) -> Any:
     """A workload's result from a fresh process that compiled nothing. Benchmarks share it."""
+    return _measured(workload, frozenset(options.items()))
+
+
+@functools.cache
+def _measured(workload: Callable[..., Any], options: frozenset[tuple[str, Any]]) -> Any:
     for _ in range(3):
-        result, compiling = apart(with_compile_time, workload, **options)
+        result, compiling = apart(with_compile_time, workload, **dict(options))
         if not compiling:
             return result
     raise RuntimeError("compiled code is not being kept: set MOODGAME_CACHE to a writable folder")

@@ -22,6 +22,7 @@ class Vector(types.Array):
 
     def __init__(self, dtype: types.Type, ndim: int = 1) -> None:
         super().__init__(dtype, ndim, "C", name=f"vector({dtype}, {ndim})")
+        self.numpy_dtype = as_dtype(dtype)
 
     def copy(self, *arguments: Any, **changes: Any) -> Any:
         plain = super().copy(*arguments, **changes)
@@ -41,7 +42,7 @@ class Layout(types.Type):
     def new(self, **values: object) -> Struct:
         """A number that is left out is 0, and a vector is empty."""
         empty = {
-            name: np.empty((0,) * kind.ndim, as_dtype(kind.dtype))
+            name: np.empty((0,) * kind.ndim, kind.numpy_dtype)
             for name, kind in self.fields.items()
             if isinstance(kind, Vector) and name not in values
         }
@@ -63,7 +64,7 @@ class _Struct(int):
 
     def __setattr__(self, name: str, value: Any) -> None:
         holder, holders = [value], self._holders
-        packed = _packed(self._numba_type_.fields[name], value, holder)
+        packed = _packed(self._numba_type_.fields[name], value, holder=holder)
         holders[name] = [holders.get(name), holder]  # Either may be in use after a Ctrl-C.
         setattr(self._memory, name, packed)
         holders[name] = holder
@@ -72,11 +73,11 @@ class _Struct(int):
         kind = None if name.startswith("_") else self._numba_type_.fields.get(name)
         if kind is None:
             raise AttributeError(name)
-        if not isinstance(kind, Vector):
+        if type(kind) is not Vector:
             return getattr(self._memory, name)
         holder = self._holders[name]
         if type(holder[0]) is bytearray:
-            holder[0] = np.frombuffer(holder[0], as_dtype(kind.dtype))
+            holder[0] = np.frombuffer(holder[0], kind.numpy_dtype)
         return holder[0]
 
 
@@ -93,15 +94,15 @@ def _c_type(kind: Any, whole: bool = False) -> Any:
     return np.ctypeslib.as_ctypes_type(as_dtype(kind))
 
 
-def _packed(kind: Any, value: Any, holder: list[Any]) -> Any:
-    if isinstance(kind, Vector):
-        assert (value.dtype, value.ndim) == (as_dtype(kind.dtype), kind.ndim)
+def _packed(kind: Any, value: Any, *, holder: list[Any]) -> Any:
+    if isinstance(value, np.ndarray):
+        assert (value.dtype, value.ndim) == (kind.numpy_dtype, kind.ndim)
         assert value.flags.c_contiguous
         # As numba has it: no count of references, the parent, and then the array's own facts.
         facts = value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides
         return 0, id(holder), *facts
-    if isinstance(kind, types.BaseTuple):
-        return tuple(_packed(kind.types[k], value[k], holder) for k in range(len(value)))  # type: ignore[attr-defined]
+    if isinstance(value, tuple):
+        return tuple(_packed(*member, holder=holder) for member in zip(kind, value, strict=True))
     return value
 
 
