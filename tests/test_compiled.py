@@ -7,10 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import moodgame
+from moodgame.compiled import stream_of
 from moodgame.files import can_lock
+from moodgame.strategy import pool_kernel
+from moodgame.strategy.pool import Pool
+from moodgame.strategy.random_kernel import below
 
 PACKAGE = Path(moodgame.__file__).parent
 SOURCES = {path: path.read_text(encoding="utf-8") for path in PACKAGE.rglob("*.py")}
@@ -64,6 +69,43 @@ def test_a_file_system_without_locks_is_named(tmp_path):
     result = python(refusing + DRAW + "draw()", tmp_path)
     assert (result.stdout, "Set MOODGAME_CACHE" in result.stderr) == ("True\n", True)
     assert can_lock(tmp_path)
+
+
+@pytest.mark.parametrize("bits", [np.random.PCG64, np.random.PCG64DXSM, np.random.MT19937])
+def test_kernels_draw_what_numpy_draws(bits):
+    ours, theirs = (np.random.Generator(bits(7)) for _ in range(2))
+    drawn = [below(stream_of(ours), 2**53) for _ in range(1000)]
+    assert drawn == (theirs.random(1000) * 2**53).astype(int).tolist()
+    assert ours.random() == theirs.random()
+
+
+def test_a_vector_that_a_kernel_enlarges_keeps_its_items_and_old_views_stay_sound():
+    pool, trigger = Pool(), moodgame.LIBRARY["trigger"]
+    first, view = pool.add(trigger), pool.struct.arena
+    before = view[: pool.struct.top].copy()
+    genotypes = [pool.add(trigger) for _ in range(100)]
+    assert len(pool.struct.arena) > len(view)
+    assert np.array_equal(view[: len(before)], before)
+    assert {pool.strategy(genotype) for genotype in (first, *genotypes)} == {trigger}
+
+
+def test_too_little_memory_is_an_error_and_spoils_nothing():
+    pool = Pool()
+    kept = np.array([pool.add(moodgame.LIBRARY["trigger"])])
+    top, pool.struct.top = pool.struct.top, 2**55
+    with pytest.raises(MemoryError):
+        pool_kernel.tidy(pool.struct, kept)
+    pool.struct.top = top
+    assert pool.strategy(kept[0]) == moodgame.LIBRARY["trigger"]
+
+
+@pytest.mark.parametrize("kinds", [1, 127, 128, 129, 5000])
+def test_grouping_agrees_with_numpy(kinds):
+    rng = np.random.default_rng(kinds)
+    keys = rng.permutation(rng.integers(2**63, size=kinds).repeat(3))
+    firsts, labels = Pool().group(keys)
+    assert np.array_equal(firsts, np.sort(np.unique(keys, return_index=True)[1]))
+    assert np.array_equal(keys[firsts][labels], keys)
 
 
 def test_editors_see_every_public_name():

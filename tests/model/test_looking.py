@@ -1,6 +1,7 @@
 """What a run does never depends on being read, recorded, copied, interrupted or resumed."""
 
 import copy
+import gc
 import json
 import pickle
 import signal
@@ -196,7 +197,9 @@ def alarm():
     ):
         pytest.skip("it needs a timer's signal")
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.disable()  # Python itself drops a signal that comes while it finalises other tests' objects.
     yield lambda seconds: signal.setitimer(signal.ITIMER_REAL, seconds)
+    gc.enable()
     signal.setitimer(signal.ITIMER_REAL, 0)
     signal.signal(signal.SIGALRM, before)
 

@@ -1,6 +1,8 @@
 """The `moodgame` command: finds the subcommand, and turns errors into one message."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import sys
@@ -90,6 +92,9 @@ class _Output:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # Our own process, in which collecting would take a second or two.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     out: Any = _Output(sys.stdout)
     err: Any = _Output(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings(), spelling("flag"):

@@ -61,7 +61,7 @@ def keep_on_disk(dispatcher: Any) -> None:
         dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
-    dispatcher.compile = partial(_load_or_compile, dispatcher.compile)
+    dispatcher.compile = partial(_load_or_compile, dispatcher.overloads, dispatcher.compile)
     dispatcher._compiler.compile = _compiling()(dispatcher._compiler.compile)
     cache = dispatcher._cache
     cache.load_overload = partial(_load, cache, cache.load_overload)
@@ -72,7 +72,9 @@ def let_signals_through() -> None:
     deliver_overdue(own=1)
 
 
-def _load_or_compile(compile: Callable[..., Any], signature: object) -> object:
+def _load_or_compile(loaded: dict[Any, Any], compile: Callable[..., Any], signature: Any) -> object:
+    if signature in loaded:  # Another process may hold the lock for long.
+        return loaded[signature].entry_point
     # numba's own lock comes first, so that threads take the two in one order.
     with uninterrupted, numba.core.compiler_lock.global_compiler_lock, ExitStack() as stack:
         if _SHARED:  # numba's index is not safe from two processes. A lock must not outlive a fork.

@@ -109,7 +109,6 @@ def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
     return partial(kernel.compile(signature), *given)
 
 
-@cache
 def address_of(stage: Any, *arguments: types.Type) -> int:
     """Compile a kernel that returns an integer, for `call` with arguments of just these types."""
     stage.compile(arguments)
