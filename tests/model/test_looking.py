@@ -14,6 +14,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from moodgame import MoodAgent, MoodgameError, MoodModel, interrupts
+from moodgame.scoring.scorer import Scorer
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no effect|chance alone)")
 
@@ -309,3 +310,18 @@ def test_an_error_in_a_stage_undoes_the_generation():
     model.run_for(3)
     whole.run(5)
     assert state(model) == state(whole)
+
+
+def test_a_subclass_may_keep_a_compiled_scorer():
+    """A look works on copies of its attributes, and these share the scorer's memory."""
+
+    class Judged(MoodModel):
+        def __init__(self, **settings):
+            super().__init__(**settings)
+            self.scorer = Scorer(1e-4)
+
+        def interact(self):
+            self.scores = self.scorer.score("MaxCoop", "trigger")[0]
+
+    model = Judged(agents=4, seed=1)
+    assert model.mean_score == pytest.approx(3589 / 5040)

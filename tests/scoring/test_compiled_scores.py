@@ -66,8 +66,9 @@ def counter(states):
     )
 
 
-def test_a_chain_larger_than_the_first_matrix():
-    a, b = counter(17), counter(19)
+@pytest.mark.parametrize("sizes", [(7, 8), (7, 9), (5, 13), (17, 19)])
+def test_chains_that_outgrow_the_first_matrix_or_a_word_of_bits(sizes):
+    a, b = map(counter, sizes)
     assert Scorer(1e-4, 0.1).score(a, b) == pytest.approx(score(a, b, 1e-4, 0.1), abs=1e-12)
 
 

@@ -62,6 +62,9 @@ class _Struct(int):
         vars(struct).update(_numba_type_=layout, _memory=memory, _holders={})
         return struct
 
+    def __reduce_ex__(self, _: object) -> Any:
+        raise TypeError("a struct cannot be copied: kernels know it by its address")
+
     def __setattr__(self, name: str, value: Any) -> None:
         holder, holders = [value], self._holders
         packed = _packed(self._numba_type_.fields[name], value, holder=holder)

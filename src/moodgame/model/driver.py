@@ -60,8 +60,10 @@ class Driver:
         elif not (alone := engine_alone(model)) or self.looks.edited() is not None:
             first = self.engine.generation + 1
             for generation in range(first, first + 1 if alone else stop + 1):
+                if (step := model._step_method) is None:  # The last step has replaced `step`.
+                    return
                 model._show_time(generation)
-                self.take_step(model._step_method)
+                self.take_step(step)
                 if self.engine.generation != generation:  # A `step` of several generations.
                     model._mend_clock()
                     return

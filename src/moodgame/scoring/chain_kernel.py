@@ -69,7 +69,7 @@ def _words(room: int) -> int:
 
 @kernel
 def _make_room(scorer: Struct, room: int) -> None:
-    bits = 2 * room * _words(room)
+    scorer.room, bits = 0, 2 * room * _words(room)  # There may be too little memory.
     matrix = scorer.matrix = with_room(scorer.matrix, 0, room * room)
     moves = scorer.moves = with_room(scorer.moves, 0, bits)
     for i in range(room * room):
@@ -136,7 +136,7 @@ def _list_below(moves: np.ndarray, at: int, limit: int, joint: np.ndarray, row: 
     for word in range(_words(limit)):
         bits = moves[at + word]
         if limit - 64 * word < 64:
-            bits &= (1 << (limit & 63)) - 1
+            bits &= ~(-1 << (limit & 63))
         while bits:
             joint[row, count] = 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]
             bits, count = bits & np.int64(np.uint64(bits) - np.uint64(1)), count + 1

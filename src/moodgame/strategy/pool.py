@@ -111,9 +111,7 @@ class Pool:
     def __init__(self, game: Game = UNIFORM, mistakes: bool = True) -> None:
         self.game, self.mistakes = game, mistakes
         matches, possible, salts = _outcome_sets(game, mistakes)
-        self._draft = np.empty(
-            (2 * limits.STATES, layout.STATE + layout.RULE * limits.RULES), np.int64
-        )
+        draft = np.empty((2 * limits.STATES, layout.STATE + layout.RULE * limits.RULES), np.int64)
         work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
         self.struct = layout.POOL.new(
             full=layout.SPARE,
@@ -121,7 +119,7 @@ class Pool:
             matches=matches,
             possible=possible,
             salts=salts,
-            draft=self._draft,
+            draft=draft,
             prints=np.empty((limits.STATES, limits.RULES + 1), np.int64),
             work=work,
         )
@@ -138,9 +136,9 @@ class Pool:
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
         """Store a strategy, whose parent's serial number may be given, and return its genotype."""
-        genome = encode(strategy, self.game)
+        genome, draft = encode(strategy, self.game), self.struct.draft
         for state, row in enumerate(_rows(genome)):
-            self._draft[state, : len(row)] = row
+            draft[state, : len(row)] = row
         genotype = self._store(len(strategy.states), int(strategy.start))
         if self._logging:
             layout.log_birth(self.struct, genotype, parent, generation, -1)
