@@ -83,6 +83,37 @@ class Wandering(MoodModel):
 
 
 SHARED = {"mutation_rate": 0.1, "end_probability": 0.3, "seed": 3, "inject": "9:trigger=0.3"}
+
+
+class Faithful(MoodModel):
+    """Partners stay together for some generations."""
+
+    def pair(self):
+        if self.generation % 6 == 1:
+            super().pair()
+        elif self.generation % 6 == 4:
+            self.pairs = self.rng.integers(len(self.agents), size=(5, 2))
+
+
+class Homing(MoodModel):
+    def __init__(self, **settings):
+        super().__init__(**settings)
+        for agent in self.agents:
+            agent.home = agent.cell
+
+    def interact(self):
+        super().interact()
+        self.charge([0.01 * (agent.cell is not agent.home) for agent in self.agents])
+
+
+class Meddling(MoodModel):
+    """It changes a strategy between the games and the births."""
+
+    def reproduce(self):
+        self.set_strategy(self.generation % 12, ("trigger", "Punish", "Sorry")[self.generation % 3])
+        super().reproduce()
+
+
 MODELS = {
     "agents": (MoodModel, {"agents": 11}),
     "replicator": (MoodModel, {"population": "replicator"}),
@@ -98,6 +129,7 @@ MODELS = {
     "moving": (Wandering, {"grid": "4x4", "agents": 9}),
     "taxed": (Taxed, {"agents": 8}),
     "taxed replicator": (Taxed, {"population": "replicator"}),
+    "faithful": (Faithful, {"agents": 8}),
     "own agents": (MoodModel, {"agents": 4, "agent_class": Grudging}),
 }
 
@@ -325,3 +357,21 @@ def test_a_subclass_may_keep_a_compiled_scorer():
 
     model = Judged(agents=4, seed=1)
     assert model.mean_score == pytest.approx(3589 / 5040)
+
+
+@pytest.mark.parametrize("space", [{"network": "ring", "agents": 8}, {"grid": "3x3", "agents": 5}])
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_copy_has_its_own_cells_in_its_attributes(space, copied):
+    model = Homing(**SHARED | space)
+    twin = copied(model)
+    assert all(agent.home is agent.cell for agent in twin.agents)
+    assert twin.payoffs().tolist() == model.payoffs().tolist()
+    assert copied(model.cells[2]).coordinate == model.cells[2].coordinate
+
+
+def test_a_strategy_set_after_the_games_is_scored_as_it_is_now():
+    rule = {"update": "fermi", "updating": "asynchronous", "selection": 50, "mutation_rate": 0}
+    model = Meddling(grid="4x3", start="NashSeek", seed=1, **rule)
+    for _ in range(12):
+        model.step()
+        assert np.array_equal(model.population.struct.keys, model.population.form_keys())

@@ -5,7 +5,15 @@ from here. They count no references and check no index: Python owns all memory, 
 """
 
 from moodgame.compiled.cache import source_digest
-from moodgame.compiled.kernels import address_of, bound, call, kernel, leaf, prefetch
+from moodgame.compiled.kernels import (
+    address_of,
+    bound,
+    call,
+    kernel,
+    leaf,
+    prefetch,
+    trailing_zeros,
+)
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
 from moodgame.compiled.structs import FLOATS, INTEGERS, Layout, Struct, Vector, with_room
 
@@ -26,6 +34,7 @@ __all__ = [
     "source_digest",
     "state_keeper",
     "stream_of",
+    "trailing_zeros",
     "uniform",
     "with_room",
 ]

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from functools import cached_property
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -147,8 +147,8 @@ class Finite(Population):
 
     def _seat_at_random(self) -> None:
         size, rounds = len(self.members), int(self.settings.partners) if self._paired else 0
-        counted = np.tile(np.arange(size + size % 2) < size, rounds)
-        self._seat(np.zeros(len(counted), np.int64), counted, own=False)
+        places = np.tile(np.arange(size + size % 2), rounds)
+        self._seat(places % size, places < size, own=False)  # In order, until they are paired.
 
     def _seat(self, seats: np.ndarray, counted: np.ndarray, own: bool) -> None:
         self._own_seats = True  # Until all is in place, so that an interrupted change is redone.
@@ -169,6 +169,18 @@ class Finite(Population):
         self.game_counts[:] = counts
         if self.dynamics.self_play:
             self.game_counts += 1
+
+    def seating(self) -> list[Any]:
+        """Plain data for `reseat`. An override of `pair` may leave the last pairs as they are."""
+        return [self._seats.tolist(), self._own_seats]
+
+    def reseat(self, seats: list[int], own: bool) -> None:
+        if own:
+            self.set_pairs(np.reshape(seats, (-1, 2)))
+        elif seats:
+            self._seat_at_random()
+            self._seats[:] = self.indices(seats, "seats")
+            self.struct.once &= len(set(seats)) == len(seats)
 
     def set_pairs(self, pairs: ArrayLike) -> None:
         if not self._paired:
@@ -253,6 +265,10 @@ class Finite(Population):
 
     def interact(self) -> None:
         self._stages.interact()
+
+    def check_payoffs(self) -> None:
+        super().check_payoffs()
+        self.struct.edited = True
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
         if not self.one_at_a_time:

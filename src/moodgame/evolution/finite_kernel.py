@@ -15,7 +15,7 @@ from moodgame.compiled import (
     uniform,
 )
 from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
-from moodgame.strategy.pool_kernel import tidy
+from moodgame.strategy.pool_kernel import FORM_KEY, tidy
 from moodgame.strategy.random_kernel import another, below, gap
 
 # Row starts, neighbours, and weights (empty if there are none). Without rows, everyone.
@@ -44,6 +44,7 @@ FINITE = Layout(
         ("heirs", LINKS),  # Whom its offspring may replace.
         # The rest lasts for one generation.
         ("keys", INTEGERS),  # Of the members' minimal forms, side by side for speed.
+        ("edited", types.boolean),  # Whether members or scores may have changed since the games.
         ("before", INTEGERS),  # The members, before anyone was replaced.
         ("parents", INTEGERS),  # Those, or one at a time the members themselves.
         ("victims", INTEGERS),
@@ -73,6 +74,13 @@ def pair(finite: Struct) -> None:
                 seats[j] = i
         if size % 2:
             seats[size] = another(rng, size, seats[size - 1])
+
+
+@kernel
+def gather_keys(finite: Struct) -> None:
+    arena, members, keys = finite.scorer.pool.arena, finite.members, finite.keys
+    for i in range(len(members)):
+        keys[i] = arena[members[i] + FORM_KEY]
 
 
 @kernel

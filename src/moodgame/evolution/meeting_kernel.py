@@ -7,7 +7,7 @@ that has just replaced the genotype `old`. That one lists them in `touched`, and
 import numpy as np
 
 from moodgame.compiled import Struct, kernel, leaf, prefetch
-from moodgame.evolution.finite_kernel import AHEAD
+from moodgame.evolution.finite_kernel import AHEAD, gather_keys
 from moodgame.scoring.chain_kernel import score_by_keys, score_pair
 from moodgame.strategy.pool_kernel import FORM_KEY, group
 
@@ -83,13 +83,6 @@ def replay_pairs(finite: Struct, changed: int, old: int) -> int:
     return count
 
 
-@kernel
-def _gather_keys(finite: Struct) -> None:
-    arena, members, keys = finite.scorer.pool.arena, finite.members, finite.keys
-    for i in range(len(members)):
-        keys[i] = arena[members[i] + FORM_KEY]
-
-
 @leaf
 def _play_node(finite: Struct, i: int) -> None:
     scorer, members, keys = finite.scorer, finite.members, finite.keys
@@ -106,7 +99,8 @@ def _play_node(finite: Struct, i: int) -> None:
 
 @kernel
 def play_neighbours(finite: Struct) -> int:
-    _gather_keys(finite)
+    gather_keys(finite)
+    finite.edited = False
     for i in range(len(finite.members)):
         _play_node(finite, i)
     if finite.dynamics.assortment:
@@ -125,7 +119,7 @@ def replay_neighbours(finite: Struct, changed: int, old: int) -> int:
         i = nodes[edge]
         gain = score_by_keys(scorer, members[i], new, keys[i], new_key)[0]
         gain -= score_by_keys(scorer, members[i], old, keys[i], old_key)[0]
-        if gain:  # Among cooperators, most changes leave a neighbour's score as it was.
+        if gain or finite.edited:  # Among cooperators, most changes leave a score as it was.
             touched[count], count = i, count + 1
             if starts[i + 1] - starts[i] > _HUB:
                 weight = weights[edge] if len(weights) else 1.0
@@ -141,7 +135,7 @@ def replay_neighbours(finite: Struct, changed: int, old: int) -> int:
 
 @kernel
 def play_everyone(finite: Struct) -> int:
-    _gather_keys(finite)
+    gather_keys(finite)
     scorer, members, scores, games = finite.scorer, finite.members, finite.scores, finite.games
     size, left_out = len(members), not finite.dynamics.self_play
     forms, firsts, sizes, totals = (

@@ -33,7 +33,7 @@ from moodgame.model.overrides import (
     own_scores,
 )
 from moodgame.model.recorder import follows_copies
-from moodgame.model.saving import restore_snapshot, take_snapshot
+from moodgame.model.saving import adopt_cells, restore_snapshot, seating, take_snapshot
 from moodgame.model.space import Extras, SpaceView
 from moodgame.settings import Settings
 from moodgame.settings.entries import Injection, strategy_text
@@ -352,7 +352,9 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def _changed(self) -> None:
         self._engine.changes += 1
-        if not self._driver.stepping:
+        if self._driver.stepping:
+            self._engine.exposed = True
+        else:
             self._driver.looks.forget()
 
     def inject(self, strategy: StrategyLike, share: float) -> None:
@@ -419,10 +421,15 @@ class MoodModel(KeepsArguments, SteppedModel):
         observers = [*filter(follows_copies, self.observers)]
         # Mesa's spaces do not come through copying whole.
         extras = self._space.extras() if isinstance(self._space, SpaceView) else self._space
-        return vars(self) | {"observers": observers, "population": None, "_space": extras}
+        changed = {"observers": observers, "population": None, "_space": extras}
+        return vars(self) | changed | {"_seating": seating(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, population=state["_engine"].population)
+        if seats := self.__dict__.pop("_seating"):
+            self._finite("nobody has a seat").reseat(*seats)
+        if self._space is not None:
+            adopt_cells(self._driver)
 
     def __copy__(self) -> Self:
         return copy.deepcopy(self)

@@ -9,8 +9,27 @@ from moodgame.errors import MoodgameWarning
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.model import attributes
 from moodgame.model.agent import MoodAgent
+from moodgame.model.attributes import Frozen
 from moodgame.model.driver import Driver
-from moodgame.model.overrides import engine_alone
+from moodgame.model.overrides import any_own, engine_alone
+from moodgame.model.space import copied_node
+
+
+def seating(model: Any) -> list[Any] | None:
+    """The last pairs, where an override of `pair` may want them again."""
+    kept = model.population.individuals and any_own(model.pair)
+    return model.population.seating() if kept else None
+
+
+def adopt_cells(driver: Driver) -> None:
+    """In a copy of a model, put its own cells where its attributes have copies of the first's."""
+    added = Frozen(driver.all_added(), driver.parts())
+    nodes = [copied_node(thing) for thing in added.shared]
+    if any(node is not None for node in nodes):
+        for place, node in enumerate(nodes):
+            if node is not None:
+                added.shared[place] = driver.model.cells[node]
+        driver.put_back(*added.thaw())
 
 
 def take_snapshot(driver: Driver) -> Snapshot:
@@ -35,6 +54,8 @@ def take_snapshot(driver: Driver) -> Snapshot:
         "agents": [attributes.stored(a, agents, parts, unsaved) for a in on_agents.values()],
         "unsaved": unsaved,
     }
+    if seats := seating(model):
+        own["seats"] = seats
     return driver.engine.snapshot()._replace(model=own)
 
 
@@ -67,6 +88,8 @@ def _restore_own(driver: Driver, own: dict[str, Any]) -> None:
     for agent, stored in zip(agents, own["agents"], strict=False):
         agent.__dict__.update(loaded(stored))
     model.load_saved_state(loaded(own["attributes"]))
+    if "seats" in own:
+        model.population.reseat(*own["seats"])
     if own["scores"] is not None:
         model.scores = own["scores"]
     if own["events"] != model._event_times():

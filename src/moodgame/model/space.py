@@ -15,6 +15,7 @@ from moodgame.space.graph import Graph
 
 type Extras = tuple[list[Any], dict[int, Any]]
 
+_COPY_OF = "copy of node"
 _building = ContextVar("building", default=False)
 
 
@@ -39,11 +40,23 @@ class _Cell(Cell):
     def connections(self, connections: dict[Any, Cell]) -> None:
         self.listed = connections
 
+    def __getstate__(self) -> Any:
+        """A copy is joined to nothing, and knows which cell it stands for."""
+        node = {_COPY_OF: self.view.node(self)} if hasattr(self, "view") else {}
+        bare = Cell(self.coordinate, random=self.random)
+        bare.properties = self.properties | node
+        return bare.__getstate__()
+
     def connect(self, other: Cell, key: Any = None) -> None:
         (Cell.connect if _building.get() else _refuse_edge)(self, other, key)
 
     def disconnect(self, other: Cell) -> None:
         (Cell.disconnect if _building.get() else _refuse_edge)(self, other)
+
+
+def copied_node(thing: object) -> int | None:
+    """The node, if this is a copy of one of a model's cells."""
+    return thing.properties.get(_COPY_OF) if isinstance(thing, Cell) else None
 
 
 class _Edits:
@@ -144,7 +157,7 @@ class SpaceView:
         for node, properties in extras[1].items():
             self.cells[node].properties = properties
 
-    def _node(self, cell: Cell) -> int:
+    def node(self, cell: Cell) -> int:
         try:
             return self._nodes[cell.coordinate]
         except (AttributeError, KeyError):
@@ -154,10 +167,10 @@ class SpaceView:
         return {other: self.cells[other] for other in self._out[node]}
 
     def set_edge(self, one: Cell, other: Cell, present: bool) -> None:
-        try:  # Quicker than two calls of `_node`, which has the message.
+        try:  # Quicker than two calls of `node`, which has the message.
             a, b = self._nodes[one.coordinate], self._nodes[other.coordinate]
         except (AttributeError, KeyError):
-            a, b = self._node(one), self._node(other)
+            a, b = self.node(one), self.node(other)
         if a == b:
             raise MoodgameError("a cell cannot be connected to itself: use self_play")
         if self._g is None:
@@ -191,12 +204,12 @@ class SpaceView:
         cell = self.cells[node]
         first = self._first_keys.setdefault(node, cell.connections)
         now = {*cell.connections.values()} - {other} | ({other} if present else set())
-        added = sorted(now - {*first.values()}, key=self._node)
+        added = sorted(now - {*first.values()}, key=self.node)
         cell.connections = {key: it for key, it in first.items() if it in now}
         cell.connections |= {("to", *it.coordinate): it for it in added}
 
     def move(self, agent: Any, cell: Cell) -> None:
-        if (node := self._node(cell)) != self._habitat.place_of(agent.index):
+        if (node := self.node(cell)) != self._habitat.place_of(agent.index):
             self._habitat.move(agent.index, node)
             self._show_place(agent.index, node)
             self._model._changed()

@@ -24,7 +24,7 @@ def _refusal(made_with: str) -> MoodgameError:
     if made_with.startswith("other code"):
         remedy = f'Undo the edit; or if it changes nothing, remove "code" from {RECORD}'
     else:
-        remedy = f"Give the same: {option('model', 'FILE.py:Class')}"
+        remedy = f"Give the same {option('model', 'FILE.py:Class')} and {option('param')}"
         if option("model") == "model":
             remedy = "Pass the same model_class, agent_class, game and parameters"
     return MoodgameError(f"this run was made with {made_with}. {remedy}")

@@ -7,7 +7,6 @@ it holds, since every sum runs in an order that the two forms alone decide.
 import numba
 import numpy as np
 from numba.core import types
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from moodgame.compiled import (
     FLOATS,
@@ -19,6 +18,7 @@ from moodgame.compiled import (
     kernel,
     leaf,
     prefetch,
+    trailing_zeros,
     with_room,
 )
 from moodgame.scoring.odds_kernel import ODDS, odds_of
@@ -138,7 +138,7 @@ def _list_below(moves: np.ndarray, at: int, limit: int, joint: np.ndarray, row: 
         if limit - 64 * word < 64:
             bits &= ~(-1 << (limit & 63))
         while bits:
-            joint[row, count] = 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]
+            joint[row, count] = 64 * word + trailing_zeros(bits)
             bits, count = bits & np.int64(np.uint64(bits) - np.uint64(1)), count + 1
     return count
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from moodgame.compiled import Stream, Struct, call, kernel, leaf, uniform, with_room
 from moodgame.evolution.dynamics_kernel import settle_payoffs
-from moodgame.evolution.finite_kernel import Links
+from moodgame.evolution.finite_kernel import Links, gather_keys
 from moodgame.strategy.pool_kernel import FORM_KEY
 from moodgame.strategy.random_kernel import another, below
 
@@ -20,6 +20,8 @@ def begin(finite: Struct, one_at_a_time: bool, first: bool) -> None:
         for i in range(size):
             before[i] = members[i]
     elif first:
+        if finite.edited:
+            gather_keys(finite)
         finite.touched = with_room(finite.touched, 0, size + len(seats))
         # Each agent's first seat, followed by each seat's next of the same agent; -1 ends a list.
         links = finite.next_seats = with_room(finite.next_seats, 0, size + len(seats))
