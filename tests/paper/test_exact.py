@@ -21,7 +21,7 @@ def test_the_verdicts():
         ("radius 0.29996 to", HOLDS),
         ("1/5;", HOLDS),
         ("4/5;", HOLDS),
-        ("NashSeek and Optimistic tie against Hurting;", CONDITIONAL),
+        ("against Hurting, NashSeek and Optimistic tie; 8 of 9 as stated", CONDITIONAL),
         ("719/2520 = 28.5%", FAILS),
     ]
     for claim, (measured, verdict) in zip(claims.exact_claims(quick=True), expected, strict=True):

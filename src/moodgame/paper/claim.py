@@ -16,16 +16,17 @@ ABOVE, WITHIN, BELOW = 1, 0, -1
 
 class Scale(NamedTuple):
     label: str
+    word: str  # Before an estimate in a table.
     form: str
     bar: float  # No effect; for a share, the least that "most" can mean.
 
 
-RATIO = Scale("ratio of rates", ".2f", 1)
-PAYOFF = Scale("change in the payoff of a round", "+.4f", 0)
-CHANGE = Scale("change in a share or in cooperation", "+.2f", 0)
-SHARE = Scale("share", ".0%", 0.5)
-LEVEL = Scale("cooperation", ".2f", 0.7)
-STATES = Scale("change in the number of states", "+.2f", 0)
+RATIO = Scale("ratio of rates", "ratio ", ".2f", 1)
+PAYOFF = Scale("change in the payoff of a round", "change ", "+.4f", 0)
+CHANGE = Scale("change in a share or in cooperation", "change ", "+.2f", 0)
+SHARE = Scale("share", "", ".0%", 0.5)
+LEVEL = Scale("cooperation", "", ".2f", 0.7)
+STATES = Scale("change in the number of states", "change ", "+.2f", 0)
 
 
 class Effect(NamedTuple):
@@ -57,10 +58,12 @@ class Effect(NamedTuple):
         return rule if self.margin is None else f"{rule}, and fails if {margin} is ruled out"
 
     def __str__(self) -> str:
-        value, low, high = (format(x, self.scale.form) for x in self.estimate)
         if math.isnan(self.estimate.value):
             return "too few data"
-        return f"{value} ({'no interval' if math.isnan(self.estimate.low) else f'{low} to {high}'})"
+        form = self.scale.form
+        value, low, high = ("over 1,000" if x > 1e3 else format(x, form) for x in self.estimate)
+        interval = "no interval" if math.isnan(self.estimate.low) else f"{low} to {high}"
+        return f"{self.scale.word}{value} ({interval})"
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ class Claim:
     @classmethod
     def of(cls, claim: str, paper: str, seen: str, effect: Effect, method: str) -> Self:
         """`seen` is what the estimate was made from, in a few words."""
-        measured = f"{seen}: {effect}" if seen else str(effect)
+        measured = f"{seen}, {effect}" if seen else str(effect)
         return cls(claim, paper, measured, effect.verdict, f"{method}; {effect.rule}", effect)
 
     def variant(self, label: str, main: bool = False) -> Self:

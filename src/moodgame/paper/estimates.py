@@ -62,14 +62,14 @@ def _jackknife(
     value, least, variances, sizes = 0.0, 0.0, [], []
     for *columns, weights in arms:
         counts, times = (np.asarray(x, float).reshape(-1, len(weights)) for x in columns)
-        if (times > 0).sum(axis=0).min() < 2:
+        if (informative := (times > 0).sum(axis=0).min()) < 2:
             return UNKNOWN
         counts, times = counts[times.any(axis=1)], times[times.any(axis=1)]
         value += float(measure(counts.sum(axis=0), times.sum(axis=0)) @ weights)
         least += float(least_variance(counts.sum(axis=0)) @ np.square(weights))
         without = measure(counts.sum(axis=0) - counts, times.sum(axis=0) - times) @ weights
         variances.append((len(without) - 1) * without.var())
-        sizes.append(len(without))
+        sizes.append(informative)
     return _welch(value, variances, sizes, least)
 
 

@@ -108,7 +108,7 @@ def _cycle(runs: Runs) -> Iterator[Claim]:
     yield Claim.of(
         "Punishers drift away, and exploiters break in",
         "this is why cooperation is unstable without mistakes",
-        f"of {runs['dips'].sum():.0f} dips",
+        f"{runs['dips'].sum():.0f} dips",
         Effect(share_within_runs(runs["exploited_dips"], runs["dips"]), SHARE),
         f"the share of a run's dips in which exploiters pass {EXPLOITED:.0%}, with exploitable "
         f"cooperators above half at some time in the {LEAD_UP:,} generations before",
@@ -116,7 +116,7 @@ def _cycle(runs: Runs) -> Iterator[Claim]:
     yield Claim.of(
         "The punishers then take over again",
         "the remaining reciprocators return, and the cycle repeats",
-        f"of {runs['followed_dips'].sum():.0f} dips",
+        f"{runs['followed_dips'].sum():.0f} dips",
         Effect(share_within_runs(runs["cycles"], runs["followed_dips"]), SHARE),
         f"the share of a run's dips after which cooperation is above {EMERGED} again within "
         f"{SOON:,} generations, with reciprocators above half",

@@ -158,14 +158,14 @@ def _best_replies() -> Claim:
         earned = {name: exact_payoff(name, opponent) for name in UNIFORM.names}
         best[opponent] = tuple(name for name in earned if earned[name] == max(earned.values()))
     measured = [
-        f"{' and '.join(replies)}{' tie' if len(replies) > 1 else ''} against "
-        + ", ".join(opponent for opponent in best if best[opponent] == replies)
-        for replies in dict.fromkeys(best.values())
+        f"against {opponent}, {' and '.join(replies)}{' tie' if len(replies) > 1 else ''}"
+        for opponent, replies in best.items()
+        if replies != (stated[opponent],)
     ]
     return Claim(
         "The best reply to a basic behaviour is NashSeek, with three exceptions",
         "Discriminate against AntiDiscriminate; Optimistic against Sorry, Generous; else NashSeek",
-        "; ".join(measured),
+        "; ".join([*measured, f"{len(best) - len(measured)} of {len(best)} as stated"]),
         _verdict(
             all(best[opponent] == (reply,) for opponent, reply in stated.items()),
             all(reply in best[opponent] for opponent, reply in stated.items()),

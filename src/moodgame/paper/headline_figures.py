@@ -43,7 +43,7 @@ _VERDICTS = {
     FAILS: ("X", "black"),
 }
 _RANGES = {
-    **{RATIO: (0.03, 12), PAYOFF: (-0.025, 0.015), CHANGE: (-1.6, 0.7)},
+    **{RATIO: (0.03, 12), PAYOFF: (-0.045, 0.015), CHANGE: (-1.6, 0.9)},
     **{SHARE: (0, 1.02), LEVEL: (0, 1.02), STATES: (-0.5, 2)},
 }
 _CLAIMED = "0.9"
@@ -128,6 +128,7 @@ def _map(
     for (y, x), value in np.ndenumerate(values):
         dark = not math.isnan(value) and np.mean(image.to_rgba(value)[:3]) < 0.45
         text = "–" if math.isnan(value) else cells[y][x][1]
+        text = text if len(select(runs, "grid", columns[x], rows[y])) else "not run"
         axes.text(x, y, text, ha="center", va="center", size=9, c="white" if dark else "black")
     axes.set_xticks(range(len(columns)), map(rate_name, columns))
     axes.set_yticks(range(len(rows)), map(rate_name, rows))

@@ -100,6 +100,6 @@ def _last_longer(runs: Runs, group: str, rate: float, kind: str, main: bool = Fa
         Effect(rate_ratio((dips, times, [-1, 1])), RATIO, BELOW, FEWER),
         f"dips per million generations above 0.7 at ε = {rate_name(rate)}, under other leaders "
         f"and under those against which {meaning} (in {(times[:, 1] > 0).sum()} of {len(found)} "
-        f"runs), looked up every {STRETCH:,}; their ratio",
+        f"runs), looked up every {STRETCH:,}; their ratio, with half a dip added to each",
     )
     return replace(claim, main=main)

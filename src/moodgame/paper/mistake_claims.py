@@ -61,7 +61,7 @@ def per_million(*groups: tuple[float, float]) -> str:
     """From each group's events and generations."""
     if not all(time for _, time in groups):
         return ""
-    return " → ".join(f"{1e6 * count / time:,.1f}" for count, time in groups)
+    return " → ".join(f"{1e6 * count / time:,.1f}" for count, time in groups) + " a million"
 
 
 def _fewer(
@@ -81,7 +81,7 @@ def _fewer(
         per_million(*totals),
         Effect(ratio, RATIO, BELOW, margin),
         f"{kind} per million generations {spent}, at ε = 0 and {rate_name(rate)}: {counts}; "
-        "their ratio",
+        "their ratio, with half an event added to each",
     )
 
 
