@@ -159,7 +159,7 @@ def _each_run(axes: Axes, runs: Runs, group: str, rate: float) -> None:
     for epsilon, fill, line in ((0.0, "white", "--"), (rate, "black", "-")):
         found, label = select(runs, group, epsilon), f"ε = {rate_name(epsilon)}"
         time, collapses = found["above"] / 1e6, found["collapses"]
-        axes.plot(time, collapses, label=label, clip_on=False, **_mark("o", fill))
+        axes.plot(time, collapses, label=label, clip_on=False, in_layout=False, **_mark("o", fill))
         if time.sum():
             axes.axline((0, 0), slope=collapses.sum() / time.sum(), color="0.4", lw=1, ls=line)
     axes.set(xlim=0, ylim=0, xlabel="million generations above 0.7", ylabel="collapses")
@@ -172,7 +172,8 @@ def _balance(axes: Axes, runs: Runs) -> None:
     for rate, mark in _RATES.items():
         removal, inflow = pressures(select(runs, "grid", rate).dropna(subset="edge"))
         label = f"ε = {rate_name(rate)}"
-        axes.plot(inflow, removal.clip(floor), label=label, clip_on=False, **_mark(*mark))
+        if len(inflow):
+            axes.plot(inflow, removal.clip(floor), label=label, clip_on=False, **_mark(*mark))
     axes.plot([floor, ceiling], [floor, ceiling], color="0.4", lw=1, label="in balance")
     smallest = min([1e-5, *(x for line in axes.lines[:-1] for x in np.ravel(line.get_xdata()))])
     axes.set(xscale="log", yscale="log", xlim=(smallest / 2, 1e-3), ylim=(floor, ceiling))

@@ -1,0 +1,64 @@
+"""The study that is kept in the project: its runs, its claims and the manual agree."""
+
+import csv
+import shutil
+from collections import defaultdict
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+
+from moodgame.paper import report
+from moodgame.paper.design import FULL, study_jobs
+from moodgame.paper.table import read_runs
+
+ROOT = Path(__file__).parents[2]
+STUDY = ROOT / "study"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name in ("paper.json", "runs.csv"):
+        shutil.copy(STUDY / name, tmp_path)
+    return tmp_path
+
+
+def rows(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_claims_and_the_manual_follow_from_the_runs(cli, folder, monkeypatch):
+    monkeypatch.setattr(report, "exact_claims", lambda _: [])
+    monkeypatch.setattr(report, "headline_figures", Mock())
+    monkeypatch.setattr(report, "save", Mock())
+    assert cli("paper", "--out", folder, "--redraw").status == 0
+    assert rows(folder / "claims.csv") == rows(STUDY / "claims.csv")[10:]
+    manual = (ROOT / "docs/paper.md").read_text("utf-8")
+    for line in (STUDY / "claims.md").read_text("utf-8").splitlines()[2:]:
+        assert " ".join(line.split()) in manual
+
+
+def test_no_run_was_picked_or_left_out():
+    planned, kept = defaultdict(list), set(read_runs(STUDY / "runs.csv")["seed"])
+    for group, job in study_jobs(FULL, 1):
+        planned[group].append(job.settings["seed"] in kept)
+    assert all(found == sorted(found, reverse=True) for found in planned.values())
+    assert sum(map(sum, planned.values())) == sum(seed < 2**32 for seed in kept) > 100
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: "",
+        lambda text: text[:-80],
+        lambda text: text.replace("collapses", "falls"),
+        lambda text: text.replace(",0.0001,", ",small,"),
+    ],
+    ids=["empty", "cut", "column", "text"],
+)
+def test_a_spoilt_table_is_refused(cli, folder, spoil):
+    (folder / "runs.csv").write_text(spoil((folder / "runs.csv").read_text()))
+    refused = cli("paper", "--out", folder, "--redraw")
+    assert (refused.status, "runs.csv" in refused.err) == (2, True)
+    assert not (folder / "claims.csv").exists()
