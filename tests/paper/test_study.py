@@ -54,8 +54,9 @@ def test_no_run_was_picked_or_left_out():
         lambda text: text[:-80],
         lambda text: text.replace("collapses", "falls"),
         lambda text: text.replace(",0.0001,", ",small,"),
+        lambda text: text.replace("truce", "Truce", 1),
     ],
-    ids=["empty", "cut", "column", "text"],
+    ids=["empty", "cut", "column", "text", "group"],
 )
 def test_a_spoilt_table_is_refused(cli, folder, spoil):
     (folder / "runs.csv").write_text(spoil((folder / "runs.csv").read_text()))

@@ -52,7 +52,7 @@ class Design(NamedTuple):
         return max(2, self.replicates // parts)
 
 
-FULL, QUICK = Design(24, 100_000, 100_000), Design(6, 40_000, 8_000)
+FULL, QUICK = Design(24, 100_000, 100_000), Design(6, 40_000, 4_000)
 
 
 def _job[J: (Job, Trial)](group: Group, replicate: int, seed: int, job: J) -> tuple[Group, J]:

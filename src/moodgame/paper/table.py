@@ -1,14 +1,15 @@
 """runs.csv: a row for each run, with all that the claims and their figures need of it."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, quoted
 from moodgame.files import naming
-from moodgame.paper.design import FOLLOW_VARIANT, Group, R
+from moodgame.paper.design import CELLS, FOLLOW_VARIANT, QUICK, Group, R, study_jobs
 from moodgame.paper.episodes import SOON, is_cycle, is_exploited
 from moodgame.paper.experiment import Result
 from moodgame.paper.leader import last_leader
@@ -103,4 +104,9 @@ def read_runs(path: Path) -> Runs:
             raise MoodgameError(f"this is not the study's table of runs ({cause})") from None
         if runs.empty or runs[["group", "r", "epsilon", "versions"]].isna().any(axis=None):
             raise MoodgameError("it has no runs, or a row is cut short")
+        known = {group[0] for group, _ in study_jobs(QUICK, 0)} | {f"planted-{x}" for x in CELLS}
+        if unknown := set(runs["group"]) - known:
+            raise MoodgameError(f"the study has no group {quoted(min(unknown))}")
+        if runs.isin([math.inf, -math.inf]).any(axis=None):
+            raise MoodgameError("a number is infinite")
     return runs
