@@ -15,7 +15,7 @@ TARGETS, COSTS = ROOT / "benchmarks" / "README.md", ROOT / "docs" / "performance
 HEADER = (
     "| Benchmark | Work; what it is set against | Ratio | Target | Result |\n|---|---|--:|---|---|"
 )
-PACKAGES = ("moodgame", "numpy", "numba", "mesa", "distributed", "axelrod", "egttools")
+PACKAGES = ("numpy", "numba", "mesa", "distributed", "axelrod", "egttools")
 
 
 def _number(value: float | None, unit: str = "") -> str:
@@ -40,12 +40,14 @@ def in_full(name: str, row: Row) -> str:
 def conditions(quick: bool) -> str:
     from cpuinfo import get_cpu_info
 
+    from moodgame import __version__
+
     processor = get_cpu_info().get("brand_raw", platform.machine())
     versions = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
     return (
         f"{'**at the quick sizes**, ' if quick else ''}{datetime.date.today()}, {processor}, "
         f"{os.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}, "
-        f"{versions}"
+        f"moodgame {__version__}, {versions}"
     )
 
 

@@ -18,6 +18,7 @@ from moodgame.paper.trial import Trial, run_trial
 TINY = Design(2, 100, 100)
 
 
+@pytest.mark.heavy
 def test_the_whole_pipeline_and_going_on(cli, tmp_path, monkeypatch):
     monkeypatch.setattr(report, "QUICK", TINY)
     for name in ("figure1", "figure2", "figure3"):  # test_exact.py has these.
