@@ -6,9 +6,10 @@ that has just replaced the genotype `old`. That one lists them in `touched`, and
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, leaf, prefetch
+from moodgame.compiled import Struct, call, kernel, leaf, prefetch
 from moodgame.evolution.finite_kernel import AHEAD, gather_keys
 from moodgame.scoring.chain_kernel import score_by_keys, score_pair
+from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import FORM_KEY, group
 
 _HUB = 64  # With more neighbours, one game is swapped out of a score rather than all added again.
@@ -87,11 +88,24 @@ def replay_pairs(finite: Struct, changed: int, old: int) -> int:
 def _play_node(finite: Struct, i: int) -> None:
     scorer, members, keys = finite.scorer, finite.members, finite.keys
     starts, nodes, weights = finite.opponents
-    total = count = 0.0
-    for edge in range(starts[i], starts[i + 1]):
-        j, weight = nodes[edge], weights[edge] if len(weights) else 1.0
-        total += weight * score_by_keys(scorer, members[i], members[j], keys[i], keys[j])[0]
-        count += weight
+    table, key, edge, end = scorer.table, keys[i], starts[i], starts[i + 1]
+    total, count = 0.0, float(end - edge)
+    while edge < end:
+        while edge < end:  # A call in this loop would slow it down, so a miss leaves it.
+            other = keys[nodes[edge]]
+            tag = pair_tag(key, other)
+            entry = table[entry_of(tag, len(table))]
+            if entry.tag != tag:
+                break
+            score = entry.scores[np.int64(key > other)]
+            total += weights[edge] * score if len(weights) else score
+            edge += 1
+        if edge < end:
+            call(scorer.solve, scorer, members[i], members[nodes[edge]], False)
+    if len(weights):
+        count = 0.0
+        for edge in range(starts[i], end):
+            count += weights[edge]
     if finite.dynamics.self_play:
         total, count = total + score_pair(scorer, members[i], members[i])[0], count + 1.0
     finite.scores[i], finite.games[i] = total / count if count else 0.0, count
