@@ -50,7 +50,6 @@ class Engine:
         self._due = sorted(self._injections)
         self.generation, self._exact = 0, settings.scoring == "exact"
         self.by_agents = settings.scoring == "agents"
-        self._spatial = structure.graph is not None
         self.changes = 0  # Counts the times that the population or its scores were touched.
         self.exposed = False  # Whether a user has had the chance to spoil a score.
         self._begun: _State | None = None
@@ -85,15 +84,10 @@ class Engine:
         if self._begun is None:
             self._begun = self._state()
 
-    def open_generation(self) -> None:
-        """Before the stages: drop the last one's costs, and take in any change to the habitat."""
-        population = self.population
-        if self._begun is None:
-            self._begun = self._state()
-        if population.charged:
-            population.clear_costs()
-        if self._spatial:
-            population.prepare()
+    def prepare(self) -> None:
+        """Before the games: drop the last ones' costs, and take in any change to the habitat."""
+        self.population.clear_costs()
+        self.population.prepare()
 
     def pair(self) -> None:
         self.changes += 1
@@ -196,8 +190,7 @@ class Engine:
 
         `arrived` is called whenever the generation has changed, before any signal is let through.
         """
-        self.population.clear_costs()
-        self.population.prepare()
+        self.prepare()
         while self.generation < until:
             due = bisect_right(self._due, self.generation)
             stop = min(until, self._due[due]) if due < len(self._due) else until
@@ -235,8 +228,7 @@ class Engine:
         """
         with interrupts.deferring:
             before, state = self.rng_state(), self._state() if play else None
-            self.population.clear_costs()
-            self.population.prepare()
+            self.prepare()
             try:
                 if play:
                     play()

@@ -47,7 +47,7 @@ class Population(ABC):
     scores: np.ndarray
     game_counts: np.ndarray  # Zero for a member that has nobody to play.
     costs: np.ndarray
-    charged = False
+    _charged = False
     one_at_a_time = False  # Whether the games are played again after each replacement.
     divisible = False  # Whether a generation may take so long that it must be done in parts.
 
@@ -188,7 +188,7 @@ class Population(ABC):
             genotypes = self.members.tolist()
             known = {genotype: cost(self.pool.strategy(genotype)) for genotype in set(genotypes)}
             cost = [known[genotype] for genotype in genotypes]
-        self.charged = True
+        self._charged = True
         try:
             self.costs += cost
         except (TypeError, ValueError):
@@ -197,10 +197,10 @@ class Population(ABC):
             ) from None
 
     def clear_costs(self) -> None:
-        if self.charged:
+        if self._charged:
             # All of it, also where the members are fewer by now.
             (self.costs if self.costs.base is None else self.costs.base).fill(0.0)
-            self.charged = False
+            self._charged = False
 
     def payoffs(self, scores: np.ndarray) -> np.ndarray:
         """The plain twin of `dynamics_kernel.settle_payoffs`."""

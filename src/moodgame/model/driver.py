@@ -113,7 +113,8 @@ class Driver:
             self.recorder.open()
         if self.looks.given and (edited := self.looks.edited()) is not None:
             writing_after(self.model.interact, self.model, edited)
-        self.engine.open_generation()
+        self.engine.begin()
+        self.engine.prepare()
         self.stepping, self.recharging = True, False
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:

@@ -28,9 +28,7 @@ def agents_play_their_own_way(model: Any) -> bool:
 
 
 def agents_play(model: Any) -> bool:
-    if model._engine.by_agents:
-        return True
-    return model.agent_class is not MoodAgent and agents_play_their_own_way(model)
+    return model._engine.by_agents or agents_play_their_own_way(model)
 
 
 def own_scores(model: Any) -> bool:
