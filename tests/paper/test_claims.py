@@ -7,7 +7,7 @@ import pytest
 
 from moodgame.paper import run_figures
 from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS, UNDECIDED
-from moodgame.paper.design import CELLS, HIGH_R, LARGE_RATE, Design, R, study_jobs
+from moodgame.paper.design import HIGH_R, LARGE_RATE, Design, R, plantings, study_jobs
 from moodgame.paper.report import evolved_claims
 from moodgame.paper.table import read_runs, select, write_runs
 
@@ -65,12 +65,11 @@ def made_up_trial(kind, rate, right, rng):
         for is_near, count, time in kinds
         for above, dipped in [(time, False), *[(0, True)] * count]
     ]
-    planted = CELLS if kind == "lattice-strong" else ()
     return run | {
         "score": rng.normal(0.7 if right and rate else 0.68, 0.001),
         "level": rng.normal(0.9 if right or kind == "headline" else 0.3, 0.01),
         "stretches": stretches,
-        "planted": {cell: made_up_counts(cell, rate, right) for cell in planted},
+        "leader": "C",
     }
 
 
@@ -84,6 +83,9 @@ def worlds(tmp_path_factory):
                 run = made_up_trial(group[0], group[2], right, rng)
             else:
                 run = made_up_survey(group[0], group[1:], right, rng)
+            results[group].append(run | {"seed": job.settings["seed"], "versions": "made up"})
+        for group, job in list(plantings(DESIGN, 0, results)):
+            run = made_up_counts(group[0], group[2], right)
             results[group].append(run | {"seed": job.settings["seed"], "versions": "made up"})
         write_runs(path, results)
         found[right] = read_runs(path), results

@@ -13,7 +13,7 @@ from moodgame.paper import report, store
 from moodgame.paper.claim import UNDECIDED
 from moodgame.paper.design import Design
 from moodgame.paper.experiment import CloseUp, Job, run_job
-from moodgame.paper.trial import Trial, run_trial
+from moodgame.paper.trial import Planting, Trial, run_planting, run_trial
 
 TINY = Design(2, 100, 100)
 
@@ -70,17 +70,18 @@ def test_a_cooperative_population_is_sampled():
     assert old["leader"]["recovers"] > 0.9
 
 
-def test_a_trials_leader_is_planted_until_it_collapses():
-    settings = {"population": "replicator", "seed": 0, "mutation_rate": 0}
-    plant = {"kept": settings, "invaded": settings | {"inject": ["200:NashSeek=0.5"]}}
-    run = run_trial(Trial(settings | {"start": ["MaxCoop"]}, 1_000, 1e-3, plant, 2_000))
+def test_a_trial_finds_its_leader():
+    settings = {"population": "replicator", "seed": 0, "mutation_rate": 0, "start": ["MaxCoop"]}
+    run = run_trial(Trial(settings, 1_000, 1e-3))
     assert (run["above"], run["leader"], run["score"]) == (1_000, "C", pytest.approx(3589 / 5040))
-    assert run["planted"]["kept"] == {"above": 2_000, "dips": 0, "collapses": 0}
-    assert run["planted"]["invaded"] == {
-        "above": pytest.approx(250, abs=50),
-        "dips": 1,
-        "collapses": 1,
-    }
+
+
+def test_a_planted_leader_is_followed_until_it_collapses():
+    settings = {"population": "replicator", "seed": 0, "mutation_rate": 0, "start": ["MaxCoop"]}
+    kept = run_planting(Planting(settings, 2_000, 3))
+    assert (kept["above"], kept["dips"], kept["collapses"]) == (6_000, 0, 0)
+    lost = run_planting(Planting(settings | {"inject": ["200:NashSeek=0.5"]}, 2_000, 3))
+    assert (lost["above"], lost["dips"], lost["collapses"]) == (pytest.approx(750, abs=150), 3, 3)
 
 
 def test_a_close_up_shows_the_same_run():

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import CloseUp, Job, Result
-from moodgame.paper.trial import Trial
+from moodgame.paper.trial import Planting, Trial
 from moodgame.runs.plan import replicate_seed
 
 END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
@@ -38,24 +38,29 @@ CELLS: dict[str, dict[str, Any]] = {
     "mixed-strong": _MIXED | _STRONG,
     "mixed-weak": _MIXED,
 }
+FOUND = "lattice-strong"  # The cell in which a search had found that mistakes help.
 LATTICE_RATE, TRUCE = 1e-3, "C[~C>1, *|~C>1] N[*>2] N[*>3] N[*>0]"
 
 type Group = tuple[Any, ...]  # A kind of run and its values, such as ("grid", r, ε).
+type AnyJob = Job | CloseUp | Trial | Planting
 
 
 class Design(NamedTuple):
     replicates: int  # Of the main runs. The others have from a quarter to as many.
     unit: int  # The generations in which all other times are counted.
     trial_unit: int  # The same for the trials.
+    plantings: int = 1  # Of each leader in each cell.
 
     def share(self, parts: int) -> int:
         return max(2, self.replicates // parts)
 
 
-FULL, QUICK = Design(24, 100_000, 100_000), Design(6, 40_000, 4_000)
+FULL, QUICK = Design(24, 100_000, 100_000, 4), Design(6, 40_000, 4_000)
 
 
-def _job[J: (Job, Trial)](group: Group, replicate: int, seed: int, job: J) -> tuple[Group, J]:
+def _job[J: (Job, Trial, Planting)](
+    group: Group, replicate: int, seed: int, job: J
+) -> tuple[Group, J]:
     own_seed = replicate_seed(seed << 32 | zlib.crc32(repr(group).encode()), replicate)
     return group, job._replace(settings=_BASE | job.settings | {"seed": own_seed})
 
@@ -96,19 +101,12 @@ def _trials(design: Design) -> Iterator[tuple[Group, int, Trial]]:
     for rate in COMPARED:
         yield ("headline", R, rate), 2 * runs, trial(20, rate, EPSILON)
         low = trial(6, rate, EPSILON, threshold=0.003, entry_share=0.006)
-        yield ("low-threshold", R, rate), design.share(2), low
+        yield ("low-threshold", R, rate), 3 * runs // 2, low
     for rate in (0.0, LATTICE_RATE):
         yield ("truce", R, rate), runs, trial(2, rate, LATTICE_RATE, start=[TRUCE])
-        plant = {name: _BASE | cell | {"mistake_rate": rate} for name, cell in CELLS.items()}
-        found, *others = CELLS
-        lattice = trial(10, rate, LATTICE_RATE, **CELLS[found])
-        yield (
-            (found, R, rate),
-            runs,
-            lattice._replace(plant=plant, plant_for=design.trial_unit // 2),
-        )
-        for name in others:
-            yield (name, R, rate), design.share(4), trial(2, rate, LATTICE_RATE, **CELLS[name])
+        for name, cell in CELLS.items():
+            number, units = (9 * runs // 4, 10) if name == FOUND else (design.share(2), 2)
+            yield (name, R, rate), number, trial(units, rate, LATTICE_RATE, **cell)
 
 
 def study_jobs(design: Design, seed: int) -> list[tuple[Group, Job | Trial]]:
@@ -148,11 +146,23 @@ def _close_up(jobs: list[Job], runs: list[Result]) -> list[CloseUp]:
     return [CloseUp(jobs[replicate].settings, max(0, at - _BEFORE), at + length + _AFTER)]
 
 
+def plantings(
+    design: Design, seed: int, results: dict[Group, list[Result]]
+) -> Iterator[tuple[Group, Planting]]:
+    """The leader of each run on the lattice that was found, in every cell, at the run's own ε."""
+    for rate in (0.0, LATTICE_RATE):
+        for replicate, run in enumerate(results[FOUND, R, rate]):
+            for name, cell in CELLS.items() if run.get("leader") else ():
+                settings = cell | {"mistake_rate": rate, "start": [run["leader"]]}
+                job = Planting(settings, design.trial_unit // 2, design.plantings)
+                yield _job((f"planted-{name}", R, rate), replicate, seed, job)
+
+
 def second_jobs(
     design: Design, seed: int, results: dict[Group, list[Result]]
-) -> list[tuple[Group, Job | CloseUp]]:
-    """For the figures: the typical runs again with their history, and one cycle close up."""
-    jobs: list[tuple[Group, Job | CloseUp]] = []
+) -> list[tuple[Group, AnyJob]]:
+    """The plantings; and for the figures, the typical runs again and one cycle close up."""
+    jobs: list[tuple[Group, AnyJob]] = [*plantings(design, seed, results)]
     study = study_jobs(design, seed)
     for rate in COMPARED:
         group = ("grid", R, rate)

@@ -30,7 +30,7 @@ from moodgame.paper.claim import (
     Effect,
     Scale,
 )
-from moodgame.paper.design import EPSILON, LATTICE_RATE, Design
+from moodgame.paper.design import EPSILON, FOUND, LATTICE_RATE, Design
 from moodgame.paper.mechanism_claims import pressures
 from moodgame.paper.table import Runs, emerged, rate_name, select
 
@@ -188,7 +188,7 @@ def stability_figure(runs: Runs) -> Figure:
     groups = (
         ("(a) the paper's population", "headline", EPSILON),
         ("(b) the same at threshold 0.003", "low-threshold", EPSILON),
-        ("(c) a lattice under strong selection", "lattice-strong", LATTICE_RATE),
+        ("(c) a lattice under strong selection", FOUND, LATTICE_RATE),
     )
     for axes, (title, group, rate) in zip(panels, groups, strict=True):
         _each_run(axes, runs, group, rate)

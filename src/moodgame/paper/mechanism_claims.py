@@ -9,7 +9,7 @@ import pandas as pd
 from moodgame.game.game import UNIFORM
 from moodgame.paper import design as plan
 from moodgame.paper.claim import BELOW, CHANGE, RATIO, Claim, Effect
-from moodgame.paper.design import EPSILON, LATTICE_RATE
+from moodgame.paper.design import EPSILON, FOUND, LATTICE_RATE
 from moodgame.paper.estimates import rate_ratio, time_share_difference
 from moodgame.paper.evolution_claims import in_most
 from moodgame.paper.mistake_claims import FEWER, LATTICE, LOW_THRESHOLD, per_million
@@ -33,7 +33,7 @@ def mechanism_claims(runs: Runs) -> Iterator[Claim]:
         for test in (_lead_more, _last_longer):
             yield test(runs, "headline", EPSILON, kind, main=kind == "near")
             yield test(runs, "low-threshold", EPSILON, kind).variant(LOW_THRESHOLD)
-            yield test(runs, "lattice-strong", LATTICE_RATE, kind).variant(LATTICE)
+            yield test(runs, FOUND, LATTICE_RATE, kind).variant(LATTICE)
 
 
 def pressures(runs: Runs) -> tuple[pd.Series, pd.Series]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from moodgame.paper import design as plan
 from moodgame.paper.claim import BELOW, CHANGE, PAYOFF, RATIO, Claim, Effect
-from moodgame.paper.design import CELLS, EPSILON, LATTICE_RATE, Design, R
+from moodgame.paper.design import CELLS, EPSILON, FOUND, LATTICE_RATE, Design, R
 from moodgame.paper.estimates import Arm, difference, rate_ratio
 from moodgame.paper.evolution_claims import AGENTS, PARENT, changed, prevents, waits
 from moodgame.paper.table import Runs, rate_name, select
@@ -29,8 +29,11 @@ def mistake_claims(runs: Runs, design: Design) -> Iterator[Claim]:
     yield from (x.variant(LOW_THRESHOLD, True) for x in _stabilise(runs, "low-threshold", EPSILON))
     yield from _in_the_survey(runs)
     yield from (x.variant("planted truce") for x in _stabilise(runs, "truce", LATTICE_RATE))
-    for claim in _stabilise(runs, "lattice-strong", LATTICE_RATE, FEWER_ON_A_LATTICE):
+    for claim in _stabilise(runs, FOUND, LATTICE_RATE, FEWER_ON_A_LATTICE):
         yield claim.variant(LATTICE, True)
+    unseen = runs[runs.groupby(["group", "epsilon"]).cumcount() >= design.share(2)]
+    added = _fewer(unseen, FOUND, LATTICE_RATE, "collapses", FEWER_ON_A_LATTICE)
+    yield added.variant(f"{LATTICE}, the runs added by the plan's extension")
     yield from _lattice_or_selection(runs)
 
 
@@ -142,6 +145,6 @@ def _lattice_or_selection(runs: Runs) -> Iterator[Claim]:
                 f"the factor by which it changes the ratio of collapses at ε = "
                 f"{rate_name(LATTICE_RATE)} to those at 0, averaged over the other factor's levels",
             ).variant(start, True)
-        for cell in (cell for cell in CELLS if prefix + cell != "lattice-strong"):
+        for cell in (cell for cell in CELLS if prefix + cell != FOUND):
             claim = _fewer(runs, prefix + cell, LATTICE_RATE, "collapses", FEWER_ON_A_LATTICE)
             yield claim.variant(f"{cell}, {start}")

@@ -11,9 +11,9 @@ from platform import python_version
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError
-from moodgame.paper.design import Design, Group, second_jobs, study_jobs
-from moodgame.paper.experiment import CloseUp, Job, Result, run_job
-from moodgame.paper.trial import Trial, run_trial
+from moodgame.paper.design import AnyJob, Design, Group, second_jobs, study_jobs
+from moodgame.paper.experiment import Job, Result, run_job
+from moodgame.paper.trial import Planting, Trial, run_planting, run_trial
 from moodgame.runs.parallel import map_unordered
 from moodgame.runs.store import JobStore, digest
 
@@ -29,16 +29,18 @@ def gather(folder: Path, design: Design, seed: int, workers: int, progress: bool
     """The results by group, in the order of their replicates. Only missing runs are done."""
     store = JobStore(folder, seed)
     results = _do(store, study_jobs(design, seed), workers, progress, "evolving")
-    later = _do(store, second_jobs(design, seed, results), workers, progress, "tracing")
+    later = _do(store, second_jobs(design, seed, results), workers, progress, "following up")
     return results | later
 
 
-def _name(job: Job | CloseUp | Trial) -> str:
+def _name(job: AnyJob) -> str:
     # In release 0.1.0 a Job had one more field, and its runs keep their names.
     return digest([_RESULTS_SINCE, [*job, False] if isinstance(job, Job) else job])
 
 
-def _run(job: Job | CloseUp | Trial) -> Result:
+def _run(job: AnyJob) -> Result:
+    if isinstance(job, Planting):
+        return run_planting(job)
     return run_trial(job) if isinstance(job, Trial) else run_job(job)
 
 
@@ -66,7 +68,7 @@ def _in_format_1(folder: Path, name: str) -> Result | None:
 
 def _do(
     store: JobStore,
-    jobs: Sequence[tuple[Group, Job | CloseUp | Trial]],
+    jobs: Sequence[tuple[Group, AnyJob]],
     workers: int,
     progress: bool,
     stage: str,

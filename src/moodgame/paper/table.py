@@ -1,7 +1,6 @@
 """runs.csv: a row for each run, with all that the claims and their figures need of it."""
 
 import math
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from moodgame.paper.episodes import SOON, is_cycle, is_exploited
 from moodgame.paper.experiment import Result
 from moodgame.paper.leader import last_leader
 from moodgame.paper.store import Results
-from moodgame.paper.trial import NEAR, planted_seed
+from moodgame.paper.trial import NEAR
 from moodgame.runs.tables import write_csv
 
 RUNS = "runs.csv"
@@ -44,7 +43,7 @@ def rate_name(rate: float) -> str:
 
 
 def _survey_row(run: Result) -> dict[str, Any]:
-    if run["emerged_at"] is None:
+    if run.get("emerged_at") is None:
         return {}
     levels, early, falls = run["levels"], run["levels"][:FOLLOW_VARIANT], run["falls"]
     followed = [fall for fall in falls if fall["at"] + SOON <= run["ended_at"]]
@@ -66,26 +65,22 @@ def _trial_row(run: Result) -> dict[str, Any]:
     return row
 
 
-def _rows(group: Group, run: Result) -> Iterator[dict[str, Any]]:
+def _row(group: Group, run: Result) -> dict[str, Any]:
     name, *values = group
     if name in ("threshold", "limits", "mutation"):
         key = {"group": name, "r": R, "epsilon": 0.0, "value": values[0] if values else None}
     else:
         key = {"group": name, "r": values[0], "epsilon": values[1]}
-    yield run | key | (_trial_row(run) if "stretches" in run else _survey_row(run))
-    for place, (cell, counts) in enumerate(run.get("planted", {}).items()):
-        seed, versions = planted_seed(run["seed"], place), run["versions"]
-        yield key | counts | {"group": f"planted-{cell}", "seed": seed, "versions": versions}
+    return run | key | (_trial_row(run) if "stretches" in run else _survey_row(run))
 
 
 def write_runs(path: Path, results: Results) -> None:
     """Without the runs that were only repeated for a figure."""
     rows = [
-        row
+        _row(group, run)
         for group, runs in results.items()
         if group[0] not in ("typical", "cycle")
         for run in runs
-        for row in _rows(group, run)
     ]
     cells = ([row.get(name) for name in _COLUMNS] for row in rows)
     rounded = ([float(f"{x:.5g}") if isinstance(x, float) else x for x in row] for row in cells)

@@ -24,9 +24,14 @@ class Trial(NamedTuple):
     settings: dict[str, Any]
     generations: int
     yardstick: float  # The mistake rate at which leaders are judged, whatever the run's own.
-    # Where the run's main leader is then planted, by name, and for how long at most.
-    plant: dict[str, dict[str, Any]] | None = None
-    plant_for: int = 0
+
+
+class Planting(NamedTuple):
+    """One start, run from several seeds. Each run ends at its first collapse."""
+
+    settings: dict[str, Any]
+    generations: int  # At most.
+    repeats: int
 
 
 class Watch:
@@ -77,9 +82,15 @@ def _watched(settings: dict[str, Any], watch: Watch, generations: int, to_collap
     model.discard()
 
 
-def planted_seed(seed: int, place: int) -> int:
-    """Those of the other runs are below 2^32."""
-    return seed + (place + 1 << 32)
+def run_planting(planting: Planting) -> Result:
+    """The counts of all its runs together. Their seeds differ only above the lowest 32 bits."""
+    began, seed = time.process_time(), planting.settings["seed"]
+    counts: Counter[str] = Counter()
+    for k in range(planting.repeats):
+        settings = planting.settings | {"seed": seed + (k << 32)}
+        _watched(settings, watch := Watch(), planting.generations, to_collapse=True)
+        counts.update(watch.counts())
+    return {"seed": seed, **counts, "seconds": time.process_time() - began}
 
 
 def run_trial(trial: Trial) -> Result:
@@ -89,14 +100,9 @@ def run_trial(trial: Trial) -> Result:
     led: Counter[str] = Counter()
     for stretch in watch.stretches:
         led[stretch["leader"]] += stretch["above"]
-    leader, planted = max(led, key=led.__getitem__, default=None), {}
-    for k, (name, settings) in enumerate((trial.plant or {}).items() if leader else ()):
-        start = {"start": [leader], "seed": planted_seed(trial.settings["seed"], k)}
-        _watched(settings | start, again := Watch(), trial.plant_for, to_collapse=True)
-        planted[name] = again.counts()
     return {
         **{"seed": trial.settings["seed"], "emerged_at": watch.outcome.emerged_at},
         **{"ended_at": trial.generations, "score": score, "level": level, **watch.counts()},
-        **{"leader": leader, "stretches": watch.stretches, "planted": planted},
+        **{"leader": max(led, key=led.__getitem__, default=None), "stretches": watch.stretches},
         "seconds": time.process_time() - began,
     }
