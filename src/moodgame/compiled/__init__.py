@@ -12,8 +12,8 @@ from moodgame.compiled.kernels import (
     kernel,
     leaf,
     prefetch,
-    trailing_zeros,
 )
+from moodgame.compiled.simd import WIDTH, add_scaled
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
 from moodgame.compiled.structs import FLOATS, INTEGERS, Layout, Struct, Vector, with_room
 
@@ -21,10 +21,12 @@ __all__ = [
     "FLOATS",
     "INTEGERS",
     "STREAM",
+    "WIDTH",
     "Layout",
     "Stream",
     "Struct",
     "Vector",
+    "add_scaled",
     "address_of",
     "bound",
     "call",
@@ -34,7 +36,6 @@ __all__ = [
     "source_digest",
     "state_keeper",
     "stream_of",
-    "trailing_zeros",
     "uniform",
     "with_room",
 ]

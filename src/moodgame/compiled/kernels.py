@@ -14,7 +14,6 @@ from numba.core import cgutils, compiler, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.typing.templates import AbstractTemplate
-from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from moodgame.compiled.cache import keep_on_disk, let_signals_through
@@ -151,4 +150,3 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 call: Any = intrinsic(_call)
 prefetch: Any = intrinsic(_prefetch)
-trailing_zeros: Any = numbers.trailing_zeros

@@ -11,17 +11,17 @@ from numba.core import types
 from moodgame.compiled import (
     FLOATS,
     INTEGERS,
+    WIDTH,
     Layout,
     Struct,
     Vector,
+    add_scaled,
     call,
     kernel,
     leaf,
-    prefetch,
-    trailing_zeros,
     with_room,
 )
-from moodgame.scoring.odds_kernel import ODDS, odds_of
+from moodgame.scoring.odds_kernel import ODDS, odds_of, prefetch_odds
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
@@ -37,8 +37,10 @@ from moodgame.strategy.pool_kernel import (
 
 # The form with the smaller key is the FIRST, here and in the rows of `scorer.joint`.
 ENTRY = np.dtype([("tag", np.int64), ("scores", np.float64, 2)])
-FIRST, SECOND, INDEX, GOALS, SOURCES = range(5)
+FIRST, SECOND, INDEX, PARENT, SOURCES = range(5)
 ENDING, LEAVING, VISITS = range(3)  # The rows of `scorer.flows`.
+_FEW = 128  # Of so many pairs of states, most are reached.
+_BLANK = 1024  # Cells of the matrix that are cleared at a time.
 
 SCORER = Layout(
     "scorer",
@@ -51,139 +53,90 @@ SCORER = Layout(
         ("table", Vector(numba.from_dtype(ENTRY))),
         ("joint", Vector(types.int64, 2)),
         ("flows", Vector(types.float64, 2)),
-        (
-            "room",
-            types.int64,
-        ),  # For so many joint states. The next two are all zero between solves.
         ("matrix", FLOATS),
-        ("moves", INTEGERS),  # For each state two sets of bits: where it leads, and whence.
         ("census", INTEGERS),  # For a census to work in.
     ],
 )
 
 
 @kernel
-def _words(room: int) -> int:
-    return (room + 63) >> 6
-
-
-@kernel
-def _make_room(scorer: Struct, room: int) -> None:
-    scorer.room, bits = 0, 2 * room * _words(room)  # There may be too little memory.
-    matrix = scorer.matrix = with_room(scorer.matrix, 0, room * room)
-    moves = scorer.moves = with_room(scorer.moves, 0, bits)
-    for i in range(room * room):
-        matrix[i] = 0.0
-    for i in range(bits):
-        moves[i] = 0
-    scorer.room = room
-
-
-@kernel
-def _build(scorer: Struct, a: int, b: int) -> int:
+def _build(scorer: Struct, a: int, b: int, room: int) -> int:
     """List the joint states that can be reached, with the chances of moving between them.
 
-    Returns their number, or 0 if there is no room for them.
+    Returns their number, or 0 if that is not below `room`, the length of the matrix's rows.
     """
-    arena, joint, matrix, moves = scorer.pool.arena, scorer.joint, scorer.matrix, scorer.moves
-    odds, going_on, room = scorer.odds, 1.0 - scorer.end_probability, scorer.room
+    arena, joint, odds = scorer.pool.arena, scorer.joint, scorer.odds
+    matrix = scorer.matrix = with_room(scorer.matrix, 0, room * room)
     form_a, form_b, width = a + arena[a + FORM], b + arena[b + FORM], arena[b + FORM_SIZE]
-    cells, index, words = odds.cells, odds.index, _words(room)
-    for i in range(arena[a + FORM_SIZE] * width):
+    cells, going_on, most = odds.cells, 1.0 - scorer.end_probability, arena[a + FORM_SIZE] * width
+    for i in range(most):
         joint[INDEX, i] = -1
     joint[FIRST, 0], joint[SECOND, 0], joint[INDEX, 0] = form_a, form_b, 0
-    count, done = 1, 0
+    count, done, blank = 1, 0, 0
     while done < count:
         first, second = joint[FIRST, done], joint[SECOND, done]
-        start = odds_of(odds, arena, a, b, first, second)
-        if done + 1 < count:  # The next one's slot has arrived by now.
-            tag = pair_tag(
-                arena[joint[FIRST, done + 1] + REACTION], arena[joint[SECOND, done + 1] + REACTION]
-            )
-            at = entry_of(tag, len(index))
-            prefetch(cells, index[at + (index[at + 1, 0] == tag), 1])
         rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
+        if min(count + rows * columns, most) >= room:
+            return 0
+        start = odds_of(odds, arena, a, b, first, second)
         swapped = arena[first + REACTION] > arena[second + REACTION]
         down, across = (1, rows) if swapped else (columns, 1)
         links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
-        for row in range(rows):
-            for column in range(columns):
-                chance = cells[start + row * down + column * across]
-                if chance == 0.0:
-                    continue
-                next_a, next_b = arena[links_a + row], arena[links_b + column]
-                goal = joint[INDEX, next_a * width + next_b]
-                if goal < 0:
-                    if count == room:
-                        return 0
-                    goal = joint[INDEX, next_a * width + next_b] = count
-                    one = joint[FIRST, goal] = form_a + FORM_STATE * next_a
-                    other = joint[SECOND, goal] = form_b + FORM_STATE * next_b
-                    tag = pair_tag(arena[one + REACTION], arena[other + REACTION])
-                    prefetch(index, 2 * entry_of(tag, len(index)))
-                    count += 1
-                matrix[done * room + goal] = going_on * chance
-                moves[2 * done * words + (goal >> 6)] |= 1 << (goal & 63)
-                moves[(2 * goal + 1) * words + (done >> 6)] |= 1 << (done & 63)
+        while blank < (done + 1) * room:
+            for j in range(blank, min(blank + _BLANK, room * room)):
+                matrix[j] = 0.0
+            blank += _BLANK
+        row = column = 0
+        while row < rows:  # Without branches, which the processor would guess wrong half the time.
+            chance = cells[start + row * down + column * across]
+            next_a, next_b = arena[links_a + row], arena[links_b + column]
+            known = joint[INDEX, next_a * width + next_b]
+            unknown = known >> 63  # All ones or none.
+            new = unknown & int(np.ceil(0.5 * chance))  # 1 if it is also possible.
+            joint[INDEX, next_a * width + next_b] = known + new * (count + 1)
+            joint[FIRST, count] = form_a + FORM_STATE * next_a
+            joint[SECOND, count], joint[PARENT, count] = form_b + FORM_STATE * next_b, done
+            matrix[done * room + known + (unknown & (count + 1))] = going_on * chance
+            count += new
+            last = int(column + 1 == columns)
+            row, column = row + last, (column + 1) & (last - 1)
         done += 1
     return count
 
 
-@leaf
-def _list_below(moves: np.ndarray, at: int, limit: int, joint: np.ndarray, row: int) -> int:
-    """List the bits below `limit` of the set that begins `at` a word, and count them."""
-    count = 0
-    for word in range(_words(limit)):
-        bits = moves[at + word]
-        if limit - 64 * word < 64:
-            bits &= ~(-1 << (limit & 63))
-        while bits:
-            joint[row, count] = 64 * word + trailing_zeros(bits)
-            bits, count = bits & np.int64(np.uint64(bits) - np.uint64(1)), count + 1
-    return count
-
-
 @kernel
-def _eliminate(scorer: Struct, count: int) -> None:
+def _eliminate(scorer: Struct, count: int, room: int) -> None:
     """Put x = r (I - (1 - r) M)^-1 x0 in the row VISITS.
 
     Grassmann, Taksar and Heyman's elimination never subtracts, so a small r costs no accuracy.
+    As the states were found breadth first, none before a state's parent ever leads to it.
     """
-    matrix, moves, flows, joint = scorer.matrix, scorer.moves, scorer.flows, scorer.joint
-    room, words = scorer.room, _words(scorer.room)
+    matrix, flows, joint = scorer.matrix, scorer.flows, scorer.joint
     for k in range(count):
         flows[ENDING, k] = scorer.end_probability
     for k in range(count - 1, 0, -1):
-        out, into, used = 2 * k * words, (2 * k + 1) * words, _words(k)
-        goals = _list_below(moves, out, k, joint, GOALS)
-        sources = _list_below(moves, into, k, joint, SOURCES)
-        leaving = flows[ENDING, k]
-        for n in range(goals):
-            j = joint[GOALS, n]
-            flows[VISITS, n] = matrix[k * room + j]
+        leaving, sources = flows[ENDING, k], 0
+        for j in range(k):
             leaving += matrix[k * room + j]
-            for word in range(used):
-                moves[(2 * j + 1) * words + word] |= moves[into + word]
+        for i in range(joint[PARENT, k], k):
+            joint[SOURCES, sources], flows[VISITS, i] = i, matrix[i * room + k]
+            sources += matrix[i * room + k] > 0.0
         stay = flows[LEAVING, k] = 1.0 / leaving
         for m in range(sources):
-            i = joint[SOURCES, m]
-            share = matrix[i * room + k] * stay
+            i, j = joint[SOURCES, m], 0
+            share = flows[VISITS, i] * stay
             flows[ENDING, i] += share * flows[ENDING, k]
-            for n in range(goals):
-                matrix[i * room + joint[GOALS, n]] += share * flows[VISITS, n]
-            for word in range(used):
-                moves[2 * i * words + word] |= moves[out + word]
+            while j < k:  # It spoils some columns from k on, which are no longer read.
+                add_scaled(matrix, i * room + j, matrix, k * room + j, share)
+                j += WIDTH
+        for i in range(joint[PARENT, k], k):  # The row is free now, and keeps the column.
+            matrix[k * room + i] = flows[VISITS, i]
     flows[VISITS, 0] = scorer.end_probability / flows[ENDING, 0]
     for k in range(1, count):
         entering = 0.0
-        for m in range(_list_below(moves, (2 * k + 1) * words, k, joint, SOURCES)):
-            entering += flows[VISITS, joint[SOURCES, m]] * matrix[joint[SOURCES, m] * room + k]
+        for i in range(joint[PARENT, k], k):
+            entering += flows[VISITS, i] * matrix[k * room + i]
         flows[VISITS, k] = entering * flows[LEAVING, k]
-    for i in range(count):
-        for j in range(count):
-            matrix[i * room + j] = 0.0
-    for i in range(2 * count * words):
-        moves[i] = 0
 
 
 @kernel
@@ -204,9 +157,14 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
     if known and not anew:
         entry.tag, entry.scores[0], entry.scores[1] = tag, score_a, score_b
         return 0
-    while (count := _build(scorer, a, b) if scorer.room else 0) == 0:
-        _make_room(scorer, min(2 * scorer.room + 56, joint.shape[1]))
-    _eliminate(scorer, count)
+    pairs = arena[a + FORM_SIZE] * arena[b + FORM_SIZE]
+    if pairs <= _FEW:
+        prefetch_odds(scorer.odds, arena, a, b)
+    count, room = 0, _FEW // 2
+    while count == 0:  # A power of two would crowd a column into few lines of the cache.
+        room = min((pairs // WIDTH + 1) * WIDTH, 2 * room + WIDTH)
+        count = _build(scorer, a, b, room)
+    _eliminate(scorer, count, room)
     score_a = score_b = 0.0
     for k in range(count):
         mine, theirs = arena[joint[FIRST, k] + MOOD], arena[joint[SECOND, k] + MOOD]

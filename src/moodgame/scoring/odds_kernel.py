@@ -6,11 +6,14 @@ A sum runs in an order that the two states alone decide, so no cache can change 
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel
+from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel, prefetch
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     CARE,
+    FORM,
+    FORM_SIZE,
+    FORM_STATE,
     LINKS,
     MOOD,
     REACTION,
@@ -45,7 +48,7 @@ ODDS = Layout(
 
 @kernel
 def _label(odds: Struct, arena: np.ndarray, genotype: int, entry: int, seat: int) -> int:
-    """The row of `labels` for a state in a seat. Earlier rules overwrite later ones."""
+    """The row of `labels` for a state in a seat."""
     row = entry_of(arena[entry + REACTION], len(odds.labelled)) + seat
     if odds.labelled[row] == arena[entry + REACTION]:
         return row
@@ -57,13 +60,17 @@ def _label(odds: Struct, arena: np.ndarray, genotype: int, entry: int, seat: int
     )
     links, rules = genotype + arena[entry + LINKS] + arena[entry + BLOCKS], arena[source + RULES]
     otherwise = max(0, arena[links + rules])  # If it has no block, what is left cannot happen.
+    ranks = odds.lanes  # A rule's number and its block, so that the least is of the first to hold.
     for k in range(len(outcomes)):
-        blocks[k] = otherwise
-    for rule in range(rules - 1, -1, -1):
-        at, block = source + STATE + RULE * rule, np.uint8(arena[links + rule])
+        ranks[k] = rules << 8 | otherwise
+    for rule in range(rules):
+        at, rank = source + STATE + RULE * rule, np.uint32(rule << 8 | arena[links + rule])
         care, want = np.uint32(arena[at + CARE]), np.uint32(arena[at + WANT])
         for k in range(len(outcomes) if arena[links + rule] >= 0 else 0):
-            blocks[k] = block if np.uint32(outcomes[k] & care) == want else blocks[k]
+            holds = np.uint32(outcomes[k] & care) == want
+            ranks[k] = min(ranks[k], np.uint32(rank | (holds - 1)))
+    for k in range(len(outcomes)):
+        blocks[k] = ranks[k]
     return row
 
 
@@ -73,16 +80,19 @@ def _fill(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: i
     labels, lanes, sums, cells = odds.labels, odds.lanes, odds.sums, odds.cells
     columns, count = arena[second + BLOCKS], arena[first + BLOCKS] * arena[second + BLOCKS]
     for k in range(len(lanes)):
-        lanes[k] = (labels[down, k] * columns + labels[across, k]) * LANES + (k & (LANES - 1))
+        lanes[k] = np.uint32(labels[down, k] * np.uint8(columns) + labels[across, k]) * LANES
     for k in range(count * LANES):
         sums[k] = 0.0
     chances, mine, theirs = odds.chances, arena[first + MOOD], arena[second + MOOD]
     possible, moods = odds.possible, mine * chances.shape[1] + theirs
-    for k in range(0 if len(possible) else len(lanes)):
-        sums[lanes[k]] += chances[0, mine, k] * chances[1, theirs, k]
+    for piece in range(0 if len(possible) else len(lanes) // LANES):
+        for lane in range(LANES):
+            k = piece * LANES + lane
+            sums[lanes[k] + lane] += chances[0, mine, k] * chances[1, theirs, k]
     for n in range(odds.starts[moods], odds.starts[moods + 1]):
         outcome = possible[n]
-        sums[lanes[outcome]] += chances[0, mine, outcome] * chances[1, theirs, outcome]
+        lane = outcome & (LANES - 1)
+        sums[lanes[outcome] + lane] += chances[0, mine, outcome] * chances[1, theirs, outcome]
     start = odds.used
     for cell in range(count):
         total = 0.0
@@ -112,3 +122,21 @@ def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second:
         index[at + 1, TAG], index[at + 1, PLACE] = index[at, TAG], index[at, PLACE]
         index[at, TAG], index[at, PLACE] = tag, _fill(odds, arena, a, b, first, second)
     return index[at, PLACE]
+
+
+@kernel
+def prefetch_odds(odds: Struct, arena: np.ndarray, a: int, b: int) -> None:
+    """For all pairs of two genotypes' states at once: first their slots, and then their cells."""
+    index, cells = odds.index, odds.cells
+    mine, theirs = a + arena[a + FORM] + REACTION, b + arena[b + FORM] + REACTION
+    for arrived in range(2):
+        for i in range(arena[a + FORM_SIZE]):
+            for j in range(arena[b + FORM_SIZE]):
+                tag = pair_tag(arena[mine + FORM_STATE * i], arena[theirs + FORM_STATE * j])
+                at = entry_of(tag, len(index))
+                if arrived:
+                    place = index[at + (index[at + 1, TAG] == tag), PLACE]
+                    prefetch(cells, place)
+                    prefetch(cells, place + 8)  # The next line of the processor's cache.
+                else:
+                    prefetch(index, 2 * at)

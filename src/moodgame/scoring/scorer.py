@@ -33,6 +33,9 @@ def _table(game: Game, mistake_rate: float, misreading: float) -> dict[str, np.n
     for (a, p), (b, q) in product(readings if misreading else readings[:1], repeat=2):
         seen.append(seen_outcomes(game) ^ np.array([[a], [b]]))
         chances.append([own * outcomes.weight * p, opponent * q])
+    spare = -len(outcomes.weight) * len(seen) % odds_kernel.LANES  # Outcomes that never occur.
+    seen.append(seen[0][:, :1].repeat(spare, axis=1))
+    chances.append([np.zeros((len(bits), spare))] * 2)
     factors, possible, counts = np.concatenate(chances, axis=2), [], np.zeros(len(bits) ** 2, int)
     if not mistake_rate:
         possible = [np.flatnonzero(a * b).astype(np.uint32) for a, b in product(*factors)]
@@ -76,7 +79,7 @@ class Scorer:
         check_mistake_rate(mistake_rate)
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
-        slots, joint = 1 << max(1, int(capacity) - 1).bit_length(), limits.STATES**2
+        slots, joint = 1 << max(1, int(capacity) - 1).bit_length(), limits.STATES**2 + 1
         self.struct = chain_kernel.SCORER.new(
             pool=self.pool.struct,
             odds=_new_odds(_table(game, *self._rates[1:]), slots),
