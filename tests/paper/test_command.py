@@ -107,7 +107,9 @@ def test_the_first_releases_folder_goes_on(tmp_path, monkeypatch):
     with pytest.raises(MoodgameError, match=r"already holds runs\.csv"):
         report.reproduce(tmp_path, True, 1, 1)
     (tmp_path / "runs.csv").unlink()
+    (tmp_path / "claims.csv").write_text("as released")
     _, results = report.reproduce(tmp_path, True, 1, 1)
+    assert (tmp_path / "claims-0.1.0.csv").read_text() == "as released"
     assert len(jobs) == sum(map(len, results.values())) - len(stored) > len(stored) > 3
     for run in stored:
         kept = run["result"] | {"versions": "moodgame 0.1.0"}

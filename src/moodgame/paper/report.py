@@ -24,6 +24,7 @@ from moodgame.runs.tables import markdown, write_csv
 
 RECORD, FORMAT = "paper.json", 2
 THIN = "thin evidence, from a few short runs"
+_FIRST_CLAIMS = "claims-0.1.0.csv"
 _SINCE_FORMAT_2 = (RUNS, "effects.png")
 _OURS = (RESULTS, "claims.csv", "claims.md", "figure[1-7].png", "map.png", "stability.png")
 
@@ -40,6 +41,7 @@ def reproduce(
     lock = lock_folder(folder)
     try:
         _check_folder(folder, quick, seed)  # Another process may have been quicker.
+        _keep_first_claims(folder)
         record = {"format": FORMAT, "moodgame": __version__, "seed": seed, "quick": quick}
         write_stored(folder / RECORD, record)
         results = gather(folder, QUICK if quick else FULL, seed, workers, progress)
@@ -82,6 +84,14 @@ def _check_folder(folder: Path, quick: bool, seed: int) -> None:
             f"and with {option('seed', begun[1])}. Give the same to go on with it, or choose "
             "another folder"
         )
+
+
+def _keep_first_claims(folder: Path) -> None:
+    """Release 0.1.0 had rows that are no longer made, such as those on transplanted populations."""
+    claims, record = folder / "claims.csv", folder / RECORD
+    if claims.exists() and record.exists() and read_stored(record, FORMAT, "paper")["format"] < 2:
+        refuse_taken(folder, (_FIRST_CLAIMS,))
+        claims.rename(folder / _FIRST_CLAIMS)
 
 
 def _report(folder: Path, runs: Runs, quick: bool) -> list[Claim]:

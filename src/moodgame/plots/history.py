@@ -36,9 +36,8 @@ def draw_score(
         ax.axhline(level, color=mood_colour(name), lw=2, ls="--", label=f"all {name}")
     generations, scores = table["generation"], table["mean_score"]
     if "lowest" in table:
-        ax.fill_between(
-            generations, table["lowest"], table["highest"], color="0.6", lw=0, step="post"
-        )
+        extremes = table["lowest"], table["highest"]
+        ax.fill_between(generations, *extremes, color="0.6", lw=0, step="post", label="its range")
     ax.plot(generations, scores, color="black", lw=1, label="population")
     late = table[generations > OPENING]
     if zoom and len(late) > 1 and scale[0] < scale[1]:
