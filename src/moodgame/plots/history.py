@@ -37,7 +37,9 @@ def draw_score(
     generations, scores = table["generation"], table["mean_score"]
     if "lowest" in table:
         extremes = table["lowest"], table["highest"]
-        ax.fill_between(generations, *extremes, color="0.6", lw=0, step="post", label="its range")
+        ax.fill_between(
+            generations, *extremes, color="0.6", lw=0, step="post", label="its highs and lows"
+        )
     ax.plot(generations, scores, color="black", lw=1, label="population")
     late = table[generations > OPENING]
     if zoom and len(late) > 1 and scale[0] < scale[1]:
