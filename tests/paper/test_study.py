@@ -2,15 +2,14 @@
 
 import csv
 import shutil
-from collections import defaultdict
 from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 
 from moodgame.paper import report
-from moodgame.paper.design import FULL, study_jobs
-from moodgame.paper.table import read_runs
+from moodgame.paper.design import FULL, plantings, study_jobs
+from moodgame.paper.table import read_runs, select
 
 ROOT = Path(__file__).parents[2]
 STUDY = ROOT / "study"
@@ -40,11 +39,14 @@ def test_the_claims_and_the_manual_follow_from_the_runs(cli, folder, monkeypatch
 
 
 def test_no_run_was_picked_or_left_out():
-    planned, kept = defaultdict(list), set(read_runs(STUDY / "runs.csv")["seed"])
-    for group, job in study_jobs(FULL, 1):
-        planned[group].append(job.settings["seed"] in kept)
-    assert all(found == sorted(found, reverse=True) for found in planned.values())
-    assert sum(map(sum, planned.values())) == sum(seed < 2**32 for seed in kept) > 100
+    runs, jobs = read_runs(STUDY / "runs.csv"), study_jobs(FULL, 1)
+    leaders = {
+        group: select(runs, group[0], group[2])[["leader"]].fillna("").to_dict("records")
+        for group, _ in jobs
+        if group[0] == "lattice-strong"
+    }
+    seeds = [job.settings["seed"] for _, job in (*jobs, *plantings(FULL, 1, leaders))]
+    assert sorted(runs["seed"]) == sorted(seeds)
 
 
 @pytest.mark.parametrize(
