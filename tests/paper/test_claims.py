@@ -101,7 +101,11 @@ def verdicts(runs):
 def test_every_claim_holds_where_the_paper_is_right(worlds):
     claims = verdicts(worlds[True][0])
     others = {name for name, claim in claims.items() if claim.verdict != HOLDS}
-    assert all("mixed-weak" in name for name in others)  # Its ratio is the margin itself.
+    # The first one's ratio is the margin itself, and the two factors act independently.
+    assert all("mixed-weak" in name or name.startswith("Having both") for name in others)
+    assert claims[
+        "Having both makes mistakes prevent collapses (planted leaders)"
+    ].effect.estimate.value == pytest.approx(1, abs=0.05)
     for factor in ("The lattice", "Strong selection"):
         for start in ("the paper's start", "planted leaders"):
             estimate = claims[

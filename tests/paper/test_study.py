@@ -1,6 +1,8 @@
 """The study that is kept in the project: its runs, its claims and the manual agree."""
 
 import csv
+import random
+import re
 import shutil
 from pathlib import Path
 from unittest.mock import Mock
@@ -31,11 +33,18 @@ def test_the_claims_and_the_manual_follow_from_the_runs(cli, folder, monkeypatch
     monkeypatch.setattr(report, "exact_claims", lambda _: [])
     monkeypatch.setattr(report, "headline_figures", Mock())
     monkeypatch.setattr(report, "save", Mock())
+    header, *lines = (folder / "runs.csv").read_text("utf-8").splitlines()
+    random.Random(0).shuffle(lines)  # As sorted and saved by a spreadsheet.
+    (folder / "runs.csv").write_text("\n".join([header, *lines]), "utf-8-sig", newline="\r\n")
     assert cli("paper", "--out", folder, "--redraw").status == 0
     assert rows(folder / "claims.csv") == rows(STUDY / "claims.csv")[10:]
     manual = (ROOT / "docs/paper.md").read_text("utf-8")
     for line in (STUDY / "claims.md").read_text("utf-8").splitlines()[2:]:
         assert " ".join(line.split()) in manual
+    measured = " ".join(row["measured"] for row in rows(STUDY / "claims.csv"))
+    quoted = re.findall(r"[\d.]+ \([\d.]+ to [\d.]+\)", manual.split("### Departures")[0])
+    assert len(quoted) > 10
+    assert [estimate for estimate in quoted if estimate not in measured] == []
 
 
 def test_no_run_was_picked_or_left_out():
@@ -57,8 +66,9 @@ def test_no_run_was_picked_or_left_out():
         lambda text: text.replace("collapses", "falls"),
         lambda text: text.replace(",0.0001,", ",small,"),
         lambda text: text.replace("truce", "Truce", 1),
+        lambda text: text + text.splitlines()[-1],
     ],
-    ids=["empty", "cut", "column", "text", "group"],
+    ids=["empty", "cut", "column", "text", "group", "twice"],
 )
 def test_a_spoilt_table_is_refused(cli, folder, spoil):
     (folder / "runs.csv").write_text(spoil((folder / "runs.csv").read_text()))

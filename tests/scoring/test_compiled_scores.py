@@ -66,8 +66,8 @@ def counter(states):
     )
 
 
-@pytest.mark.parametrize("sizes", [(7, 8), (7, 9), (5, 13), (17, 19)])
-def test_chains_that_outgrow_the_first_matrix_or_a_word_of_bits(sizes):
+@pytest.mark.parametrize("sizes", [(7, 8), (7, 9), (5, 13), (9, 15), (8, 17), (17, 19)])
+def test_chains_that_fill_or_outgrow_the_matrix(sizes):
     a, b = map(counter, sizes)
     assert Scorer(1e-4, 0.1).score(a, b) == pytest.approx(score(a, b, 1e-4, 0.1), abs=1e-12)
 

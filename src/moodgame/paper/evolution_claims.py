@@ -52,8 +52,13 @@ def in_most(claim: str, paper: str, passed: pd.Series, method: str) -> Claim:
     return Claim.of(claim, paper, seen, Effect(share(passed), SHARE), method)
 
 
-def changed(before: pd.Series, after: pd.Series, form: str = ".2f") -> str:
-    return f"{before.mean():{form}} → {after.mean():{form}}" if len(before) and len(after) else ""
+def changed(before: pd.Series, after: pd.Series, form: str = ".2f", what: str = "") -> str:
+    means = f"{what} {before.mean():{form}} → {after.mean():{form}}".lstrip()
+    return means if len(before) and len(after) else ""
+
+
+def _with(seen: str, setting: str) -> str:
+    return seen and f"{seen} at {setting}"
 
 
 def waits(runs: Runs, design: Design) -> pd.Series:
@@ -61,9 +66,11 @@ def waits(runs: Runs, design: Design) -> pd.Series:
     return runs["emerged_at"].fillna(runs["ended_at"]) / (plan.WAIT * design.unit)
 
 
-def prevents(claim: str, paper: str, usual: Runs, hindered: Runs, method: str) -> Claim:
+def prevents(
+    claim: str, paper: str, usual: Runs, hindered: Runs, setting: str, method: str
+) -> Claim:
     before, after = (runs["emerged_at"].notna() for runs in (usual, hindered))
-    seen = " → ".join(f"{x.sum()} of {len(x)}" for x in (before, after)) + " runs"
+    seen = " → ".join(f"{x.sum()} of {len(x)}" for x in (before, after)) + f" runs at {setting}"
     effect = Effect(share_difference(after, before), CHANGE, BELOW)
     method = f"{method}, conditional if it still happens; the change in their share"
     found = Claim.of(claim, paper, seen, effect, method)
@@ -86,6 +93,7 @@ def _low_r(runs: Runs, group: str, design: Design) -> Claim:
         "it emerges if the discount rate is low enough",
         select(runs, group),
         select(runs, group, r=plan.HIGH_R),
+        f"r = {plan.HIGH_R}",
         f"runs that pass {EMERGED} within {plan.WAIT * design.unit:,} generations, at "
         f"r = {rate_name(R)} and at {plan.HIGH_R}",
     )
@@ -97,7 +105,7 @@ def _automata_grow(runs: Runs, group: str, design: Design) -> Claim:
     return Claim.of(
         "Automata grow when cooperation emerges",
         "complexity rises with the first reciprocator",
-        changed(before, after, ".1f"),
+        changed(before, after, ".1f", "states"),
         Effect(mean(after - before), STATES),
         "mean states of the minimal forms up to emergence, and while cooperating in the next "
         f"{design.unit:,} generations, paired in {len(found)} runs",
@@ -143,10 +151,12 @@ def _favoured_punishment(runs: Runs) -> Claim:
     )
 
 
-def _hardly(claim: tuple[str, str], usual: pd.Series, other: pd.Series, method: str) -> Claim:
+def _hardly(
+    claim: tuple[str, str], usual: pd.Series, other: pd.Series, what: str, setting: str, method: str
+) -> Claim:
     effect = Effect(difference(other, usual), CHANGE, WITHIN, _HARDLY)
     method = f"{method}, in {len(usual)} and {len(other)} runs"
-    return Claim.of(*claim, changed(usual, other), effect, method)
+    return Claim.of(*claim, _with(changed(usual, other, what=what), setting), effect, method)
 
 
 def _level_and_wait(
@@ -156,8 +166,8 @@ def _level_and_wait(
     wait = f"the wait for cooperation as a share of {plan.WAIT * design.unit:,} generations"
     before, after = (emerged(runs)["early_level"] for runs in (usual, other))
     return (
-        _hardly(claim, before, after, f"{level}, as usual and with {setting}"),
-        _hardly(claim, waits(usual, design), waits(other, design), f"{wait}, likewise"),
+        _hardly(claim, before, after, "cooperation", setting, level),
+        _hardly(claim, waits(usual, design), waits(other, design), "wait", setting, wait),
     )
 
 
@@ -165,7 +175,7 @@ def _threshold(runs: Runs, design: Design) -> Iterator[Claim]:
     claim = "The extinction threshold hardly matters", "not sensitive to its value of 0.01"
     usual, lower = (select(runs, group)["level"] for group in ("headline", "low-threshold"))
     method = "long-run cooperation at 0.01 with entry at 0.02, and at 0.003 with entry at 0.006"
-    yield _hardly(claim, usual, lower, method)
+    yield _hardly(claim, usual, lower, "cooperation", "0.003", method)
     for threshold, entry in plan.THRESHOLDS:
         setting, other = f"{threshold} and entry at {entry}", select(runs, "threshold")
         other = other[other["value"] == threshold]
@@ -189,7 +199,7 @@ def _mutation(runs: Runs, design: Design) -> Iterator[Claim]:
         claim = Claim.of(
             "High mutation rates break selection",
             "selection cannot keep pace",
-            changed(usual, other),
+            _with(changed(usual, other, what="cooperation"), f"a rate of {rate}"),
             Effect(difference(other, usual), CHANGE, BELOW, -_HARDLY),
             f"cooperation over generations {unit:,} to {2 * unit:,} from a population of trigger, "
             f"at the rates {lowest} and {rate}",

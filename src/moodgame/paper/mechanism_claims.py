@@ -77,7 +77,7 @@ def _lead_more(runs: Runs, group: str, rate: float, kind: str, main: bool = Fals
     shares = [f"{led.sum() / time.sum():.0%}" for led, time in arms if time.sum()]
     change = time_share_difference((*arms[0], [-1]), (*arms[1], [1]))
     claim = Claim.of(
-        f"With mistakes, {name} lead more of the time",
+        f"With mistakes, {name} lead much more of the time",
         "more robust strategies emerge, whose mutants are less often fit",
         " → ".join(shares) if len(shares) == 2 else "",
         Effect(change, CHANGE, margin=_MORE_TIME),

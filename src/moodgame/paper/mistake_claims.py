@@ -31,7 +31,7 @@ def mistake_claims(runs: Runs, design: Design) -> Iterator[Claim]:
     yield from (x.variant("planted truce") for x in _stabilise(runs, "truce", LATTICE_RATE))
     for claim in _stabilise(runs, FOUND, LATTICE_RATE, FEWER_ON_A_LATTICE):
         yield claim.variant(LATTICE, True)
-    unseen = runs[runs.groupby(["group", "epsilon"]).cumcount() >= design.share(2)]
+    unseen = runs[runs["replicate"] >= design.share(2)]
     added = _fewer(unseen, FOUND, LATTICE_RATE, "collapses", FEWER_ON_A_LATTICE)
     yield added.variant(f"{LATTICE}, the runs added by the plan's extension")
     yield from _lattice_or_selection(runs)
@@ -42,7 +42,7 @@ def _delay(runs: Runs, group: str, rate: float, design: Design) -> Claim:
     return Claim.of(
         "Mistakes delay cooperation",
         "a solution is harder to find",
-        changed(without, with_them),
+        changed(without, with_them, what="wait"),
         Effect(difference(with_them, without), CHANGE),
         f"mean wait at ε = 0 and {rate_name(rate)}, as a share of {plan.WAIT * design.unit:,} "
         "generations, which is what a run without cooperation counts",
@@ -55,6 +55,7 @@ def _large_rates(runs: Runs, group: str, design: Design) -> Claim:
         "it no longer emerges",
         select(runs, group),
         select(runs, group, plan.LARGE_RATE),
+        f"ε = {plan.LARGE_RATE}",
         f"runs in which it emerges within {plan.WAIT * design.unit:,} generations, at ε = 0 and "
         f"{plan.LARGE_RATE}",
     )
@@ -121,14 +122,20 @@ def _in_the_survey(runs: Runs) -> Iterator[Claim]:
 
 
 def _lattice_or_selection(runs: Runs) -> Iterator[Claim]:
-    """The main effects, in the design of two by two, on what mistakes do to collapses."""
+    """The design of two by two, on what mistakes do to collapses."""
+    lattice, strong = (np.array([2 * (x in c) - 1 for c in CELLS]) for x in ("lattice", "strong"))
+    averaged = "averaged over the other factor's levels"
+    contrasts = (
+        ("The lattice", lattice / 2, averaged, True),
+        ("Strong selection", strong / 2, averaged, True),
+        ("Having both", lattice * strong, "beyond what each does alone; not planned", False),
+    )
     for prefix, start in (("", "the paper's start"), ("planted-", "planted leaders")):
-        for name, word in (("The lattice", "lattice"), ("Strong selection", "strong")):
-            weights = np.array([0.5 if word in cell else -0.5 for cell in CELLS])
+        for name, weights, method, main in contrasts:
             arms: list[Arm] = []
             for rate, sign in ((0.0, -1), (LATTICE_RATE, 1)):
                 cells = [select(runs, prefix + cell, rate) for cell in CELLS]
-                if prefix and len({len(cell) for cell in cells}) == 1:
+                if prefix and len({tuple(cell["replicate"]) for cell in cells}) == 1:
                     # One leader is planted in all four, so they are left out together.
                     counts, times = (
                         np.transpose([x[c] for x in cells]) for c in ("collapses", "above")
@@ -143,8 +150,8 @@ def _lattice_or_selection(runs: Runs) -> Iterator[Claim]:
                 "",
                 Effect(rate_ratio(*arms), RATIO, BELOW, FEWER),
                 f"the factor by which it changes the ratio of collapses at ε = "
-                f"{rate_name(LATTICE_RATE)} to those at 0, averaged over the other factor's levels",
-            ).variant(start, True)
+                f"{rate_name(LATTICE_RATE)} to those at 0, {method}",
+            ).variant(start, main)
         for cell in (cell for cell in CELLS if prefix + cell != FOUND):
             claim = _fewer(runs, prefix + cell, LATTICE_RATE, "collapses", FEWER_ON_A_LATTICE)
             yield claim.variant(f"{cell}, {start}")

@@ -18,9 +18,11 @@ from moodgame.runs.tables import write_csv
 
 RUNS = "runs.csv"
 _TEXTS = ("group", "punishes_with", "leader", "versions")
+_KEY = ["group", "r", "epsilon", "value", "replicate"]
 # study/README.md says what each is.
 _COLUMNS = (
-    *("group", "r", "epsilon", "value", "seed", "ended_at", "nashseek_at", "emerged_at", "score"),
+    *_KEY,
+    *("seed", "ended_at", "nashseek_at", "emerged_at", "score"),
     *("level", "above", "dips", "collapses", "near_above", "near_dips", "strict_above"),
     *("strict_dips", "at_risk", "early_level", "last_level", "states_before"),
     *("states_after", "exploited_dips", "followed_dips", "cycles", "punishes_with", "mutual"),
@@ -77,10 +79,10 @@ def _row(group: Group, run: Result) -> dict[str, Any]:
 def write_runs(path: Path, results: Results) -> None:
     """Without the runs that were only repeated for a figure."""
     rows = [
-        _row(group, run)
+        _row(group, run) | {"replicate": replicate}
         for group, runs in results.items()
         if group[0] not in ("typical", "cycle")
-        for run in runs
+        for replicate, run in enumerate(runs)
     ]
     cells = ([row.get(name) for name in _COLUMNS] for row in rows)
     rounded = ([float(f"{x:.5g}") if isinstance(x, float) else x for x in row] for row in cells)
@@ -97,11 +99,15 @@ def read_runs(path: Path) -> Runs:
         except ValueError as error:
             cause = " ".join(str(error).split())[:100]
             raise MoodgameError(f"this is not the study's table of runs ({cause})") from None
-        if runs.empty or runs[["group", "r", "epsilon", "versions"]].isna().any(axis=None):
+        if runs.empty or runs[["group", "r", "epsilon", "replicate", "versions"]].isna().any(
+            axis=None
+        ):
             raise MoodgameError("it has no runs, or a row is cut short")
         known = {group[0] for group, _ in study_jobs(QUICK, 0)} | {f"planted-{x}" for x in CELLS}
         if unknown := set(runs["group"]) - known:
             raise MoodgameError(f"the study has no group {quoted(min(unknown))}")
         if runs.isin([math.inf, -math.inf]).any(axis=None):
             raise MoodgameError("a number is infinite")
-    return runs
+        if runs.duplicated(_KEY).any():
+            raise MoodgameError("a run is listed twice")
+    return runs.sort_values(_KEY, ignore_index=True)
