@@ -51,6 +51,8 @@ FINITE = Layout(
         ("top", types.float64),  # No payoff is above it.
         ("next_seats", INTEGERS),
         ("touched", INTEGERS),  # Whose payoffs the last replacement changed.
+        ("drawn", INTEGERS),  # The agents and the random numbers of the next few events.
+        ("chances", FLOATS),
         ("tree", Vector(types.float64, 2)),  # These three are for a kernel's own use.
         ("indices", INTEGERS),
         ("sums", FLOATS),

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, uniform
+from moodgame.compiled import Struct, kernel, prefetch, uniform, with_room
 from moodgame.evolution.updates.events_kernel import begin, neighbour, pick_victims, rescore
 from moodgame.strategy.random_kernel import below
+
+_BATCH = 64
 
 
 @kernel
@@ -15,12 +17,25 @@ def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int
     parents, victims = finite.parents, finite.victims
     members, payoffs, sources, rng = finite.members, finite.payoffs, finite.sources, finite.rng
     strength = finite.dynamics.selection
-    for event in range(events):
-        victim = below(rng, len(members)) if one_at_a_time else victims[event]
-        other = neighbour(sources, victim, len(members), rng)
-        old, new, chance = members[victim], parents[other], uniform(rng)
-        if old != new and chance * (1 + np.exp(strength * (payoffs[victim] - payoffs[other]))) < 1:
-            members[victim] = new
-            if one_at_a_time:
-                rescore(finite, victim, old)
+    drawn = finite.drawn = with_room(finite.drawn, 0, 2 * _BATCH)
+    chances = finite.chances = with_room(finite.chances, 0, _BATCH)
+    for done in range(0, events, _BATCH):
+        count = min(_BATCH, events - done)
+        for k in range(count):  # No draw depends on an outcome, so memory is asked for early.
+            victim = below(rng, len(members)) if one_at_a_time else victims[done + k]
+            other = neighbour(sources, victim, len(members), rng)
+            drawn[2 * k], drawn[2 * k + 1], chances[k] = victim, other, uniform(rng)
+            prefetch(members, victim)
+            prefetch(parents, other)
+            prefetch(payoffs, victim)
+            prefetch(payoffs, other)
+        for k in range(count):
+            victim, other = drawn[2 * k], drawn[2 * k + 1]
+            old, new = members[victim], parents[other]
+            if old == new:
+                continue
+            if chances[k] * (1 + np.exp(strength * (payoffs[victim] - payoffs[other]))) < 1:
+                members[victim] = new
+                if one_at_a_time:
+                    rescore(finite, victim, old)
     return events
