@@ -21,7 +21,7 @@ def default_command(quick: bool, release: bool = False) -> float:
             return command_seconds(*command, release=release)
 
     short = seconds("--generations", 1000)  # It compiles and writes bytecode, if that is needed.
-    return short if quick else seconds()
+    return short if quick else min(seconds() for _ in range(3))
 
 
 def _rows(work: str, target: float, runs: Callable[..., Runs]) -> list[Row]:
