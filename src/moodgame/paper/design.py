@@ -46,7 +46,7 @@ type AnyJob = Job | CloseUp | Trial | Planting
 
 
 class Design(NamedTuple):
-    replicates: int  # Of the main runs. The others have from a quarter to as many.
+    replicates: int  # Of the main runs. Every other group's number follows from it.
     unit: int  # The generations in which all other times are counted.
     trial_unit: int  # The same for the trials.
     plantings: int = 1  # Of each leader in each cell.

@@ -52,13 +52,13 @@ def in_most(claim: str, paper: str, passed: pd.Series, method: str) -> Claim:
     return Claim.of(claim, paper, seen, Effect(share(passed), SHARE), method)
 
 
-def changed(before: pd.Series, after: pd.Series, form: str = ".2f", what: str = "") -> str:
+def changed(
+    before: pd.Series, after: pd.Series, form: str = ".2f", what: str = "", at: str = ""
+) -> str:
+    if not (len(before) and len(after)):
+        return ""
     means = f"{what} {before.mean():{form}} → {after.mean():{form}}".lstrip()
-    return means if len(before) and len(after) else ""
-
-
-def _with(seen: str, setting: str) -> str:
-    return seen and f"{seen} at {setting}"
+    return f"{means} at {at}" if at else means
 
 
 def waits(runs: Runs, design: Design) -> pd.Series:
@@ -156,7 +156,7 @@ def _hardly(
 ) -> Claim:
     effect = Effect(difference(other, usual), CHANGE, WITHIN, _HARDLY)
     method = f"{method}, in {len(usual)} and {len(other)} runs"
-    return Claim.of(*claim, _with(changed(usual, other, what=what), setting), effect, method)
+    return Claim.of(*claim, changed(usual, other, what=what, at=setting), effect, method)
 
 
 def _level_and_wait(
@@ -199,7 +199,7 @@ def _mutation(runs: Runs, design: Design) -> Iterator[Claim]:
         claim = Claim.of(
             "High mutation rates break selection",
             "selection cannot keep pace",
-            _with(changed(usual, other, what="cooperation"), f"a rate of {rate}"),
+            changed(usual, other, what="cooperation", at=f"a rate of {rate}"),
             Effect(difference(other, usual), CHANGE, BELOW, -_HARDLY),
             f"cooperation over generations {unit:,} to {2 * unit:,} from a population of trigger, "
             f"at the rates {lowest} and {rate}",

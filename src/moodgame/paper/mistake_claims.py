@@ -31,6 +31,7 @@ def mistake_claims(runs: Runs, design: Design) -> Iterator[Claim]:
     yield from (x.variant("planted truce") for x in _stabilise(runs, "truce", LATTICE_RATE))
     for claim in _stabilise(runs, FOUND, LATTICE_RATE, FEWER_ON_A_LATTICE):
         yield claim.variant(LATTICE, True)
+    # In the full study the first 12 had been read when the plan was extended.
     unseen = runs[runs["replicate"] >= design.share(2)]
     added = _fewer(unseen, FOUND, LATTICE_RATE, "collapses", FEWER_ON_A_LATTICE)
     yield added.variant(f"{LATTICE}, the runs added by the plan's extension")

@@ -40,7 +40,6 @@ ENTRY = np.dtype([("tag", np.int64), ("scores", np.float64, 2)])
 FIRST, SECOND, INDEX, PARENT, SOURCES = range(5)
 ENDING, LEAVING, VISITS = range(3)  # The rows of `scorer.flows`.
 _FEW = 128  # Of so many pairs of states, most are reached.
-_BLANK = 1024  # Cells of the matrix that are cleared at a time.
 
 SCORER = Layout(
     "scorer",
@@ -72,7 +71,7 @@ def _build(scorer: Struct, a: int, b: int, room: int) -> int:
     for i in range(most):
         joint[INDEX, i] = -1
     joint[FIRST, 0], joint[SECOND, 0], joint[INDEX, 0] = form_a, form_b, 0
-    count, done, blank = 1, 0, 0
+    count, done = 1, 0
     while done < count:
         first, second = joint[FIRST, done], joint[SECOND, done]
         rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
@@ -82,10 +81,8 @@ def _build(scorer: Struct, a: int, b: int, room: int) -> int:
         swapped = arena[first + REACTION] > arena[second + REACTION]
         down, across = (1, rows) if swapped else (columns, 1)
         links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
-        while blank < (done + 1) * room:
-            for j in range(blank, min(blank + _BLANK, room * room)):
-                matrix[j] = 0.0
-            blank += _BLANK
+        for j in range(room):
+            matrix[done * room + j] = 0.0
         row = column = 0
         while row < rows:  # Without branches, which the processor would guess wrong half the time.
             chance = cells[start + row * down + column * across]

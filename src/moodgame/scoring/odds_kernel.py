@@ -6,7 +6,7 @@ A sum runs in an order that the two states alone decide, so no cache can change 
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel, prefetch
+from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel, leaf, prefetch
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
@@ -103,6 +103,13 @@ def _fill(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: i
     return start
 
 
+@leaf
+def _slot(index: np.ndarray, tag: int) -> int:
+    """The one of a tag's two slots that holds it, or else the first."""
+    at = entry_of(tag, len(index))
+    return at + (index[at + 1, TAG] == tag)
+
+
 @kernel
 def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
     """Where in `cells` they are. They are kept once, with the smaller reaction's blocks as rows."""
@@ -110,8 +117,7 @@ def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second:
     if count == 1:
         return 0
     tag = pair_tag(arena[first + REACTION], arena[second + REACTION])
-    at = entry_of(tag, len(index))
-    at += index[at + 1, TAG] == tag
+    at = _slot(index, tag)
     if index[at, TAG] != tag:
         if odds.used + count > len(odds.cells):
             odds.used = 1
@@ -133,10 +139,9 @@ def prefetch_odds(odds: Struct, arena: np.ndarray, a: int, b: int) -> None:
         for i in range(arena[a + FORM_SIZE]):
             for j in range(arena[b + FORM_SIZE]):
                 tag = pair_tag(arena[mine + FORM_STATE * i], arena[theirs + FORM_STATE * j])
-                at = entry_of(tag, len(index))
                 if arrived:
-                    place = index[at + (index[at + 1, TAG] == tag), PLACE]
+                    place = index[_slot(index, tag), PLACE]
                     prefetch(cells, place)
                     prefetch(cells, place + 8)  # The next line of the processor's cache.
                 else:
-                    prefetch(index, 2 * at)
+                    prefetch(index, 2 * entry_of(tag, len(index)))
