@@ -6,12 +6,12 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
-import pinned_runs
+import pinned_0_1_0 as pinned
 import pytest
 
 from moodgame import MoodModel
 
-PINNED = json.loads(Path(__file__).with_name("histories.json").read_text())
+PINNED = json.loads(Path(__file__).with_name("0.1.0.json").read_text())
 IMPORTS = {
     "": "MoodgameError MoodgameWarning BASIC Behaviour Game make_game Rule State Strategy LIBRARY "
     "load_strategy to_json to_text minimise play_alike mutate score truncated_score play "
@@ -57,16 +57,16 @@ def test_the_members_of_the_model_and_its_agents():
     assert {"settings", "agent_class", "keep_history", "rng"} <= parameters.keys()
 
 
-@pytest.mark.parametrize("name", pinned_runs.RUNS)
+@pytest.mark.parametrize("name", pinned.RUNS)
 def test_a_seed_gives_the_history_that_it_gave(name):
-    found, pinned = np.array(pinned_runs.history(name)), np.array(PINNED[name])
+    found, kept = np.array(pinned.history(name)), np.array(PINNED[name])
     if name == "own agents":  # Their classes were wrong, and are now left empty.
-        pinned[:, pinned_runs.COLUMNS.index("reciprocators")] = np.nan
-    assert found == pytest.approx(pinned, abs=1e-9, nan_ok=True)
+        kept[:, pinned.COLUMNS.index("reciprocators")] = np.nan
+    assert found == pytest.approx(kept, abs=1e-9, nan_ok=True)
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("name", pinned_runs.FOLDERS)
+@pytest.mark.parametrize("name", pinned.FOLDERS)
 def test_its_folders_resume_to_the_same_rows(name):
-    found = np.array(pinned_runs.resumed(name))
+    found = np.array(pinned.resumed(name))
     assert found == pytest.approx(np.array(PINNED[f"{name} folder"]), abs=1e-9)

@@ -1,6 +1,6 @@
 """Short seeded runs whose histories every release keeps.
 
-tests/release/histories.json is what this script printed with release 89d867b on the path.
+tests/release/0.1.0.json is what this script printed with release 89d867b on the path.
 """
 
 import json
