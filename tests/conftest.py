@@ -47,19 +47,20 @@ def cli(capsys):
 @pytest.fixture
 def only_maps(monkeypatch):
     """A run folder gets no other picture. Drawing takes far longer than a small run does."""
-    from moodgame.runs import report
+    from moodgame.reports import run_report as report
 
     save = report.save
     monkeypatch.setattr(report, "save", lambda figure, path: figure and save(figure, path))
-    for name in ("report.overview_figure", "report.automaton_figure", "story._draw"):
-        monkeypatch.setattr(f"moodgame.runs.{name}", lambda *_: None)
+    for name in ("run_report.overview_figure", "run_report.automaton_figure", "story._draw"):
+        monkeypatch.setattr(f"moodgame.reports.{name}", lambda *_: None)
 
 
 @pytest.fixture
 def no_pictures(only_maps, monkeypatch):
     """Nor does it get maps, and neither a sweep nor a lineage gets its figures."""
     for name in (
-        *("report.map_figure", "report.save_animation", "replay.muller_figure", "replay.save"),
-        *("sweep_report._write_figures", "sweep_report.write_curves"),
+        *("reports.run_report.map_figure", "reports.run_report.save_animation"),
+        *("lineage.replay.muller_figure", "lineage.replay.save"),
+        *("reports.sweep_report._write_figures", "reports.sweep_report.write_curves"),
     ):
-        monkeypatch.setattr(f"moodgame.runs.{name}", lambda *_: None)
+        monkeypatch.setattr(f"moodgame.{name}", lambda *_: None)

@@ -12,7 +12,7 @@ from pathlib import Path
 from moodgame.model.model import MoodModel
 from moodgame.runs.record import FORMAT
 from moodgame.runs.run import Run
-from moodgame.runs.sweep import sweep
+from moodgame.sweeps.sweep import sweep
 
 STORED = (".json", ".jsonl", ".npz")
 SHARED = {"seed": 1, "generations": 20, "record_every": 4, "mutation_rate": 0.1}

@@ -37,12 +37,12 @@ _HOMES = {
     "MoodModel": "model.model",
     "run": "runs.run",
     "resume": "runs.run",
-    "trace_lineage": "runs.replay",
+    "trace_lineage": "lineage.replay",
     "load_run": "runs.record",
     "plot": "runs.overview",
-    "sweep": "runs.sweep",
-    "load_sweep": "runs.sweep",
-    "load_histories": "runs.sweep",
+    "sweep": "sweeps.sweep",
+    "load_sweep": "sweeps.sweep",
+    "load_histories": "sweeps.sweep",
 }
 __all__ = [*_HOMES]
 

@@ -5,16 +5,13 @@ from moodgame.game.behaviours import BASIC as BASIC
 from moodgame.game.behaviours import Behaviour as Behaviour
 from moodgame.game.game import Game as Game
 from moodgame.game.spec import make_game as make_game
+from moodgame.lineage.replay import trace_lineage as trace_lineage
 from moodgame.model.agent import MoodAgent as MoodAgent
 from moodgame.model.model import MoodModel as MoodModel
 from moodgame.runs.overview import plot as plot
 from moodgame.runs.record import load_run as load_run
-from moodgame.runs.replay import trace_lineage as trace_lineage
 from moodgame.runs.run import resume as resume
 from moodgame.runs.run import run as run
-from moodgame.runs.sweep import load_histories as load_histories
-from moodgame.runs.sweep import load_sweep as load_sweep
-from moodgame.runs.sweep import sweep as sweep
 from moodgame.scoring.classes import CLASSES as CLASSES
 from moodgame.scoring.classes import classify as classify
 from moodgame.scoring.exact import score as score
@@ -35,5 +32,8 @@ from moodgame.strategy.minimal import play_alike as play_alike
 from moodgame.strategy.mutation import mutate as mutate
 from moodgame.strategy.notation import to_text as to_text
 from moodgame.strategy.reading import load_strategy as load_strategy
+from moodgame.sweeps.sweep import load_histories as load_histories
+from moodgame.sweeps.sweep import load_sweep as load_sweep
+from moodgame.sweeps.sweep import sweep as sweep
 
 __version__: str

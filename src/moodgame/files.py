@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from moodgame import limits
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, option, quoted
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[\[\]{}]')
 _PAUSES = (0.05, 0.2, 0.5, 0.0)
@@ -134,6 +134,12 @@ def load_arrays(path: Path) -> dict[str, Any]:
             file.seek(0)
             return dict(np.load(file, allow_pickle=False))
     raise MoodgameError("it is damaged")
+
+
+def folder_path(folder: str | Path) -> Path:
+    if not str(folder).strip() or "\0" in str(folder):
+        raise MoodgameError(f"{option('out')}: {quoted(folder)} is not a name for a folder")
+    return Path(os.path.expanduser(folder))
 
 
 def can_lock(folder: Path) -> bool:

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 from moodgame import LIBRARY, MoodModel, load_run, load_strategy, resume, run
-from moodgame.analysis import eras as module
-from moodgame.analysis.eras import Commonest, Eras
 from moodgame.evolution.census import Census
+from moodgame.history import eras as module
+from moodgame.history.eras import Commonest, Eras
 from moodgame.plots.history import draw_eras
 
 

@@ -15,7 +15,7 @@ from moodgame.analysis.simplex import neutral_edges, rest_points, velocity
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM
 from moodgame.plots.invasion import report_figures
-from moodgame.runs.results import write_invasion
+from moodgame.reports.results import write_invasion
 
 DILEMMA = np.array([[3.0, 0.0], [5.0, 1.0]])
 THREE = np.array([[3, 0, 2.5], [5, 1, 1.2], [2.8, 0.9, 2.9]])

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from moodgame import run, trace_lineage
-from moodgame.analysis import lineage
-from moodgame.analysis.lineage import Genealogy
-from moodgame.analysis.muller import MINOR
 from moodgame.errors import MoodgameError
+from moodgame.lineage import genealogy as lineage
+from moodgame.lineage.bands import MINOR
+from moodgame.lineage.genealogy import Genealogy
 from moodgame.model.model import MoodModel
 from moodgame.plots.muller import strip_order
 from moodgame.scoring.classes import CLASSES, classify

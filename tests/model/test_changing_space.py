@@ -10,10 +10,10 @@ import pytest
 from PIL import Image
 
 from moodgame import MoodgameError, MoodModel, resume, run, score, trace_lineage
-from moodgame.analysis.outcome import Outcome
-from moodgame.analysis.timeline import Timeline
+from moodgame.history.outcome import Outcome
+from moodgame.history.timeline import Timeline
 from moodgame.plots.maps import EMPTY
-from moodgame.runs.report import describe
+from moodgame.reports.run_report import describe
 from moodgame.server.shares import Sampler
 from moodgame.server.view import view_of
 

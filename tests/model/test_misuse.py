@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from moodgame import Game, MoodAgent, MoodgameError, MoodModel, Settings
-from moodgame.analysis.outcome import Outcome
 from moodgame.errors import spelling
-from moodgame.runs.plan import make_plan
-from moodgame.runs.report import describe
+from moodgame.history.outcome import Outcome
+from moodgame.reports.run_report import describe
+from moodgame.sweeps.plan import make_plan
 
 
 def warned(make):

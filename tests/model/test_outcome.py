@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from moodgame.analysis.outcome import Outcome
-from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.census import Census
+from moodgame.history.outcome import Outcome
+from moodgame.history.timeline import Timeline
 
 
 def row(generation, level):

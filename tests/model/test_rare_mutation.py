@@ -12,7 +12,7 @@ from moodgame import LIBRARY, MoodAgent, MoodgameError, MoodModel, load_run, res
 from moodgame.analysis.fixation import log_fixation, log_stationary
 from moodgame.analysis.invasion import tournament
 from moodgame.evolution.rare_mutation_kernel import takes_over
-from moodgame.runs.replay import trace_lineage
+from moodgame.lineage.replay import trace_lineage
 from moodgame.strategy.kinds import KINDS
 
 RARE = {"population": "rare-mutation", "seed": 1}

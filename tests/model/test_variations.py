@@ -8,7 +8,7 @@ import pytest
 from moodgame import LIBRARY, Game, MoodgameError, MoodModel, Settings, run, score
 from moodgame.evolution.population import behaviours_in
 from moodgame.game.behaviours import BASIC, Behaviour, generous
-from moodgame.runs.report import title
+from moodgame.plots.overview import title
 
 STILL = {"mutation_rate": 0, "seed": 1}
 FORMS = [
@@ -148,7 +148,9 @@ def test_a_run_names_its_variations(tmp_path):
     varied = {"assortment": 0.1, "state_cost": 1e-3, "perception_error": 0.01, "behaviours": "n c"}
     model = MoodModel(generations=3, seed=1, **varied)
     run(model, tmp_path)
-    assert "α = 0.1, state cost 0.001, misreading 0.01, only C/N, seed 1" in title(model)
+    assert "α = 0.1, state cost 0.001, misreading 0.01, only C/N, seed 1" in title(
+        model.settings, model.game
+    )
 
 
 def test_a_record_from_before_the_variations_names_no_setting():

@@ -3,8 +3,8 @@
 import pytest
 
 from moodgame import MoodModel
-from moodgame.analysis.intervals import proportion
-from moodgame.analysis.outcome import Outcome
+from moodgame.estimates.intervals import proportion
+from moodgame.history.outcome import Outcome
 
 
 def outcome_of(population, seed, generations):

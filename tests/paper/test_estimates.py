@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from moodgame.analysis.intervals import Estimate
-from moodgame.analysis.outcome import Outcome
+from moodgame.estimates.intervals import Estimate
 from moodgame.evolution.census import Census
+from moodgame.history.outcome import Outcome
 from moodgame.paper import estimates, trial
 from moodgame.paper.claim import (
     ABOVE,

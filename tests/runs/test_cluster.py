@@ -16,9 +16,9 @@ from distributed import Client, LocalCluster
 from run_kinds import EDGES, LEVIES
 
 from moodgame import MoodgameError, MoodgameWarning, sweep
-from moodgame.runs import parallel
-from moodgame.runs.parallel import map_unordered
-from moodgame.runs.store import JobStore
+from moodgame.jobs import parallel
+from moodgame.jobs.parallel import map_unordered
+from moodgame.jobs.store import JobStore
 
 pytestmark = [pytest.mark.cluster, pytest.mark.usefixtures("no_pictures")]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

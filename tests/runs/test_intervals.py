@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from moodgame.analysis.intervals import mean, median_time, proportion, restricted_mean_time
 from moodgame.errors import MoodgameError
+from moodgame.estimates.intervals import mean, median_time, proportion, restricted_mean_time
 
 # The maintained group of Miller's leukaemia data, the usual example of censoring.
 WEEKS = [9, 13, 13, 18, 23, 28, 31, 34, 45, 48, 161]

@@ -8,11 +8,12 @@ import pytest
 from pydantic import create_model
 
 from moodgame.errors import MoodgameWarning
-from moodgame.runs import record, sweep_folder
+from moodgame.runs import record
 from moodgame.runs.record import load_run, read_record
 from moodgame.runs.run import Run
-from moodgame.runs.sweep import load_sweep
 from moodgame.settings import Settings, schema
+from moodgame.sweeps import folder as sweep_folder
+from moodgame.sweeps.sweep import load_sweep
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
@@ -31,7 +32,7 @@ def _release(request, monkeypatch):
         later = create_model("Settings", __base__=Settings, novelty=(int, 1), **changed)
         for module in (record, sweep_folder):
             monkeypatch.setattr(module, "Settings", later)
-        monkeypatch.setattr("moodgame.runs.trial.Settings", later)
+        monkeypatch.setattr("moodgame.sweeps.replicate.Settings", later)
         monkeypatch.setattr("moodgame.settings.config.Settings", later)
         monkeypatch.setitem(schema._NAMES, "novelty", "novelty")
         monkeypatch.setattr(record, "__version__", "99")
@@ -89,7 +90,7 @@ def test_growing_that_is_stopped_at_once_hides_no_run(cli, monkeypatch):
     def stop(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("moodgame.runs.sweep.run_trial", stop)
+    monkeypatch.setattr("moodgame.sweeps.sweep.run_trial", stop)
     grow = ("--set", "mistake-rate=0.1,0.01,0", "--replicates", 5, "--workers", 1)
     assert cli("sweep", "--config", "sweep/sweep.json", "--out", "sweep", *grow).status == 130
     with pytest.warns(MoodgameWarning, match="3 of its 15"):

@@ -11,15 +11,15 @@ import pandas as pd
 import pytest
 from run_kinds import EDGES
 
-from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.census import Census
-from moodgame.runs import sweep as sweeping
+from moodgame.history.outcome import Outcome
 from moodgame.runs.folder import lock_folder
-from moodgame.runs.plan import replicate_seed
 from moodgame.runs.record import load_run
-from moodgame.runs.sweep import load_sweep, sweep
-from moodgame.runs.trial import Trial, run_trial
+from moodgame.sweeps import sweep as sweeping
+from moodgame.sweeps.plan import replicate_seed
+from moodgame.sweeps.replicate import Trial, run_trial
+from moodgame.sweeps.sweep import load_sweep, sweep
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SHARED = ("--agents", 12, "--generations", 101, "--record-every", 2, "--mutation-rate", 0.05)
@@ -222,5 +222,5 @@ def test_objects_a_missing_dask_and_another_release_are_named(refused, monkeypat
         sweep({"selection": [0, 1]}, "s", network=nx.path_graph(4))
     with pytest.raises(MoodgameError, match=r"not 0\.0\.1"):
         run_trial(Trial({}, {}, "0.0.1"))
-    monkeypatch.setattr("moodgame.runs.parallel.has_dask", lambda: False)
+    monkeypatch.setattr("moodgame.jobs.parallel.has_dask", lambda: False)
     assert "[cluster]" in refused("sweep", "--workers", 2, "--out", "s")

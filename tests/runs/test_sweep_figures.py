@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from moodgame.analysis.replicates import cell_table
+from moodgame.estimates.replicates import cell_table
 from moodgame.plots.sweep import means_figure, phase_figure
-from moodgame.runs import sweep_report
-from moodgame.runs.tables import latex, markdown
+from moodgame.reports import sweep_report
+from moodgame.reports.tables import latex, markdown
 
 pytestmark = pytest.mark.heavy
 

@@ -12,7 +12,7 @@ from run_kinds import EDGES, LEVIES
 from scipy import stats
 
 from moodgame import MoodgameError, MoodgameWarning, load_histories, load_sweep, sweep
-from moodgame.analysis.replicates import cell_table, mean_curves
+from moodgame.estimates.replicates import cell_table, mean_curves
 from moodgame.model.fingerprint import fingerprint
 
 pytestmark = pytest.mark.usefixtures("no_pictures")

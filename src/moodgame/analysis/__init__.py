@@ -1,1 +1,1 @@
-"""Understanding what evolved: traits, invasion, fixation and lineage."""
+"""Analysis of strategies: how they play, what beats them, and who invades whom."""

@@ -121,7 +121,7 @@ def invasion_report(
         game_name: for titles; by default the game's text.
 
     Returns:
-        An `InvasionReport`. `moodgame.runs.results.write_invasion` writes its files.
+        An `InvasionReport`. `moodgame.reports.results.write_invasion` writes its files.
     """
     if isinstance(strategies, str) or len(strategies) < 2:
         raise MoodgameError("give two strategies or more. For one alone, ask for its best reply")

@@ -15,7 +15,7 @@ from moodgame.cli.options import (
 )
 from moodgame.errors import MoodgameError
 from moodgame.files import write_text
-from moodgame.runs.results import refuse_unforced
+from moodgame.reports.results import refuse_unforced
 
 if TYPE_CHECKING:
     from moodgame.analysis.best_reply import BestReply

@@ -14,7 +14,7 @@ from moodgame.cli.options import (
     game_words,
     whole_number,
 )
-from moodgame.runs.results import INVASION_FILES, results_folder, write_invasion
+from moodgame.reports.results import INVASION_FILES, results_folder, write_invasion
 
 if TYPE_CHECKING:
     from moodgame.analysis.invasion_report import InvasionReport

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from moodgame.cli.options import add_model_options, model_from, whole_number
 from moodgame.errors import folded, quoted, suggestion
-from moodgame.runs.results import results_folder
+from moodgame.reports.results import results_folder
 
 if TYPE_CHECKING:
-    from moodgame.runs.replay import Line, Lineages
+    from moodgame.lineage.replay import Line, Lineages
 
 _MOMENTS = ("emergence", "end")
 _CHANGES_SHOWN = 6  # The last ones of class, and the last ones of play.
@@ -62,7 +62,7 @@ def execute(args: argparse.Namespace) -> None:
 
     read_record(args.folder)  # Before the slow imports.
 
-    from moodgame.runs.replay import PICTURE, TABLE, trace_lineage
+    from moodgame.lineage.replay import PICTURE, TABLE, trace_lineage
 
     out = args.folder if args.out is None else args.out
     out = results_folder(out, (TABLE, PICTURE), args.force)

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.runs.parallel import check_workers, default_workers
+    from moodgame.jobs.parallel import check_workers, default_workers
 
     if args.redraw and (args.quick or args.seed is not None or args.workers is not None):
         raise MoodgameError("--redraw runs nothing, so it takes no --quick, --seed or --workers")
@@ -42,10 +42,10 @@ def execute(args: argparse.Namespace) -> None:
     workers = default_workers() if args.workers is None else args.workers
     check_workers(workers)
 
+    from moodgame.files import folder_path
     from moodgame.paper.claim import CONDITIONAL
     from moodgame.paper.report import THIN, redraw, reproduce
     from moodgame.paper.store import Results
-    from moodgame.runs.folder import folder_path
 
     folder = folder_path(args.out)
     results: Results = {}

@@ -53,7 +53,7 @@ def execute(args: argparse.Namespace) -> int:
 
     from moodgame.cli.running import run_to_the_end
     from moodgame.evolution.advice import advise
-    from moodgame.runs.folder import folder_path
+    from moodgame.files import folder_path
     from moodgame.runs.origin import model_for
     from moodgame.runs.run import Run, check_unused
 

@@ -3,7 +3,8 @@
 import sys
 import textwrap
 
-from moodgame.runs.report import describe, title
+from moodgame.plots.overview import title
+from moodgame.reports.run_report import describe
 from moodgame.runs.run import Run
 from moodgame.settings.flags import command
 
@@ -11,7 +12,7 @@ from moodgame.settings.flags import command
 def run_to_the_end(run: Run, quiet: bool) -> int:
     model = run.model
     if not quiet:
-        print(f"{title(model)}; writing to {run.folder}", file=sys.stderr)
+        print(f"{title(model.settings, model.game)}; writing to {run.folder}", file=sys.stderr)
     for description in model.structure.descriptions():
         print(f"The network is {description}", flush=True)
     try:

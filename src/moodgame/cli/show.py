@@ -5,7 +5,7 @@ from pathlib import Path
 
 from moodgame.cli.options import add_game_options, game_from
 from moodgame.errors import MoodgameError
-from moodgame.runs.results import refuse_unforced
+from moodgame.reports.results import refuse_unforced
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

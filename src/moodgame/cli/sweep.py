@@ -84,13 +84,14 @@ def execute(args: argparse.Namespace) -> int:
     # Before the slow imports.
     settings_for({n: values[0] for n, values in axes.items() if n in Settings.model_fields})
 
+    from moodgame.files import folder_path
+    from moodgame.jobs.parallel import check_workers, default_workers
     from moodgame.model.model import MoodModel
-    from moodgame.runs.folder import SWEEP, folder_path, sweep_command
-    from moodgame.runs.parallel import check_workers, default_workers
-    from moodgame.runs.sweep import plan_sweep, run_sweep
-    from moodgame.runs.sweep_report import caption, paper_table
-    from moodgame.runs.tables import markdown
-    from moodgame.runs.trial import Method
+    from moodgame.reports.sweep_report import caption, paper_table
+    from moodgame.reports.tables import markdown
+    from moodgame.runs.folder import SWEEP, sweep_command
+    from moodgame.sweeps.replicate import Method
+    from moodgame.sweeps.sweep import plan_sweep, run_sweep
 
     folder = folder_path(run.new_folder("sweep") if args.out is None else args.out)
     replicates = DEFAULT_REPLICATES if args.replicates is None else args.replicates

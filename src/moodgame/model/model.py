@@ -217,9 +217,10 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def plot(self) -> "Figure":
         """The history as a matplotlib figure, as in a run's `overview.png`."""
-        from moodgame.runs.overview import plot
+        from moodgame.plots.overview import history_figure, title
 
-        return plot(self)
+        heading = title(self.settings, self.game)
+        return history_figure(self.history, self.settings, self.game, heading)
 
     def census(self) -> Census:
         """The present generation, as a row of the history."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from moodgame.analysis.intervals import Estimate
+from moodgame.estimates.intervals import Estimate
 
 HOLDS = "holds"
 CONDITIONAL = "holds under stated conditions"

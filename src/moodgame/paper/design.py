@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import CloseUp, Job, Result
 from moodgame.paper.trial import Planting, Trial
-from moodgame.runs.plan import replicate_seed
+from moodgame.sweeps.plan import replicate_seed
 
 END_PROBABILITIES = (1e-5, 1e-4, 1e-3, 1e-2)
 MISTAKE_RATES = (0.0, 1e-5, 1e-4, 1e-3, 1e-2)

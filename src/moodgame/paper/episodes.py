@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from moodgame.analysis.outcome import COLLAPSE, DIP, EMERGED, Outcome
+from moodgame.history.outcome import COLLAPSE, DIP, EMERGED, Outcome
 
 LEAD_UP = 5_000  # Generations before a fall in which its cause is looked for.
 EXPLOITED = 0.25  # The share of exploiters that shows them to have broken in.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from moodgame.analysis.intervals import CONFIDENCE, Estimate, mean, proportion
+from moodgame.estimates.intervals import CONFIDENCE, Estimate, mean, proportion
 
 UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from moodgame.analysis.intervals import mean
-from moodgame.analysis.outcome import EMERGED
+from moodgame.estimates.intervals import mean
+from moodgame.history.outcome import EMERGED
 from moodgame.paper import design as plan
 from moodgame.paper.claim import (
     BELOW,

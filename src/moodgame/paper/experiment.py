@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from moodgame.analysis.outcome import EMERGED, Outcome
 from moodgame.evolution.census import Census
+from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.model.model import MoodModel
 from moodgame.paper.episodes import summarise
 from moodgame.paper.leader import AGES, sample

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, NullLocator
 
-from moodgame.analysis.intervals import mean
+from moodgame.estimates.intervals import mean
 from moodgame.game.game import UNIFORM
 from moodgame.paper import design as plan
 from moodgame.paper.claim import (

@@ -7,6 +7,7 @@ from pathlib import Path
 from moodgame import __version__
 from moodgame.errors import MoodgameError, option
 from moodgame.files import naming, write_text
+from moodgame.jobs.store import RESULTS
 from moodgame.paper import exact_figures, headline_figures, run_figures
 from moodgame.paper.claim import COLUMNS, Claim
 from moodgame.paper.design import FULL, QUICK, Design
@@ -17,10 +18,9 @@ from moodgame.paper.mistake_claims import mistake_claims
 from moodgame.paper.store import Results, gather
 from moodgame.paper.table import RUNS, Runs, read_runs, write_runs
 from moodgame.plots.style import save
+from moodgame.reports.tables import markdown, write_csv
 from moodgame.runs.folder import lock_folder, refuse_taken
 from moodgame.runs.record import expecting_sound, read_stored, write_stored
-from moodgame.runs.store import RESULTS
-from moodgame.runs.tables import markdown, write_csv
 
 RECORD, FORMAT = "paper.json", 2
 THIN = "thin evidence, from a few short runs"

@@ -3,9 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.census import Census
 from moodgame.game.game import UNIFORM
+from moodgame.history.timeline import Timeline
 from moodgame.paper.design import COMPARED, EPSILON, R
 from moodgame.paper.episodes import is_cycle
 from moodgame.paper.experiment import Result

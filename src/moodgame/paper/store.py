@@ -11,11 +11,11 @@ from platform import python_version
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError
+from moodgame.jobs.parallel import map_unordered
+from moodgame.jobs.store import JobStore, digest
 from moodgame.paper.design import AnyJob, Design, Group, second_jobs, study_jobs
 from moodgame.paper.experiment import Job, Result, run_job
 from moodgame.paper.trial import Planting, Trial, run_planting, run_trial
-from moodgame.runs.parallel import map_unordered
-from moodgame.runs.store import JobStore, digest
 
 # The release since which `run_job` has given the results that it gives now. It is in every job's
 # name, so changing it has all folders run again.

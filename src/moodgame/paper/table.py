@@ -14,7 +14,7 @@ from moodgame.paper.experiment import Result
 from moodgame.paper.leader import last_leader
 from moodgame.paper.store import Results
 from moodgame.paper.trial import NEAR
-from moodgame.runs.tables import write_csv
+from moodgame.reports.tables import write_csv
 
 RUNS = "runs.csv"
 _TEXTS = ("group", "punishes_with", "leader", "versions")

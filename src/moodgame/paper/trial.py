@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame.analysis.best_reply import best_reply
-from moodgame.analysis.outcome import EMERGED, Outcome
+from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.model.model import MoodModel
 from moodgame.paper.experiment import RECORD_EVERY, Result
 from moodgame.strategy.automaton import Strategy

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from moodgame.analysis.eras import Era
-from moodgame.analysis.timeline import OPENING, Timeline
+from moodgame.history.eras import Era
+from moodgame.history.timeline import OPENING, Timeline
 from moodgame.plots.style import (
     CLASS_COLOURS,
     CLASS_LABELS,

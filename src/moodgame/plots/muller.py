@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy import sparse
 
-from moodgame.analysis.muller import Muller
+from moodgame.history.muller import Muller
 from moodgame.plots.history import time_axis
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
 

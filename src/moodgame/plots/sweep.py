@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
-from moodgame.analysis.replicates import ESTIMATES, own_measures
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
+from moodgame.estimates.replicates import ESTIMATES, own_measures
 from moodgame.plots.style import ShownFigure, literal
 from moodgame.settings.flags import shown
 

@@ -1,1 +1,1 @@
-"""Run folders, checkpoints and sweeps."""
+"""Run folders: their record, history and checkpoints, and resuming from them."""

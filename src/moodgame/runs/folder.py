@@ -7,18 +7,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.files import can_lock
 from moodgame.runs.record import RECORD
 from moodgame.settings.flags import command
 
 LOCK, SWEEP = ".lock", "sweep.json"
-
-
-def folder_path(folder: str | Path) -> Path:
-    if not str(folder).strip() or "\0" in str(folder):
-        raise MoodgameError(f"{option('out')}: {quoted(folder)} is not a name for a folder")
-    return Path(os.path.expanduser(folder))
 
 
 def sweep_command(folder: Path, *more: str) -> str:

@@ -14,18 +14,20 @@ from filelock import FileLock
 from tqdm import tqdm
 
 from moodgame import interrupts
-from moodgame.analysis.eras import Commonest, Era, Eras
-from moodgame.analysis.outcome import Outcome
-from moodgame.analysis.timeline import Timeline
 from moodgame.errors import MoodgameError, MoodgameWarning, option
 from moodgame.evolution.census import Census, is_recorded, next_multiple
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure, load_structure, save_structure
-from moodgame.files import naming
+from moodgame.files import folder_path, naming
+from moodgame.history.eras import Commonest, Era, Eras
+from moodgame.history.outcome import Outcome
+from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import origin_of
-from moodgame.runs import history, report
+from moodgame.reports import run_report
+from moodgame.reports.frames import Frames
+from moodgame.runs import history
 from moodgame.runs.checkpoint import (
     LATEST,
     PREVIOUS,
@@ -34,8 +36,7 @@ from moodgame.runs.checkpoint import (
     load_checkpoint,
     save_checkpoint,
 )
-from moodgame.runs.folder import LOCK, SWEEP, folder_path, lock_folder, refuse_taken, sweep_command
-from moodgame.runs.frames import Frames
+from moodgame.runs.folder import LOCK, SWEEP, lock_folder, refuse_taken, sweep_command
 from moodgame.runs.origin import remade
 from moodgame.runs.record import (
     HISTORY,
@@ -50,7 +51,7 @@ from moodgame.settings.networks import STORED
 from moodgame.strategy.jsonformat import to_json
 
 FRAMES = "frames"
-_OURS = (HISTORY, LATEST, PREVIOUS, FRAMES, *report.NAMES)
+_OURS = (HISTORY, LATEST, PREVIOUS, FRAMES, *run_report.NAMES)
 _CHECKPOINT_SECONDS = 5.0
 
 type _Saved = tuple[Snapshot, history.Mark]
@@ -289,7 +290,7 @@ class Run:
         with interrupts.uninterrupted:
             if finished or not self._history.has_rows_after(model.generation):
                 self._history.end_with(last)
-        report.write_reports(self.folder, model, timeline, self._frames, self.eras_so_far())
+        run_report.write_reports(self.folder, model, timeline, self._frames, self.eras_so_far())
         self.reported = model.generation
         return outcome
 

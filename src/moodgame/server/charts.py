@@ -7,8 +7,8 @@ from html import escape
 
 import numpy as np
 
-from moodgame.analysis.timeline import OPENING
 from moodgame.game.game import Game
+from moodgame.history.timeline import OPENING
 from moodgame.plots.history import class_shares
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
 from moodgame.server import guide

@@ -8,8 +8,8 @@ from weakref import WeakKeyDictionary
 import solara
 from mesa.visualization.utils import update_counter
 
-from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.census import Census
+from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.server.live_panels import LeadersPanel, MapPanel, ScorePanel, SharesPanel, SizePanel
 from moodgame.server.shares import Sampler

@@ -2,9 +2,9 @@
 
 import solara
 
-from moodgame.analysis.eras import Era
+from moodgame.history.eras import Era
 from moodgame.plots.style import ERA_COLOURS
-from moodgame.runs.story import unwatched
+from moodgame.reports.story import unwatched
 from moodgame.server.card import InheritedCard
 from moodgame.server.desk import Desk
 from moodgame.server.view import Period, View

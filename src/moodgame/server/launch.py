@@ -63,7 +63,7 @@ def serve(
 
         OWN_MODEL.update(own_model)
         if folder is not None:
-            from moodgame.runs.folder import folder_path
+            from moodgame.files import folder_path
 
             TABS.saved = folder_path(folder)
             LiveRun(TABS.saved).close()  # What is wrong with it is told here, and not on the page.

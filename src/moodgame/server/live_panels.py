@@ -7,8 +7,8 @@ from typing import cast
 
 import solara
 
-from moodgame.analysis.timeline import OPENING
 from moodgame.evolution.census import Leader
+from moodgame.history.timeline import OPENING
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.server import charts
 from moodgame.server.card import InheritedCard

@@ -4,7 +4,7 @@ import math
 import time
 from typing import NamedTuple
 
-from moodgame.analysis.timeline import OPENING
+from moodgame.history.timeline import OPENING
 from moodgame.model.model import MoodModel
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy

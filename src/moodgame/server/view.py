@@ -10,15 +10,15 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from moodgame.analysis.eras import LEVELS, Era
-from moodgame.analysis.outcome import DIP, EMERGED, Outcome
-from moodgame.analysis.timeline import OPENING, Timeline
 from moodgame.evolution.census import Census, Leader, record_interval
 from moodgame.evolution.habitat import NOBODY
 from moodgame.game.game import Game
+from moodgame.history.eras import LEVELS, Era
+from moodgame.history.outcome import DIP, EMERGED, Outcome
+from moodgame.history.timeline import OPENING, Timeline
 from moodgame.model.model import MoodModel
-from moodgame.runs.frames import classes_on_nodes
-from moodgame.runs.report import title
+from moodgame.plots.overview import title
+from moodgame.reports.frames import classes_on_nodes
 from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.exact import score
 from moodgame.server.drops import Drop
@@ -102,7 +102,7 @@ def view_of(
         settings=model.settings,
         game=model.game,
         terms=Terms.of(model),
-        title=title(model),
+        title=title(model.settings, model.game),
         census=census,
         whole=whole,
         opening=whole if early is None or early.empty else Period(early, list(sampler.opening)),

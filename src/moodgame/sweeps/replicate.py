@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import __version__
-from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError, MoodgameWarning, quoted
 from moodgame.evolution.census import Census, is_recorded
 from moodgame.evolution.structure import build_structure
+from moodgame.history.outcome import Outcome
+from moodgame.jobs.store import failure
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import make_model
 from moodgame.runs import history
-from moodgame.runs.store import failure
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
 

@@ -10,25 +10,25 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from moodgame import interrupts
-from moodgame.analysis.replicates import cell_table
 from moodgame.errors import MoodgameError, MoodgameWarning, option
-from moodgame.files import naming, replacing
+from moodgame.estimates.replicates import cell_table
+from moodgame.files import folder_path, naming, replacing
 from moodgame.game.game import Game
+from moodgame.jobs.parallel import check_workers, mapper
+from moodgame.jobs.store import RESULTS, Entry
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import own_parameters, parse_parameter
-from moodgame.runs import sweep_report
-from moodgame.runs.folder import SWEEP, folder_path, lock_folder, refuse_taken
-from moodgame.runs.parallel import check_workers, mapper
-from moodgame.runs.plan import Plan, make_plan
-from moodgame.runs.store import RESULTS, Entry
-from moodgame.runs.sweep_folder import HISTORIES, SweepFolder
-from moodgame.runs.sweep_inputs import Inputs
-from moodgame.runs.tables import write_csv
-from moodgame.runs.trial import Measure, Method, Result, Row, run_trial
+from moodgame.reports import sweep_report
+from moodgame.reports.tables import write_csv
+from moodgame.runs.folder import SWEEP, lock_folder, refuse_taken
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.axes import DEFAULT_REPLICATES, axis_name, parse_axes
 from moodgame.settings.schema import spelt
 from moodgame.settings.values import switch, whole
+from moodgame.sweeps.folder import HISTORIES, SweepFolder
+from moodgame.sweeps.inputs import Inputs
+from moodgame.sweeps.plan import Plan, make_plan
+from moodgame.sweeps.replicate import Measure, Method, Result, Row, run_trial
 
 if TYPE_CHECKING:
     from distributed import Client

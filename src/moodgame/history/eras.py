@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import TypeAdapter
 
-from moodgame.analysis.outcome import EMERGED
 from moodgame.evolution.census import Census
 from moodgame.game.game import Game
+from moodgame.history.outcome import EMERGED
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json
 from moodgame.strategy.minimal import minimise

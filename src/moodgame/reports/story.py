@@ -4,13 +4,13 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from moodgame.analysis.eras import MOST_ERAS, Commonest, Era, presented
 from moodgame.analysis.traits import traits
 from moodgame.files import replacing, write_text
+from moodgame.history.eras import MOST_ERAS, Commonest, Era, presented
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.style import save
-from moodgame.runs.tables import write_csv
+from moodgame.reports.tables import write_csv
 from moodgame.scoring.classes import CLASSES, classify
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import to_json

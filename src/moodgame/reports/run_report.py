@@ -1,26 +1,26 @@
 """What a run leaves for people: its pictures, its final population, and a few plain words."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from moodgame.analysis.best_reply import BestReply, best_reply
-from moodgame.analysis.eras import Era, presented
-from moodgame.analysis.outcome import EMERGED, Outcome
-from moodgame.analysis.timeline import Timeline
 from moodgame.evolution.advice import noisy
 from moodgame.files import write_text
+from moodgame.history.eras import Era, presented
+from moodgame.history.outcome import EMERGED, Outcome
+from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
+from moodgame.plots.overview import title
 from moodgame.plots.style import CLASS_LABELS, save
-from moodgame.runs import story
-from moodgame.runs.frames import Frames, classes_on_nodes
-from moodgame.runs.tables import write_csv
+from moodgame.reports import story
+from moodgame.reports.frames import Frames, classes_on_nodes
+from moodgame.reports.tables import write_csv
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import to_json
@@ -40,29 +40,14 @@ NAMES = (
 )
 
 
-def title(model: MoodModel) -> str:
-    s = model.settings
-    who = s.kind.title.format(agents=s.agents)
-    if model.graph:
-        who += f" on a {s.grid} grid" if s.grid else " on a network"
-    if s.game != "uniform":
-        who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
-    parts = [who, f"r = {s.end_probability:g}", f"ε = {s.mistake_rate:g}"]
-    varied = {"α =": s.assortment, "state cost": s.state_cost, "misreading": s.perception_error}
-    parts += [f"{name} {value:g}" for name, value in varied.items() if value]
-    if s.behaviours is not None:
-        allowed = s.allowed(model.game.behaviours)
-        parts.append(
-            "only " + "/".join(b.letter for b in model.game.behaviours if b.name in allowed)
-        )
-    return ", ".join([*parts, f"seed {s.seed}"])
-
-
 def write_reports(
     folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None, eras: Sequence[Era]
 ) -> None:
     scale = model.game.scale(model.settings.mistake_rate)
-    save(overview_figure(timeline, scale, title(model), eras), folder / "overview.png")
+    save(
+        overview_figure(timeline, scale, title(model.settings, model.game), eras),
+        folder / "overview.png",
+    )
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
     story.write_eras(folder, model, eras)

@@ -10,23 +10,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from moodgame.analysis.lineage import Genealogy, Step, Survivor
-from moodgame.analysis.muller import Muller
-from moodgame.analysis.outcome import Outcome
 from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
 from moodgame.evolution.census import Census
 from moodgame.evolution.habitat import NOBODY
 from moodgame.evolution.population import no_individuals
-from moodgame.files import naming
+from moodgame.files import folder_path, naming
+from moodgame.history.muller import Muller
+from moodgame.history.outcome import Outcome
+from moodgame.lineage.genealogy import Genealogy, Step, Survivor
 from moodgame.model.model import MoodModel
 from moodgame.plots.muller import muller_figure
+from moodgame.plots.overview import title
 from moodgame.plots.style import save
+from moodgame.reports.tables import write_csv
 from moodgame.runs import history
-from moodgame.runs.folder import folder_path
 from moodgame.runs.record import HISTORY, read_record
-from moodgame.runs.report import title
 from moodgame.runs.run import model_of, progress_bar
-from moodgame.runs.tables import write_csv
 from moodgame.settings.flags import command
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
@@ -74,7 +73,10 @@ class Lineages(NamedTuple):
         (folder := folder_path(folder)).mkdir(parents=True, exist_ok=True)
         write_csv(folder / TABLE, _COLUMNS, self.table().itertuples(index=False))
         marks = {self.emerged_at: "cooperation emerges"} if self.emerged_at else {}
-        save(muller_figure(self.muller, title(self.model), marks), folder / PICTURE)
+        save(
+            muller_figure(self.muller, title(self.model.settings, self.model.game), marks),
+            folder / PICTURE,
+        )
 
 
 def trace_lineage(

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, NoReturn, Self
 from moodgame import __version__, limits
 from moodgame.errors import MoodgameError, flag, option, quoted
 from moodgame.files import naming
+from moodgame.jobs.store import Entry, JobStore, digest
 from moodgame.model.subclass import difference
 from moodgame.runs.folder import SWEEP
-from moodgame.runs.plan import Plan, replicate_seed, value_label
 from moodgame.runs.record import expecting_sound, read_stored, write_stored
-from moodgame.runs.store import Entry, JobStore, digest
-from moodgame.runs.trial import Row
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
+from moodgame.sweeps.plan import Plan, replicate_seed, value_label
+from moodgame.sweeps.replicate import Row
 
 FORMAT = 2
 HISTORIES = "histories"

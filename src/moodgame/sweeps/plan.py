@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from moodgame import __version__, limits
-from moodgame.analysis.replicates import cell_columns
 from moodgame.errors import MoodgameError, flag, option, quoted, suggestion
+from moodgame.estimates.replicates import cell_columns
 from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import game_of, resolve
@@ -21,8 +21,6 @@ from moodgame.evolution.structure import Structure, read_graph
 from moodgame.model.fingerprint import fingerprint
 from moodgame.model.model import MoodModel
 from moodgame.model.subclass import origin_of, parse_parameter
-from moodgame.runs.sweep_inputs import Inputs
-from moodgame.runs.trial import Method, Row, Trial, own_model, trial_model
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
 from moodgame.settings.entries import PARSERS
@@ -30,6 +28,8 @@ from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, READING, is_file
 from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
+from moodgame.sweeps.inputs import Inputs
+from moodgame.sweeps.replicate import Method, Row, Trial, own_model, trial_model
 
 _SPATIAL = (*NETWORKS, "grid", "neighbourhood", "torus", *READING, "agents")
 

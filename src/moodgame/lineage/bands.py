@@ -1,33 +1,18 @@
-"""The data of a Muller plot: who descends from whom, and their shares over time."""
+"""Sorting the families of a running population into the bands of a Muller plot."""
 
 import heapq
 from collections import Counter
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from moodgame.analysis.births import Births
+from moodgame.history.muller import Muller
+from moodgame.lineage.births import Births
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.pool import NO_PARENT, Birth
 
 MINOR, _ROUNDING = 0.05, 1e-12
-
-
-class Muller(NamedTuple):
-    """A *band* is a mutant of a new class, with its descendants until they change class again.
-
-    A family gets a band once it holds 5% at a sampled generation. Smaller ones count towards their
-    ancestor's band, or if their class differs, towards a `minor` band inside it. So the classes
-    add up exactly. Every band comes after its parent.
-    """
-
-    generations: np.ndarray
-    parents: list[int | None]
-    classes: list[str]
-    minor: list[bool]
-    shares: sparse.csr_array  # [band, sampled generation], without the bands that came from it.
 
 
 class Bands:

@@ -10,13 +10,13 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from moodgame.analysis.replicates import ESTIMATES, mean_curves, own_measures
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
+from moodgame.estimates.replicates import ESTIMATES, mean_curves, own_measures
 from moodgame.evolution.census import Census
 from moodgame.files import write_text
 from moodgame.plots.style import save
 from moodgame.plots.sweep import curves_figure, drawable, means_figure, phase_figure
-from moodgame.runs.tables import latex, markdown, write_csv
+from moodgame.reports.tables import latex, markdown, write_csv
 from moodgame.settings.flags import shown
 
 _SUFFIXES = ("png", "pdf")

@@ -1,0 +1,1 @@
+"""Estimates from replicate runs, with confidence intervals."""

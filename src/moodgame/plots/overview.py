@@ -1,0 +1,44 @@
+"""The overview of a run, from the table of its history."""
+
+import textwrap
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from moodgame.errors import MoodgameError, folded
+from moodgame.evolution.census import Census
+from moodgame.game.game import Game
+from moodgame.history.eras import Eras
+from moodgame.history.timeline import Timeline
+from moodgame.plots.history import overview_figure
+from moodgame.settings import Settings
+
+
+def title(s: Settings, game: Game) -> str:
+    """The settings that tell a run from others, in a line."""
+    who = s.kind.title.format(agents=s.agents)
+    if s.grid or s.network or folded(s.reproduction_network or "mixed") != "mixed":
+        who += f" on a {s.grid} grid" if s.grid else " on a network"
+    if s.game != "uniform":
+        who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
+    parts = [who, f"r = {s.end_probability:g}", f"ε = {s.mistake_rate:g}"]
+    varied = {"α =": s.assortment, "state cost": s.state_cost, "misreading": s.perception_error}
+    parts += [f"{name} {value:g}" for name, value in varied.items() if value]
+    if s.behaviours is not None:
+        allowed = s.allowed(game.behaviours)
+        parts.append("only " + "/".join(b.letter for b in game.behaviours if b.name in allowed))
+    return ", ".join([*parts, f"seed {s.seed}"])
+
+
+def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str) -> Figure:
+    """The mean score, the classes and the automata's size over time, as in `overview.png`."""
+    if history.empty:
+        raise MoodgameError("there is no history to plot")
+    if missing := [name for name in Census._fields if name not in history]:
+        raise MoodgameError(f"the model's own datacollector has no column {missing[0]} to plot")
+    census = history[list(Census._fields)]  # A subclass may collect more.
+    timeline, eras = Timeline(), Eras()
+    for row in census.itertuples(index=False):
+        timeline.add(row)
+        eras.add(row)
+    return overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)
