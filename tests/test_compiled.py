@@ -25,7 +25,7 @@ DRAW = "from moodgame.strategy.hash_kernel import mix\ndraw = lambda: print(mix(
 
 def test_kernels_are_in_kernel_files_and_import_only_each_other():
     """The digest of `compiled` covers those files, so compiled code may use no other."""
-    marked = {p for p, text in SOURCES.items() if re.search(r"^@(kernel|leaf)", text, re.M)}
+    marked = {p for p, text in SOURCES.items() if re.search(r"^@(kernel|inline)", text, re.M)}
     assert marked == KERNELS
     imported = {
         m for p in KERNELS for m in re.findall(r"^(?:from|import) (moodgame\S*)", SOURCES[p], re.M)
@@ -83,10 +83,10 @@ def test_a_vector_that_a_kernel_enlarges_keeps_its_items_and_old_views_stay_soun
     pool, trigger = Pool(), moodgame.LIBRARY["trigger"]
     first, view = pool.add(trigger), pool.struct.arena
     before = view[: pool.struct.top].copy()
-    genotypes = [pool.add(trigger) for _ in range(100)]
+    handles = [pool.add(trigger) for _ in range(100)]
     assert len(pool.struct.arena) > len(view)
     assert np.array_equal(view[: len(before)], before)
-    assert {pool.strategy(genotype) for genotype in (first, *genotypes)} == {trigger}
+    assert {pool.strategy(handle) for handle in (first, *handles)} == {trigger}
 
 
 def test_too_little_memory_is_an_error_and_spoils_nothing():
@@ -94,7 +94,7 @@ def test_too_little_memory_is_an_error_and_spoils_nothing():
     kept = np.array([pool.add(moodgame.LIBRARY["trigger"])])
     top, pool.struct.top = pool.struct.top, 2**55
     with pytest.raises(MemoryError):
-        pool_kernel.tidy(pool.struct, kept)
+        pool_kernel.compact(pool.struct, kept)
     pool.struct.top = top
     assert pool.strategy(kept[0]) == moodgame.LIBRARY["trigger"]
 

@@ -374,4 +374,4 @@ def test_a_strategy_set_after_the_games_is_scored_as_it_is_now():
     model = Meddling(grid="4x3", start="NashSeek", seed=1, **rule)
     for _ in range(12):
         model.step()
-        assert np.array_equal(model.population.struct.keys, model.population.form_keys())
+        assert np.array_equal(model.population.struct.keys, model.population.minimal_keys())

@@ -93,7 +93,7 @@ def test_scores_are_the_weighted_mean_of_the_plain_scores(kind):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("population", ["agents", "replicator"])
-def test_tidying_the_pool_loses_nobody_and_bounds_its_size(population):
+def test_compacting_the_pool_loses_nobody_and_bounds_its_size(population):
     settings = {"population": population, "agents": 50, "mutation_rate": 0.1, "seed": 1}
     settings |= {"record_every": 10**6, "threshold": 0.05, "entry_share": 0.1}
     whole, parts = MoodModel(**settings), MoodModel(**settings)

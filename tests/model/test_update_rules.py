@@ -44,9 +44,9 @@ def chances(rule, links, payoffs, strength, exponential):
 
 @pytest.mark.heavy
 @pytest.mark.parametrize("rule", UPDATES)
-@pytest.mark.parametrize("one_at_a_time", [False, True])
+@pytest.mark.parametrize("asynchronous", [False, True])
 @pytest.mark.parametrize("space", ["mixed", "plain", "weighted", "directed"])
-def test_one_event_follows_the_rule(rule, one_at_a_time, space):
+def test_one_event_follows_the_rule(rule, asynchronous, space):
     exponential = space in ("mixed", "weighted")
     kind = {"update": rule, "payoff": "sum", "selection": 1.5 if exponential else 0.8}
     kind |= {"updating": "asynchronous"}  # Its kernel also serves a single event of the others.
@@ -66,7 +66,7 @@ def test_one_event_follows_the_rule(rule, one_at_a_time, space):
     for _ in range(trials):
         finite.members[:] = first
         finite.interact()
-        finite._update(finite.struct, 1, one_at_a_time, True)
+        finite._update(finite.struct, 1, asynchronous, True)
         counts += finite.members[:, None] == first
     expected = trials * chances(rule, links, payoffs, kind["selection"], exponential)
     moves = ~np.eye(5, dtype=bool)

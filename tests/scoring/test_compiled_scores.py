@@ -89,7 +89,7 @@ def test_a_stored_automaton_comes_back_and_shares_its_minimal_form(strategy):
         stored, stored_minimal = pool.add(strategy), pool.add(minimal)
         assert pool.strategy(stored) == strategy
         assert pool.sizes(stored, minimal=True) == len(minimal.states)
-        assert pool.form_keys(stored) == pool.form_keys(stored_minimal)
+        assert pool.minimal_keys(stored) == pool.minimal_keys(stored_minimal)
 
 
 @pytest.mark.heavy
@@ -102,7 +102,7 @@ def test_keys_are_equal_exactly_for_those_that_play_alike(mistakes):
     verdicts = []
     for a, b in itertools.pairwise(walk):
         verdicts.append(play_alike(a, b, mistakes=mistakes))
-        keys = pool.form_keys(np.array([pool.add(a), pool.add(b)]))
+        keys = pool.minimal_keys(np.array([pool.add(a), pool.add(b)]))
         assert (keys[0] == keys[1]) == verdicts[-1]
     assert 50 < sum(verdicts) < 350
 

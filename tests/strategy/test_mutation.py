@@ -39,10 +39,10 @@ def check_kernel(parent, draws, game=UNIFORM, **options):
         "own_conditions": False,
     } | options
     parent, pool, rng = load_strategy(parent, game), Pool(game), np.random.default_rng(1)
-    genotype, rules = pool.add(parent), mutations(game, *options.values())
+    handle, rules = pool.add(parent), mutations(game, *options.values())
     pool.take_births()
     for _ in range(draws):
-        pool.mutant(genotype, rules, 0, rng)
+        pool.mutant(handle, rules, 0, rng)
     births = Counter((birth.genome, birth.kind) for birth in pool.take_births())
     drawn = Counter(
         {(decode(genome, game), KINDS[kind]): n for (genome, kind), n in births.items()}
@@ -125,10 +125,10 @@ def test_adding_a_state_never_changes_a_score(parent, opponent, seed, mistake_ra
 def test_mutation_stays_valid_and_within_the_limits(start, seed, max_states, max_rules, own):
     pool, rng = Pool(), np.random.default_rng(seed)
     rules = mutations(UNIFORM, {"add-state": 3, "add-rule": 3}, max_states, max_rules, own)
-    genotype = pool.add(load_strategy(start))
+    handle = pool.add(load_strategy(start))
     for _ in range(80):
-        genotype = pool.mutant(genotype, rules, 0, rng)
-        child = pool.strategy(genotype)  # A Strategy checks its start and its targets.
+        handle = pool.mutant(handle, rules, 0, rng)
+        child = pool.strategy(handle)  # A Strategy checks its start and its targets.
         assert len(child.states) <= max_states
         assert max(len(state.rules) for state in child.states) <= max_rules
         assert own or not any(rule.own for state in child.states for rule in state.rules)

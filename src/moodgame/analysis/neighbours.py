@@ -52,16 +52,16 @@ def one_step(
     )
     pool, tie = scorer.pool, rounding(game.payoffs(mistake_rate))
     resident = np.array([pool.add(parent)])  # An array, so that tidying can move it.
-    own_form = int(pool.form_keys(resident[0]))
-    baseline = scorer.score_genotypes(resident[0], resident[0])[0]
+    own_form = int(pool.minimal_keys(resident[0]))
+    baseline = scorer.score_handles(resident[0], resident[0])[0]
     contests, found = {own_form: Contest(0.0, 0.0)}, []
     for child in progress(children):
-        pool.tidy(resident)
-        genotype = pool.add(child.strategy)
-        form = int(pool.form_keys(genotype))
+        pool.compact(resident)
+        handle = pool.add(child.strategy)
+        form = int(pool.minimal_keys(handle))
         if form not in contests:
-            mine, theirs = scorer.score_genotypes(genotype, resident[0])
-            alone = scorer.score_genotypes(genotype, genotype)[0]
+            mine, theirs = scorer.score_handles(handle, resident[0])
+            alone = scorer.score_handles(handle, handle)[0]
             contests[form] = Contest.of(mine - baseline, alone - theirs, tie)
         effect = "silent" if form == own_form else contests[form].effect
         found.append(Neighbour(*child, effect, contests[form], form))

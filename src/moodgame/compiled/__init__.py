@@ -9,29 +9,29 @@ from moodgame.compiled.kernels import (
     address_of,
     bound,
     call,
+    inline,
     kernel,
-    leaf,
     prefetch,
 )
 from moodgame.compiled.simd import WIDTH, add_scaled
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
-from moodgame.compiled.structs import FLOATS, INTEGERS, Layout, Struct, Vector, with_room
+from moodgame.compiled.structs import FLOATS, INTEGERS, Struct, StructType, Vector, with_room
 
 __all__ = [
     "FLOATS",
     "INTEGERS",
     "STREAM",
     "WIDTH",
-    "Layout",
     "Stream",
     "Struct",
+    "StructType",
     "Vector",
     "add_scaled",
     "address_of",
     "bound",
     "call",
+    "inline",
     "kernel",
-    "leaf",
     "prefetch",
     "source_digest",
     "state_keeper",

@@ -57,26 +57,26 @@ class _Kernel(CPUDispatcher):
     _numba_type_: Any = None  # What it is to another kernel.
 
 
-def kernel(function: Callable[..., Any], inline: bool = False) -> Any:
+def kernel(function: Callable[..., Any], inlined: bool = False) -> Any:
     """Compile a function on its first call, without the GIL, and keep the result on disk."""
     dispatcher = _Kernel(function, {}, _OPTIONS | {"nogil": True}, _Compiler)
-    dispatcher._numba_type_ = _as_part(function, inline)
+    dispatcher._numba_type_ = _as_part(function, inlined)
     keep_on_disk(dispatcher)
     return dispatcher
 
 
-def leaf(function: Callable[..., Any]) -> Any:
+def inline(function: Callable[..., Any]) -> Any:
     """A kernel that is written out in each place where it is called."""
-    return kernel(function, inline=True)
+    return kernel(function, inlined=True)
 
 
-def _as_part(function: Callable[..., Any], inline: bool) -> types.Function:
+def _as_part(function: Callable[..., Any], inlined: bool) -> types.Function:
     typing, target = cpu_target.typing_context, cpu_target.target_context
 
     @cache
     def signature(*kinds: types.Type) -> Any:
         let_signals_through()
-        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": inline}
+        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": inlined}
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), options)
         flags.no_compile = True
         part = compiler.compile_extra(

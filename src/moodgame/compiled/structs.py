@@ -32,7 +32,7 @@ class Vector(types.Array):
 INTEGERS, FLOATS = Vector(types.int64), Vector(types.float64)
 
 
-class Layout(types.Type):
+class StructType(types.Type):
     """The type of a struct. A field is a number, a `Vector`, a struct, or a tuple of these."""
 
     def __init__(self, name: str, fields: Iterable[tuple[str, types.Type]]) -> None:
@@ -55,7 +55,7 @@ class Layout(types.Type):
 class _Struct(int):
     """Its own address. It keeps each value alive in a list, where `with_room` may put a larger."""
 
-    def __new__(cls, layout: Layout) -> Self:
+    def __new__(cls, layout: StructType) -> Self:
         memory = _c_type(layout, whole=True)()
         struct = super().__new__(cls, ctypes.addressof(memory))
         # numba reads the type at every call. In a property it would swallow a Ctrl-C.
@@ -92,7 +92,7 @@ def _c_type(kind: Any, whole: bool = False) -> Any:
         members = kind.fields.items() if whole else enumerate(kind)
         fields = [(str(name), _c_type(member)) for name, member in members]
         return type("Fields", (ctypes.Structure,), {"_fields_": fields})
-    if isinstance(kind, Layout):
+    if isinstance(kind, StructType):
         return ctypes.c_void_p
     return np.ctypeslib.as_ctypes_type(as_dtype(kind))
 
@@ -111,21 +111,21 @@ def _packed(kind: Any, value: Any, *, holder: list[Any]) -> Any:
 
 # The same for kernels.
 
-extending.register_model(Layout)(extending.models.OpaqueModel)
+extending.register_model(StructType)(extending.models.OpaqueModel)
 extending.register_model(Vector)(extending.models.ArrayModel)
 extending.typeof_impl.register(_Struct)(lambda struct, _: struct._numba_type_)
 
 
-@extending.unbox(Layout)
-def _unbox(_: Layout, struct: Any, c: Any) -> Any:
+@extending.unbox(StructType)
+def _unbox(_: StructType, struct: Any, c: Any) -> Any:
     return extending.NativeValue(c.pyapi.long_as_voidptr(struct))
 
 
 @extending.infer_getattr
 class _Fields(AttributeTemplate):
-    key = Layout
+    key = StructType
 
-    def generic_resolve(self, layout: Layout, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, layout: StructType, name: str) -> Any:  # type: ignore[override]
         return layout.fields.get(name)
 
 
@@ -137,17 +137,17 @@ def set_apart(access: Any, kind: object) -> Any:
     return access
 
 
-def _field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
+def _field(context: Any, builder: Any, layout: StructType, struct: Any, name: str) -> Any:
     place = builder.gep(struct, [cgutils.intp_t(getattr(_c_type(layout, True), name).offset)])
     return builder.bitcast(place, context.get_value_type(layout.fields[name]).as_pointer())
 
 
-@extending.lower_getattr_generic(Layout)
-def _get_field(context: Any, builder: Any, layout: Layout, struct: Any, name: str) -> Any:
+@extending.lower_getattr_generic(StructType)
+def _get_field(context: Any, builder: Any, layout: StructType, struct: Any, name: str) -> Any:
     return set_apart(builder.load(_field(context, builder, layout, struct, name)), f".{name}")
 
 
-@extending.lower_setattr_generic(Layout)
+@extending.lower_setattr_generic(StructType)
 def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     layout, kind = signature.args
     value = context.cast(builder, values[1], kind, layout.fields[name])

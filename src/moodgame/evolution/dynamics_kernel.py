@@ -6,7 +6,7 @@ import numba
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, STREAM, Struct, call, kernel, leaf
+from moodgame.compiled import FLOATS, INTEGERS, STREAM, Struct, call, inline, kernel
 from moodgame.scoring.chain_kernel import SCORER
 from moodgame.strategy.mutation_kernel import Mutations
 from moodgame.strategy.pool_kernel import SIZE
@@ -51,7 +51,7 @@ def mutant_of(population: Struct, parent: int) -> int:
     return call(population.mutant, pool, parent, rules, born, population.rng)
 
 
-@leaf
+@inline
 def settle_payoffs(population: Struct, first: int, last: int) -> float:
     """Fill in the payoffs of the members from `first` to `last`, and return the largest."""
     payoffs, scores, games = population.payoffs, population.scores, population.games

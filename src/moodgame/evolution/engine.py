@@ -12,7 +12,7 @@ from numpy.random import Generator
 from moodgame import interrupts
 from moodgame.compiled import state_keeper
 from moodgame.errors import MoodgameError
-from moodgame.evolution.habitat import Layout
+from moodgame.evolution.habitat import HabitatState
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.population import Games, Mutator
 from moodgame.evolution.resolving import check_rounds, first_shares, population_class
@@ -34,7 +34,7 @@ type _Injections = dict[int, list[tuple[Strategy, float]]]
 
 
 # The generator's state, the members, their weights, the number of names in the pool, the habitat.
-type _State = tuple[Any, bytes, bytes, int, Layout]
+type _State = tuple[Any, bytes, bytes, int, HabitatState]
 
 
 class Engine:
@@ -56,9 +56,9 @@ class Engine:
         self._previewed: tuple[int, Any, Any] | None = None
         self._pace = Pace()
         self.population = population_class(settings)(settings, game, structure, self.rng)
-        self.population.found(first_shares(settings, game))
+        self.population.initialise(first_shares(settings, game))
         self._let_in()
-        self._tidy_every = 1 if len(self.population.members) > _FEW else 64
+        self._compact_every = 1 if len(self.population.members) > _FEW else 64
         self._first_names = dict(self.population.pool.names)
 
     @property
@@ -137,8 +137,8 @@ class Engine:
     def advance(self) -> None:
         """End the generation. The caller holds signals back."""
         population = self.population
-        if not self.generation % self._tidy_every:
-            population.pool.tidy(population.members)
+        if not self.generation % self._compact_every:
+            population.pool.compact(population.members)
         population.clock[0] = self.generation + 1
         self._arrive(1)
 
@@ -170,14 +170,14 @@ class Engine:
             it.members.tobytes(),
             weights,
             len(it.pool.names),
-            it.habitat.layout(),
+            it.habitat.state(),
         )
 
     def _return_to(self, state: _State) -> None:
-        (rng, members, weights, names, layout), population = state, self.population
+        (rng, members, weights, names, habitat), population = state, self.population
         self.changes += 1
         self._set_rng_state(rng)
-        population.habitat.return_to(layout)
+        population.habitat.return_to(habitat)
         if (members, weights) != self._state()[1:3]:
             population.fill(np.frombuffer(members, np.int64), np.frombuffer(weights))
         while len(population.pool.names) > names:  # A dictionary keeps its order.

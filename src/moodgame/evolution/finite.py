@@ -16,7 +16,7 @@ from moodgame.compiled import address_of, bound
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution import finite_kernel as kernels
 from moodgame.evolution import meeting_kernel
-from moodgame.evolution.habitat import Layout
+from moodgame.evolution.habitat import HabitatState
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.population import Games, Mutator, Population, check_behaviours
 from moodgame.evolution.structure import Structure, placements
@@ -51,8 +51,8 @@ class Finite(Population):
         self.members, self.weights = np.zeros(size, np.int64), np.ones(size)
         self.scores, self.game_counts, self.costs = np.zeros(size), np.zeros(size), np.zeros(size)
         self._paired = structure.playing is None and settings.partners != "all"
-        self.one_at_a_time = settings.updating == "asynchronous"
-        self.divisible = self.one_at_a_time and size > _MANY
+        self.asynchronous = settings.updating == "asynchronous"
+        self.divisible = self.asynchronous and size > _MANY
         self._pace = Pace()
         self.struct = self._new_struct(
             kernels.FINITE,
@@ -60,7 +60,7 @@ class Finite(Population):
             scores=self.scores,
             games=self.game_counts,
             costs=self.costs,
-            one_at_a_time=self.one_at_a_time,
+            asynchronous=self.asynchronous,
             even=settings.offspring == "even",
             rounding=_ROUNDING * float(np.abs(game.payoffs()).max()),
             # Only what a run writes to takes up memory.
@@ -70,37 +70,41 @@ class Finite(Population):
             sums=np.empty(2 * size),
             **self._choose_kernels(),
         )
-        self._linked: Layout | None = None
+        self._linked: HabitatState | None = None
 
     def prepare(self) -> None:
         """Let the kernels know who neighbours whom now."""
-        if (layout := self.habitat.layout()) is self._linked:
+        if (state := self.habitat.state()) is self._linked:
             return
-        (playing, reproducing), links = layout.structure, self.habitat.links
+        (playing, reproducing), links = state.structure, self.habitat.links
         self._opponents = links(playing, "both")
         same = reproducing is playing and not (playing and playing.directed)
         self._sources = self._opponents if same else links(reproducing, "in")
-        heirs = self._opponents if same else links(reproducing, "out")
+        out_neighbours = self._opponents if same else links(reproducing, "out")
         struct = self.struct
-        struct.opponents, struct.sources, struct.heirs = self._opponents, self._sources, heirs
+        struct.opponents, struct.in_neighbours, struct.out_neighbours = (
+            self._opponents,
+            self._sources,
+            out_neighbours,
+        )
         if self._linked is None:
             self._seat_at_random()
         elif playing:
             self._count_games(weighted_degrees(Adjacency(*self._opponents)))
-        self._linked = layout
+        self._linked = state
 
     def _choose_kernels(self) -> dict[str, int]:
         """Only those that this run needs are compiled, and now, while Ctrl-C is not held back."""
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
         self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
         rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
-        mixed = self.structure.reproducing is None and not self.one_at_a_time
+        mixed = self.structure.reproducing is None and not self.asynchronous
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
         finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
         kernels.evolve.compile((finite, whole, switch))
         return {
             "interact": address_of(self._play, finite),
-            "rescore": address_of(rescore, finite, whole, whole) if self.one_at_a_time else 0,
+            "rescore": address_of(rescore, finite, whole, whole) if self.asynchronous else 0,
             "update": address_of(self._update, finite, whole, switch, switch),
         }
 
@@ -124,13 +128,13 @@ class Finite(Population):
     def mutants_expected(self) -> float:
         return self.dynamics.mutation_rate * len(self.members)
 
-    def found(self, shares: dict[Strategy, float]) -> None:
-        genotypes = np.array([self.pool.add(strategy) for strategy in shares])
+    def initialise(self, shares: dict[Strategy, float]) -> None:
+        handles = np.array([self.pool.add(strategy) for strategy in shares])
         counts = _apportion(np.array([*shares.values()]), len(self.members), self.rng)
         if self.settings.start and not counts.all():
             name = label([*shares][counts.argmin()], self.game)
             warnings.warn(f"the share of {name} comes to no agent", MoodgameWarning, stacklevel=2)
-        self.members[:] = self.rng.permutation(genotypes.repeat(counts))
+        self.members[:] = self.rng.permutation(handles.repeat(counts))
         placed = placements(self.settings, self.structure, self.game)
         with blaming("place"):
             self.habitat.settle([node for _, nodes in placed for node in nodes], self.rng)
@@ -271,7 +275,7 @@ class Finite(Population):
         self.struct.edited = True
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        if not self.one_at_a_time:
+        if not self.asynchronous:
             self._stages.reproduce()
             return
         deaths = kernels.count_deaths(self.struct)
@@ -311,10 +315,10 @@ class Finite(Population):
             self._seat_at_random()
         kernels.evolve(self.struct, generations, played)
 
-    def inject(self, genotype: int, share: float) -> None:
+    def inject(self, handle: int, share: float) -> None:
         size = len(self.members)
         count = max(round(share * size), int(share > 0))
-        self.members[self.rng.choice(size, count, replace=False)] = genotype
+        self.members[self.rng.choice(size, count, replace=False)] = handle
 
 
 def _apportion(shares: np.ndarray, size: int, rng: Generator) -> np.ndarray:

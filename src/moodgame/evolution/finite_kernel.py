@@ -6,8 +6,8 @@ from numba.core import types
 from moodgame.compiled import (
     FLOATS,
     INTEGERS,
-    Layout,
     Struct,
+    StructType,
     Vector,
     call,
     kernel,
@@ -15,21 +15,21 @@ from moodgame.compiled import (
     uniform,
 )
 from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
-from moodgame.strategy.pool_kernel import FORM_KEY, tidy
+from moodgame.strategy.pool_kernel import MINIMAL_KEY, compact
 from moodgame.strategy.random_kernel import another, below, gap
 
 # Row starts, neighbours, and weights (empty if there are none). Without rows, everyone.
-LINKS = types.Tuple([INTEGERS, Vector(types.int32), FLOATS])
-type Links = tuple[np.ndarray, np.ndarray, np.ndarray]
+ADJACENCY = types.Tuple([INTEGERS, Vector(types.int32), FLOATS])
+type AdjacencyArrays = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 AHEAD = 32  # Memory is asked for so many turns of a loop before it is needed.
 
-FINITE = Layout(
+FINITE = StructType(
     "finite",
     [
         *POPULATION,
-        ("one_at_a_time", types.boolean),
+        ("asynchronous", types.boolean),
         ("even", types.boolean),
         ("rounding", types.float64),  # Payoffs near 0 that differ by less than this are equal.
         # The addresses of the kernels for this way of meeting, and for this update rule.
@@ -39,9 +39,9 @@ FINITE = Layout(
         ("seats", INTEGERS),  # The agents in seats 2k and 2k + 1 meet.
         ("counted", Vector(types.boolean)),  # False for whoever stands in against an odd one out.
         ("once", types.boolean),  # Whether each agent has just one game.
-        ("opponents", LINKS),
-        ("sources", LINKS),  # Whom an agent may copy.
-        ("heirs", LINKS),  # Whom its offspring may replace.
+        ("opponents", ADJACENCY),
+        ("in_neighbours", ADJACENCY),  # Whom an agent may copy.
+        ("out_neighbours", ADJACENCY),  # Whom its offspring may replace.
         # The rest lasts for one generation.
         ("keys", INTEGERS),  # Of the members' minimal forms, side by side for speed.
         ("edited", types.boolean),  # Whether members or scores may have changed since the games.
@@ -82,7 +82,7 @@ def pair(finite: Struct) -> None:
 def gather_keys(finite: Struct) -> None:
     arena, members, keys = finite.scorer.pool.arena, finite.members, finite.keys
     for i in range(len(members)):
-        keys[i] = arena[members[i] + FORM_KEY]
+        keys[i] = arena[members[i] + MINIMAL_KEY]
 
 
 @kernel
@@ -94,7 +94,7 @@ def count_deaths(finite: Struct) -> int:
 
 @kernel
 def reproduce(finite: Struct) -> None:
-    call(finite.update, finite, count_deaths(finite), finite.one_at_a_time, True)
+    call(finite.update, finite, count_deaths(finite), finite.asynchronous, True)
 
 
 @kernel
@@ -128,5 +128,5 @@ def evolve(finite: Struct, generations: int, played: bool) -> None:
             call(finite.interact, finite)
         reproduce(finite)
         mutate(finite)
-        tidy(finite.scorer.pool, finite.members)
+        compact(finite.scorer.pool, finite.members)
         finite.clock[0] += 1

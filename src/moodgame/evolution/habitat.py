@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from moodgame.errors import MoodgameError
 from moodgame.evolution import habitat_kernel as kernels
-from moodgame.evolution.finite_kernel import Links
+from moodgame.evolution.finite_kernel import AdjacencyArrays
 from moodgame.evolution.structure import Structure
 from moodgame.space.adjacency import Adjacency
 from moodgame.space.graph import Graph
@@ -17,21 +17,21 @@ from moodgame.space.listing import SimpleEdges
 NOBODY = -1
 
 
-class Layout(NamedTuple):
+class HabitatState(NamedTuple):
     """A state of the habitat. Nothing in it is written to afterwards."""
 
     structure: Structure
     places: np.ndarray | None  # Each agent's node. None where agent i is on node i.
 
 
-def _room(rows: int, edges: int, weighted: bool) -> Links:
+def _room(rows: int, edges: int, weighted: bool) -> AdjacencyArrays:
     return np.empty(rows + 1, np.int64), np.empty(edges, np.int32), np.empty(edges * weighted)
 
 
 class Habitat:
-    """Edits are gathered, and a new `layout` is made of them when one is next asked for."""
+    """Edits are gathered, and a new `state` is made of them when one is next asked for."""
 
-    _layout: Layout
+    _state: HabitatState
     _edits: dict[int, int]  # The latest for each edge, as `edit_edges` takes them.
     _moved: bool
     _places: np.ndarray
@@ -42,34 +42,34 @@ class Habitat:
         self._nodes = structure.graph.size if structure.graph else 0
         self.sparse = agents < self._nodes
         self.watcher: Callable[[Graph], object] | None = None  # Is told of the graph before.
-        self._take(Layout(structure, np.arange(agents) if self.sparse else None))
+        self._take(HabitatState(structure, np.arange(agents) if self.sparse else None))
 
     @property
     def graph(self) -> Graph:
         """As it is now."""
-        graph = self.layout().structure.graph
+        graph = self.state().structure.graph
         assert graph is not None
         return graph
 
-    def layout(self) -> Layout:
+    def state(self) -> HabitatState:
         if self._edits:
-            edited = self._with_graph(self._edited(), self._layout.structure)
-            self._layout, self._edits = Layout(edited, self._layout.places), {}
+            edited = self._with_graph(self._edited(), self._state.structure)
+            self._state, self._edits = HabitatState(edited, self._state.places), {}
         if self._moved:
-            self._layout, self._moved = self._layout._replace(places=self._places.copy()), False
-        return self._layout
+            self._state, self._moved = self._state._replace(places=self._places.copy()), False
+        return self._state
 
-    def return_to(self, layout: Layout) -> None:
-        if layout is not (before := self.layout()):
-            self._take(layout)
+    def return_to(self, state: HabitatState) -> None:
+        if state is not (before := self.state()):
+            self._take(state)
             if self.watcher and before.structure.graph:
                 self.watcher(before.structure.graph)
 
-    def _take(self, layout: Layout) -> None:
-        self._layout, self._moved = layout, False
+    def _take(self, state: HabitatState) -> None:
+        self._state, self._moved = state, False
         self._edits = {}
-        if layout.places is not None:
-            self._places, self._occupants = layout.places.copy(), np.full(self.graph.size, NOBODY)
+        if state.places is not None:
+            self._places, self._occupants = state.places.copy(), np.full(self.graph.size, NOBODY)
             self._occupants[self._places] = np.arange(self._agents)
 
     def settle(self, wanted: list[int], rng: Generator) -> None:
@@ -79,7 +79,7 @@ class Habitat:
                 raise MoodgameError(f"{len(taken):,} cells cannot be filled by {self._agents:,}")
             free = np.setdiff1d(np.arange(self.graph.size), taken)
             others = rng.choice(free, self._agents - len(taken), replace=False)
-            self.return_to(self._layout._replace(places=np.sort(np.append(taken, others))))
+            self.return_to(self._state._replace(places=np.sort(np.append(taken, others))))
 
     # Who is where.
 
@@ -113,7 +113,7 @@ class Habitat:
             self._edits[edge] = edge + present
 
     def _edited(self) -> Graph:
-        graph = self._layout.structure.graph
+        graph = self._state.structure.graph
         assert graph is not None
         edits = np.fromiter(self._edits.values(), np.int64, len(self._edits))
         edits.sort()
@@ -128,7 +128,7 @@ class Habitat:
     def _with_graph(graph: Graph, structure: Structure) -> Structure:
         return Structure(*(graph if role is structure.graph else role for role in structure))
 
-    def links(self, graph: Graph | None, direction: str) -> Links:
+    def links(self, graph: Graph | None, direction: str) -> AdjacencyArrays:
         """The neighbours of each agent, as agents. Without a graph, no rows."""
         if graph is None:
             return np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)
@@ -143,13 +143,13 @@ class Habitat:
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Only what the settings do not give."""
-        structure, places = self.layout()
+        structure, places = self.state()
         arrays = {} if places is None else {"places": places}
         if structure.graph is not self._first.graph:
             arrays |= dict(zip(SimpleEdges._fields[:3], self.graph.edges()[:3], strict=True))
         return arrays
 
-    def from_arrays(self, arrays: dict[str, np.ndarray]) -> Layout:
+    def from_arrays(self, arrays: dict[str, np.ndarray]) -> HabitatState:
         """Raises ValueError or LookupError if they are not sound: kernels check no bounds."""
         first, places, structure = self._first.graph, None, self._first
         if first is not None and self.sparse:
@@ -160,4 +160,4 @@ class Habitat:
         if first is not None and "sources" in arrays:
             edges = {name: arrays[name] for name in SimpleEdges._fields[:3]}
             structure = self._with_graph(first.with_edges(**edges), structure)
-        return Layout(structure, places)
+        return HabitatState(structure, places)

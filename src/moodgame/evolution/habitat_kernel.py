@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from moodgame.compiled import kernel, leaf
-from moodgame.evolution.finite_kernel import Links
+from moodgame.compiled import inline, kernel
+from moodgame.evolution.finite_kernel import AdjacencyArrays
 
 
-@leaf
-def _copy(old: Links, first: int, last: int, new: Links, at: int) -> int:
+@inline
+def _copy(old: AdjacencyArrays, first: int, last: int, new: AdjacencyArrays, at: int) -> int:
     source, goal = old[1][first:last], new[1][at : at + last - first]
     for k in range(len(source)):
         goal[k] = source[k]
@@ -16,14 +16,14 @@ def _copy(old: Links, first: int, last: int, new: Links, at: int) -> int:
     return at + last - first
 
 
-@leaf
+@inline
 def _shift(old: np.ndarray, by: int, new: np.ndarray) -> None:
     for k in range(len(old)):  # Counting from 0 lets the compiler take many at once.
         new[k] = old[k] + by
 
 
 @kernel
-def edit_edges(old: Links, edits: np.ndarray, new: Links) -> int:
+def edit_edges(old: AdjacencyArrays, edits: np.ndarray, new: AdjacencyArrays) -> int:
     """Fill `new`, and count its edges.
 
     `edits` are sorted. Each is 2 * (source * nodes + target), plus 1 to add the edge.
@@ -47,7 +47,9 @@ def edit_edges(old: Links, edits: np.ndarray, new: Links) -> int:
 
 
 @kernel
-def among_agents(old: Links, places: np.ndarray, occupants: np.ndarray, new: Links) -> int:
+def among_agents(
+    old: AdjacencyArrays, places: np.ndarray, occupants: np.ndarray, new: AdjacencyArrays
+) -> int:
     """Fill `new` with the edges between occupied nodes, by agent, and count them."""
     (starts, nodes, weights), at = old, 0
     for agent in range(len(places)):

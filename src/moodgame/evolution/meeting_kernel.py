@@ -1,16 +1,16 @@
 """Exact scores where agents meet partners, their neighbours, or everyone.
 
 Each way has a kernel that scores all agents, and one that scores again whoever played an agent
-that has just replaced the genotype `old`. That one lists them in `touched`, and counts them.
+that has just replaced the handle `old`. That one lists them in `touched`, and counts them.
 """
 
 import numpy as np
 
-from moodgame.compiled import Struct, call, kernel, leaf, prefetch
+from moodgame.compiled import Struct, call, inline, kernel, prefetch
 from moodgame.evolution.finite_kernel import AHEAD, gather_keys
 from moodgame.scoring.chain_kernel import score_by_keys, score_pair
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
-from moodgame.strategy.pool_kernel import FORM_KEY, group
+from moodgame.strategy.pool_kernel import MINIMAL_KEY, group
 
 _HUB = 64  # With more neighbours, one game is swapped out of a score rather than all added again.
 
@@ -27,7 +27,7 @@ def _assort(finite: Struct, first: int, last: int) -> None:
 
 @kernel
 def _play_once(finite: Struct) -> None:
-    """Until its game an agent's score holds its genotype, so that there is one place to fetch."""
+    """Until its game an agent's score holds its handle, so that there is one place to fetch."""
     scorer, members, scores, seats = finite.scorer, finite.members, finite.scores, finite.seats
     for i in range(len(members)):
         scores[i] = members[i]
@@ -84,7 +84,7 @@ def replay_pairs(finite: Struct, changed: int, old: int) -> int:
     return count
 
 
-@leaf
+@inline
 def _play_node(finite: Struct, i: int) -> None:
     scorer, members, keys = finite.scorer, finite.members, finite.keys
     starts, nodes, weights = finite.opponents
@@ -127,7 +127,7 @@ def replay_neighbours(finite: Struct, changed: int, old: int) -> int:
     scorer, members, keys, touched = finite.scorer, finite.members, finite.keys, finite.touched
     starts, nodes, weights = finite.opponents
     new, old_key, assortment = members[changed], keys[changed], finite.dynamics.assortment
-    new_key = keys[changed] = scorer.pool.arena[new + FORM_KEY]
+    new_key = keys[changed] = scorer.pool.arena[new + MINIMAL_KEY]
     touched[0], count = changed, 1
     for edge in range(starts[changed], starts[changed + 1]):
         i = nodes[edge]

@@ -1,4 +1,4 @@
-"""What every kind of population shares: genotypes with weights, their scores and their census."""
+"""What every kind of population shares: handles with weights, their scores and their census."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.compiled import FLOATS, Layout, Struct, bound, stream_of
+from moodgame.compiled import FLOATS, Struct, StructType, bound, stream_of
 from moodgame.errors import MoodgameError, option, quoted
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, mutant_of, weighted_mean
@@ -42,13 +42,13 @@ class Population(ABC):
 
     individuals: ClassVar[bool] = False
     struct: Struct  # It begins with the fields of `dynamics_kernel.POPULATION`.
-    members: np.ndarray  # Genotypes in `pool`.
+    members: np.ndarray  # Handles in `pool`.
     weights: np.ndarray  # Their shares, or 1 for each agent.
     scores: np.ndarray
     game_counts: np.ndarray  # Zero for a member that has nobody to play.
     costs: np.ndarray
     _charged = False
-    one_at_a_time = False  # Whether the games are played again after each replacement.
+    asynchronous = False  # Whether the games are played again after each replacement.
     divisible = False  # Whether a generation may take so long that it must be done in parts.
 
     def __init__(
@@ -84,7 +84,7 @@ class Population(ABC):
         self._scale = game.scale(settings.mistake_rate)
         self._has_scale = not np.isnan(game.cooperation(0.0, settings.mistake_rate))
 
-    def _new_struct(self, layout: Layout, **fields: Any) -> Struct:
+    def _new_struct(self, layout: StructType, **fields: Any) -> Struct:
         return layout.new(
             scorer=self.scorer.struct,
             dynamics=self.dynamics,
@@ -108,7 +108,7 @@ class Population(ABC):
         """In one generation."""
 
     @abstractmethod
-    def found(self, shares: dict[Strategy, float]) -> None:
+    def initialise(self, shares: dict[Strategy, float]) -> None:
         """Fill it with its first generation."""
 
     @abstractmethod
@@ -135,7 +135,7 @@ class Population(ABC):
         """Whole generations in compiled code. With `played`, the first has its scores already."""
 
     @abstractmethod
-    def inject(self, genotype: int, share: float) -> None: ...
+    def inject(self, handle: int, share: float) -> None: ...
 
     @abstractmethod
     def games(self) -> Games:
@@ -149,7 +149,7 @@ class Population(ABC):
 
         Here every form meets every form, or an evenly spread sample of them if those are too many.
         """
-        _, firsts, groups = np.unique(self.form_keys(), return_index=True, return_inverse=True)
+        _, firsts, groups = np.unique(self.minimal_keys(), return_index=True, return_inverse=True)
         shares = np.bincount(groups, self.weights) / self.weights.sum()
         most //= 2 if self.dynamics.assortment else 1
         if len(firsts) ** 2 <= most:
@@ -185,9 +185,9 @@ class Population(ABC):
 
     def charge(self, cost: ArrayLike | Callable[[Strategy], float]) -> None:
         if callable(cost):
-            genotypes = self.members.tolist()
-            known = {genotype: cost(self.pool.strategy(genotype)) for genotype in set(genotypes)}
-            cost = [known[genotype] for genotype in genotypes]
+            handles = self.members.tolist()
+            known = {handle: cost(self.pool.strategy(handle)) for handle in set(handles)}
+            cost = [known[handle] for handle in handles]
         self._charged = True
         try:
             self.costs += cost
@@ -214,13 +214,13 @@ class Population(ABC):
         if lowest < 0:
             check_fitness(self.settings, lowest)
 
-    def mutant(self, genotype: int) -> int:
-        return mutant_of(self.struct, genotype)
+    def mutant(self, handle: int) -> int:
+        return mutant_of(self.struct, handle)
 
-    def custom_mutant(self, genotype: int, mutator: Mutator) -> int:
-        child = mutator(self.pool.strategy(genotype))
+    def custom_mutant(self, handle: int, mutator: Mutator) -> int:
+        child = mutator(self.pool.strategy(handle))
         check_behaviours(child, self.allowed, self.settings, self.game)
-        return self.pool.add(child, self.pool.serials(genotype), self.clock[0] + 1)
+        return self.pool.add(child, self.pool.serials(handle), self.clock[0] + 1)
 
     # Counting.
 
@@ -244,17 +244,17 @@ class Population(ABC):
     def classes(self) -> np.ndarray:
         return self._classifier.classes(self.pool, self.members)
 
-    def form_keys(self) -> np.ndarray:
-        return self.pool.form_keys(self.members)
+    def minimal_keys(self) -> np.ndarray:
+        return self.pool.minimal_keys(self.members)
 
-    def commonest_forms(self, count: int) -> list[tuple[int, int, float]]:
+    def commonest(self, count: int) -> list[tuple[int, int, float]]:
         """For the commonest ways of playing: the key, the first member that has it, the share."""
-        keys = self.form_keys()
+        keys = self.minimal_keys()
         return [(int(keys[i]), i, share) for i, share in self._ranked(keys, self.weights, count)]
 
     def inherited(self, key: int) -> Strategy:
         """The commonest of the automata that have a way of playing."""
-        alike = np.flatnonzero(self.form_keys() == key)
+        alike = np.flatnonzero(self.minimal_keys() == key)
         genomes = self.pool.genome_keys(self.members[alike])
         ((first, _),) = self._ranked(genomes, self.weights[alike], 1)
         return self.pool.strategy(self.members[alike[first]])
@@ -268,7 +268,7 @@ class Population(ABC):
 
     def leaders(self, count: int) -> list[Leader]:
         classes, leaders = self.classes(), []
-        for key, first, share in self.commonest_forms(count):
+        for key, first, share in self.commonest(count):
             inherited = self.inherited(key)
             minimal = minimise(inherited, self.game, self.pool.mistakes)
             leaders.append(Leader(minimal, share, CLASSES[classes[first]], key, inherited))

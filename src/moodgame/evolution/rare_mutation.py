@@ -54,7 +54,7 @@ class RareMutation(Population):
     def mutants_expected(self) -> float:
         return 1.0
 
-    def found(self, shares: dict[Strategy, float]) -> None:
+    def initialise(self, shares: dict[Strategy, float]) -> None:
         """Of several behaviours NashSeek starts, since it soon takes over the paper's mixture."""
         first = min(shares, key=lambda strategy: strategy.states[0].behaviour != "NashSeek")
         self.members[0] = self.pool.add(first)
@@ -87,7 +87,7 @@ class RareMutation(Population):
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
         resident, self._reproduced_at = self.members[0], self.clock[0]
-        if self.scores[0] != self.scorer.score_genotypes(resident, resident)[0]:
+        if self.scores[0] != self.scorer.score_handles(resident, resident)[0]:
             raise no_individuals(
                 self.settings, "selection cannot follow scores that were written. Use charge()"
             )
@@ -106,15 +106,15 @@ class RareMutation(Population):
     def evolve(self, generations: int, played: bool) -> None:
         kernels.evolve(self.struct, generations)
 
-    def inject(self, genotype: int, share: float) -> None:
+    def inject(self, handle: int, share: float) -> None:
         """So many agents take over, or die out, at once."""
         if share > 0:
-            self._contest(genotype, max(1, round(share * self._agents)))
+            self._contest(handle, max(1, round(share * self._agents)))
 
     def _contest(self, child: int, count: int) -> None:
         costs = (
-            math.fsum(charge(self.pool.strategy(genotype)) for charge in self._charges)
-            for genotype in (child, self.members[0])
+            math.fsum(charge(self.pool.strategy(handle)) for charge in self._charges)
+            for handle in (child, self.members[0])
         )
         table = kernels.payoff_table(self.struct, child, *costs)
         if not all(map(math.isfinite, table)):

@@ -3,10 +3,10 @@
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import Layout, Struct, kernel, uniform
+from moodgame.compiled import Struct, StructType, kernel, uniform
 from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
 from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.pool_kernel import SIZE, tidy
+from moodgame.strategy.pool_kernel import SIZE, compact
 
 # The payoff of a mutant against a mutant and a resident, then that of a resident against the two.
 type Table = tuple[float, float, float, float]
@@ -14,7 +14,7 @@ type Table = tuple[float, float, float, float]
 _UNFIT = 1e-300  # Stands for a fitness of 0, which has no logarithm.
 
 
-RESIDENT = Layout("resident", [*POPULATION, ("agents", types.int64), ("linear", types.boolean)])
+RESIDENT = StructType("resident", [*POPULATION, ("agents", types.int64), ("linear", types.boolean)])
 
 
 @kernel
@@ -76,5 +76,5 @@ def evolve(resident: Struct, generations: int) -> None:
         child = mutant_of(resident, members[0])
         contest(resident, child, 1, payoff_table(resident, child, 0.0, 0.0))
         if pool.top >= pool.full:
-            tidy(pool, members)
+            compact(pool, members)
         resident.clock[0] += 1

@@ -31,20 +31,20 @@ class Replicator(Population):
     def mutants_expected(self) -> float:
         return self.settings.mutation_rate / self.settings.entry_share
 
-    def found(self, shares: dict[Strategy, float]) -> None:
+    def initialise(self, shares: dict[Strategy, float]) -> None:
         self.fill(np.array([*map(self.pool.add, shares)]), np.array([*shares.values()]))
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
         s, count = self.settings, len(members)
         # After a cull there are at most 1 / threshold members, and one more is let in at a time.
         room = count + 2 + (int(1 / s.threshold) if s.mutation_rate else 0)
-        genotypes = np.zeros(room, np.int64)
+        handles = np.zeros(room, np.int64)
         scores, shares, costs = np.zeros(room), np.zeros(room), np.zeros(room)
-        genotypes[:count], shares[:count] = members, weights
-        self._arrays, self._count = (genotypes, scores, shares, costs), np.array([count])
+        handles[:count], shares[:count] = members, weights
+        self._arrays, self._count = (handles, scores, shares, costs), np.array([count])
         self.struct = self._new_struct(
             kernels.MIXTURE,
-            members=genotypes,
+            members=handles,
             scores=scores,
             games=shares,
             costs=costs,
@@ -96,8 +96,8 @@ class Replicator(Population):
         kernels.evolve(self.struct, generations, played)
         self._refresh()
 
-    def inject(self, genotype: int, share: float) -> None:
+    def inject(self, handle: int, share: float) -> None:
         if len(self.members) + 2 > len(self._arrays[0]):
             self.fill(self.members, self.weights)  # For room.
-        kernels.admit(self.struct, genotype, share, -1)
+        kernels.admit(self.struct, handle, share, -1)
         self._refresh()

@@ -3,15 +3,15 @@
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, kernel, uniform, with_room
+from moodgame.compiled import FLOATS, INTEGERS, Struct, StructType, kernel, uniform, with_room
 from moodgame.evolution.dynamics_kernel import POPULATION, fitness, mutant_of, settle_payoffs
 from moodgame.scoring.chain_kernel import score_pair
-from moodgame.strategy.pool_kernel import FORM_KEY, GENOME_KEY, group, tidy
+from moodgame.strategy.pool_kernel import GENOME_KEY, MINIMAL_KEY, compact, group
 
 _TINY = 1e-300  # Smaller shares lose precision and slow the processor down.
 
 
-MIXTURE = Layout(
+MIXTURE = StructType(
     "mixture",
     [
         *POPULATION,
@@ -41,7 +41,7 @@ def _tabulate(mixture: Struct) -> None:
     work = mixture.work = with_room(mixture.work, 0, 3 * count)
     present, firsts, was = work, work[count:], work[2 * count :]
     for i in range(count):
-        present[i] = arena[members[i] + FORM_KEY]
+        present[i] = arena[members[i] + MINIMAL_KEY]
     size = group(scorer.pool, present, count, mixture.forms, firsts)
     keys = mixture.next_keys = with_room(mixture.next_keys, 0, size)
     matrix = mixture.next_matrix = with_room(mixture.next_matrix, 0, size * size)
@@ -122,8 +122,8 @@ def reproduce(mixture: Struct) -> None:
 
 
 @kernel
-def admit(mixture: Struct, genotype: int, share: float, donor: int) -> None:
-    """Let a genotype in, at the cost of the member `donor`, or of everyone if that is -1."""
+def admit(mixture: Struct, handle: int, share: float, donor: int) -> None:
+    """Let a handle in, at the cost of the member `donor`, or of everyone if that is -1."""
     members, shares, count = mixture.members, mixture.shares, mixture.count
     arena, place = mixture.scorer.pool.arena, 0
     if donor < 0:
@@ -132,10 +132,10 @@ def admit(mixture: Struct, genotype: int, share: float, donor: int) -> None:
     else:
         share = min(share, shares[donor])
         shares[donor] -= share
-    while place < count[0] and arena[members[place] + GENOME_KEY] != arena[genotype + GENOME_KEY]:
+    while place < count[0] and arena[members[place] + GENOME_KEY] != arena[handle + GENOME_KEY]:
         place += 1
     if place == count[0]:
-        members[place], shares[place] = genotype, 0.0
+        members[place], shares[place] = handle, 0.0
         count[0], mixture.stale = place + 1, True
     shares[place] += share
     _cull(mixture)
@@ -183,5 +183,5 @@ def evolve(mixture: Struct, generations: int, played: bool) -> None:
         reproduce(mixture)
         mutate(mixture)
         if pool.top >= pool.full:
-            tidy(pool, mixture.members[: mixture.count[0]])
+            compact(pool, mixture.members[: mixture.count[0]])
         mixture.clock[0] += 1

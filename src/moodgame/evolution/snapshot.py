@@ -43,20 +43,20 @@ def restore_snapshot(population: Population, saved: Snapshot, names: dict[Genome
     """Fill a population from a snapshot, which is checked first: kernels check no bounds."""
     pool, game, members, weights = population.pool, population.game, saved.members, saved.weights
     try:
-        genotypes = []
+        handles = []
         for index, numbers in enumerate(np.split(saved.genomes, saved.ends[:-1])):
             genome = tuple(numbers.tolist())
             strategy = decode(genome, game)
             if encode(strategy, game) != genome:
                 raise ValueError
-            genotypes.append(pool.add(strategy))
+            handles.append(pool.add(strategy))
             if index in saved.names:
                 names[genome] = saved.names[index]
         sound = members.shape == weights.shape == (len(weights),) and members.min() >= 0
         if not (sound and np.all(np.isfinite(weights) & (weights > 0)) and saved.generation >= 0):
             raise ValueError
         layout = population.habitat.from_arrays(saved.habitat or {})
-        population.fill(np.array(genotypes)[members], weights)
+        population.fill(np.array(handles)[members], weights)
     except (ValueError, LookupError, TypeError):
         raise MoodgameError("the population in it is damaged, or is another run's") from None
     population.habitat.return_to(layout)

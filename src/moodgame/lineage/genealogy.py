@@ -112,7 +112,7 @@ class Genealogy:
 
     def agent(self, index: int) -> Survivor:
         """An agent; in the replicator form, an inherited automaton."""
-        forms, weights = self._population.form_keys(), self._population.weights
+        forms, weights = self._population.minimal_keys(), self._population.weights
         if not 0 <= index < len(forms):
             raise MoodgameError(f"there is no agent {index}: they are 0 to {len(forms) - 1:,}")
         self._spill()
@@ -136,7 +136,9 @@ class Genealogy:
         strategy = load_strategy(strategy, self.model.game)
         _, form, genome = self._identify(strategy)
         chosen = self._population.pool.genome_keys(self._population.members) == genome
-        members = np.flatnonzero(chosen if chosen.any() else self._population.form_keys() == form)
+        members = np.flatnonzero(
+            chosen if chosen.any() else self._population.minimal_keys() == form
+        )
         if not len(members):
             raise MoodgameError(
                 f"nobody in generation {self.model.generation:,} plays as "

@@ -133,7 +133,7 @@ class MoodModel(KeepsArguments, SteppedModel):
     @built_in
     def reproduce(self) -> None:
         """Replace agents by offspring. An override reads `payoffs()`, and calls `inherit`."""
-        again = self.population.one_at_a_time and own_scores(self)
+        again = self.population.asynchronous and own_scores(self)
         self._engine.reproduce(self._interact_again if again else None)
 
     @built_in

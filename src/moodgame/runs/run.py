@@ -186,7 +186,7 @@ class Run:
 
     def _commonest(self) -> Commonest:
         population, last = self.model.population, self.eras.commonest
-        ((key, _, _),) = population.commonest_forms(1)
+        ((key, _, _),) = population.commonest(1)
         return (
             last if last and last.key == key else Commonest(key, to_json(population.inherited(key)))
         )

@@ -7,9 +7,9 @@ from moodgame.scoring.chain_kernel import score_pair
 from moodgame.strategy.minimal_kernel import load
 from moodgame.strategy.pool_kernel import (
     CLASS,
-    FORM_KEY,
-    FORM_SIZE,
     LENGTH,
+    MINIMAL_KEY,
+    MINIMAL_SIZE,
     MOVED,
     SIZE,
     START,
@@ -18,22 +18,26 @@ from moodgame.strategy.pool_kernel import (
 
 RECIPROCATOR, COOPERATOR, EXPLOITER, NASHSEEK, OTHER = range(5)
 # What a tally holds after the five classes.
-FORM_STATES, GENOME_STATES, FORMS = range(5, 8)
+MINIMAL_STATES, GENOME_STATES, FORMS = range(5, 8)
 
 
 @kernel
-def _classify(arena: np.ndarray, genotype: int, scorer: Struct, bars: np.ndarray) -> int:
-    """The class of a genotype, by a scorer without mistakes that has a pool of its own."""
+def _classify(arena: np.ndarray, handle: int, scorer: Struct, bars: np.ndarray) -> int:
+    """The class of a handle, by a scorer without mistakes that has a pool of its own."""
     pool = scorer.pool
     pool.top = pool.pinned
-    it = call(pool.store, pool, load(arena, genotype, pool.draft), arena[genotype + START])
+    it = call(pool.store, pool, load(arena, handle, pool.draft), arena[handle + START])
     maxcoop, nashseek = 0, pool.arena[LENGTH]  # A pool's first two records.
     maxcoop_score, own_score = score_pair(scorer, maxcoop, it)
     if maxcoop_score >= bars[0]:
         return RECIPROCATOR if score_pair(scorer, nashseek, it)[0] < bars[1] else COOPERATOR
     if own_score <= bars[2]:
         return OTHER
-    return NASHSEEK if pool.arena[it + FORM_KEY] == pool.arena[nashseek + FORM_KEY] else EXPLOITER
+    return (
+        NASHSEEK
+        if pool.arena[it + MINIMAL_KEY] == pool.arena[nashseek + MINIMAL_KEY]
+        else EXPLOITER
+    )
 
 
 @kernel
@@ -53,17 +57,17 @@ def tally(
     keys, seen, firsts = work[:size], work[size:], work[2 * size :]
     distinct, whole = 0, 0.0
     for i in range(len(members)):
-        genotype = members[i]
-        if not arena[genotype + MOVED]:  # Borrowed as a mark.
-            arena[genotype + MOVED] = 1
-            keys[distinct], seen[distinct] = arena[genotype + FORM_KEY], genotype
+        handle = members[i]
+        if not arena[handle + MOVED]:  # Borrowed as a mark.
+            arena[handle + MOVED] = 1
+            keys[distinct], seen[distinct] = arena[handle + MINIMAL_KEY], handle
             distinct += 1
-            if arena[genotype + CLASS] < 0:
-                arena[genotype + CLASS] = _classify(arena, genotype, scorer, bars)
+            if arena[handle + CLASS] < 0:
+                arena[handle + CLASS] = _classify(arena, handle, scorer, bars)
         whole += weights[i]
-        totals[arena[genotype + CLASS]] += weights[i]
-        totals[FORM_STATES] += weights[i] * arena[genotype + FORM_SIZE]
-        totals[GENOME_STATES] += weights[i] * arena[genotype + SIZE]
+        totals[arena[handle + CLASS]] += weights[i]
+        totals[MINIMAL_STATES] += weights[i] * arena[handle + MINIMAL_SIZE]
+        totals[GENOME_STATES] += weights[i] * arena[handle + SIZE]
     for i in range(distinct):
         arena[seen[i] + MOVED] = 0
     for k in range(FORMS):

@@ -12,24 +12,24 @@ from moodgame.compiled import (
     FLOATS,
     INTEGERS,
     WIDTH,
-    Layout,
     Struct,
+    StructType,
     Vector,
     add_scaled,
     call,
+    inline,
     kernel,
-    leaf,
     with_room,
 )
 from moodgame.scoring.odds_kernel import ODDS, odds_of, prefetch_odds
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
-    FORM,
-    FORM_KEY,
-    FORM_SIZE,
-    FORM_STATE,
     LINKS,
+    MINIMAL,
+    MINIMAL_KEY,
+    MINIMAL_SIZE,
+    MINIMAL_STATE,
     MOOD,
     POOL,
     REACTION,
@@ -41,7 +41,7 @@ FIRST, SECOND, INDEX, PARENT, SOURCES = range(5)
 ENDING, LEAVING, VISITS = range(3)  # The rows of `scorer.flows`.
 _FEW = 128  # Of so many pairs of states, most are reached.
 
-SCORER = Layout(
+SCORER = StructType(
     "scorer",
     [
         ("pool", POOL),
@@ -66,8 +66,12 @@ def _build(scorer: Struct, a: int, b: int, room: int) -> int:
     """
     arena, joint, odds = scorer.pool.arena, scorer.joint, scorer.odds
     matrix = scorer.matrix = with_room(scorer.matrix, 0, room * room)
-    form_a, form_b, width = a + arena[a + FORM], b + arena[b + FORM], arena[b + FORM_SIZE]
-    cells, going_on, most = odds.cells, 1.0 - scorer.end_probability, arena[a + FORM_SIZE] * width
+    form_a, form_b, width = a + arena[a + MINIMAL], b + arena[b + MINIMAL], arena[b + MINIMAL_SIZE]
+    cells, going_on, most = (
+        odds.cells,
+        1.0 - scorer.end_probability,
+        arena[a + MINIMAL_SIZE] * width,
+    )
     for i in range(most):
         joint[INDEX, i] = -1
     joint[FIRST, 0], joint[SECOND, 0], joint[INDEX, 0] = form_a, form_b, 0
@@ -91,8 +95,8 @@ def _build(scorer: Struct, a: int, b: int, room: int) -> int:
             unknown = known >> 63  # All ones or none.
             new = unknown & int(np.ceil(0.5 * chance))  # 1 if it is also possible.
             joint[INDEX, next_a * width + next_b] = known + new * (count + 1)
-            joint[FIRST, count] = form_a + FORM_STATE * next_a
-            joint[SECOND, count], joint[PARENT, count] = form_b + FORM_STATE * next_b, done
+            joint[FIRST, count] = form_a + MINIMAL_STATE * next_a
+            joint[SECOND, count], joint[PARENT, count] = form_b + MINIMAL_STATE * next_b, done
             matrix[done * room + known + (unknown & (count + 1))] = going_on * chance
             count += new
             last = int(column + 1 == columns)
@@ -138,12 +142,12 @@ def _eliminate(scorer: Struct, count: int, room: int) -> None:
 
 @kernel
 def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
-    """Put the scores of two genotypes in their `entry_of`, and what it held in the next entry.
+    """Put the scores of two handles in their `entry_of`, and what it held in the next entry.
 
     With `anew` it returns the number of joint states, and leaves the share of rounds in each.
     """
     arena, joint, flows, payoffs = scorer.pool.arena, scorer.joint, scorer.flows, scorer.payoffs
-    key_a, key_b = arena[a + FORM_KEY], arena[b + FORM_KEY]
+    key_a, key_b = arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY]
     if key_a > key_b:
         a, b = b, a
     tag, table = pair_tag(key_a, key_b), scorer.table
@@ -154,7 +158,7 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
     if known and not anew:
         entry.tag, entry.scores[0], entry.scores[1] = tag, score_a, score_b
         return 0
-    pairs = arena[a + FORM_SIZE] * arena[b + FORM_SIZE]
+    pairs = arena[a + MINIMAL_SIZE] * arena[b + MINIMAL_SIZE]
     if pairs <= _FEW:
         prefetch_odds(scorer.odds, arena, a, b)
     count, room = 0, _FEW // 2
@@ -172,7 +176,7 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
     return count
 
 
-@leaf
+@inline
 def score_by_keys(scorer: Struct, a: int, b: int, key_a: int, key_b: int) -> tuple[float, float]:
     table = scorer.table
     tag = pair_tag(key_a, key_b)
@@ -183,10 +187,10 @@ def score_by_keys(scorer: Struct, a: int, b: int, key_a: int, key_b: int) -> tup
     return entry.scores[side], entry.scores[1 - side]
 
 
-@leaf
+@inline
 def score_pair(scorer: Struct, a: int, b: int) -> tuple[float, float]:
     arena = scorer.pool.arena
-    return score_by_keys(scorer, a, b, arena[a + FORM_KEY], arena[b + FORM_KEY])
+    return score_by_keys(scorer, a, b, arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY])
 
 
 @kernel
@@ -197,10 +201,10 @@ def score_games(scorer: Struct, players: np.ndarray, scores: np.ndarray) -> None
 
 @kernel
 def add_moods(scorer: Struct, players: np.ndarray, weights: np.ndarray, moods: np.ndarray) -> None:
-    """Add up the rounds that the first genotype of each row spends in each mood."""
+    """Add up the rounds that the first handle of each row spends in each mood."""
     arena, joint, flows = scorer.pool.arena, scorer.joint, scorer.flows
     for game in range(len(players)):
         a, b = players[game, 0], players[game, 1]
-        seat = SECOND if arena[a + FORM_KEY] > arena[b + FORM_KEY] else FIRST
+        seat = SECOND if arena[a + MINIMAL_KEY] > arena[b + MINIMAL_KEY] else FIRST
         for k in range(call(scorer.solve, scorer, a, b, True)):
             moods[arena[joint[seat, k] + MOOD]] += weights[game] * flows[VISITS, k]

@@ -29,7 +29,7 @@ class Tally(NamedTuple):
 
 class Identity(NamedTuple):
     kind: int  # An index into `CLASSES`.
-    form_key: int
+    minimal_key: int
     genome_key: int
 
 
@@ -41,7 +41,7 @@ class Classifier:
         self._bars = np.array(bars(game))
 
     def counter(self, pool: Pool) -> Callable[[np.ndarray, np.ndarray], Tally]:
-        """A function of a pool's genotypes and of their weights."""
+        """A function of a pool's handles and of their weights."""
         totals = np.zeros(len(Tally._fields))
         given = pool.struct, self._scorer.struct, self._bars, totals
         count = bound(tally, *given, INTEGERS, FLOATS)
@@ -59,7 +59,7 @@ class Classifier:
 
     def identify(self, pool: Pool, strategy: Strategy) -> Identity:
         """Its class and its keys, by way of a pool that holds nothing else of value."""
-        pool.tidy()
-        genotype = pool.add(strategy)
-        kind = self.classes(pool, np.array([genotype]))[0]
-        return Identity(int(kind), int(pool.form_keys(genotype)), int(pool.genome_keys(genotype)))
+        pool.compact()
+        handle = pool.add(strategy)
+        kind = self.classes(pool, np.array([handle]))[0]
+        return Identity(int(kind), int(pool.minimal_keys(handle)), int(pool.genome_keys(handle)))

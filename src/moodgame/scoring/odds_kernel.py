@@ -6,15 +6,15 @@ A sum runs in an order that the two states alone decide, so no cache can change 
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Layout, Struct, Vector, kernel, leaf, prefetch
+from moodgame.compiled import FLOATS, INTEGERS, Struct, StructType, Vector, inline, kernel, prefetch
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     CARE,
-    FORM,
-    FORM_SIZE,
-    FORM_STATE,
     LINKS,
+    MINIMAL,
+    MINIMAL_SIZE,
+    MINIMAL_STATE,
     MOOD,
     REACTION,
     RULE,
@@ -27,7 +27,7 @@ from moodgame.strategy.pool_kernel import (
 LANES = 8  # Each cell has so many running sums, so that an addition need not wait for the last.
 TAG, PLACE = range(2)
 
-ODDS = Layout(
+ODDS = StructType(
     "odds",
     [
         ("outcomes", Vector(types.uint32, 2)),  # As each seat sees them.
@@ -47,7 +47,7 @@ ODDS = Layout(
 
 
 @kernel
-def _label(odds: Struct, arena: np.ndarray, genotype: int, entry: int, seat: int) -> int:
+def _label(odds: Struct, arena: np.ndarray, handle: int, entry: int, seat: int) -> int:
     """The row of `labels` for a state in a seat."""
     row = entry_of(arena[entry + REACTION], len(odds.labelled)) + seat
     if odds.labelled[row] == arena[entry + REACTION]:
@@ -56,9 +56,9 @@ def _label(odds: Struct, arena: np.ndarray, genotype: int, entry: int, seat: int
     outcomes, blocks, source = (
         odds.outcomes[seat],
         odds.labels[row],
-        genotype + arena[entry + SOURCE],
+        handle + arena[entry + SOURCE],
     )
-    links, rules = genotype + arena[entry + LINKS] + arena[entry + BLOCKS], arena[source + RULES]
+    links, rules = handle + arena[entry + LINKS] + arena[entry + BLOCKS], arena[source + RULES]
     otherwise = max(0, arena[links + rules])  # If it has no block, what is left cannot happen.
     ranks = odds.lanes  # A rule's number and its block, so that the least is of the first to hold.
     for k in range(len(outcomes)):
@@ -103,7 +103,7 @@ def _fill(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: i
     return start
 
 
-@leaf
+@inline
 def _slot(index: np.ndarray, tag: int) -> int:
     """The one of a tag's two slots that holds it, or else the first."""
     at = entry_of(tag, len(index))
@@ -132,13 +132,13 @@ def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second:
 
 @kernel
 def prefetch_odds(odds: Struct, arena: np.ndarray, a: int, b: int) -> None:
-    """For all pairs of two genotypes' states at once: first their slots, and then their cells."""
+    """For all pairs of two handles' states at once: first their slots, and then their cells."""
     index, cells = odds.index, odds.cells
-    mine, theirs = a + arena[a + FORM] + REACTION, b + arena[b + FORM] + REACTION
+    mine, theirs = a + arena[a + MINIMAL] + REACTION, b + arena[b + MINIMAL] + REACTION
     for arrived in range(2):
-        for i in range(arena[a + FORM_SIZE]):
-            for j in range(arena[b + FORM_SIZE]):
-                tag = pair_tag(arena[mine + FORM_STATE * i], arena[theirs + FORM_STATE * j])
+        for i in range(arena[a + MINIMAL_SIZE]):
+            for j in range(arena[b + MINIMAL_SIZE]):
+                tag = pair_tag(arena[mine + MINIMAL_STATE * i], arena[theirs + MINIMAL_STATE * j])
                 if arrived:
                     place = index[_slot(index, tag), PLACE]
                     prefetch(cells, place)

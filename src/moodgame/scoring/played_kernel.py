@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, kernel, leaf, uniform
+from moodgame.compiled import Stream, Struct, inline, kernel, uniform
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
@@ -17,20 +17,20 @@ from moodgame.strategy.pool_kernel import (
 )
 
 
-@leaf
-def _find(arena: np.ndarray, genotype: int, state: int) -> int:
-    at = genotype + HEADER
+@inline
+def _find(arena: np.ndarray, handle: int, state: int) -> int:
+    at = handle + HEADER
     for _ in range(state):
         at += STATE + RULE * arena[at + RULES]
     return at
 
 
-@leaf
-def _react(arena: np.ndarray, genotype: int, state: int, outcome: int) -> int:
+@inline
+def _react(arena: np.ndarray, handle: int, state: int, outcome: int) -> int:
     for rule in range(arena[state + RULES]):
         at = state + STATE + RULE * rule
         if outcome & arena[at + CARE] == arena[at + WANT]:
-            return _find(arena, genotype, arena[at + TARGET])
+            return _find(arena, handle, arena[at + TARGET])
     return state
 
 

@@ -105,9 +105,9 @@ class Scorer:
         chain_kernel.score_games(self.struct, players.reshape(-1, 2), scores.reshape(-1, 2))
         return scores[..., 0], scores[..., 1]
 
-    # These take genotypes of `pool`.
+    # These take handles of `pool`.
 
-    def score_genotypes(self, a: int, b: int) -> tuple[float, float]:
+    def score_handles(self, a: int, b: int) -> tuple[float, float]:
         return chain_kernel.score_pair(self.struct, a, b)
 
     def moods(self, players: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -127,7 +127,7 @@ class Scorer:
         return end_probability * totals
 
     def _add(self, strategies: list[StrategyLike]) -> np.ndarray:
-        self.pool.tidy()
+        self.pool.compact()
         self.pool.names.clear()
         added = [self.pool.add(load_strategy(spec, self.pool.game)) for spec in strategies]
         return np.array(added, np.int64)

@@ -76,7 +76,7 @@ class Follower:
 
     def _key_of(self, strategy: Strategy) -> int | None:
         model = self._model
-        for key, member, _ in model.population.commonest_forms(len(model.population.members)):
+        for key, member, _ in model.population.commonest(len(model.population.members)):
             other = model.strategy_of(member)
             if play_alike(other, strategy, model.game, model.population.pool.mistakes):
                 return key
@@ -88,7 +88,7 @@ class Follower:
         if drop.key is None:
             drop = replace(drop, key=self._key_of(drop.strategy))
         weights = population.weights
-        share = float(weights[population.form_keys() == drop.key].sum() / weights.sum())
+        share = float(weights[population.minimal_keys() == drop.key].sum() / weights.sum())
         if not share:
             return replace(drop, share=0.0, gone_at=now)
         if share > drop.peak + 1e-9:

@@ -60,7 +60,7 @@ class Sampler:
 
     def take(self, model: MoodModel) -> Sample:
         classes, shares, forms = model.classes(), {}, {}
-        for key, member, share in model.population.commonest_forms(_FORMS):
+        for key, member, share in model.population.commonest(_FORMS):
             shares[key] = share
             forms[key] = self._known.get(key) or Form(
                 model.strategy_of(member), CLASSES[classes[member]]

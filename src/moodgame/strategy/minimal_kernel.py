@@ -6,21 +6,21 @@ that lead to equivalent states merge by addition, however they are written.
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, leaf, with_room
+from moodgame.compiled import Struct, inline, kernel, with_room
 from moodgame.strategy.hash_kernel import add_product, mix
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     BLOCKS,
     CARE,
     CLASS,
-    FORM,
-    FORM_KEY,
-    FORM_SIZE,
-    FORM_STATE,
     GENOME_KEY,
     HEADER,
     LENGTH,
     LINKS,
+    MINIMAL,
+    MINIMAL_KEY,
+    MINIMAL_SIZE,
+    MINIMAL_STATE,
     MOOD,
     MOVED,
     REACTION,
@@ -40,7 +40,7 @@ QUEUE, SEEN, LEFT, FIRES, COLOUR, NEXT, MERGED, CHOSEN, OFFSET, SUMS, GOALS = ra
 WORK_ROWS = 11
 
 
-@leaf
+@inline
 def _split_off(work: np.ndarray, matches: np.ndarray, care: int, want: int) -> None:
     """Move the outcomes on which a rule holds from the row LEFT to the row FIRES."""
     words = matches.shape[1]
@@ -57,7 +57,7 @@ def _split_off(work: np.ndarray, matches: np.ndarray, care: int, want: int) -> N
         work[LEFT, w] ^= work[FIRES, w]
 
 
-@leaf
+@inline
 def _target(draft: np.ndarray, state: int, rule: int) -> int:
     # Staying put counts as one more rule, after the last.
     return draft[state, STATE + RULE * rule + TARGET] if rule < draft[state, RULES] else state
@@ -154,31 +154,31 @@ def _sort_blocks(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, state:
 
 @kernel
 def store(pool: Struct, size: int, start: int) -> int:
-    """Add the first `size` states of the draft to the pool, and return the new genotype."""
+    """Add the first `size` states of the draft to the pool, and return the new handle."""
     draft, prints, work = pool.draft, pool.prints, pool.work
     classes = _refine(draft, prints, work, _explore(pool, size, start))
     room = HEADER
     for state in range(size):
-        room += STATE + FORM_STATE + (RULE + 2) * (draft[state, RULES] + 1)
-    genotype = pool.top
-    arena = pool.arena = with_room(pool.arena, genotype, room)
+        room += STATE + MINIMAL_STATE + (RULE + 2) * (draft[state, RULES] + 1)
+    handle = pool.top
+    arena = pool.arena = with_room(pool.arena, handle, room)
 
-    at, genome_key = genotype + HEADER, start
+    at, genome_key = handle + HEADER, start
     for state in range(size):
-        work[OFFSET, state] = at - genotype
+        work[OFFSET, state] = at - handle
         for k in range(STATE + RULE * draft[state, RULES]):
             arena[at] = draft[state, k]
             genome_key = mix(genome_key, draft[state, k])
             at += 1
 
-    form, form_key = at, mix(classes, work[COLOUR, start])
-    at += FORM_STATE * classes
+    form, minimal_key = at, mix(classes, work[COLOUR, start])
+    at += MINIMAL_STATE * classes
     for merged in range(classes):
-        state, entry = work[CHOSEN, merged], form + FORM_STATE * merged
-        form_key = add_product(form_key, work[COLOUR, state], 2)
+        state, entry = work[CHOSEN, merged], form + MINIMAL_STATE * merged
+        minimal_key = add_product(minimal_key, work[COLOUR, state], 2)
         blocks = _sort_blocks(draft, prints, work, state)
         reaction = mix(blocks, draft[state, BEHAVIOUR])
-        arena[entry + LINKS] = at - genotype
+        arena[entry + LINKS] = at - handle
         for block in range(blocks):
             reaction = mix(reaction, work[SUMS, block])
             arena[at] = work[GOALS, block]
@@ -192,22 +192,22 @@ def store(pool: Struct, size: int, start: int) -> int:
         arena[entry + MOOD], arena[entry + REACTION] = draft[state, BEHAVIOUR], reaction
         arena[entry + SOURCE], arena[entry + BLOCKS] = work[OFFSET, state], blocks
 
-    arena[genotype + LENGTH], arena[genotype + FORM] = at - genotype, form - genotype
-    arena[genotype + GENOME_KEY], arena[genotype + FORM_KEY] = genome_key, form_key
-    arena[genotype + SIZE], arena[genotype + FORM_SIZE] = size, classes
-    arena[genotype + START], arena[genotype + SERIAL] = start, pool.serial
-    arena[genotype + CLASS], arena[genotype + MOVED] = -1, 0
+    arena[handle + LENGTH], arena[handle + MINIMAL] = at - handle, form - handle
+    arena[handle + GENOME_KEY], arena[handle + MINIMAL_KEY] = genome_key, minimal_key
+    arena[handle + SIZE], arena[handle + MINIMAL_SIZE] = size, classes
+    arena[handle + START], arena[handle + SERIAL] = start, pool.serial
+    arena[handle + CLASS], arena[handle + MOVED] = -1, 0
     pool.top, pool.serial = at, pool.serial + 1
-    return genotype
+    return handle
 
 
 @kernel
-def load(arena: np.ndarray, genotype: int, draft: np.ndarray) -> int:
-    """Unpack a genotype into a draft, and return its number of states."""
-    at = genotype + HEADER
-    for state in range(arena[genotype + SIZE]):
+def load(arena: np.ndarray, handle: int, draft: np.ndarray) -> int:
+    """Unpack a handle into a draft, and return its number of states."""
+    at = handle + HEADER
+    for state in range(arena[handle + SIZE]):
         length = STATE + RULE * arena[at + RULES]
         for k in range(length):
             draft[state, k] = arena[at + k]
         at += length
-    return arena[genotype + SIZE]
+    return arena[handle + SIZE]

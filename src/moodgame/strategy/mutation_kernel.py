@@ -155,7 +155,7 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Strea
 
 @kernel
 def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
-    """A genotype one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
+    """A handle one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
     draft, start = pool.draft, pool.arena[parent + START]
     size = load(pool.arena, parent, draft)
     allowed = rules.behaviours

@@ -1,4 +1,4 @@
-"""The gene pool as Python sees it: strategies in, genotypes out, and back."""
+"""The gene pool as Python sees it: strategies in, handles out, and back."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -22,7 +22,7 @@ type Genome = tuple[int, ...]
 
 
 class Birth(NamedTuple):
-    """A new genotype. `kind` indexes the kinds of mutation, and is -1 for any other origin."""
+    """A new handle. `kind` indexes the kinds of mutation, and is -1 for any other origin."""
 
     serial: int
     parent: int
@@ -96,7 +96,7 @@ def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
 
 
 def _genome(array: np.ndarray, record: int) -> Genome:
-    states = array[record + layout.HEADER : record + array[record + layout.FORM]]
+    states = array[record + layout.HEADER : record + array[record + layout.MINIMAL]]
     return (int(array[record + layout.START]), *states.tolist())
 
 
@@ -135,66 +135,66 @@ class Pool:
         return self.struct.arena
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
-        """Store a strategy, whose parent's serial number may be given, and return its genotype."""
+        """Store a strategy, whose parent's serial number may be given, and return its handle."""
         genome, draft = encode(strategy, self.game), self.struct.draft
         for state, row in enumerate(_rows(genome)):
             draft[state, : len(row)] = row
-        genotype = self._store(len(strategy.states), int(strategy.start))
+        handle = self._store(len(strategy.states), int(strategy.start))
         if self._logging:
-            layout.log_birth(self.struct, genotype, parent, generation, -1)
+            layout.log_birth(self.struct, handle, parent, generation, -1)
         if strategy.name:
             self.names[genome] = strategy.name
-        return genotype
+        return handle
 
     def mutant(
-        self, genotype: int, mutations: Mutations, generation: int, rng: np.random.Generator
+        self, handle: int, mutations: Mutations, generation: int, rng: np.random.Generator
     ) -> int:
-        return mutant(self.struct, genotype, mutations, generation, stream_of(rng))
+        return mutant(self.struct, handle, mutations, generation, stream_of(rng))
 
-    def tidy(self, genotypes: np.ndarray | None = None) -> None:
-        """Make room if it is needed. Only `genotypes` are kept, and they are updated in place."""
+    def compact(self, handles: np.ndarray | None = None) -> None:
+        """Make room if it is needed. Only `handles` are kept, and they are updated in place."""
         if self.struct.top >= self.struct.full:
-            layout.tidy(self.struct, np.empty(0, np.int64) if genotypes is None else genotypes)
+            layout.compact(self.struct, np.empty(0, np.int64) if handles is None else handles)
 
-    def strategy(self, genotype: int) -> Strategy:
-        genome = _genome(self._arena, genotype)
+    def strategy(self, handle: int) -> Strategy:
+        genome = _genome(self._arena, handle)
         return decode(genome, self.game, self.names.get(genome, ""))
 
-    # Each of these takes a genotype, or an array of them.
+    # Each of these takes a handle, or an array of them.
 
-    def form_keys(self, genotypes: Any) -> Any:
+    def minimal_keys(self, handles: Any) -> Any:
         """The same for all that play alike."""
-        return self._arena[genotypes + layout.FORM_KEY]
+        return self._arena[handles + layout.MINIMAL_KEY]
 
-    def genome_keys(self, genotypes: Any) -> Any:
+    def genome_keys(self, handles: Any) -> Any:
         """The same for equal automata."""
-        return self._arena[genotypes + layout.GENOME_KEY]
+        return self._arena[handles + layout.GENOME_KEY]
 
-    def serials(self, genotypes: Any) -> Any:
+    def serials(self, handles: Any) -> Any:
         """They rise from parent to child, and no two births share one."""
-        return self._arena[genotypes + layout.SERIAL]
+        return self._arena[handles + layout.SERIAL]
 
-    def classes(self, genotypes: Any) -> Any:
+    def classes(self, handles: Any) -> Any:
         """As a `Classifier` has found them."""
-        return self._arena[genotypes + layout.CLASS]
+        return self._arena[handles + layout.CLASS]
 
-    def sizes(self, genotypes: Any, minimal: bool = False) -> Any:
+    def sizes(self, handles: Any, minimal: bool = False) -> Any:
         """The number of states, as inherited or in the minimal form."""
-        return self._arena[genotypes + (layout.FORM_SIZE if minimal else layout.SIZE)]
+        return self._arena[handles + (layout.MINIMAL_SIZE if minimal else layout.SIZE)]
 
     def group(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Where each distinct key first stands, and for every place which of those it has."""
         labels, firsts = np.empty_like(keys), np.empty_like(keys)
         return firsts[: layout.group(self.struct, keys, len(keys), labels, firsts)], labels
 
-    def genomes(self, genotypes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def genomes(self, handles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Many genomes end to end, and where each one ends."""
-        lengths = self._arena[genotypes + layout.FORM] - layout.HEADER + 1
+        lengths = self._arena[handles + layout.MINIMAL] - layout.HEADER + 1
         ends = np.cumsum(lengths)
         places = np.arange(ends[-1]) + np.repeat(
-            genotypes + layout.HEADER - 1 - (ends - lengths), lengths
+            handles + layout.HEADER - 1 - (ends - lengths), lengths
         )
-        places[ends - lengths] = genotypes + layout.START
+        places[ends - lengths] = handles + layout.START
         return self._arena[places], ends
 
     def take_births(self) -> list[Birth]:

@@ -1,17 +1,19 @@
 """The gene pool: every inherited automaton of a population, packed into one array.
 
-A *genotype* is the offset of a record in the arena. Offsets change when the arena is tidied, so no
+A *handle* is the offset of a record in the arena. Offsets change when the arena is compacted, so no
 result may depend on them. A record is a header, the states as inherited, and the minimal form.
 """
 
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import INTEGERS, Layout, Struct, Vector, kernel, with_room
+from moodgame.compiled import INTEGERS, Struct, StructType, Vector, kernel, with_room
 from moodgame.strategy.hash_kernel import slot
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
-LENGTH, GENOME_KEY, FORM_KEY, SIZE, START, FORM_SIZE, FORM, CLASS, SERIAL, MOVED = range(10)
+LENGTH, GENOME_KEY, MINIMAL_KEY, SIZE, START, MINIMAL_SIZE, MINIMAL, CLASS, SERIAL, MOVED = range(
+    10
+)
 HEADER = 10
 # A state, followed by its rules.
 BEHAVIOUR, RULES = range(2)
@@ -23,14 +25,14 @@ OWN_SHIFT = 16
 # A state of the minimal form. Its rules split the outcomes into blocks, one for each next state.
 # LINKS locates the next state of each block, followed by the block of each rule of SOURCE.
 MOOD, REACTION, SOURCE, BLOCKS, LINKS = range(5)
-FORM_STATE = 5
+MINIMAL_STATE = 5
 # An entry of the birth log, followed by the header and states of the record.
 BIRTH_LENGTH, PARENT, BORN, KIND = range(4)
 BIRTH = 4
 
 SPARE = 1 << 16
 
-POOL = Layout(
+POOL = StructType(
     "pool",
     [
         ("arena", INTEGERS),
@@ -54,36 +56,36 @@ POOL = Layout(
 
 
 @kernel
-def log_birth(pool: Struct, genotype: int, parent: int, generation: int, kind: int) -> None:
+def log_birth(pool: Struct, handle: int, parent: int, generation: int, kind: int) -> None:
     if not pool.logging:
         return
     arena, at = pool.arena, pool.logged
-    length = arena[genotype + FORM]
+    length = arena[handle + MINIMAL]
     births = pool.births = with_room(pool.births, at, BIRTH + length)
     births[at + BIRTH_LENGTH], births[at + PARENT] = BIRTH + length, parent
     births[at + BORN], births[at + KIND] = generation, kind
     for i in range(length):
-        births[at + BIRTH + i] = arena[genotype + i]
+        births[at + BIRTH + i] = arena[handle + i]
     pool.logged = at + BIRTH + length
 
 
 @kernel
-def tidy(pool: Struct, members: np.ndarray) -> None:
+def compact(pool: Struct, members: np.ndarray) -> None:
     """Once the arena is full, drop the records that no member has, and update `members`."""
     if pool.top < pool.full:
         return
     arena, top = pool.arena, pool.pinned
     new = pool.scratch = with_room(pool.scratch, 0, pool.top)
     for i in range(len(members)):
-        genotype = members[i]
-        if genotype < pool.pinned:
+        handle = members[i]
+        if handle < pool.pinned:
             continue
-        if arena[genotype + MOVED] == 0:
-            for k in range(arena[genotype + LENGTH]):
-                new[top + k] = arena[genotype + k]
-            arena[genotype + MOVED] = top
-            top += arena[genotype + LENGTH]
-        members[i] = arena[genotype + MOVED]
+        if arena[handle + MOVED] == 0:
+            for k in range(arena[handle + LENGTH]):
+                new[top + k] = arena[handle + k]
+            arena[handle + MOVED] = top
+            top += arena[handle + LENGTH]
+        members[i] = arena[handle + MOVED]
     for i in range(pool.pinned, top):
         arena[i] = new[i]
     pool.top, pool.full = top, 2 * top + len(members) + SPARE

@@ -6,17 +6,22 @@ from moodgame.evolution.updates.urn_kernel import draw, fill_urn, update_urn
 
 
 @kernel
-def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    begin(finite, one_at_a_time, first)
+def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+    begin(finite, asynchronous, first)
     parents = finite.parents
     if first:
         fill_urn(finite)
-    members, heirs, urn, rng = finite.members, finite.heirs, finite.tree, finite.rng
+    members, out_neighbours, urn, rng = (
+        finite.members,
+        finite.out_neighbours,
+        finite.tree,
+        finite.rng,
+    )
     for _ in range(events):
         parent = draw(urn, -1, finite.dynamics.selection, rng)
-        victim = neighbour(heirs, parent, len(members), rng)
+        victim = neighbour(out_neighbours, parent, len(members), rng)
         if victim != parent:
             old, members[victim] = members[victim], parents[parent]
-            if one_at_a_time and old != members[victim]:
+            if asynchronous and old != members[victim]:
                 update_urn(finite, rescore(finite, victim, old))
     return events

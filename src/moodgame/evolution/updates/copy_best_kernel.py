@@ -6,8 +6,8 @@ holds the TOP payoff below it and the COUNT of agents who have it. The leaves ar
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, kernel, leaf
-from moodgame.evolution.finite_kernel import Links
+from moodgame.compiled import Stream, Struct, inline, kernel
+from moodgame.evolution.finite_kernel import AdjacencyArrays
 from moodgame.evolution.updates.events_kernel import begin, pick_victims, rescore
 from moodgame.strategy.random_kernel import below
 
@@ -15,14 +15,19 @@ TOP, COUNT = range(2)
 _TIE = 1e-12  # Equal payoffs, summed in another order, differ by less than this share.
 
 
-@leaf
+@inline
 def _beats(payoff: float, other: float, rounding: float) -> bool:
     return payoff - other > max(_TIE * abs(payoff), rounding)
 
 
-@leaf
+@inline
 def _best_neighbour(
-    sources: Links, payoffs: np.ndarray, node: int, rounding: float, best: np.ndarray, rng: Stream
+    sources: AdjacencyArrays,
+    payoffs: np.ndarray,
+    node: int,
+    rounding: float,
+    best: np.ndarray,
+    rng: Stream,
 ) -> int:
     (starts, nodes, _), top, count = sources, payoffs[node], 0
     for k in range(starts[node], starts[node + 1]):
@@ -35,19 +40,19 @@ def _best_neighbour(
     return best[below(rng, count)]
 
 
-@leaf
+@inline
 def _tied(tree: np.ndarray, child: int, rounding: float) -> float:
     """How many below a node have the top payoff of the node above it."""
     return 0.0 if _beats(tree[child // 2, TOP], tree[child, TOP], rounding) else tree[child, COUNT]
 
 
-@leaf
+@inline
 def _join(tree: np.ndarray, node: int, rounding: float) -> None:
     tree[node, TOP] = max(tree[2 * node, TOP], tree[2 * node + 1, TOP])
     tree[node, COUNT] = _tied(tree, 2 * node, rounding) + _tied(tree, 2 * node + 1, rounding)
 
 
-@leaf
+@inline
 def _best_of_all(tree: np.ndarray, rounding: float, rng: Stream) -> int:
     node, rank = 1, float(below(rng, int(tree[1, COUNT])))
     while node < len(tree) // 2:
@@ -83,24 +88,29 @@ def _update_tree(finite: Struct, count: int) -> None:
 
 
 @kernel
-def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    begin(finite, one_at_a_time, first)
-    if not one_at_a_time:
+def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+    begin(finite, asynchronous, first)
+    if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
-    members, payoffs, sources, rng = finite.members, finite.payoffs, finite.sources, finite.rng
+    members, payoffs, sources, rng = (
+        finite.members,
+        finite.payoffs,
+        finite.in_neighbours,
+        finite.rng,
+    )
     mixed, rounding, best = len(sources[0]) == 0, finite.rounding, finite.indices
     if first and mixed:
         _fill_tree(finite)
     tree = finite.tree
     for event in range(events):
-        parent = victim = below(rng, len(members)) if one_at_a_time else victims[event]
+        parent = victim = below(rng, len(members)) if asynchronous else victims[event]
         if not mixed:
             parent = _best_neighbour(sources, payoffs, victim, rounding, best, rng)
         elif _beats(tree[1, TOP], payoffs[victim], rounding):
             parent = _best_of_all(tree, rounding, rng)
         old, members[victim] = members[victim], parents[parent]
-        if one_at_a_time and old != members[victim]:
+        if asynchronous and old != members[victim]:
             touched = rescore(finite, victim, old)
             if mixed:
                 _update_tree(finite, touched)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, leaf, uniform
+from moodgame.compiled import Struct, inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import Dynamics, fitness
-from moodgame.evolution.finite_kernel import Links
+from moodgame.evolution.finite_kernel import AdjacencyArrays
 from moodgame.evolution.updates.events_kernel import begin, pick_victims, rescore
 from moodgame.evolution.updates.urn_kernel import draw, fill_urn, update_urn
 from moodgame.strategy.random_kernel import below
 
 
-@leaf
+@inline
 def _lottery(
-    sources: Links,
+    sources: AdjacencyArrays,
     payoffs: np.ndarray,
     node: int,
     itself: bool,
@@ -49,20 +49,20 @@ def _lottery(
 
 
 @kernel
-def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itself: bool) -> int:
+def compete(finite: Struct, events: int, asynchronous: bool, first: bool, itself: bool) -> int:
     """With `itself`, the agent whose place it is takes part."""
-    begin(finite, one_at_a_time, first)
-    if not one_at_a_time:
+    begin(finite, asynchronous, first)
+    if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
     members, payoffs, dynamics, rng = finite.members, finite.payoffs, finite.dynamics, finite.rng
-    starts, nodes, weights = sources = finite.sources
+    starts, nodes, weights = sources = finite.in_neighbours
     selection, exponential, mixed = dynamics.selection, dynamics.exponential, len(starts) == 0
     if first and mixed:
         fill_urn(finite)
     urn, reach, top = finite.tree, finite.sums, finite.top
     for event in range(events):
-        victim = below(rng, len(members)) if one_at_a_time else victims[event]
+        victim = below(rng, len(members)) if asynchronous else victims[event]
         if mixed:
             parent = draw(urn, -1 if itself else victim, selection, rng)
         else:
@@ -74,7 +74,7 @@ def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itsel
             if len(weights) or bar >= fitness(payoffs[parent], top, selection, exponential):
                 parent = _lottery(sources, payoffs, victim, itself, dynamics, reach, uniform(rng))
         old, members[victim] = members[victim], parents[parent]
-        if one_at_a_time and old != members[victim]:
+        if asynchronous and old != members[victim]:
             touched, top = rescore(finite, victim, old), finite.top
             if mixed:
                 update_urn(finite, touched)
@@ -82,5 +82,5 @@ def compete(finite: Struct, events: int, one_at_a_time: bool, first: bool, itsel
 
 
 @kernel
-def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    return compete(finite, events, one_at_a_time, first, False)
+def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+    return compete(finite, events, asynchronous, first, False)

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, call, kernel, leaf, uniform, with_room
+from moodgame.compiled import Stream, Struct, call, inline, kernel, uniform, with_room
 from moodgame.evolution.dynamics_kernel import settle_payoffs
-from moodgame.evolution.finite_kernel import Links, gather_keys
-from moodgame.strategy.pool_kernel import FORM_KEY
+from moodgame.evolution.finite_kernel import AdjacencyArrays, gather_keys
+from moodgame.strategy.pool_kernel import MINIMAL_KEY
 from moodgame.strategy.random_kernel import another, below
 
 
 @kernel
-def begin(finite: Struct, one_at_a_time: bool, first: bool) -> None:
-    """Settle the payoffs, and the `parents`: the genotypes that they pass on."""
+def begin(finite: Struct, asynchronous: bool, first: bool) -> None:
+    """Settle the payoffs, and the `parents`: the handles that they pass on."""
     members, before, seats, size = finite.members, finite.before, finite.seats, len(finite.members)
     if first:
         finite.top = settle_payoffs(finite, 0, size)
-    finite.parents = members if one_at_a_time else before
-    if not one_at_a_time:
+    finite.parents = members if asynchronous else before
+    if not asynchronous:
         for i in range(size):
             before[i] = members[i]
     elif first:
@@ -43,11 +43,11 @@ def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> None:
             victims[i], victims[j] = victims[j], victims[i]
 
 
-@leaf
+@inline
 def rescore(finite: Struct, changed: int, old: int) -> int:
-    """Bring payoffs up to date after an agent lost the genotype `old`. Counts the `touched`."""
+    """Bring payoffs up to date after an agent lost the handle `old`. Counts the `touched`."""
     arena, touched = finite.scorer.pool.arena, finite.touched
-    if arena[old + FORM_KEY] != arena[finite.members[changed] + FORM_KEY]:
+    if arena[old + MINIMAL_KEY] != arena[finite.members[changed] + MINIMAL_KEY]:
         count = call(finite.rescore, finite, changed, old)
     else:
         touched[0], count = changed, np.int64(finite.dynamics.state_cost != 0)
@@ -56,8 +56,8 @@ def rescore(finite: Struct, changed: int, old: int) -> int:
     return count
 
 
-@leaf
-def neighbour(links: Links, node: int, size: int, rng: Stream) -> int:
+@inline
+def neighbour(links: AdjacencyArrays, node: int, size: int, rng: Stream) -> int:
     """A neighbour, in proportion to the edge's weight; the node itself if it has none."""
     starts, nodes, weights = links
     if len(starts) == 0:

@@ -10,19 +10,24 @@ _BATCH = 64
 
 
 @kernel
-def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    begin(finite, one_at_a_time, first)
-    if not one_at_a_time:
+def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+    begin(finite, asynchronous, first)
+    if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
-    members, payoffs, sources, rng = finite.members, finite.payoffs, finite.sources, finite.rng
+    members, payoffs, sources, rng = (
+        finite.members,
+        finite.payoffs,
+        finite.in_neighbours,
+        finite.rng,
+    )
     strength = finite.dynamics.selection
     drawn = finite.drawn = with_room(finite.drawn, 0, 2 * _BATCH)
     chances = finite.chances = with_room(finite.chances, 0, _BATCH)
     for done in range(0, events, _BATCH):
         count = min(_BATCH, events - done)
         for k in range(count):  # No draw depends on an outcome, so memory is asked for early.
-            victim = below(rng, len(members)) if one_at_a_time else victims[done + k]
+            victim = below(rng, len(members)) if asynchronous else victims[done + k]
             other = neighbour(sources, victim, len(members), rng)
             drawn[2 * k], drawn[2 * k + 1], chances[k] = victim, other, uniform(rng)
             prefetch(members, victim)
@@ -36,6 +41,6 @@ def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int
                 continue
             if chances[k] * (1 + np.exp(strength * (payoffs[victim] - payoffs[other]))) < 1:
                 members[victim] = new
-                if one_at_a_time:
+                if asynchronous:
                     rescore(finite, victim, old)
     return events

@@ -7,12 +7,12 @@ from moodgame.evolution.updates.events_kernel import pick_victims
 
 
 @kernel
-def update(finite: Struct, events: int, one_at_a_time: bool, first: bool) -> int:
-    return compete(finite, events, one_at_a_time, first, True)
+def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+    return compete(finite, events, asynchronous, first, True)
 
 
 @kernel
-def update_mixed(finite: Struct, deaths: int, one_at_a_time: bool, first: bool) -> int:
+def update_mixed(finite: Struct, deaths: int, asynchronous: bool, first: bool) -> int:
     members, parents, weights, rng = finite.members, finite.before, finite.payoffs, finite.rng
     selection, exponential = finite.dynamics.selection, finite.dynamics.exponential
     size, top = len(members), settle_payoffs(finite, 0, len(members))

@@ -6,14 +6,14 @@ tie. Node k has the children 2k and 2k + 1, and the leaves are the second half o
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, kernel, leaf, uniform
+from moodgame.compiled import Stream, Struct, inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import fitness
 from moodgame.strategy.random_kernel import another, below
 
 LEVEL, WEIGHT = range(2)
 
 
-@leaf
+@inline
 def _sides(urn: np.ndarray, node: int, selection: float) -> tuple[float, float, float]:
     """The weights of a node's two children at one level, and that level."""
     left, right = urn[2 * node, WEIGHT], urn[2 * node + 1, WEIGHT]
@@ -25,20 +25,20 @@ def _sides(urn: np.ndarray, node: int, selection: float) -> tuple[float, float, 
     return left, right * np.exp(selection * (high - low)), low
 
 
-@leaf
+@inline
 def _join(urn: np.ndarray, node: int, selection: float) -> None:
     left, right, level = _sides(urn, node, selection)
     urn[node, LEVEL], urn[node, WEIGHT] = level, left + right
 
 
-@leaf
+@inline
 def _raise(urn: np.ndarray, node: int, selection: float) -> None:
     while node > 1:
         node //= 2
         _join(urn, node, selection)
 
 
-@leaf
+@inline
 def _enter(urn: np.ndarray, node: int, payoff: float, selection: float, exponential: bool) -> None:
     urn[node, LEVEL] = payoff if exponential else 0.0
     urn[node, WEIGHT] = fitness(payoff, payoff, selection, exponential)
@@ -67,7 +67,7 @@ def update_urn(finite: Struct, count: int) -> None:
         _raise(urn, node, dynamics.selection)
 
 
-@leaf
+@inline
 def draw(urn: np.ndarray, barred: int, selection: float, rng: Stream) -> int:
     """An agent other than `barred` (-1 for none). If none has any fitness, all have the same."""
     size, node = len(urn) // 2, 1
