@@ -21,8 +21,8 @@ from moodgame.server import charts, shares
 from moodgame.server import session as session_module
 from moodgame.server.draft import Draft
 from moodgame.server.live_run import LiveRun
-from moodgame.server.session import Session
-from moodgame.server.tabs import Connection, Tabs
+from moodgame.server.session import Connection, Session
+from moodgame.server.tabs import Tabs
 from moodgame.server.view import story, view_of
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.presets import PRESETS
@@ -158,7 +158,7 @@ def test_a_drop_is_followed_between_recorded_generations(population):
         seen.append(model.shares().get(LIBRARY["Punish"], 0.0))
     with closing(LiveRun(Draft.of(settings.replace(record_every=100_000)))) as live:
         live.advance(5_000)
-        punish, trigger = live.follower.drops
+        punish, trigger = live.tracker.injections
     assert (punish.peak, punish.peak_at) == (pytest.approx(max(seen)), 7)
     assert f"died out at generation {seen.index(0, 7)}." in str(punish)
     assert str(trigger).endswith("; 100% now.")

@@ -9,9 +9,9 @@ from moodgame import limits
 from moodgame.evolution.population import behaviours_in
 from moodgame.plots.style import mood_colour
 from moodgame.server.card import StrategyCard
-from moodgame.server.desk import Desk
 from moodgame.server.guide import BEHAVIOURS
 from moodgame.server.input_panels import ShareField
+from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Field, Menus, Once, attempt, box, text
 from moodgame.strategy.automaton import Strategy
@@ -23,10 +23,10 @@ _CHOOSE = "choose one…"
 
 
 @solara.component
-def BuilderPanel(desk: Desk, terms: Terms) -> None:
-    """The menus hold a strategy in the form of its file, and can only make sound ones."""
+def BuilderPanel(ui: UiState, terms: Terms) -> None:
+    """Menus that edit a strategy in its JSON form, and can only make valid ones."""
     game = terms.game
-    built, problem = attempt(lambda: load_strategy(desk.built.value, game))
+    built, problem = attempt(lambda: load_strategy(ui.built.value, game))
     examples = [name for name, it in LIBRARY.items() if behaviours_in(it) <= {*terms.allowed}]
     # What was built for another run may use more, and its menus must still show that.
     barred = sorted(behaviours_in(built).difference(terms.allowed)) if built else []
@@ -35,11 +35,11 @@ def BuilderPanel(desk: Desk, terms: Terms) -> None:
 
     def change(content: dict[str, Any]) -> None:
         if strategy := attempt(lambda: from_json(json.dumps(content), game))[0]:
-            desk.built.set(strategy)
+            ui.built.set(strategy)
 
-    def drop(_: object) -> None:
-        strategy = desk.built.value
-        desk.drop(Strategy(strategy.states, strategy.start, desk.built_name.value), game)
+    def inject(_: object) -> None:
+        strategy = ui.built.value
+        ui.inject(Strategy(strategy.states, strategy.start, ui.built_name.value), game)
 
     with box("mg-builder"):
         with box("mg-panel mg-pane"):
@@ -53,16 +53,16 @@ def BuilderPanel(desk: Desk, terms: Terms) -> None:
                 Field(
                     label="Start from",
                     value=_CHOOSE,
-                    event_commit=lambda name: desk.build(LIBRARY.get(name, desk.built.value)),
+                    event_commit=lambda name: ui.build(LIBRARY.get(name, ui.built.value)),
                     options=[_CHOOSE, *examples],
                 ).key(f"examples-{hash(built)}")
                 Field(
                     label="Name",
-                    value=desk.built_name.value,
-                    event_commit=lambda name: desk.built_name.set(printable(name[:100])),
+                    value=ui.built_name.value,
+                    event_commit=lambda name: ui.built_name.set(printable(name[:100])),
                 )
-                ShareField(desk, "")
-                Once(label="Drop it in", primary=True, event_press=drop)
+                ShareField(ui, "")
+                Once(label="Drop it in", primary=True, event_press=inject)
             if barred:
                 text(f"This run leaves out {', '.join(barred)}. Choose another.", "mg-error")
             if built:
@@ -77,4 +77,4 @@ def BuilderPanel(desk: Desk, terms: Terms) -> None:
                 text(problem, "mg-error")
         with box("mg-pane"):
             if built:
-                StrategyCard(built, desk.built_name.value, terms, desk)
+                StrategyCard(built, ui.built_name.value, terms, ui)

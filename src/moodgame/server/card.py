@@ -8,8 +8,8 @@ import solara
 
 from moodgame.analysis.best_reply import best_reply
 from moodgame.scoring.classes import classify
-from moodgame.server.desk import Desk
 from moodgame.server.pictures import automaton_picture
+from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Drawing, Once, attempt, box, button, markup, text
 from moodgame.strategy.automaton import Strategy
@@ -68,21 +68,21 @@ def _best_reply(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]
 
 
 @solara.component
-def InheritedCard(inherited: Strategy, name: str, terms: Terms, desk: Desk | None) -> None:
-    """A member of the population: as it is if it has a name, and else in its minimal form."""
+def InheritedCard(inherited: Strategy, name: str, terms: Terms, ui: UiState | None) -> None:
+    """The card of a member of the population, minimised unless it has a name."""
     strategy, note = inherited, ""
     if not name:
         strategy = minimise(inherited, terms.game, terms.mistakes)
         if not play_alike(strategy, inherited, terms.game):
             note = "This is its minimal form. With mistakes the original would play otherwise."
-    StrategyCard(strategy, name, terms, desk, note)
+    StrategyCard(strategy, name, terms, ui, note)
 
 
 @solara.component
 def StrategyCard(
-    strategy: Strategy, name: str, terms: Terms, desk: Desk | None, note: str = ""
+    strategy: Strategy, name: str, terms: Terms, ui: UiState | None, note: str = ""
 ) -> None:
-    """`name` is apart because strategies of one shape are equal, whatever they are called."""
+    """The card. `name` is passed apart, as Solara would take a renamed strategy for the same."""
     strategy, game = Strategy(strategy.states, strategy.start, name), terms.game
     reply, verdict = _best_reply(strategy, terms)
     with box("mg-strategy"):
@@ -92,15 +92,15 @@ def StrategyCard(
         markup(_scores_html(strategy, terms, reply), "mg-scores")
         with box("mg-row mg-reply"):
             text(verdict, "mg-hint")
-            if desk and reply:
-                Once(label="Drop in the best reply", event_press=lambda _: desk.drop(reply, game))
+            if ui and reply:
+                Once(label="Drop in the best reply", event_press=lambda _: ui.inject(reply, game))
         with box("mg-row mg-actions"):
             with solara.FileDownload(to_json(strategy), "strategy.json"):
                 button("Download strategy")
-            if desk:
-                button("Watch it play", lambda: desk.watch(strategy, game))
-            if desk and desk.tab.value != "Build":
-                button("Change it", lambda: desk.build(strategy))
+            if ui:
+                button("Watch it play", lambda: ui.watch(strategy, game))
+            if ui and ui.tab.value != "Build":
+                button("Change it", lambda: ui.build(strategy))
         Drawing(address=automaton_picture(strategy, game))
         text(describe(strategy, game), "mg-words", tag="pre")
         with box("mg-row mg-written"):

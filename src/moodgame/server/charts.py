@@ -12,9 +12,9 @@ from moodgame.history.timeline import OPENING
 from moodgame.plots.history import class_shares
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
 from moodgame.server import guide
-from moodgame.server.drops import Drop
+from moodgame.server.injections import TrackedInjection
 from moodgame.server.svg import Chart, key
-from moodgame.server.view import Period, View
+from moodgame.server.view import Period, RunView
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.reading import label
@@ -23,22 +23,22 @@ _BANDS, _NAMED = 40, 8
 _REST, _GREY, _INK = "#EEEEEE", "#B0B0B0", "#111111"
 
 
-def drops_html(drops: Iterable[Drop]) -> str:
-    """A line for each, after the flag that it has on the chart."""
+def injections_html(injections: Iterable[TrackedInjection]) -> str:
+    """A line for each injection, which begins with the flag that marks it on the chart."""
     return "".join(
-        f'<p><b class="mg-flag">▼{drop.number}</b><b>{escape(drop.name)}</b><span>{drop}</span></p>'
-        for drop in drops
+        f'<p><b class="mg-flag">▼{i.number}</b><b>{escape(i.name)}</b><span>{i}</span></p>'
+        for i in injections
     )
 
 
-def _shares_html(chart: Chart, view: View, by: str, keys: Iterable[str]) -> str:
-    for drop in view.drops:
-        chart.event(drop.entered, f"▼{drop.number}")
+def _shares_html(chart: Chart, view: RunView, by: str, keys: Iterable[str]) -> str:
+    for injection in view.injections:
+        chart.event(injection.entered, f"▼{injection.number}")
     axis = "share of the rounds" if by == "mood" else "share of the population"
     return chart.html(f"shares by {by}", axis, "z.0%", keys)
 
 
-def _by_class(view: View, period: Period) -> str:
+def _by_class(view: RunView, period: Period) -> str:
     generations, shares = period.table["generation"], np.asarray(class_shares(period.table), float)
     chart = Chart(generations, 0, 1)
     chart.stack(generations, shares.T, list(CLASS_COLOURS.values()), edged=False)
@@ -58,7 +58,7 @@ def _sampled_chart(period: Period) -> Chart:
     return chart
 
 
-def _by_mood(view: View, period: Period) -> str:
+def _by_mood(view: RunView, period: Period) -> str:
     generations, names = [s.generation for s in period.samples], view.game.names
     shares = np.array([[s.moods[name] for s in period.samples] for name in names])
     chart = _sampled_chart(period)
@@ -75,26 +75,26 @@ def _minimal_label(strategy: Strategy, game: Game, mistakes: bool) -> str:
     return label(minimise(strategy, game, mistakes), game)
 
 
-def _by_strategy(view: View, period: Period) -> str:
-    """A band has the colour of its class, so the largest are told apart by a letter."""
-    samples, areas, forms = period.samples, Counter[int](), {}
+def _by_strategy(view: RunView, period: Period) -> str:
+    """Shares by strategy. A band has its class's colour, and the largest also get a letter."""
+    samples, areas, known = period.samples, Counter[int](), {}
     for sample in samples:
         areas.update(sample.shares)
-        forms.update(sample.forms)
+        known.update(sample.strategies)
     named = list(dict.fromkeys([*list(samples[-1].shares)[:3], *dict(areas.most_common(_NAMED))]))
     drawn = {*named, *dict(areas.most_common(_BANDS))}
     kinds = list(CLASS_COLOURS)
-    order = sorted((k for k in forms if k in drawn), key=lambda k: kinds.index(forms[k].kind))
+    order = sorted((k for k in known if k in drawn), key=lambda k: kinds.index(known[k].kind))
     generations = [s.generation for s in samples]
     shares = np.array([[s.shares.get(k, 0.0) for s in samples] for k in order])
-    colours = [CLASS_COLOURS[forms[k].kind] for k in order]
+    colours = [CLASS_COLOURS[known[k].kind] for k in order]
     chart, keys = _sampled_chart(period), []
     rest = np.clip(1 - shares.sum(axis=0), 0, 1)
     chart.stack(generations, np.vstack([shares, rest]), [*colours, _REST], edged=True)
     middles = np.cumsum(shares, axis=0) - shares / 2
     layers = [layer for layer, k in enumerate(order) if k in named[:_NAMED]]
     for letter, layer in zip("abcdefgh", reversed(layers), strict=False):
-        strategy, band = forms[order[layer]].strategy, shares[layer]
+        strategy, band = known[order[layer]].strategy, shares[layer]
         mistakes = view.terms.mistakes
         name = strategy.name or _minimal_label(strategy, view.game, mistakes)
         keys.append(key(name, colours[layer], f"{band[-1]:.0%}", letter))
@@ -108,13 +108,13 @@ def _by_strategy(view: View, period: Period) -> str:
 SHARES = {"class": _by_class, "mood": _by_mood, "strategy": _by_strategy}
 
 
-def shares_chart(by: str, view: View, period: Period) -> str:
+def shares_chart(by: str, view: RunView, period: Period) -> str:
     if by != "class" and not period.samples:
         return "<p>These generations were run earlier, and only their classes were kept.</p>"
     return SHARES[by](view, period)
 
 
-def score_chart(view: View, period: Period) -> str:
+def score_chart(view: RunView, period: Period) -> str:
     table, levels = period.table, view.game.scale(view.settings.mistake_rate)
     generations, scores = table["generation"].to_numpy(), table["mean_score"].to_numpy()
     lows, highs = (np.asarray(table.get(name, scores)) for name in ("lowest", "highest"))
@@ -133,7 +133,7 @@ def score_chart(view: View, period: Period) -> str:
     return chart.html("mean score", "payoff a round", "z.3g", reversed(keys))
 
 
-def size_chart(view: View, period: Period) -> str:
+def size_chart(view: RunView, period: Period) -> str:
     table, keys = period.table, []
     chart = Chart(table["generation"], 0, max(2, 1.1 * table["inherited_states"].max()))
     for column, name, colour, gloss in (

@@ -13,7 +13,7 @@ from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.server.live_panels import LeadersPanel, MapPanel, ScorePanel, SharesPanel, SizePanel
 from moodgame.server.shares import Sampler
-from moodgame.server.view import View, view_of
+from moodgame.server.view import RunView, view_of
 from moodgame.server.widgets import STYLE, box
 
 
@@ -34,7 +34,7 @@ class _Watch:
 
         model.step = locked_step  # type: ignore[method-assign]
 
-    def view(self, model: MoodModel, node: int | None) -> View:
+    def view(self, model: MoodModel, node: int | None) -> RunView:
         with self._lock:
             return view_of(model, self._timeline, self._sampler, node)
 
@@ -42,7 +42,7 @@ class _Watch:
 _watches: WeakKeyDictionary[MoodModel, _Watch] = WeakKeyDictionary()
 
 
-def _show(model: MoodModel, panel: Callable[[View], object], node: int | None = None) -> None:
+def _show(model: MoodModel, panel: Callable[[RunView], object], node: int | None = None) -> None:
     update_counter.get()
     if model not in _watches:
         _watches[model] = _Watch(model)
@@ -80,7 +80,7 @@ def AgentMap(model: MoodModel) -> None:
     """The grid or network by class. A click shows an agent's strategy."""
     (owner, node), choose = solara.use_state((model, cast(int | None, None)))
 
-    def panel(view: View) -> None:
+    def panel(view: RunView) -> None:
         MapPanel(view, lambda picked: choose((model, picked)))
 
     _show(model, panel, node if owner is model else None)

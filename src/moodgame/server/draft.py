@@ -1,4 +1,4 @@
-"""From what a visitor typed to settings that name no file on the server."""
+"""The settings form: from what a visitor typed to settings that name no file on the server."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ from moodgame.strategy.reading import parse_strategy
 
 @dataclass(frozen=True)
 class Draft:
-    """The form: a text for every setting, and the uploaded networks under names of our own."""
+    """The form's content: a text for every setting, and the uploaded network files."""
 
     texts: Mapping[str, str]
     uploads: Mapping[str, bytes] = field(default_factory=dict)
@@ -30,7 +30,7 @@ class Draft:
 
     @classmethod
     def blank(cls, texts: Mapping[str, str]) -> Self:
-        """The defaults, but for those of `texts` that are settings."""
+        """A form with the given texts, and the defaults elsewhere. Unknown names are ignored."""
         defaults = cls.of(Settings()).texts
         return cls({name: texts.get(name, default) for name, default in defaults.items()})
 
@@ -40,13 +40,13 @@ class Draft:
         return type(self)(texts, {n: data for n, data in self.uploads.items() if n in used})
 
     def with_upload(self, name: str, filename: str, data: bytes) -> Self:
-        """Of the visitor's name for the file, only a known ending is kept."""
+        """The form with a network file added. Only a known ending is kept of the file's name."""
         ending = next((known for known in ENDINGS if filename.lower().endswith(known)), ".txt")
         ours = f"uploaded-{name.replace('_', '-')}{ending}"
         return type(self)(self.texts, {**self.uploads, ours: data}).edited(name, ours)
 
     def settings(self) -> Settings:
-        """Raises SettingsError. An empty field stands for the default."""
+        """The settings, or a SettingsError. An empty field stands for the default."""
         given: dict[str, Any] = {}
         for name, text in self.texts.items():
             if len(text) > limits.SMALL_FILE_BYTES:

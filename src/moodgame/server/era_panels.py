@@ -6,8 +6,8 @@ from moodgame.history.eras import Era
 from moodgame.plots.style import ERA_COLOURS
 from moodgame.reports.story import unwatched
 from moodgame.server.card import InheritedCard
-from moodgame.server.desk import Desk
-from moodgame.server.view import Period, View
+from moodgame.server.ui_state import UiState
+from moodgame.server.view import Period, RunView
 from moodgame.server.widgets import Choice, EraButtons, box, button, text
 
 _GLOSSES = {
@@ -27,16 +27,16 @@ def _heading(number: int, era: Era) -> str:
     return f"Era {number}: {era.kind}, generations {era.start:,} to {era.end:,}"
 
 
-def _chosen(desk: Desk, eras: list[Era]) -> int:
-    """The place of the era that holds the chosen generation, or else of the present one."""
-    generation = eras[-1].start if desk.era.value is None else desk.era.value
+def _chosen(ui: UiState, eras: list[Era]) -> int:
+    """The index of the era that holds the chosen generation, or else of the present era."""
+    generation = eras[-1].start if ui.era.value is None else ui.era.value
     return max((place for place, era in enumerate(eras) if era.start <= generation), default=0)
 
 
 @solara.component
-def EraStrip(view: View, period: Period, desk: Desk) -> None:
+def EraStrip(view: RunView, period: Period, ui: UiState) -> None:
     first, last = period.table["generation"].iloc[[0, -1]]
-    chosen = _chosen(desk, view.eras) if desk.tab.value == "Eras" else None
+    chosen = _chosen(ui, view.eras) if ui.tab.value == "Eras" else None
     buttons = []
     for place, era in enumerate(view.eras):
         left = (era.start - first) / max(1, last - first)
@@ -54,13 +54,13 @@ def EraStrip(view: View, period: Period, desk: Desk) -> None:
                     "chosen": place == chosen,
                 }
             )
-    EraButtons(eras=buttons, event_pick=desk.show_era)
+    EraButtons(eras=buttons, event_pick=ui.show_era)
 
 
 @solara.component
-def EraPanel(view: View, desk: Desk) -> None:
+def EraPanel(view: RunView, ui: UiState) -> None:
     role, set_role = solara.use_state("leader")
-    eras, place = view.eras, _chosen(desk, view.eras)
+    eras, place = view.eras, _chosen(ui, view.eras)
     era = eras[place]
     with box("mg-panel"):
         text(_heading(place + 1, era), "mg-era", tag="h3")
@@ -69,14 +69,12 @@ def EraPanel(view: View, desk: Desk) -> None:
         with box("mg-row"):
             Choice(label="role", options=list(_ROLES), value=role, event_pick=set_role)
             with box("mg-row mg-right"):
-                button("Earlier era", lambda: desk.show_era(eras[max(0, place - 1)].start))
-                button(
-                    "Later era", lambda: desk.show_era(eras[min(place + 1, len(eras) - 1)].start)
-                )
+                button("Earlier era", lambda: ui.show_era(eras[max(0, place - 1)].start))
+                button("Later era", lambda: ui.show_era(eras[min(place + 1, len(eras) - 1)].start))
         text(_ROLES[role], "mg-hint")
         if seen := era.leader if role == "leader" else era.founder:
             strategy = seen.strategy(view.game)
-            InheritedCard(strategy, strategy.name, view.terms, desk)
+            InheritedCard(strategy, strategy.name, view.terms, ui)
         else:
             text(
                 "It was not recorded."

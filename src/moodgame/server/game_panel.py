@@ -5,8 +5,8 @@ import solara
 from moodgame.scoring.played import play
 from moodgame.scoring.rates import check_mistake_rate
 from moodgame.seeds import fresh_seed
-from moodgame.server.desk import Desk
 from moodgame.server.transcript import transcript_html
+from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Field, attempt, box, button, markup
 from moodgame.settings.flags import shown
@@ -21,8 +21,8 @@ def _rate(text: str) -> float:
 
 
 @solara.component
-def GamePanel(desk: Desk, terms: Terms) -> None:
-    game, first, second = terms.game, desk.player.value, desk.opponent.value
+def GamePanel(ui: UiState, terms: Terms) -> None:
+    game, first, second = terms.game, ui.player.value, ui.opponent.value
     typed_rate, set_rate = solara.use_state(shown(terms.mistake_rate))
     seed, set_seed = solara.use_state(solara.use_memo(fresh_seed, []))
     count, set_count = solara.use_state(1)
@@ -41,14 +41,14 @@ def GamePanel(desk: Desk, terms: Terms) -> None:
             Field(
                 label="Player A",
                 value=first,
-                event_commit=desk.player.set,
+                event_commit=ui.player.set,
                 error=a_error,
                 suggestions=names,
             )
             Field(
                 label="Player B",
                 value=second,
-                event_commit=desk.opponent.set,
+                event_commit=ui.opponent.set,
                 error=b_error,
                 suggestions=names,
             )

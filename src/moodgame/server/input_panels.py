@@ -1,4 +1,4 @@
-"""The parts of the page that change the run: its settings, and dropping a strategy in."""
+"""The parts of the page that change the run: its settings, and injecting a strategy."""
 
 from itertools import groupby
 from typing import Any
@@ -8,10 +8,10 @@ import solara
 from moodgame import limits
 from moodgame.files import decode
 from moodgame.server.card import StrategyCard
-from moodgame.server.charts import drops_html
-from moodgame.server.desk import Desk, read_share
+from moodgame.server.charts import injections_html
 from moodgame.server.draft import Draft
-from moodgame.server.drops import Drop
+from moodgame.server.injections import TrackedInjection
+from moodgame.server.ui_state import UiState, read_share
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Field, Once, Upload, attempt, box, button, markup, text
 from moodgame.settings import Settings
@@ -25,7 +25,7 @@ def _extra(name: str) -> Any:
 
 
 @solara.component
-def SettingField(desk: Desk, name: str, value: str, error: str) -> None:
+def SettingField(ui: UiState, name: str, value: str, error: str) -> None:
     field, title = Settings.model_fields[name], name.replace("_", " ")
     hint, options = field.description or "", _extra(name).get("options", ())
     if several := isinstance(field.default, tuple):
@@ -33,7 +33,7 @@ def SettingField(desk: Desk, name: str, value: str, error: str) -> None:
     Field(
         label=title,
         value=value,
-        event_commit=lambda typed: desk.edit(desk.draft.value.edited(name, typed)),
+        event_commit=lambda typed: ui.edit(ui.draft.value.edited(name, typed)),
         hint=hint,
         error=error,
         options=["true", "false"] if isinstance(field.default, bool) else list(options),
@@ -42,17 +42,17 @@ def SettingField(desk: Desk, name: str, value: str, error: str) -> None:
     if name in NETWORKS:
 
         def receive(filename: str, buffers: list[memoryview]) -> None:
-            desk.edit(desk.draft.value.with_upload(name, filename, bytes(buffers[0])))
+            ui.edit(ui.draft.value.with_upload(name, filename, bytes(buffers[0])))
 
         Upload(label=f"Upload a {title}", limit=limits.NETWORK_FILE_BYTES, event_receive=receive)
 
 
 @solara.component
-def SettingsPanel(desk: Desk, running: Draft) -> None:
-    draft, problems = desk.draft.value, desk.problems.value
+def SettingsPanel(ui: UiState, running: Draft) -> None:
+    draft, problems = ui.draft.value, ui.problems.value
     with box("mg-panel"):
         with box("mg-row mg-sticky"):
-            button("Start a new run", lambda: desk.reset(), primary=True)
+            button("Start a new run", lambda: ui.reset(), primary=True)
             if problems:
                 fields = " and ".join(f"“{name.replace('_', ' ')}”" for name in problems)
                 message = problems.get("", f"Mend {fields} first.")
@@ -62,58 +62,56 @@ def SettingsPanel(desk: Desk, running: Draft) -> None:
             else:
                 text("Edits take effect in a new run.", "mg-hint")
             if draft != running:
-                button("Undo edits", lambda: desk.edit(running))
+                button("Undo edits", lambda: ui.edit(running))
         for group, names in groupby(Settings.model_fields, lambda name: _extra(name)["group"]):
             text(group.capitalize(), tag="h3")
             with box("mg-form"):
                 for name in names:
-                    SettingField(desk, name, draft.texts[name], problems.get(name, ""))
+                    SettingField(ui, name, draft.texts[name], problems.get(name, ""))
 
 
 @solara.component
-def ShareField(desk: Desk, hint: str) -> None:
-    _, error = attempt(lambda: read_share(desk.share.value))
-    Field(
-        label="Share", value=desk.share.value, event_commit=desk.share.set, error=error, hint=hint
-    )
+def ShareField(ui: UiState, hint: str) -> None:
+    _, error = attempt(lambda: read_share(ui.share.value))
+    Field(label="Share", value=ui.share.value, event_commit=ui.share.set, error=error, hint=hint)
 
 
 @solara.component
-def InjectPanel(desk: Desk, terms: Terms, drops: list[Drop]) -> None:
+def InjectPanel(ui: UiState, terms: Terms, injections: list[TrackedInjection]) -> None:
     with box("mg-panel"):
-        Entrant(desk, terms)
-        markup(drops_html(drops), "mg-followed")
-        EntrantCard(desk, terms)
+        Entrant(ui, terms)
+        markup(injections_html(injections), "mg-followed")
+        EntrantCard(ui, terms)
 
 
 @solara.component
-def Entrant(desk: Desk, terms: Terms) -> None:
-    result, failed = desk.dropped.value
-    _, error = attempt(lambda: parse_strategy(desk.entrant.value, terms.game))
+def Entrant(ui: UiState, terms: Terms) -> None:
+    result, failed = ui.inject_message.value
+    _, error = attempt(lambda: parse_strategy(ui.entrant.value, terms.game))
 
     def commit(typed: str) -> None:
-        desk.dropped.set(("", False))
-        desk.entrant.set(typed)
+        ui.inject_message.set(("", False))
+        ui.entrant.set(typed)
 
     def receive(filename: str, buffers: list[memoryview]) -> None:
         content, problem = attempt(lambda: decode(bytes(buffers[0])))
         if content is None:
-            desk.dropped.set((f"{filename}: {problem}", True))
+            ui.inject_message.set((f"{filename}: {problem}", True))
         else:
             commit(content)
 
-    def drop(_: object) -> None:
-        if strategy := attempt(lambda: parse_strategy(desk.entrant.value, terms.game))[0]:
-            desk.drop(strategy, terms.game)
+    def inject(_: object) -> None:
+        if strategy := attempt(lambda: parse_strategy(ui.entrant.value, terms.game))[0]:
+            ui.inject(strategy, terms.game)
 
     with box("mg-panel"):
         with box("mg-row"):
-            Once(label="Drop it in", primary=True, event_press=drop)
+            Once(label="Drop it in", primary=True, event_press=inject)
             text(result, "mg-error" if failed else "mg-result")
-        ShareField(desk, "From 0 to 1: 0.1 replaces a tenth of the population.")
+        ShareField(ui, "From 0 to 1: 0.1 replaces a tenth of the population.")
         Field(
             label="Strategy",
-            value=desk.entrant.value,
+            value=ui.entrant.value,
             event_commit=commit,
             error=error,
             hint=f"Notation such as C[~C>1] N, JSON, or a name: {', '.join(LIBRARY)}.",
@@ -123,6 +121,6 @@ def Entrant(desk: Desk, terms: Terms) -> None:
 
 
 @solara.component
-def EntrantCard(desk: Desk, terms: Terms) -> None:
-    if strategy := attempt(lambda: parse_strategy(desk.entrant.value, terms.game))[0]:
-        StrategyCard(strategy, strategy.name, terms, desk)
+def EntrantCard(ui: UiState, terms: Terms) -> None:
+    if strategy := attempt(lambda: parse_strategy(ui.entrant.value, terms.game))[0]:
+        StrategyCard(strategy, strategy.name, terms, ui)

@@ -57,8 +57,8 @@ def serve(
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         import uvicorn
 
-        from moodgame.server.gate import Gate
         from moodgame.server.live_run import OWN_MODEL, LiveRun
+        from moodgame.server.origin_check import OriginCheck
         from moodgame.server.tabs import TABS
 
         OWN_MODEL.update(own_model)
@@ -79,7 +79,7 @@ def serve(
         from solara.server.starlette import app as solara_app  # It reads the environment.
 
         config = uvicorn.Config(
-            Gate(solara_app, TABS.leave),
+            OriginCheck(solara_app, TABS.leave),
             log_level="warning",
             ws_max_size=limits.NETWORK_FILE_BYTES + 2**20,
             ws_per_message_deflate=False,

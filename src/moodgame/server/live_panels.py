@@ -1,4 +1,4 @@
-"""The parts of the page that follow the run. They read a View, and never the model."""
+"""The parts of the page that follow the run. They read a RunView, and never the model."""
 
 import math
 import time
@@ -12,21 +12,21 @@ from moodgame.history.timeline import OPENING
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.server import charts
 from moodgame.server.card import InheritedCard
-from moodgame.server.desk import Desk
 from moodgame.server.era_panels import EraStrip
 from moodgame.server.pictures import map_picture
-from moodgame.server.view import Period, View
+from moodgame.server.ui_state import UiState
+from moodgame.server.view import Period, RunView
 from moodgame.server.widgets import Choice, LeaderTable, MapImage, box, button, markup, text
 from moodgame.strategy.reading import label
 
 _PERIODS = ["whole run", f"first {OPENING}"]
 _LINGER = 3.0  # Seconds for which a leader stays drawn, while the lead changes many times in one.
-_LATEST_DROPS = 2
+_LATEST_INJECTIONS = 2
 
 
 @solara.component
 def SharesPanel(
-    view: View, period: Period, extra: list | None = None, desk: Desk | None = None
+    view: RunView, period: Period, extra: list | None = None, ui: UiState | None = None
 ) -> None:
     by, set_by = solara.use_state("class")
     with box("mg-panel mg-shares"):
@@ -34,40 +34,40 @@ def SharesPanel(
             text("Who makes up the population, by", tag="h2")
             Choice(label="shares by", options=list(charts.SHARES), value=by, event_pick=set_by)
             solara.v.Html(tag="div", class_="mg-right", children=extra or [])
-        if desk:
-            EraStrip(view, period, desk)
+        if ui:
+            EraStrip(view, period, ui)
         markup(charts.shares_chart(by, view, period), "mg-chart")
-        if view.drops:
-            markup(charts.drops_html(view.drops[-_LATEST_DROPS:]), "mg-drops")
+        if view.injections:
+            markup(charts.injections_html(view.injections[-_LATEST_INJECTIONS:]), "mg-drops")
 
 
 @solara.component
-def ScorePanel(view: View, period: Period) -> None:
+def ScorePanel(view: RunView, period: Period) -> None:
     with box("mg-panel mg-score"):
         text("How well they do: the mean score", tag="h2")
         markup(charts.score_chart(view, period), "mg-chart")
 
 
 @solara.component
-def SizePanel(view: View, period: Period) -> None:
+def SizePanel(view: RunView, period: Period) -> None:
     with box("mg-panel mg-size"):
         text("How complex they are: the mean number of states in a strategy", tag="h2")
         markup(charts.size_chart(view, period), "mg-chart")
 
 
 @solara.component
-def Charts(view: View, desk: Desk) -> None:
+def Charts(view: RunView, ui: UiState) -> None:
     name, set_name = solara.use_state(_PERIODS[0])
     period = view.whole if name == _PERIODS[0] else view.opening
     choice = Choice(label="generations", options=_PERIODS, value=name, event_pick=set_name)
     with box("mg-charts"):
-        SharesPanel(view, period, [choice], desk)
+        SharesPanel(view, period, [choice], ui)
         ScorePanel(view, period)
         SizePanel(view, period)
 
 
 @solara.component
-def LeadersPanel(view: View, playing: bool = False, desk: Desk | None = None) -> None:
+def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None) -> None:
     picked, set_picked = solara.use_state(cast(Leader | None, None))
     followed = solara.use_ref((view.leaders[0], -math.inf))
     # A click is on what the browser showed, which may be a few frames old.
@@ -100,11 +100,13 @@ def LeadersPanel(view: View, playing: bool = False, desk: Desk | None = None) ->
             LeaderTable(rows=rows, event_pick=pick)
         if str(chosen.key) not in latest:
             text("The chosen strategy is no longer among the leaders.", "mg-hint")
-        InheritedCard(chosen.inherited, chosen.inherited.name, terms, desk)
+        InheritedCard(chosen.inherited, chosen.inherited.name, terms, ui)
 
 
 @solara.component
-def MapPanel(view: View, choose: Callable[[int | None], object], desk: Desk | None = None) -> None:
+def MapPanel(
+    view: RunView, choose: Callable[[int | None], object], ui: UiState | None = None
+) -> None:
     with box("mg-panel"):
         if view.graph is None or view.classes is None:
             text("This population is well mixed. A map needs a grid or a network.")
@@ -122,4 +124,4 @@ def MapPanel(view: View, choose: Callable[[int | None], object], desk: Desk | No
         with box("mg-row"):
             text(f"The agent at {view.graph.labels[view.node]} plays:", "mg-agent")
             button("Deselect", lambda: choose(None))
-        InheritedCard(view.agent.strategy, view.agent.strategy.name, view.terms, desk)
+        InheritedCard(view.agent.strategy, view.agent.strategy.name, view.terms, ui)

@@ -20,7 +20,7 @@ from moodgame.runs.origin import model_for
 from moodgame.runs.record import HISTORY, RECORD, read_record
 from moodgame.runs.run import FRAMES, LOCK, Run
 from moodgame.server.draft import Draft
-from moodgame.server.drops import Follower
+from moodgame.server.injections import InjectionTracker
 from moodgame.server.shares import Sampler
 from moodgame.settings import SettingsError
 from moodgame.settings.networks import NETWORKS, STORED, is_file
@@ -54,16 +54,16 @@ class LiveRun:
                 self.notes.append(f"{type(self.model).__name__} has chosen its own {fields}.")
             self.sampler = Sampler(self.model)
             self.model.observers.append(self.sampler)
-            self.follower = Follower(self.model)
+            self.tracker = InjectionTracker(self.model)
             self.close = stack.pop_all().close
 
     def advance(self, until: int, go_on: Callable[[], bool] = lambda: True) -> None:
         """As `Run.advance`, with stops to look at what was dropped in."""
         while (before := self.model.generation) < until and go_on():
-            self.run.advance(min(until, self.follower.next_look() or until), go_on)
+            self.run.advance(min(until, self.tracker.next_update() or until), go_on)
             if self.model.generation == before:
                 return
-            self.follower.look()
+            self.tracker.update()
 
     def archive(self) -> bytes:
         """The run folder as a zip file, as if this generation had been the last."""

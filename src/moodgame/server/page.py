@@ -10,41 +10,42 @@ import solara
 
 from moodgame import limits
 from moodgame.server.builder import BuilderPanel
-from moodgame.server.desk import SPEEDS, Desk, preset_of
 from moodgame.server.draft import Draft
 from moodgame.server.era_panels import EraPanel
 from moodgame.server.game_panel import GamePanel
 from moodgame.server.guide import INTRODUCTION, guide_html
 from moodgame.server.input_panels import InjectPanel, SettingsPanel
 from moodgame.server.live_panels import Charts, LeadersPanel, MapPanel
-from moodgame.server.session import Session, Status
-from moodgame.server.tabs import TABS, Connection
-from moodgame.server.view import View
+from moodgame.server.session import Connection, Session, Status
+from moodgame.server.tabs import TABS
+from moodgame.server.ui_state import SPEEDS, UiState, preset_of
+from moodgame.server.view import RunView
 from moodgame.server.widgets import STYLE, Choice, Field, Guide, Keeper, box, button, markup, text
 from moodgame.settings import Settings
 from moodgame.settings.flags import command_line
 from moodgame.settings.presets import PRESETS
 
-_OWN = "Your own settings"
+_CUSTOM = "Your own settings"
 _TITLES = {preset.title: name for name, preset in PRESETS.items()}
-_OWN_LESSON = "whether the blue cooperators displace the orange NashSeek, and how long they last."
+_LOOK_FOR = "whether the blue cooperators displace the orange NashSeek, and how long they last."
 _SYMBOLS = "(r: chance that a round is the last; ε: chance of a mistake)"
 
 
 @solara.component
 def Layout(children: list) -> None:
+    """The page's outer frame. Solara finds it by this name."""
     solara.v.Html(tag="div", class_="mg mg-page", children=children)
 
 
 @lru_cache(maxsize=32)
 def _recipe(settings: Settings) -> str:
-    """What the browser keeps of a run, so that it can be repeated even after the server's end."""
+    """A run's settings as JSON. The browser keeps them, to repeat a run that the server lost."""
     texts = Draft.of(settings).texts
     return json.dumps({name: texts[name] for name in settings.changed()})
 
 
 def _lost(note: dict[str, Any]) -> dict[str, Any]:
-    """The run that a tab remembers, if it had begun."""
+    """The settings and generation of the run that a tab remembers, if that run had begun."""
     with suppress(AttributeError, KeyError, TypeError, ValueError):
         texts = {name: str(value) for name, value in json.loads(note["recipe"]).items()}
         if 0 < (generation := int(note["generation"])) <= limits.GENERATIONS:
@@ -55,19 +56,19 @@ def _lost(note: dict[str, Any]) -> dict[str, Any]:
 @solara.component
 def Page() -> None:
     status, set_status = solara.use_state(Status())
-    desk, set_desk = solara.use_state(cast(Desk | None, None))
+    ui, set_ui = solara.use_state(cast(UiState | None, None))
 
     def arrive(note: dict[str, Any]) -> None:
         connection = Connection(solara.get_kernel_id(), set_status)
         session, is_new = TABS.arrive(str(note["tab"]), connection, Session)
-        desk = Desk(session)
+        ui = UiState(session)
         if is_new:
-            desk.lost.set(_lost(note))
+            ui.lost.set(_lost(note))
             if TABS.saved:
-                desk.open(TABS.saved)
+                ui.open(TABS.saved)
             else:
-                desk.reset()
-        set_desk(desk)
+                ui.reset()
+        set_ui(ui)
 
     view = status.view
     with box("mg-window"):
@@ -77,53 +78,53 @@ def Page() -> None:
             generation=view.census.generation if view else -1,
             event_arrive=arrive,
         )
-        if desk:
-            Frame(desk, status)
+        if ui:
+            Frame(ui, status)
 
 
 @solara.component
-def Frame(desk: Desk, status: Status) -> None:
+def Frame(ui: UiState, status: Status) -> None:
     view, preset = status.view, preset_of(status.draft) if status.as_drafted else None
     with box("mg-frame"):
         with box("mg-bar", tag="header"):
             text("moodgame", tag="h1")
-            Controls(desk, status.playing, preset, view.settings.seed if view else None)
+            Controls(ui, status.playing, preset, view.settings.seed if view else None)
             if view:
                 Guide(html=guide_html(view.game))
                 Counters(view.census.generation, view.census.cooperation)
-        Lesson(desk, preset)
+        Lesson(ui, preset)
         with box("mg-line"):
             text(status.story, "mg-story")
             text(status.notice, "mg-notice")
         if view:
-            Body(desk, status, view)
+            Body(ui, status, view)
 
 
 @solara.component
-def Controls(desk: Desk, playing: bool, preset: str | None, seed: int | None) -> None:
-    session = desk.session
+def Controls(ui: UiState, playing: bool, preset: str | None, seed: int | None) -> None:
+    session = ui.session
 
     def choose_preset(title: str) -> None:
         if title in _TITLES:
-            desk.choose_preset(_TITLES[title], seed)
+            ui.choose_preset(_TITLES[title], seed)
 
     with box("mg-row mg-inline"):
         action = session.pause if playing else session.play
         button("Pause" if playing else "Play", action, primary=True)
         button("Step", session.step)
-        button("Reset", lambda: desk.reset())
+        button("Reset", lambda: ui.reset())
         Field(
             label="Speed",
-            value=desk.speed.value,
-            event_commit=desk.choose_speed,
+            value=ui.speed.value,
+            event_commit=ui.choose_speed,
             options=list(SPEEDS),
         )
         if seed is not None:
             Field(
                 label="Preset",
-                value=PRESETS[preset].title if preset else _OWN,
+                value=PRESETS[preset].title if preset else _CUSTOM,
                 event_commit=choose_preset,
-                options=[*_TITLES, *([] if preset else [_OWN])],
+                options=[*_TITLES, *([] if preset else [_CUSTOM])],
             )
 
 
@@ -140,41 +141,41 @@ def Counters(generation: int, cooperation: float) -> None:
 
 
 @solara.component
-def Lesson(desk: Desk, preset: str | None) -> None:
+def Lesson(ui: UiState, preset: str | None) -> None:
     with box("mg-lesson"):
         markup(INTRODUCTION, "mg-introduction")
         with box("mg-look"):
             text("Look for: ", tag="b")
-            text(PRESETS[preset].look_for if preset else _OWN_LESSON, tag="span")
-        if desk.failure.value:
+            text(PRESETS[preset].look_for if preset else _LOOK_FOR, tag="span")
+        if ui.failure.value:
             with box("mg-row mg-lost", role="alert"):
-                text(desk.failure.value)
-                button("Close", lambda: desk.failure.set(""))
-        if lost := desk.lost.value:
+                text(ui.failure.value)
+                button("Close", lambda: ui.failure.set(""))
+        if lost := ui.lost.value:
             with box("mg-row mg-lost", role="status"):
                 text(
                     f"This tab’s run, at generation {lost['generation']:,}, is gone. A run is kept "
                     f"for {limits.PAGE_KEPT_HOURS} hours after its tab has left, among the last "
                     f"{limits.PAGE_KEPT_RUNS}, and only while the server runs."
                 )
-                button("Repeat it", desk.repeat, primary=True)
-                button("No, thanks", lambda: desk.lost.set({}))
+                button("Repeat it", ui.repeat, primary=True)
+                button("No, thanks", lambda: ui.lost.set({}))
 
 
 @solara.component
-def Body(desk: Desk, status: Status, view: View) -> None:
+def Body(ui: UiState, status: Status, view: RunView) -> None:
     places = ["Strategies", "Eras", *(["Map"] if view.graph else [])]
     tabs = [*places, "One game", "Build", "Drop in", "Settings", "Download"]
-    tab = desk.tab.value if desk.tab.value in tabs else tabs[0]
+    tab = ui.tab.value if ui.tab.value in tabs else tabs[0]
     with box("mg-body", tag="main"):
         Title(view.title)
-        Choice(label="panel", options=tabs, value=tab, event_pick=desk.tab.set)
+        Choice(label="panel", options=tabs, value=tab, event_pick=ui.tab.set)
         if tab == "Build":
-            BuilderPanel(desk, view.terms)
+            BuilderPanel(ui, view.terms)
         else:
-            Charts(view, desk)
+            Charts(view, ui)
             # A choice among one run's strategies, or a message, means nothing in the next run.
-            Side(desk, status, view, tab).key(f"side-{status.number}")
+            Side(ui, status, view, tab).key(f"side-{status.number}")
 
 
 @solara.component
@@ -185,26 +186,26 @@ def Title(title: str) -> None:
 
 
 @solara.component
-def Side(desk: Desk, status: Status, view: View, tab: str) -> None:
+def Side(ui: UiState, status: Status, view: RunView, tab: str) -> None:
     with box("mg-pane mg-side"):
         if tab == "Strategies":
-            LeadersPanel(view, status.playing, desk)
+            LeadersPanel(view, status.playing, ui)
         elif tab == "Eras":
-            EraPanel(view, desk)
+            EraPanel(view, ui)
         elif tab == "Map":
-            MapPanel(view, desk.session.choose, desk)
+            MapPanel(view, ui.session.choose, ui)
         elif tab == "One game":
-            GamePanel(desk, view.terms)
+            GamePanel(ui, view.terms)
         elif tab == "Drop in":
-            InjectPanel(desk, view.terms, view.drops)
+            InjectPanel(ui, view.terms, view.injections)
         elif tab == "Settings":
-            SettingsPanel(desk, status.draft or desk.draft.value)
+            SettingsPanel(ui, status.draft or ui.draft.value)
         else:
-            DownloadPanel(desk.session, view)
+            DownloadPanel(ui.session, view)
 
 
 @solara.component
-def DownloadPanel(session: Session, view: View) -> None:
+def DownloadPanel(session: Session, view: RunView) -> None:
     with box("mg-panel"):
         with solara.FileDownload(session.archive, "moodgame-run.zip"):
             button("Download the run", primary=True)

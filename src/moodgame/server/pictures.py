@@ -1,4 +1,4 @@
-"""matplotlib's drawings of automata and maps, as addresses that an <img> can show."""
+"""matplotlib's drawings of automata and maps, as data URLs for an <img>."""
 
 import base64
 import io
@@ -31,6 +31,8 @@ def automaton_picture(strategy: Strategy, game: Game) -> str:
 
 
 class MapPicture(NamedTuple):
+    """A drawn map, with what is needed to turn a click on it into a node."""
+
     address: str
     graph: Graph
     to_data: Transform

@@ -1,4 +1,4 @@
-"""One browser tab's run, which outlives its connection. A thread of its own alone touches it."""
+"""One browser tab's run, which outlives its connection, and the thread that plays it."""
 
 import logging
 import math
@@ -17,8 +17,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, spelling
 from moodgame.server.draft import Draft
 from moodgame.server.live_run import LiveRun
-from moodgame.server.tabs import Connection
-from moodgame.server.view import View, story, view_of
+from moodgame.server.view import RunView, story, view_of
 from moodgame.strategy.automaton import Strategy
 
 _FRAME_SECONDS = 0.2
@@ -30,7 +29,9 @@ type Reply = Callable[[MoodgameError | None], object]
 
 @dataclass(frozen=True, eq=False)
 class Status:
-    view: View | None = None
+    """What a session sends to its page to be drawn."""
+
+    view: RunView | None = None
     draft: Draft | None = None  # What the run was made from.
     playing: bool = False
     story: str = ""
@@ -39,12 +40,46 @@ class Status:
     as_drafted: bool = True  # False if a user's class chose other settings.
 
 
+class Connection:
+    """The link to a browser tab. It draws in its own thread, since a dead websocket blocks."""
+
+    def __init__(self, name: str, draw: Callable[[Status], object]) -> None:
+        self.name, self.draw = name, draw
+        self._jobs: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
+        self._done, self._open = threading.Semaphore(0), True
+        threading.Thread(target=self._work, name="moodgame-draw", daemon=True).start()
+
+    def call(self, job: Callable[[], object]) -> None:
+        """Returns when the job is done, or when the connection is closed."""
+        if self._open:
+            self._jobs.put(job)
+            self._done.acquire()
+
+    def close(self) -> None:
+        self._open = False
+        self._jobs.put(None)
+        self._done.release()
+
+    def _work(self) -> None:
+        while (job := self._jobs.get()) and self._open:
+            try:
+                job()
+            except Exception:
+                if self._open:
+                    logging.getLogger(__name__).exception("The page could not be drawn")
+            self._done.release()
+
+
 class Session:
-    """Every public method but `archive` returns at once. Each new status is drawn."""
+    """A run, and the only thread that touches it.
+
+    Every public method but `archive` queues a command for that thread and returns at once. Each new
+    status is drawn on the connection.
+    """
 
     def __init__(self) -> None:
         self.connection: Connection | None = None
-        self.kept: dict[str, Any] = {}  # For the page's own use.
+        self.kept: dict[str, Any] = {}  # The values of the page's `UiState`.
         self._status = Status()
         self._commands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._closed = threading.Event()
@@ -102,7 +137,7 @@ class Session:
         self._send(command, reply)
 
     def play(self) -> None:
-        """At the run's last generation, go on for as long again."""
+        """Start playing. A run that has reached its end goes on for as long again."""
 
         def command() -> None:
             model = self._current.model
@@ -135,7 +170,7 @@ class Session:
         self._send(command)
 
     def inject(self, strategy: Strategy, share: float, reply: Reply) -> None:
-        """It enters at the next generation, so the run takes that one step even if paused."""
+        """Inject a strategy. It enters at the next generation, so even a paused run steps once."""
 
         def command() -> None:
             self._current.model.inject(strategy, share)
@@ -267,7 +302,7 @@ class Session:
                 live.run.timeline,
                 live.sampler,
                 self._node,
-                live.follower.drops,
+                live.tracker.injections,
                 live.run.eras_so_far(),
             )
             told = story(live.run.outcome, view.census, view.settings.record_every)

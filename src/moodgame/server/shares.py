@@ -10,30 +10,32 @@ from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy
 
 MOST_SAMPLES = 300
-_FORMS = 12  # In one sample.
+_STRATEGIES = 12  # In one sample.
 _TIME_SHARE, _MOST_CREDIT = 0.08, 0.4  # Sampling may take this much of the time; seconds.
 _GAP = 0.01  # Seconds between samples, after the opening.
 
 
-class Form(NamedTuple):
-    """All who play alike, by one of their automata."""
+class ClassedStrategy(NamedTuple):
+    """A strategy and the name of its class. It stands for all that play alike."""
 
     strategy: Strategy
     kind: str
 
 
 class Sample(NamedTuple):
+    """The shares of the moods and of the commonest strategies at one generation."""
+
     generation: int
     moods: dict[str, float]
-    shares: dict[int, float]  # Of the commonest forms, by their keys.
-    forms: dict[int, Form]
+    shares: dict[int, float]  # By the keys of minimal automata.
+    strategies: dict[int, ClassedStrategy]
 
 
 class Sampler:
     """An observer that keeps a sample from each of at most MOST_SAMPLES equal spans."""
 
     def __init__(self, model: MoodModel) -> None:
-        self._known: dict[int, Form] = {}
+        self._known: dict[int, ClassedStrategy] = {}
         first = self.take(model)
         self.samples, self.opening = [first], [first] if first.generation <= OPENING else []
         self._span, self._free_at, self._taken_at = 1, -math.inf, -math.inf
@@ -59,11 +61,11 @@ class Sampler:
         self._free_at = max(self._free_at, earliest) + (time.thread_time() - worked) / _TIME_SHARE
 
     def take(self, model: MoodModel) -> Sample:
-        classes, shares, forms = model.classes(), {}, {}
-        for key, member, share in model.population.commonest(_FORMS):
+        classes, shares, strategies = model.classes(), {}, {}
+        for key, member, share in model.population.commonest(_STRATEGIES):
             shares[key] = share
-            forms[key] = self._known.get(key) or Form(
+            strategies[key] = self._known.get(key) or ClassedStrategy(
                 model.strategy_of(member), CLASSES[classes[member]]
             )
-        self._known = forms
-        return Sample(model.generation, model.moods(), shares, forms)
+        self._known = strategies
+        return Sample(model.generation, model.moods(), shares, strategies)

@@ -33,6 +33,8 @@ def key(
 
 
 class Chart:
+    """A chart over generations. Add shapes and labels to it, and then call `html`."""
+
     def __init__(self, generations: ArrayLike, low: float, high: float) -> None:
         times = np.asarray(generations)
         self._first, self._last = times[0], max(times[-1], times[0] + 1)

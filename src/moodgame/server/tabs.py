@@ -1,50 +1,15 @@
 """Which browser tab shows which run, and the runs that wait for their tab to come back."""
 
-import logging
-import queue
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from moodgame import limits
-
-if TYPE_CHECKING:
-    from moodgame.server.session import Session, Status
-
-
-class Connection:
-    """A tab's present connection. It draws in a thread of its own, which a dead line may block."""
-
-    def __init__(self, name: str, draw: Callable[["Status"], object]) -> None:
-        self.name, self.draw = name, draw
-        self._jobs: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
-        self._done, self._open = threading.Semaphore(0), True
-        threading.Thread(target=self._work, name="moodgame-draw", daemon=True).start()
-
-    def call(self, job: Callable[[], object]) -> None:
-        """Returns when the job is done, or when the connection is closed."""
-        if self._open:
-            self._jobs.put(job)
-            self._done.acquire()
-
-    def close(self) -> None:
-        self._open = False
-        self._jobs.put(None)
-        self._done.release()
-
-    def _work(self) -> None:
-        while (job := self._jobs.get()) and self._open:
-            try:
-                job()
-            except Exception:
-                if self._open:
-                    logging.getLogger(__name__).exception("The page could not be drawn")
-            self._done.release()
+from moodgame.server.session import Connection, Session
 
 
 class Tabs:
-    """The sessions, by a name that each tab makes up and keeps for as long as it is open."""
+    """The sessions, by the id that each browser tab makes up and keeps while it is open."""
 
     def __init__(
         self, seconds: float = 3600 * limits.PAGE_KEPT_HOURS, most: int = limits.PAGE_KEPT_RUNS
@@ -53,11 +18,11 @@ class Tabs:
         self._seconds, self._most = seconds, most
         self._lock = threading.RLock()
         self._sessions: dict[str, Session] = {}
-        self._waiting: dict[str, threading.Timer] = {}  # The longest first.
+        self._waiting: dict[str, threading.Timer] = {}  # Tabs that have left, the earliest first.
 
     def arrive(
-        self, tab: str, connection: Connection, new: Callable[[], "Session"]
-    ) -> tuple["Session", bool]:
+        self, tab: str, connection: Connection, new: Callable[[], Session]
+    ) -> tuple[Session, bool]:
         """The tab's session, paused and drawing on this connection, and whether it is new."""
         with self._lock:
             if timer := self._waiting.pop(tab, None):

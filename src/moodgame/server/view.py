@@ -21,8 +21,8 @@ from moodgame.plots.overview import title
 from moodgame.reports.frames import classes_on_nodes
 from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.exact import score
-from moodgame.server.drops import Drop
-from moodgame.server.shares import Form, Sample, Sampler
+from moodgame.server.injections import TrackedInjection
+from moodgame.server.shares import ClassedStrategy, Sample, Sampler
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
@@ -34,7 +34,7 @@ _score = lru_cache(maxsize=512)(score)
 
 @dataclass(frozen=True)
 class Terms:
-    """All that decides a game between two strategies."""
+    """The game and the rates of a run: all that decides two strategies' scores."""
 
     game: Game
     end_probability: float
@@ -57,12 +57,16 @@ class Terms:
 # Not tuples, which Solara would search and compare item by item at every frame.
 @dataclass(frozen=True, eq=False)
 class Period:
+    """What the charts show of a span of generations: the whole run, or its opening."""
+
     table: pd.DataFrame  # As from a Timeline.
     samples: list[Sample]
 
 
 @dataclass(frozen=True, eq=False)
-class View:
+class RunView:
+    """A copy of what the page shows of a run at one generation."""
+
     settings: Settings
     game: Game
     terms: Terms
@@ -74,8 +78,8 @@ class View:
     graph: Graph | None
     classes: np.ndarray | None
     node: int | None  # The agent that was chosen on the map.
-    agent: Form | None
-    drops: list[Drop]
+    agent: ClassedStrategy | None
+    injections: list[TrackedInjection]
     eras: list[Era]
 
 
@@ -84,9 +88,9 @@ def view_of(
     timeline: Timeline,
     sampler: Sampler,
     node: int | None = None,
-    drops: Sequence[Drop] = (),
+    injections: Sequence[TrackedInjection] = (),
     eras: Sequence[Era] = (),
-) -> View:
+) -> RunView:
     census, now = model.census(), sampler.take(model)
     table = timeline.table()
     if table.empty or table["generation"].iloc[-1] < census.generation:  # Not a recorded one.
@@ -97,8 +101,8 @@ def view_of(
     classes = classes_on_nodes(model) if model.graph else None
     agent, habitat = None, model.population.habitat
     if classes is not None and node is not None and habitat.agent_at(node) != NOBODY:
-        agent = Form(model.strategy_of(habitat.agent_at(node)), CLASSES[classes[node]])
-    return View(
+        agent = ClassedStrategy(model.strategy_of(habitat.agent_at(node)), CLASSES[classes[node]])
+    return RunView(
         settings=model.settings,
         game=model.game,
         terms=Terms.of(model),
@@ -111,7 +115,7 @@ def view_of(
         classes=classes,
         node=node,
         agent=agent,
-        drops=list(drops),
+        injections=list(injections),
         eras=list(eras),
     )
 

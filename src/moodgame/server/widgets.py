@@ -65,17 +65,17 @@ def Choice(
 def Upload(
     *, label: str, limit: int, event_receive: Callable[[str, list[memoryview]], object]
 ) -> None:
-    """Sends a file's name and content. One past the limit is refused before it is read."""
+    """A file chooser. Sends the name and content, and refuses unread a file past the limit."""
 
 
 @solara.component_vue("vue/leaders.vue")
 def LeaderTable(*, rows: list[dict[str, Any]], event_pick: Callable[[str], object]) -> None:
-    """Its rows keep their identity as they move, so that one can be clicked in a running model."""
+    """The table of leaders. Its rows keep their identity as they move, so clicks land on them."""
 
 
 @solara.component_vue("vue/map.vue")
 def MapImage(*, address: str, event_pick: Callable[[list[float]], object]) -> None:
-    """Sends where it was clicked, as fractions across and down."""
+    """A map's picture. Sends where it was clicked, as fractions across and down."""
 
 
 @solara.component_vue("vue/eras.vue")
@@ -114,4 +114,7 @@ def Menus(
 def Keeper(
     *, recipe: str, generation: int, event_arrive: Callable[[dict[str, Any]], object]
 ) -> None:
-    """Sends the tab's name, and its last `recipe` and `generation`. After a cut, it reloads."""
+    """The tab's memory, in the browser. It reloads the page after a lost connection.
+
+    On arrival it sends the tab's id, and the `recipe` and `generation` that it last stored.
+    """

@@ -1,4 +1,4 @@
-"""What a visitor has opened, typed and built, and what the controls do with it."""
+"""The state of the page's controls, and the actions that change it."""
 
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,7 @@ import solara
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
 from moodgame.server.draft import Draft, problem_of
-from moodgame.server.drops import percent
+from moodgame.server.injections import percent
 from moodgame.server.session import Session
 from moodgame.server.widgets import attempt
 from moodgame.settings.entries import parse_start, strategy_text
@@ -39,7 +39,7 @@ def read_share(typed: str) -> float:
 
 
 class Kept[T]:
-    """A value that the page follows, and that the session keeps over a reload.
+    """A reactive value that is also stored in the session, so that it survives a reload.
 
     A handler reads it as it is now, even if the edit before is yet to be rendered.
     """
@@ -57,8 +57,8 @@ class Kept[T]:
         self._reactive.set(value)
 
 
-class Desk:
-    """One for each connection."""
+class UiState:
+    """What a visitor has opened, typed and built. Each connection has one."""
 
     def __init__(self, session: Session) -> None:
         def kept[T](name: str, initial: T) -> Kept[T]:
@@ -69,12 +69,12 @@ class Desk:
         self.speed = kept("speed", "full speed")
         self.draft = kept("draft", next(iter(DRAFTS.values())))
         self.problems = kept("problems", dict[str, str]())  # By field; "" is the whole form.
-        self.era = kept("era", cast(int | None, None))  # A generation in the chosen one.
+        self.era = kept("era", cast(int | None, None))  # A generation of the chosen era.
         self.player = kept("player", "trigger")
         self.opponent = kept("opponent", "NashSeek")
         self.entrant = kept("entrant", "trigger")
         self.share = kept("share", "0.1")
-        self.dropped = kept("dropped", ("", False))  # A message, and whether it is a refusal.
+        self.inject_message = kept("inject_message", ("", False))  # With whether it is an error.
         self.built = kept("built", Strategy(LIBRARY["MaxCoop"].states))
         self.built_name = kept("built_name", "")
         self.failure = kept("failure", "")
@@ -90,7 +90,7 @@ class Desk:
 
         def reply(error: MoodgameError | None) -> None:
             if error is None:
-                self.dropped.set(("", False))
+                self.inject_message.set(("", False))
                 self.era.set(None)
             if self.draft.value == asked:  # Or else the form has moved on.
                 self.problems.set(asked.problems() or problem_of(error) if error else {})
@@ -100,7 +100,7 @@ class Desk:
         self.session.start(asked, reply, seed, until)
 
     def open(self, folder: Path) -> None:
-        """Begin with a copy of a saved run, or if it has gone bad with a new one."""
+        """Begin with a copy of a saved run, or with a new run if the copy cannot be opened."""
 
         def reply(error: MoodgameError | None) -> None:
             if error:
@@ -116,7 +116,7 @@ class Desk:
         self.speed.set(name)
 
     def choose_preset(self, name: str, seed: int | None) -> None:
-        """The run keeps its seed, so that only the settings differ from the last."""
+        """Start a preset with the last run's seed, so that only the settings differ."""
         preset = PRESETS[name]
         typed = self.draft.value.texts["seed"].strip() and seed is not None
         self.draft.set(DRAFTS[name].edited("seed", str(seed) if typed else ""))
@@ -133,12 +133,12 @@ class Desk:
         self.draft.set(Draft.blank(lost["texts"]))
         self.reset(until=lost["generation"])
 
-    def drop(self, strategy: Strategy, game: Game) -> None:
+    def inject(self, strategy: Strategy, game: Game) -> None:
         def reply(error: MoodgameError | None) -> None:
             if error:
-                self.dropped.set((next(iter(problem_of(error).values())), True))
+                self.inject_message.set((next(iter(problem_of(error).values())), True))
             else:
-                self.dropped.set(
+                self.inject_message.set(
                     (f"Dropped in {label(strategy, game)} at {percent(share or 0)}.", False)
                 )
             if error or self.tab.value == "Build":
@@ -160,6 +160,6 @@ class Desk:
         self.tab.set("One game")
 
     def build(self, strategy: Strategy) -> None:
-        """Open the builder on a strategy. Once changed it is another, so its name stays behind."""
+        """Open the builder on a copy of a strategy, without its name."""
         self.built.set(Strategy(strategy.states, strategy.start))
         self.tab.set("Build")

@@ -1,4 +1,4 @@
-"""Following the strategies that are dropped into a run."""
+"""Tracking the share of each strategy that is injected into a run."""
 
 from dataclasses import dataclass, replace
 
@@ -13,14 +13,14 @@ _LONGEST_GAP = 1_000
 
 
 @dataclass(frozen=True)
-class Drop:
-    """Its shares are those of all who play as it does."""
+class TrackedInjection:
+    """An injected strategy and its fate so far. Its share counts all who play as it does."""
 
     number: int
     name: str
     strategy: Strategy
     entered: int
-    key: int | None = None  # Of its way of playing, in the population.
+    key: int | None = None  # Of its minimal automaton, in the population.
     share: float = 0.0
     peak: float = 0.0
     peak_at: int = 0
@@ -37,22 +37,26 @@ class Drop:
 
 
 def percent(share: float) -> str:
-    """Never 0% for what is there, or 100% for what is less."""
+    """A share as a percentage, which is never rounded to 0% or to 100%."""
     return "over 99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:.3g}%"
 
 
-class Follower:
-    """Looks at every generation after a drop, then once in a hundredth of the time since."""
+class InjectionTracker:
+    """Measures the shares of a model's latest injections.
+
+    It does so at every generation at first, and later at gaps of a hundredth of the time since the
+    injection.
+    """
 
     def __init__(self, model: MoodModel) -> None:
-        self.drops: list[Drop] = []  # The latest ones.
+        self.injections: list[TrackedInjection] = []  # The latest ones.
         self._model, self._known, self._count = model, 0, 0
-        self._due: list[tuple[int, str]] = []  # The last first.
+        self._due: list[tuple[int, str]] = []  # Injections to come; the next is at the end.
         self._first = model.generation  # What entered earlier, in a saved run, was not seen.
-        self.look()
+        self.update()
 
-    def next_look(self) -> int | None:
-        """The generation at which the run should stop for `look`."""
+    def next_update(self) -> int | None:
+        """The generation at which the run should stop for `update`."""
         now, entries = self._model.generation, self._model.settings.inject
         if len(entries) > self._known:
             new = [parse_injection(text)[:2] for text in entries[self._known :]]
@@ -60,19 +64,22 @@ class Follower:
             self._due.sort(key=lambda entry: -entry[0])
             self._known = len(entries)
         stops = [generation for generation, _ in self._due[-1:]]
-        if ages := [now - drop.entered for drop in self.drops if drop.gone_at is None]:
+        if ages := [now - i.entered for i in self.injections if i.gone_at is None]:
             gap = min(max(1, min(ages) // 100), _LONGEST_GAP)
             stops.append(now + gap)
         return min(stops, default=None)
 
-    def look(self) -> None:
-        self.next_look()
-        model, drops = self._model, list(self.drops)
+    def update(self) -> None:
+        self.next_update()
+        model, injections = self._model, list(self.injections)
         while self._due and self._due[-1][0] <= model.generation:
             generation, text = self._due.pop()
             strategy, self._count = parse_strategy(text, model.game), self._count + 1
-            drops.append(Drop(self._count, label(strategy, model.game), strategy, generation))
-        self.drops = [d if d.gone_at is not None else self._seen(d) for d in drops[-FOLLOWED:]]
+            name = label(strategy, model.game)
+            injections.append(TrackedInjection(self._count, name, strategy, generation))
+        self.injections = [
+            i if i.gone_at is not None else self._measured(i) for i in injections[-FOLLOWED:]
+        ]
 
     def _key_of(self, strategy: Strategy) -> int | None:
         model = self._model
@@ -82,15 +89,15 @@ class Follower:
                 return key
         return None
 
-    def _seen(self, drop: Drop) -> Drop:
+    def _measured(self, injection: TrackedInjection) -> TrackedInjection:
         model = self._model
         now, population = model.generation, model.population
-        if drop.key is None:
-            drop = replace(drop, key=self._key_of(drop.strategy))
+        if injection.key is None:
+            injection = replace(injection, key=self._key_of(injection.strategy))
         weights = population.weights
-        share = float(weights[population.minimal_keys() == drop.key].sum() / weights.sum())
+        share = float(weights[population.minimal_keys() == injection.key].sum() / weights.sum())
         if not share:
-            return replace(drop, share=0.0, gone_at=now)
-        if share > drop.peak + 1e-9:
-            drop = replace(drop, peak=share, peak_at=now)
-        return replace(drop, share=share, alive_at=now)
+            return replace(injection, share=0.0, gone_at=now)
+        if share > injection.peak + 1e-9:
+            injection = replace(injection, peak=share, peak_at=now)
+        return replace(injection, share=share, alive_at=now)

@@ -1,4 +1,4 @@
-"""What stands between the network and Solara, which trusts every request that reaches it."""
+"""The origin check, which keeps other websites away from the server. Solara has none."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ _LOOPBACK = ("127.0.0.1", "localhost", "[::1]")
 _KERNELS = "/jupyter/api/kernels/"
 
 
-def is_own(headers: Headers) -> bool:
+def is_local(headers: Headers) -> bool:
     """Whether a request names this computer, and comes from our own page or from no page.
 
     Any port will do, so that a tunnel works.
@@ -23,22 +23,25 @@ def is_own(headers: Headers) -> bool:
     return local and all(o.lower() == f"http://{hosts[0]}" for o in headers.getlist("origin"))
 
 
-class Gate:
-    """Refuses other websites. `left` is given a Solara kernel's id when its websocket ends."""
+class OriginCheck:
+    """ASGI middleware that refuses every request that is not local.
+
+    `left` is called with a Solara kernel's id when its websocket ends.
+    """
 
     def __init__(self, app: ASGIApp, left: Callable[[str], object]) -> None:
         self._app, self._left = app, left
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def unframed(message: Message) -> None:
-            # A page in another site's frame would be of our own origin.
+            # Inside another site's frame, our page's requests would pass the check.
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message)["X-Frame-Options"] = "SAMEORIGIN"
             await send(message)
 
         if scope["type"] == "lifespan":
             await self._app(scope, receive, send)
-        elif not is_own(Headers(scope=scope)):
+        elif not is_local(Headers(scope=scope)):
             if scope["type"] == "websocket":
                 await send({"type": "websocket.close"})
             else:
