@@ -6,12 +6,14 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
+import numba
 import numpy as np
 import pytest
 
 import moodgame
-from moodgame.compiled import stream_of
+from moodgame.compiled import Floats, Integers, new_struct, numba_type, stream_of
 from moodgame.files import can_lock
 from moodgame.strategy import pool_kernel
 from moodgame.strategy.pool import Pool
@@ -112,3 +114,35 @@ def test_editors_see_every_public_name():
     stub = (PACKAGE / "__init__.pyi").read_text()
     homes = {name: home for home, name in re.findall(r"moodgame\.([\w.]+) import (\w+)", stub)}
     assert homes == moodgame._HOMES
+
+
+class Rates(NamedTuple):
+    low: float
+    steps: int
+
+
+class Base(Protocol):
+    count: int
+    values: Floats
+
+
+class Extended(Base, Protocol):
+    rates: Rates
+    arrays: tuple[Integers, Floats]
+    other: Base
+    done: bool
+
+
+def test_a_struct_has_the_fields_of_its_declaration_and_those_of_its_base_first():
+    rates, arrays = Rates(0.5, 2), (np.arange(3), np.ones(2))
+    fields = numba_type(Extended).fields
+    assert list(fields) == ["count", "values", "rates", "arrays", "other", "done"]
+    assert (fields["rates"], fields["other"]) == (numba.typeof(rates), numba_type(Base))
+    struct = new_struct(Extended, rates=rates, arrays=arrays, other=new_struct(Base), done=True)
+    assert (struct.count, struct.values.tolist(), struct.done) == (0, [], True)
+
+
+@pytest.mark.parametrize("annotation", [str, np.ndarray, list[int]])
+def test_a_field_that_kernels_cannot_take_is_refused(annotation):
+    with pytest.raises(TypeError, match="cannot have a field"):
+        numba_type(annotation)

@@ -15,13 +15,32 @@ from moodgame.compiled.kernels import (
 )
 from moodgame.compiled.simd import WIDTH, add_scaled
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
-from moodgame.compiled.structs import FLOATS, INTEGERS, Struct, StructType, Vector, with_room
+from moodgame.compiled.structs import (
+    FLOATS,
+    INTEGERS,
+    Booleans,
+    Floats,
+    Floats2D,
+    Integers,
+    Integers2D,
+    Struct,
+    StructType,
+    Vector,
+    new_struct,
+    numba_type,
+    with_room,
+)
 
 __all__ = [
     "FLOATS",
     "INTEGERS",
     "STREAM",
     "WIDTH",
+    "Booleans",
+    "Floats",
+    "Floats2D",
+    "Integers",
+    "Integers2D",
     "Stream",
     "Struct",
     "StructType",
@@ -32,6 +51,8 @@ __all__ = [
     "call",
     "inline",
     "kernel",
+    "new_struct",
+    "numba_type",
     "prefetch",
     "source_digest",
     "state_keeper",

@@ -17,6 +17,7 @@ from numba.core.typing.templates import AbstractTemplate
 from numba.extending import intrinsic
 
 from moodgame.compiled.cache import keep_on_disk, let_signals_through
+from moodgame.compiled.structs import numba_type
 
 _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -109,8 +110,12 @@ def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
     return partial(kernel.compile(signature), *given)
 
 
-def address_of(stage: Any, *arguments: types.Type) -> int:
-    """Compile a kernel that returns an integer, for `call` with arguments of just these types."""
+def address_of(stage: Any, *kinds: Any) -> int:
+    """Compile a kernel that returns an integer, for `call` with arguments of just these types.
+
+    Each is an annotation, as for a struct's field, or a numba type.
+    """
+    arguments = tuple(kind if isinstance(kind, types.Type) else numba_type(kind) for kind in kinds)
     stage.compile(arguments)
     compiled = stage.overloads[arguments]
     assert compiled.signature.return_type == types.int64

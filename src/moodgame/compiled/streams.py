@@ -3,7 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from llvmlite import ir
@@ -12,8 +12,9 @@ from numba.extending import intrinsic
 
 from moodgame.compiled.structs import set_apart
 
-# The address of a PCG64's state; for another generator, those of its function and of its state.
-type Stream = int | tuple[int, int]
+# A generator as kernels take it. For a PCG64, the address of its state; for another, the addresses
+# of its function and of its state. As a field of a struct it is a run's generator, a PCG64.
+type Stream = Annotated[int | tuple[int, int], STREAM]
 type Keeper = tuple[Callable[[], Any], Callable[[Any], None]]
 
 _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645

@@ -1,10 +1,14 @@
-"""Named fields behind one pointer, which Python and kernels both read and write."""
+"""Structs: named fields behind one pointer, which Python and kernels both read and write.
+
+A struct is declared once, as a `Protocol` with annotated fields. mypy checks the kernels against
+that class, `numba_type` derives the memory layout from it, and `new_struct` makes one.
+"""
 
 import ctypes
 import operator
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any, Self
+from typing import Annotated, Any, Self, TypeAliasType, get_args, get_origin, get_type_hints
 
 import numpy as np
 from llvmlite import ir
@@ -31,6 +35,15 @@ class Vector(types.Array):
 
 INTEGERS, FLOATS = Vector(types.int64), Vector(types.float64)
 
+# Annotations for fields that are arrays. Any other kind of array is annotated in the same way.
+type Integers = Annotated[np.ndarray, INTEGERS]
+type Floats = Annotated[np.ndarray, FLOATS]
+type Booleans = Annotated[np.ndarray, Vector(types.boolean)]
+type Integers2D = Annotated[np.ndarray, Vector(types.int64, 2)]
+type Floats2D = Annotated[np.ndarray, Vector(types.float64, 2)]
+
+_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
+
 
 class StructType(types.Type):
     """The type of a struct. A field is a number, a `Vector`, a struct, or a tuple of these."""
@@ -52,8 +65,41 @@ class StructType(types.Type):
         return struct
 
 
+@cache
+def numba_type(annotation: Any) -> Any:
+    """The numba type of a struct's declaration, or of the annotation of a field.
+
+    A field is an int, a float, a bool, `Annotated` with its numba type, a tuple or `NamedTuple` of
+    these, or another struct. Inherited fields come first, so a struct can stand in for its base.
+    """
+    if annotation in _NUMBERS:
+        return _NUMBERS[annotation]
+    if isinstance(annotation, TypeAliasType):
+        return numba_type(annotation.__value__)
+    if get_origin(annotation) is Annotated:
+        return get_args(annotation)[1]
+    if get_origin(annotation) is tuple:
+        return types.BaseTuple.from_types([*map(numba_type, get_args(annotation))])
+    hints = get_type_hints(annotation, include_extras=True) if isinstance(annotation, type) else {}
+    if not hints:
+        raise TypeError(f"a struct cannot have a field of type {annotation}")
+    fields = {name: numba_type(hint) for name, hint in hints.items()}
+    if issubclass(annotation, tuple):
+        return types.BaseTuple.from_types([*fields.values()], annotation)
+    return StructType(f"{annotation.__module__}.{annotation.__name__}", fields.items())
+
+
+def new_struct[Declared](declaration: Callable[..., Declared], /, **values: object) -> Declared:
+    """A struct of a declared class. A number that is left out is 0, and an array is empty."""
+    return numba_type(declaration).new(**values)
+
+
 class _Struct(int):
-    """Its own address. It keeps each value alive in a list, where `with_room` may put a larger."""
+    """A C struct that kernels read and write in place.
+
+    It subclasses `int`, its address, so that numba can take it without unboxing. It keeps each
+    field's value alive in a list of one, where `with_room` may put a longer array.
+    """
 
     def __new__(cls, layout: StructType) -> Self:
         memory = _c_type(layout, whole=True)()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, call, kernel, with_room
-from moodgame.scoring.chain_kernel import score_pair
+from moodgame.compiled import call, kernel, with_room
+from moodgame.scoring.cache_kernel import ScorerStruct, score_pair
 from moodgame.strategy.minimal_kernel import load
 from moodgame.strategy.pool_kernel import (
     CLASS,
@@ -13,6 +13,7 @@ from moodgame.strategy.pool_kernel import (
     MOVED,
     SIZE,
     START,
+    PoolStruct,
     group,
 )
 
@@ -22,7 +23,7 @@ MINIMAL_STATES, GENOME_STATES, FORMS = range(5, 8)
 
 
 @kernel
-def _classify(arena: np.ndarray, handle: int, scorer: Struct, bars: np.ndarray) -> int:
+def _classify(arena: np.ndarray, handle: int, scorer: ScorerStruct, bars: np.ndarray) -> int:
     """The class of a handle, by a scorer without mistakes that has a pool of its own."""
     pool = scorer.pool
     pool.top = pool.pinned
@@ -42,8 +43,8 @@ def _classify(arena: np.ndarray, handle: int, scorer: Struct, bars: np.ndarray) 
 
 @kernel
 def tally(
-    pool: Struct,
-    scorer: Struct,
+    pool: PoolStruct,
+    scorer: ScorerStruct,
     bars: np.ndarray,
     totals: np.ndarray,
     members: np.ndarray,
@@ -53,7 +54,7 @@ def tally(
     for k in range(FORMS):
         totals[k] = 0.0
     arena, size = pool.arena, len(members)
-    work = scorer.census = with_room(scorer.census, 0, 3 * size)
+    work = scorer.pool.scratch = with_room(scorer.pool.scratch, 0, 3 * size)
     keys, seen, firsts = work[:size], work[size:], work[2 * size :]
     distinct, whole = 0, 0.0
     for i in range(len(members)):

@@ -4,25 +4,30 @@ The cache is keyed by content and has a fixed size. A score is the same to the l
 it holds, since every sum runs in an order that the two forms alone decide.
 """
 
-import numba
+from typing import Protocol
+
 import numpy as np
-from numba.core import types
 
 from moodgame.compiled import (
-    FLOATS,
-    INTEGERS,
     WIDTH,
-    Struct,
-    StructType,
-    Vector,
+    Floats,
+    Floats2D,
+    Integers2D,
     add_scaled,
     call,
-    inline,
     kernel,
     with_room,
 )
-from moodgame.scoring.odds_kernel import ODDS, odds_of, prefetch_odds
-from moodgame.strategy.hash_kernel import entry_of, pair_tag
+from moodgame.scoring.cache_kernel import (  # noqa: F401
+    SCORER,
+    ScorerStruct,
+    recall,
+    remember,
+    score_by_keys,
+    score_pair,
+)
+from moodgame.scoring.odds_kernel import OddsStruct, odds_of, prefetch_odds
+from moodgame.strategy.hash_kernel import pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     LINKS,
@@ -31,35 +36,26 @@ from moodgame.strategy.pool_kernel import (
     MINIMAL_SIZE,
     MINIMAL_STATE,
     MOOD,
-    POOL,
     REACTION,
 )
 
 # The form with the smaller key is the FIRST, here and in the rows of `scorer.joint`.
-ENTRY = np.dtype([("tag", np.int64), ("scores", np.float64, 2)])
 FIRST, SECOND, INDEX, PARENT, SOURCES = range(5)
 ENDING, LEAVING, VISITS = range(3)  # The rows of `scorer.flows`.
 _FEW = 128  # Of so many pairs of states, most are reached.
 
-SCORER = StructType(
-    "scorer",
-    [
-        ("pool", POOL),
-        ("odds", ODDS),
-        ("solve", types.int64),  # The address of that kernel.
-        ("end_probability", types.float64),
-        ("payoffs", Vector(types.float64, 2)),
-        ("table", Vector(numba.from_dtype(ENTRY))),
-        ("joint", Vector(types.int64, 2)),
-        ("flows", Vector(types.float64, 2)),
-        ("matrix", FLOATS),
-        ("census", INTEGERS),  # For a census to work in.
-    ],
-)
+
+class AutomataScorer(ScorerStruct, Protocol):
+    odds: OddsStruct
+    end_probability: float
+    payoffs: Floats2D
+    joint: Integers2D
+    flows: Floats2D
+    matrix: Floats
 
 
 @kernel
-def _build(scorer: Struct, a: int, b: int, room: int) -> int:
+def _build(scorer: AutomataScorer, a: int, b: int, room: int) -> int:
     """List the joint states that can be reached, with the chances of moving between them.
 
     Returns their number, or 0 if that is not below `room`, the length of the matrix's rows.
@@ -106,7 +102,7 @@ def _build(scorer: Struct, a: int, b: int, room: int) -> int:
 
 
 @kernel
-def _eliminate(scorer: Struct, count: int, room: int) -> None:
+def _eliminate(scorer: AutomataScorer, count: int, room: int) -> None:
     """Put x = r (I - (1 - r) M)^-1 x0 in the row VISITS.
 
     Grassmann, Taksar and Heyman's elimination never subtracts, so a small r costs no accuracy.
@@ -141,7 +137,7 @@ def _eliminate(scorer: Struct, count: int, room: int) -> None:
 
 
 @kernel
-def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
+def solve(scorer: AutomataScorer, a: int, b: int, anew: bool) -> int:
     """Put the scores of two handles in their `entry_of`, and what it held in the next entry.
 
     With `anew` it returns the number of joint states, and leaves the share of rounds in each.
@@ -150,13 +146,8 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
     key_a, key_b = arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY]
     if key_a > key_b:
         a, b = b, a
-    tag, table = pair_tag(key_a, key_b), scorer.table
-    entry, spare = table[entry_of(tag, len(table))], table[entry_of(tag, len(table)) + 1]
-    known, score_a, score_b = spare.tag == tag, spare.scores[0], spare.scores[1]
-    if entry.tag != tag:
-        spare.tag, spare.scores[0], spare.scores[1] = entry.tag, entry.scores[0], entry.scores[1]
-    if known and not anew:
-        entry.tag, entry.scores[0], entry.scores[1] = tag, score_a, score_b
+    tag = pair_tag(key_a, key_b)
+    if not anew and recall(scorer, tag):
         return 0
     pairs = arena[a + MINIMAL_SIZE] * arena[b + MINIMAL_SIZE]
     if pairs <= _FEW:
@@ -171,36 +162,14 @@ def solve(scorer: Struct, a: int, b: int, anew: bool) -> int:
         mine, theirs = arena[joint[FIRST, k] + MOOD], arena[joint[SECOND, k] + MOOD]
         score_a += flows[VISITS, k] * payoffs[mine, theirs]
         score_b += flows[VISITS, k] * payoffs[theirs, mine]
-    entry.tag, entry.scores[0] = tag, score_a
-    entry.scores[1] = score_a if key_a == key_b else score_b
+    remember(scorer, tag, score_a, score_a if key_a == key_b else score_b)
     return count
 
 
-@inline
-def score_by_keys(scorer: Struct, a: int, b: int, key_a: int, key_b: int) -> tuple[float, float]:
-    table = scorer.table
-    tag = pair_tag(key_a, key_b)
-    entry = table[entry_of(tag, len(table))]
-    if entry.tag != tag:
-        call(scorer.solve, scorer, a, b, False)
-    side = np.int64(key_a > key_b)
-    return entry.scores[side], entry.scores[1 - side]
-
-
-@inline
-def score_pair(scorer: Struct, a: int, b: int) -> tuple[float, float]:
-    arena = scorer.pool.arena
-    return score_by_keys(scorer, a, b, arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY])
-
-
 @kernel
-def score_games(scorer: Struct, players: np.ndarray, scores: np.ndarray) -> None:
-    for k in range(len(players)):
-        scores[k, 0], scores[k, 1] = score_pair(scorer, players[k, 0], players[k, 1])
-
-
-@kernel
-def add_moods(scorer: Struct, players: np.ndarray, weights: np.ndarray, moods: np.ndarray) -> None:
+def add_moods(
+    scorer: AutomataScorer, players: np.ndarray, weights: np.ndarray, moods: np.ndarray
+) -> None:
     """Add up the rounds that the first handle of each row spends in each mood."""
     arena, joint, flows = scorer.pool.arena, scorer.joint, scorer.flows
     for game in range(len(players)):

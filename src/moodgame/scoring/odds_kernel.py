@@ -3,10 +3,12 @@
 A sum runs in an order that the two states alone decide, so no cache can change its last bit.
 """
 
+from typing import Annotated, Protocol
+
 import numpy as np
 from numba.core import types
 
-from moodgame.compiled import FLOATS, INTEGERS, Struct, StructType, Vector, inline, kernel, prefetch
+from moodgame.compiled import Floats, Integers, Integers2D, Vector, inline, kernel, prefetch
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
@@ -27,27 +29,23 @@ from moodgame.strategy.pool_kernel import (
 LANES = 8  # Each cell has so many running sums, so that an addition need not wait for the last.
 TAG, PLACE = range(2)
 
-ODDS = StructType(
-    "odds",
-    [
-        ("outcomes", Vector(types.uint32, 2)),  # As each seat sees them.
-        ("chances", Vector(types.float64, 3)),  # [seat, behaviour, outcome]; the two multiply.
-        # The outcomes that can follow each pair of behaviours. Empty if all can follow any.
-        ("possible", Vector(types.uint32)),
-        ("starts", INTEGERS),
-        ("labelled", INTEGERS),  # Even rows for the first seat: the reaction that a row is of.
-        ("labels", Vector(types.uint8, 2)),  # Each outcome's block.
-        ("index", Vector(types.int64, 2)),  # For two reactions, a TAG and a PLACE in `cells`.
-        ("cells", FLOATS),  # The first is 1, for two states that each have a single block.
-        ("used", types.int64),
-        ("lanes", Vector(types.uint32)),
-        ("sums", FLOATS),
-    ],
-)
+
+class OddsStruct(Protocol):
+    outcomes: Annotated[np.ndarray, Vector(types.uint32, 2)]
+    chances: Annotated[np.ndarray, Vector(types.float64, 3)]
+    possible: Annotated[np.ndarray, Vector(types.uint32)]
+    starts: Integers
+    labelled: Integers
+    labels: Annotated[np.ndarray, Vector(types.uint8, 2)]
+    index: Integers2D
+    cells: Floats
+    used: int
+    lanes: Annotated[np.ndarray, Vector(types.uint32)]
+    sums: Floats
 
 
 @kernel
-def _label(odds: Struct, arena: np.ndarray, handle: int, entry: int, seat: int) -> int:
+def _label(odds: OddsStruct, arena: np.ndarray, handle: int, entry: int, seat: int) -> int:
     """The row of `labels` for a state in a seat."""
     row = entry_of(arena[entry + REACTION], len(odds.labelled)) + seat
     if odds.labelled[row] == arena[entry + REACTION]:
@@ -75,7 +73,7 @@ def _label(odds: Struct, arena: np.ndarray, handle: int, entry: int, seat: int) 
 
 
 @kernel
-def _fill(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
+def _fill(odds: OddsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
     down, across = _label(odds, arena, a, first, 0), _label(odds, arena, b, second, 1)
     labels, lanes, sums, cells = odds.labels, odds.lanes, odds.sums, odds.cells
     columns, count = arena[second + BLOCKS], arena[first + BLOCKS] * arena[second + BLOCKS]
@@ -111,7 +109,7 @@ def _slot(index: np.ndarray, tag: int) -> int:
 
 
 @kernel
-def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
+def odds_of(odds: OddsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int) -> int:
     """Where in `cells` they are. They are kept once, with the smaller reaction's blocks as rows."""
     count, index = arena[first + BLOCKS] * arena[second + BLOCKS], odds.index
     if count == 1:
@@ -131,7 +129,7 @@ def odds_of(odds: Struct, arena: np.ndarray, a: int, b: int, first: int, second:
 
 
 @kernel
-def prefetch_odds(odds: Struct, arena: np.ndarray, a: int, b: int) -> None:
+def prefetch_odds(odds: OddsStruct, arena: np.ndarray, a: int, b: int) -> None:
     """For all pairs of two handles' states at once: first their slots, and then their cells."""
     index, cells = odds.index, odds.cells
     mine, theirs = a + arena[a + MINIMAL] + REACTION, b + arena[b + MINIMAL] + REACTION

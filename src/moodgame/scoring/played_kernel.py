@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, inline, kernel, uniform
+from moodgame.compiled import Stream, inline, kernel, uniform
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
@@ -14,6 +14,7 @@ from moodgame.strategy.pool_kernel import (
     STATE,
     TARGET,
     WANT,
+    PoolStruct,
 )
 
 
@@ -36,7 +37,7 @@ def _react(arena: np.ndarray, handle: int, state: int, outcome: int) -> int:
 
 @kernel
 def play_rounds(
-    pool: Struct,
+    pool: PoolStruct,
     players: np.ndarray,
     lengths: np.ndarray,
     place: np.ndarray,

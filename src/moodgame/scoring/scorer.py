@@ -4,12 +4,11 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
-from numba import boolean, int64
 
 from moodgame import limits
-from moodgame.compiled import Struct, address_of, stream_of
+from moodgame.compiled import address_of, new_struct, stream_of
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring import chain_kernel, odds_kernel
+from moodgame.scoring import cache_kernel, chain_kernel, odds_kernel
 from moodgame.scoring.played_kernel import play_rounds
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate
 from moodgame.strategy.pool import Pool, seen_outcomes
@@ -48,10 +47,11 @@ def _table(game: Game, mistake_rate: float, misreading: float) -> dict[str, np.n
     }
 
 
-def _new_odds(table: dict[str, np.ndarray], slots: int) -> Struct:
+def _new_odds(table: dict[str, np.ndarray], slots: int) -> odds_kernel.OddsStruct:
     outcomes, cells = table["outcomes"].shape[1], np.empty(8 * slots + (limits.RULES + 2) ** 2)
     rows, cells[0] = min(slots, 2 << (_LABELS // outcomes).bit_length()), 1.0
-    return odds_kernel.ODDS.new(
+    return new_struct(
+        odds_kernel.OddsStruct,
         **table,
         labelled=np.zeros(rows, np.int64),
         labels=np.empty((rows, outcomes), np.uint8),
@@ -80,20 +80,21 @@ class Scorer:
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
         slots, joint = 1 << max(1, int(capacity) - 1).bit_length(), limits.STATES**2 + 1
-        self.struct = chain_kernel.SCORER.new(
+        self.struct = new_struct(
+            chain_kernel.AutomataScorer,
             pool=self.pool.struct,
             odds=_new_odds(_table(game, *self._rates[1:]), slots),
-            solve=address_of(chain_kernel.solve, chain_kernel.SCORER, int64, int64, boolean),
+            solve=address_of(chain_kernel.solve, chain_kernel.AutomataScorer, int, int, bool),
             end_probability=end_probability,
             payoffs=np.ascontiguousarray(game.payoffs(mistake_rate)),
-            table=np.zeros(slots, chain_kernel.ENTRY),
+            table=np.zeros(slots, cache_kernel.ENTRY),
             joint=np.empty((5, joint), np.int64),
             flows=np.empty((3, joint)),
         )
 
     def score(self, a: StrategyLike, b: StrategyLike) -> tuple[float, float]:
         """The scores of two strategies against each other."""
-        return chain_kernel.score_pair(self.struct, *self._add([a, b]))
+        return cache_kernel.score_pair(self.struct, *self._add([a, b]))
 
     def tournament(
         self, rows: list[StrategyLike], columns: list[StrategyLike]
@@ -102,13 +103,13 @@ class Scorer:
         members = self._add([*rows, *columns])
         players = np.stack(np.meshgrid(*np.split(members, [len(rows)]), indexing="ij"), axis=2)
         scores = np.empty(players.shape)
-        chain_kernel.score_games(self.struct, players.reshape(-1, 2), scores.reshape(-1, 2))
+        cache_kernel.score_games(self.struct, players.reshape(-1, 2), scores.reshape(-1, 2))
         return scores[..., 0], scores[..., 1]
 
     # These take handles of `pool`.
 
     def score_handles(self, a: int, b: int) -> tuple[float, float]:
-        return chain_kernel.score_pair(self.struct, a, b)
+        return cache_kernel.score_pair(self.struct, a, b)
 
     def moods(self, players: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """The rounds that the first of each row spends in each mood, summed with these weights."""

@@ -6,7 +6,7 @@ that lead to equivalent states merge by addition, however they are written.
 
 import numpy as np
 
-from moodgame.compiled import Struct, inline, kernel, with_room
+from moodgame.compiled import inline, kernel, with_room
 from moodgame.strategy.hash_kernel import add_product, mix
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
@@ -33,6 +33,7 @@ from moodgame.strategy.pool_kernel import (
     STATE,
     TARGET,
     WANT,
+    PoolStruct,
 )
 
 # The rows of `pool.work`.
@@ -64,7 +65,7 @@ def _target(draft: np.ndarray, state: int, rule: int) -> int:
 
 
 @kernel
-def _explore(pool: Struct, size: int, start: int) -> int:
+def _explore(pool: PoolStruct, size: int, start: int) -> int:
     """Queue the states that play can reach, with the print of each of their rules."""
     draft, prints, work = pool.draft, pool.prints, pool.work
     matches, possible, salts = pool.matches, pool.possible, pool.salts
@@ -153,7 +154,7 @@ def _sort_blocks(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, state:
 
 
 @kernel
-def store(pool: Struct, size: int, start: int) -> int:
+def store(pool: PoolStruct, size: int, start: int) -> int:
     """Add the first `size` states of the draft to the pool, and return the new handle."""
     draft, prints, work = pool.draft, pool.prints, pool.work
     classes = _refine(draft, prints, work, _explore(pool, size, start))

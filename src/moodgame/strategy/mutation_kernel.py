@@ -1,11 +1,11 @@
 """The eight kinds of mutation, on the pool's draft. docs/model.md defines them."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-import numba
 import numpy as np
+from numba.core import types
 
-from moodgame.compiled import Stream, Struct, call, kernel, uniform
+from moodgame.compiled import Stream, call, kernel, uniform
 from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
@@ -18,6 +18,7 @@ from moodgame.strategy.pool_kernel import (
     STATE,
     TARGET,
     WANT,
+    PoolStruct,
     log_birth,
 )
 from moodgame.strategy.random_kernel import another, below
@@ -27,14 +28,14 @@ REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR = range(4, 8)
 
 
 class Mutations(NamedTuple):
-    cumulative: tuple[float, ...]  # The chance of each kind or an earlier one.
+    """The rules of mutation, as kernels take them."""
+
+    # The chance of each kind or an earlier one.
+    cumulative: Annotated[tuple[float, ...], types.UniTuple(types.float64, 8)]
     max_states: int
     max_rules: int
     behaviours: int  # A bit for each that may be played or tested for.
     sides: int  # 2 if conditions on a player's own action may arise, else 1.
-
-
-MUTATIONS = numba.typeof(Mutations((1.0,) * 8, 1, 1, 1, 1))
 
 
 @kernel
@@ -154,7 +155,7 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Strea
 
 
 @kernel
-def mutant(pool: Struct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
+def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
     """A handle one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
     draft, start = pool.draft, pool.arena[parent + START]
     size = load(pool.arena, parent, draft)

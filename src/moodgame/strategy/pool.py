@@ -8,13 +8,13 @@ import numpy as np
 from numba import int64
 
 from moodgame import limits
-from moodgame.compiled import STREAM, address_of, bound, stream_of
+from moodgame.compiled import Stream, address_of, bound, new_struct, stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.minimal_kernel import WORK_ROWS, store
-from moodgame.strategy.mutation_kernel import MUTATIONS, Mutations, mutant
+from moodgame.strategy.mutation_kernel import Mutations, mutant
 
 NO_PARENT = -1
 
@@ -102,7 +102,7 @@ def _genome(array: np.ndarray, record: int) -> Genome:
 
 def mutant_address() -> int:
     """For kernels that mutate."""
-    return address_of(mutant, layout.POOL, int64, MUTATIONS, int64, STREAM)
+    return address_of(mutant, layout.PoolStruct, int, Mutations, int, Stream)
 
 
 class Pool:
@@ -113,9 +113,10 @@ class Pool:
         matches, possible, salts = _outcome_sets(game, mistakes)
         draft = np.empty((2 * limits.STATES, layout.STATE + layout.RULE * limits.RULES), np.int64)
         work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
-        self.struct = layout.POOL.new(
+        self.struct = new_struct(
+            layout.PoolStruct,
             full=layout.SPARE,
-            store=address_of(store, layout.POOL, int64, int64),
+            store=address_of(store, layout.PoolStruct, int, int),
             matches=matches,
             possible=possible,
             salts=salts,

@@ -4,10 +4,11 @@ A *handle* is the offset of a record in the arena. Offsets change when the arena
 result may depend on them. A record is a header, the states as inherited, and the minimal form.
 """
 
-import numpy as np
-from numba.core import types
+from typing import Protocol
 
-from moodgame.compiled import INTEGERS, Struct, StructType, Vector, kernel, with_room
+import numpy as np
+
+from moodgame.compiled import Integers, Integers2D, kernel, with_room
 from moodgame.strategy.hash_kernel import slot
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
@@ -32,31 +33,30 @@ BIRTH = 4
 
 SPARE = 1 << 16
 
-POOL = StructType(
-    "pool",
-    [
-        ("arena", INTEGERS),
-        ("top", types.int64),
-        ("pinned", types.int64),  # Records below this offset are never moved.
-        ("full", types.int64),
-        ("serial", types.int64),
-        ("store", types.int64),  # The address of `minimal_kernel.store`.
-        ("matches", Vector(types.int64, 2)),  # The set of outcomes that have each bit.
-        ("possible", Vector(types.int64, 2)),  # The set that can follow each behaviour.
-        ("salts", INTEGERS),
-        ("draft", Vector(types.int64, 2)),  # The automaton being edited, one state a row.
-        ("prints", Vector(types.int64, 2)),
-        ("work", Vector(types.int64, 2)),
-        ("scratch", INTEGERS),
-        ("logging", types.boolean),
-        ("births", INTEGERS),
-        ("logged", types.int64),
-    ],
-)
+
+class PoolStruct(Protocol):
+    """The records of a pool, and the room in which kernels make new ones."""
+
+    arena: Integers  # The records, end to end.
+    top: int  # Where the next record goes.
+    pinned: int  # Records below this offset are never moved.
+    full: int  # The arena is compacted once `top` reaches this.
+    serial: int  # The serial number of the next record.
+    store: int  # The address of `minimal_kernel.store`.
+    matches: Integers2D  # For each bit that a rule can test, the set of outcomes that have it.
+    possible: Integers2D  # For each behaviour, the set of outcomes that can follow it.
+    salts: Integers  # Random numbers, with which a set of outcomes is hashed.
+    draft: Integers2D  # The automaton being edited, one state a row.
+    prints: Integers2D  # [state, rule] of the draft: a hash of the outcomes on which it fires.
+    work: Integers2D  # Work space with the rows that `minimal_kernel` names.
+    scratch: Integers  # Work space for `compact` and `group`.
+    logging: bool  # Whether births are logged.
+    births: Integers  # That log.
+    logged: int  # How much of it is in use.
 
 
 @kernel
-def log_birth(pool: Struct, handle: int, parent: int, generation: int, kind: int) -> None:
+def log_birth(pool: PoolStruct, handle: int, parent: int, generation: int, kind: int) -> None:
     if not pool.logging:
         return
     arena, at = pool.arena, pool.logged
@@ -70,7 +70,7 @@ def log_birth(pool: Struct, handle: int, parent: int, generation: int, kind: int
 
 
 @kernel
-def compact(pool: Struct, members: np.ndarray) -> None:
+def compact(pool: PoolStruct, members: np.ndarray) -> None:
     """Once the arena is full, drop the records that no member has, and update `members`."""
     if pool.top < pool.full:
         return
@@ -93,7 +93,7 @@ def compact(pool: Struct, members: np.ndarray) -> None:
 
 @kernel
 def group(
-    pool: Struct, keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray
+    pool: PoolStruct, keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray
 ) -> int:
     """Number the distinct keys in order of appearance, and return how many there are."""
     size, groups, i = 64, 0, 0
