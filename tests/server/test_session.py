@@ -106,7 +106,7 @@ def test_a_run_pauses_when_the_computer_has_slept(session, monkeypatch):
 def test_runs_without_a_tab_are_kept_for_a_time_and_up_to_a_number():
     def visit(tabs, name, steps):
         statuses = queue.SimpleQueue()
-        session, is_new = tabs.arrive(name, Connection(name, statuses.put), Session)
+        session, is_new = tabs.arrive(name, Connection(name, statuses.put))
         if is_new:
             session.start(Draft.of(Settings(agents=4)), lambda error: None)
         for _ in range(steps):
@@ -135,11 +135,11 @@ def test_runs_without_a_tab_are_kept_for_a_time_and_up_to_a_number():
 def test_a_dead_line_does_not_hold_the_run():
     tabs, blocked, freed = Tabs(), threading.Event(), threading.Event()
     dead = Connection("old", lambda status: (blocked.set(), freed.wait()))
-    session, _ = tabs.arrive("tab", dead, Session)
+    session, _ = tabs.arrive("tab", dead)
     session.start(Draft.of(Settings(agents=4)), lambda error: None)
     assert blocked.wait(240)
     statuses = queue.SimpleQueue()
-    assert tabs.arrive("tab", Connection("new", statuses.put), Session) == (session, False)
+    assert tabs.arrive("tab", Connection("new", statuses.put)) == (session, False)
     tabs.leave("old")
     while not statuses.get(timeout=240).view:
         pass

@@ -9,7 +9,8 @@ import pytest
 
 from moodgame.errors import MoodgameError
 from moodgame.space.grid import parse_size
-from moodgame.space.network import FORMATS, load_network
+from moodgame.space.network import load_network
+from moodgame.space.reading import FORMATS
 
 pytestmark = pytest.mark.heavy
 FILES = [

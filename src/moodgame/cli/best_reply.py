@@ -91,8 +91,8 @@ def _save(reply: "Strategy", path: Path, game: "Game", title: str) -> None:
 def _report(
     name: str, resident: "Strategy", found: "BestReply", game: "Game", args: argparse.Namespace
 ) -> list[str]:
+    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.minimal import minimise
-    from moodgame.strategy.notation import to_text
 
     who = "behaviours" if found.reply else "all who see the payoffs and may pick any action"
     best = f"{found.best:z.6f} ± {found.error:.1g}" if found.error else f"{found.best:z.9f}"

@@ -49,7 +49,7 @@ def execute(args: argparse.Namespace) -> None:
 
     from moodgame.analysis.best_reply import best_reply, check_rates
     from moodgame.analysis.equilibria import SearchSpace, equilibria
-    from moodgame.strategy.notation import to_text
+    from moodgame.strategy.automaton import to_text
 
     if args.top is not None and args.top < 1:
         raise MoodgameError(f"--top: must be 1 or more, not {args.top}")

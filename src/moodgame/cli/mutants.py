@@ -110,7 +110,7 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _entry(neighbour: "Neighbour", game: "Game") -> dict[str, Any]:
-    from moodgame.strategy.notation import to_text
+    from moodgame.strategy.automaton import to_text
 
     return {
         "strategy": to_text(neighbour.strategy, game),
@@ -142,8 +142,8 @@ def _verdict(name: str, totals: dict[str, float], reply: "BestReply | None") -> 
 
 def _report(found: list["Neighbour"], game: "Game", top: int) -> list[str]:
     from moodgame.analysis.neighbours import EFFECTS, chances, ways_of_playing
+    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.kinds import KINDS
-    from moodgame.strategy.notation import to_text
 
     lines = ["", f"{'share of mutations':20}" + "".join(f"{effect:>10}" for effect in EFFECTS)]
     for kind in (*KINDS, "all"):

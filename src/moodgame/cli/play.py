@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from moodgame.scoring.played import MOST_TRANSCRIPT_ROUNDS, play
     from moodgame.scoring.rates import check_count
-    from moodgame.strategy.notation import to_text
+    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.reading import label
 
     with naming("--rounds"):

@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.jsonformat import to_json
     from moodgame.strategy.minimal import minimise
-    from moodgame.strategy.notation import to_text
     from moodgame.strategy.reading import label, load_strategy
     from moodgame.strategy.words import describe
 

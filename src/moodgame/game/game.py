@@ -10,7 +10,7 @@ from numbers import Integral
 import numpy as np
 
 from moodgame import defaults, limits
-from moodgame.errors import MoodgameError, folded, quoted
+from moodgame.errors import MoodgameError, choose, folded, quoted
 from moodgame.game import uniform
 from moodgame.game.behaviours import BASIC, Behaviour
 from moodgame.game.outcomes import Outcomes, mean_payoffs, tabulate
@@ -18,7 +18,6 @@ from moodgame.game.rounds import ORDERS, Rounds, decide, transposed
 from moodgame.game.sampling import sample
 from moodgame.game.sources import FixedGames, Source, Uniform, checked
 
-DEFAULT_SAMPLES = defaults.SAMPLES
 FEWEST_SAMPLES, MOST_SAMPLES = 2**10, 2**24
 _ROUNDING = 1e-12
 
@@ -39,7 +38,7 @@ class Game:
 
     source: Source = field(default_factory=Uniform)
     behaviours: Sequence[Behaviour] = BASIC
-    samples: int = DEFAULT_SAMPLES
+    samples: int = defaults.SAMPLES
     _key: Hashable = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -120,8 +119,8 @@ class Game:
 
     def scale(self, mistake_rate: float = 0.0) -> tuple[float, float]:
         """What NashSeek earns against itself, and what MaxCoop does."""
-        own_kind = self.payoffs(mistake_rate).diagonal().tolist()
-        return own_kind[self.names.index("NashSeek")], own_kind[self.names.index("MaxCoop")]
+        self_play = self.payoffs(mistake_rate).diagonal().tolist()
+        return self_play[self.names.index("NashSeek")], self_play[self.names.index("MaxCoop")]
 
     def cooperation(self, score: float, mistake_rate: float = 0.0) -> float:
         """A score on the scale from 0 (NashSeek) to 1 (MaxCoop); NaN if MaxCoop earns no more."""
@@ -132,6 +131,12 @@ class Game:
     @cached_property
     def _typical_payoff(self) -> float:
         return float(np.average(np.abs(self.outcomes.payoff), weights=self.outcomes.weight))
+
+
+def behaviour_index(name: str, game: Game) -> int:
+    """The behaviour's place in the game, which is its bit in a mask."""
+    names = game.names
+    return names.index(name if name in names else choose(name, names, "behaviour"))
 
 
 @lru_cache(maxsize=32)

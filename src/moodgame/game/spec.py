@@ -7,9 +7,10 @@ from numbers import Real
 
 import numpy as np
 
+from moodgame import defaults
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming
-from moodgame.game.game import DEFAULT_SAMPLES, UNIFORM, Game
+from moodgame.game.game import UNIFORM, Game
 from moodgame.game.sources import (
     LARGEST_PAYOFF,
     FixedGames,
@@ -38,7 +39,7 @@ def make_game(
     game: str = "uniform",
     correlation: float = 0.0,
     noise: float = 0.0,
-    samples: int = DEFAULT_SAMPLES,
+    samples: int = defaults.SAMPLES,
 ) -> Game:
     """A game from its description in text.
 

@@ -11,8 +11,7 @@ from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.classes import CLASSES, class_from_scores
 from moodgame.scoring.exact import occupancy
 from moodgame.scoring.scorer import Scorer
-from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.notation import to_text
+from moodgame.strategy.automaton import Strategy, to_text
 
 # The time spent cooperating, in units, after which a population is sampled.
 AGES = {"young": 0.1, "old": 3}

@@ -14,10 +14,8 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
 from moodgame.plots.lettering import Line, lettered
 from moodgame.plots.style import ShownFigure, literal, mood_colour
-from moodgame.strategy.automaton import Conditions, Rule, Strategy
-from moodgame.strategy.notation import letter
+from moodgame.strategy.automaton import Conditions, Rule, Strategy, in_game_order, letter
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
-from moodgame.strategy.transitions import in_game_order
 
 _INK = "#222222"
 _ARROW_INK = "#555555"

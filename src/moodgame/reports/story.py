@@ -12,9 +12,8 @@ from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.style import save
 from moodgame.reports.tables import write_csv
 from moodgame.scoring.classes import CLASSES, classify
-from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
-from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import label
 from moodgame.strategy.words import describe
 

@@ -12,11 +12,10 @@ from moodgame.server.pictures import automaton_picture
 from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Drawing, Once, attempt, box, button, markup, text
-from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import minimise, play_alike
-from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import label
 from moodgame.strategy.words import describe
 

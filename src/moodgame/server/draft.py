@@ -13,7 +13,7 @@ from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, is_file
 from moodgame.settings.values import blaming
 from moodgame.space.generators import GENERATORS
-from moodgame.space.network import ENDINGS
+from moodgame.space.reading import ENDINGS
 from moodgame.strategy.reading import parse_strategy
 
 

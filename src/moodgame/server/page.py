@@ -60,7 +60,7 @@ def Page() -> None:
 
     def arrive(note: dict[str, Any]) -> None:
         connection = Connection(solara.get_kernel_id(), set_status)
-        session, is_new = TABS.arrive(str(note["tab"]), connection, Session)
+        session, is_new = TABS.arrive(str(note["tab"]), connection)
         ui = UiState(session)
         if is_new:
             ui.lost.set(_lost(note))

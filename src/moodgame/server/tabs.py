@@ -1,7 +1,6 @@
 """Which browser tab shows which run, and the runs that wait for their tab to come back."""
 
 import threading
-from collections.abc import Callable
 from pathlib import Path
 
 from moodgame import limits
@@ -20,15 +19,13 @@ class Tabs:
         self._sessions: dict[str, Session] = {}
         self._waiting: dict[str, threading.Timer] = {}  # Tabs that have left, the earliest first.
 
-    def arrive(
-        self, tab: str, connection: Connection, new: Callable[[], Session]
-    ) -> tuple[Session, bool]:
+    def arrive(self, tab: str, connection: Connection) -> tuple[Session, bool]:
         """The tab's session, paused and drawing on this connection, and whether it is new."""
         with self._lock:
             if timer := self._waiting.pop(tab, None):
                 timer.cancel()
             if is_new := tab not in self._sessions:
-                self._sessions[tab] = new()
+                self._sessions[tab] = Session()
             self._sessions[tab].connect(connection)
             return self._sessions[tab], is_new
 

@@ -6,8 +6,7 @@ from moodgame.game.game import Game
 from moodgame.plots.style import mood_colour
 from moodgame.scoring.played import Round, Turn
 from moodgame.server.svg import chip
-from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.notation import letter
+from moodgame.strategy.automaton import Strategy, letter
 from moodgame.strategy.words import condition_words
 
 _STRIP = 16

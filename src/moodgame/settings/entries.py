@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
 from moodgame.settings.values import number, whole
-from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
-from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import load_strategy
 
 _MOST_ENTRIES = 100_000

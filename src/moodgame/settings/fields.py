@@ -15,7 +15,7 @@ from moodgame.settings.entries import as_texts
 from moodgame.settings.kinds import POPULATIONS, UPDATES, PopulationKind
 from moodgame.settings.values import one_of
 from moodgame.space.lattice import NEIGHBOURHOODS
-from moodgame.space.network import FORMATS
+from moodgame.space.reading import FORMATS
 
 Number = Annotated[float, BeforeValidator(values.number)]
 Whole = Annotated[int, BeforeValidator(values.whole)]

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator
 
 from moodgame.errors import MoodgameError, choose, option, quoted
-from moodgame.space.network import parse_columns, parse_format
+from moodgame.space.reading import parse_columns, parse_format
 from moodgame.strategy.kinds import kind_weights
 
 

@@ -1,5 +1,6 @@
 """Networks made by networkx from a short text, such as `small-world:n=500,k=6,p=0.1`."""
 
+import inspect
 import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -13,17 +14,6 @@ from moodgame.space.listing import SimpleEdges, check_counts, number
 if TYPE_CHECKING:
     import networkx as nx
 
-# The parameters of each, beside the number of nodes n.
-GENERATORS = {
-    "ring": ("k",),
-    "regular": ("k",),
-    "random": ("k", "p"),
-    "small-world": ("k", "p"),
-    "scale-free": ("m",),
-    "complete": (),
-    "star": (),
-}
-
 
 def names_generator(spec: str) -> bool:
     return folded(spec.partition(":")[0]) in map(folded, GENERATORS)
@@ -32,20 +22,21 @@ def names_generator(spec: str) -> bool:
 def generate(spec: str, nodes: int | None, seed: int) -> Graph:
     name, _, text = spec.partition(":")
     name = choose(name, GENERATORS, "network generator")
-    parameters = _parameters(text, ("n", *GENERATORS[name]))
+    known = [key for key in inspect.signature(GENERATORS[name]).parameters if key != "seed"]
+    parameters = _parameters(text, known)
     if nodes is not None:
         parameters.setdefault("n", nodes)
     if "n" not in parameters:
         raise MoodgameError(f"give the number of nodes, as in {name}:n=100")
     n = _whole("n", parameters.pop("n"), 2)
     check_counts(n)
-    g = _BUILDERS[name](n, int(seed), **parameters)
+    g = GENERATORS[name](n, int(seed), **parameters)
     ends = g if isinstance(g, np.ndarray) else np.fromiter(g.edges(), np.dtype((np.int32, 2)))
     edges = SimpleEdges(ends[:, 0], ends[:, 1], np.empty(0), directed=False)
     return Graph.from_edges([str(node) for node in range(n)], edges)
 
 
-def _parameters(text: str, known: tuple[str, ...]) -> dict[str, float]:
+def _parameters(text: str, known: list[str]) -> dict[str, float]:
     parameters: dict[str, float] = {}
     for part in filter(str.strip, re.split("[,/:;]", text)):
         key, _, value = part.partition("=")
@@ -132,7 +123,8 @@ def _star(n: int, seed: int) -> "nx.Graph":
     return _networkx(n, n - 1).star_graph(n - 1)
 
 
-_BUILDERS: dict[str, Callable[..., "nx.Graph | np.ndarray"]] = {
+# Each takes the number of nodes and a seed. A user may give its other parameters.
+GENERATORS: dict[str, Callable[..., "nx.Graph | np.ndarray"]] = {
     "ring": _ring,
     "regular": _regular,
     "random": _random,

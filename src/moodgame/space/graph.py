@@ -54,6 +54,12 @@ class Graph:
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
+    def described(self, source: object, *details: str) -> Self:
+        """A copy with a `description`, the line that tells a user what was made of `source`."""
+        counts = f"{self.size:,} nodes", f"{self.edge_count:,} edges"
+        uses = ["directed"] * self.directed + ["weighted"] * self.weighted
+        return replace(self, description=f"{source}: {', '.join([*counts, *uses, *details])}")
+
     def rewired(self, out: Adjacency) -> Self:
         """Other edges among the same nodes, which are drawn where they were."""
         first = self._original or self

@@ -1,5 +1,6 @@
-"""Network files: finds the format, and tells how the file was read."""
+"""Reading a network file: finds its format, and reports how it was read."""
 
+import csv
 import re
 from collections import Counter
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from moodgame.errors import MoodgameError, option, quoted
+from moodgame.errors import MoodgameError, choose, option, quoted
 from moodgame.files import naming
 from moodgame.space.formats.evidence import check_listing
 from moodgame.space.formats.matrix import read_matrix_market
@@ -17,10 +18,27 @@ from moodgame.space.formats.records import read_gml, read_json, read_xml
 from moodgame.space.formats.tables import read_table
 from moodgame.space.graph import Graph
 from moodgame.space.listing import Dropped, Listing, number, simplify
-from moodgame.space.network import FORMAT_OF_ENDING, described, parse_columns, parse_format
 
+FORMATS = (
+    *("edge-list", "adjacency-list", "matrix", "two-mode", "matrix-market"),
+    *("graphml", "gexf", "gml", "json", "pajek", "dl"),
+)
+# The content shows the format of any other file. A broken one gets a better message by its ending.
+FORMAT_OF_ENDING = {
+    ".adjlist": "adjacency-list",
+    ".graphml": "graphml",
+    ".gml": "gml",
+    ".paj": "pajek",
+}
+_OTHER_ENDINGS = (".csv", ".tsv", ".net", ".gexf", ".json", ".dl", ".mtx", ".xlsx")
+# The endings that a copy of a file keeps of its name.
+ENDINGS = tuple(
+    ending + packed
+    for ending in (*FORMAT_OF_ENDING, *_OTHER_ENDINGS)
+    for packed in ("", ".gz", ".bz2", ".xz", ".zip")
+)
 # How each format opens, comments aside, and its reader. All else is a table.
-_FORMATS = {
+_READERS = {
     "matrix-market": (r"\A\s*+%+MatrixMarket", read_matrix_market),
     "graphml": (r"\A\s*+<(?:\?xml|!|[\w:]*graphml|html)", read_xml),
     "gexf": (r"\A\s*+<gexf", read_xml),
@@ -33,9 +51,32 @@ _NOT_READ = r"\s*+(?:strict\s++)?(?:di)?graph\b[^\n{]{0,100}+\s*+\{(?!['}])|node
 
 
 class Reading(NamedTuple):
+    """A graph from a file, with how the file was read and what was left out."""
+
     graph: Graph
     how: dict[str, object]  # The format, and for a table its separator, header and columns.
     dropped: Dropped
+
+
+def parse_format(text: str) -> str:
+    """The one of FORMATS that `text` spells."""
+    return choose(text, FORMATS, "network format")
+
+
+def parse_columns(text: str) -> list[str]:
+    """The names or numbers in `SOURCE,TARGET[,WEIGHT]`. A name with a comma is in quotes."""
+    try:
+        names = [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
+    except csv.Error:
+        names = []
+    if len(names) not in (2, 3) or not all(name.strip("0") for name in names):
+        raise MoodgameError(
+            f"write SOURCE,TARGET or SOURCE,TARGET,WEIGHT, by name or by number from 1, "
+            f"not {quoted(text)}"
+        )
+    if len(set(names)) < len(names):
+        raise MoodgameError(f"{quoted(text)} names one column twice")
+    return names
 
 
 def read_network(
@@ -48,7 +89,7 @@ def read_network(
 ) -> Reading:
     """Read a file. Whatever was guessed or left unused is reported as a MoodgameWarning.
 
-    `format` is one of `network.FORMATS`, and `columns` an edge list's `SOURCE,TARGET[,WEIGHT]`.
+    `format` is one of FORMATS, and `columns` an edge list's `SOURCE,TARGET[,WEIGHT]`.
     """
     form = None if format is None else parse_format(format)
     names = [] if columns is None else parse_columns(columns)
@@ -59,7 +100,7 @@ def read_network(
             raise MoodgameError(
                 f"{option('network_columns')} is for edge lists, and this is {form}"
             )
-        listing = _FORMATS[form][1](text) if form in _FORMATS else read_table(text, form, names)
+        listing = _READERS[form][1](text) if form in _READERS else read_table(text, form, names)
         if sheets:
             listing.how.pop("separator", None)
             listing.how["sheet"] = sheets[0]
@@ -69,7 +110,7 @@ def read_network(
         edges, dropped = simplify(listing, weighted, directed)
     listing.warn(path)
     used = [f"{role} in column {name!r}" for role, name in listing.how.get("columns", {}).items()]
-    graph = described(Graph.from_edges(labels, edges), f"{path} ({listing.how['format']})", *used)
+    graph = Graph.from_edges(labels, edges).described(f"{path} ({listing.how['format']})", *used)
     return Reading(graph, listing.how, dropped)
 
 
@@ -79,7 +120,7 @@ def _find_format(opening: str, by_ending: str | None) -> str | None:
     opening = re.sub(r"(?im)^(?!%+MatrixMarket)[#%].*", "", opening)
     if re.match(_NOT_READ, opening, re.I):
         raise MoodgameError("DOT and GDF are not read. Export it as an edge list or GraphML.")
-    return next((f for f in _FORMATS if re.search(_FORMATS[f][0], opening, re.I | re.M)), by_ending)
+    return next((f for f in _READERS if re.search(_READERS[f][0], opening, re.I | re.M)), by_ending)
 
 
 def _put_in_order(listing: Listing) -> list[str]:

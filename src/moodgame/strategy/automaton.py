@@ -1,10 +1,12 @@
-"""The immutable finite-state strategy."""
+"""A strategy as an immutable finite-state automaton, and how it is written in the notation."""
 
+import pkgutil
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from moodgame import limits
 from moodgame.errors import MoodgameError
+from moodgame.game.game import UNIFORM, Game, behaviour_index
 
 type Conditions = tuple[tuple[str, bool], ...]
 
@@ -42,7 +44,7 @@ class Rule:
 
 @dataclass(frozen=True, init=False)
 class State:
-    """A mood.
+    """A state of an automaton, which the paper calls a mood.
 
     Args:
         behaviour: the full name of the behaviour that is played.
@@ -82,19 +84,18 @@ class Strategy:
         self._check()
 
     def __str__(self) -> str:
-        from moodgame.strategy.notation import to_text
-
         try:
             return to_text(self)
-        except MoodgameError:  # A behaviour of the user's, whose letter only its game knows.
+        except MoodgameError:  # A custom behaviour, whose letter only its game knows.
             return to_text(self, None)
 
     def __repr__(self) -> str:
         return f"<Strategy {self.name}: {self}>" if self.name else f"<Strategy {self}>"
 
     def _repr_png_(self) -> bytes | None:
-        from moodgame.plots.automaton import automaton_figure
-
+        # A notebook asks the object itself for its picture. `plots` is built on this module, and
+        # loads matplotlib, so the function is looked up by name and only when it is needed.
+        automaton_figure = pkgutil.resolve_name("moodgame.plots.automaton:automaton_figure")
         try:
             return automaton_figure(self)._repr_png_()
         except MoodgameError:  # As in `__str__`. The notebook then shows the text.
@@ -121,3 +122,39 @@ class Strategy:
                         f"rule {number} of state {index} goes to state {rule.to}, "
                         f"which does not exist: {known}"
                     )
+
+
+def letter(behaviour: str, game: Game = UNIFORM) -> str:
+    return game.behaviours[behaviour_index(behaviour, game)].letter
+
+
+def to_text(strategy: Strategy, game: Game | None = UNIFORM) -> str:
+    """A strategy in the notation, such as `C[~C>1] N`, which `load_strategy` reads back.
+
+    Args:
+        strategy: the automaton. A start other than state 0 is marked with `>`.
+        game: gives the behaviours' letters. With None, their full names are written.
+    """
+    words = []
+    for index, state in enumerate(strategy.states):
+        mark = ">" if index == strategy.start != 0 else ""
+        rules = ", ".join(_rule_text(rule, game) for rule in state.rules)
+        mood = letter(state.behaviour, game) if game else state.behaviour
+        words.append(mark + mood + (f"[{rules}]" if rules else ""))
+    return " ".join(words)
+
+
+def _rule_text(rule: Rule, game: Game | None) -> str:
+    own = f"|{_side_text(rule.own, game)}" if rule.own else ""
+    return f"{_side_text(rule.opponent, game)}{own}>{rule.to}"
+
+
+def _side_text(conditions: Conditions, game: Game | None) -> str:
+    if game is None:
+        return " ".join(("" if match else "~") + name for name, match in conditions) or "*"
+    ordered = in_game_order(conditions, game)
+    return "".join(("" if match else "~") + letter(name, game) for name, match in ordered) or "*"
+
+
+def in_game_order(conditions: Conditions, game: Game) -> list[tuple[str, bool]]:
+    return sorted(conditions, key=lambda condition: behaviour_index(condition[0], game))

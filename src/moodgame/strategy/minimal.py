@@ -8,9 +8,9 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from moodgame.game.game import UNIFORM, Game
+from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.strategy.automaton import Rule, State, Strategy
-from moodgame.strategy.transitions import behaviour_index, holds, targets
+from moodgame.strategy.transitions import holds, targets
 
 
 def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) -> Strategy:

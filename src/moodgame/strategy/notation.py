@@ -1,4 +1,7 @@
-"""The one-line notation: `C[~C>1] N` plays MaxCoop until the opponent does not, then NashSeek."""
+"""Reading the one-line notation.
+
+`C[~C>1] N` plays MaxCoop until the opponent does not, and then NashSeek.
+"""
 
 import re
 
@@ -6,46 +9,15 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
-from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
-from moodgame.strategy.transitions import behaviour_index, in_game_order
+from moodgame.strategy.automaton import Rule, State, Strategy, to_text
+
+__all__ = ["behaviour_named", "from_text", "to_text"]
 
 _WORD = r"[^\W\d](?:\w|-(?!>)){0,100}+(?!\w)"
 _STATE = re.compile(rf"\s*+(>\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
 _CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD})\s*+")
 # What word processors and other notations put in place of our signs.
 _SIGNS = str.maketrans({"!": "~", "¬": "~", "\u223c": "~", "\u02dc": "~", "→": ">"})
-
-
-def letter(behaviour: str, game: Game = UNIFORM) -> str:
-    return game.behaviours[behaviour_index(behaviour, game)].letter
-
-
-def to_text(strategy: Strategy, game: Game | None = UNIFORM) -> str:
-    """A strategy in the notation, such as `C[~C>1] N`, which `load_strategy` reads back.
-
-    Args:
-        strategy: the automaton. A start other than state 0 is marked with `>`.
-        game: gives the behaviours' letters. With None, their full names are written.
-    """
-    words = []
-    for index, state in enumerate(strategy.states):
-        mark = ">" if index == strategy.start != 0 else ""
-        rules = ", ".join(rule_text(rule, game) for rule in state.rules)
-        mood = letter(state.behaviour, game) if game else state.behaviour
-        words.append(mark + mood + (f"[{rules}]" if rules else ""))
-    return " ".join(words)
-
-
-def rule_text(rule: Rule, game: Game | None = UNIFORM) -> str:
-    own = f"|{_side_text(rule.own, game)}" if rule.own else ""
-    return f"{_side_text(rule.opponent, game)}{own}>{rule.to}"
-
-
-def _side_text(conditions: Conditions, game: Game | None) -> str:
-    if game is None:
-        return " ".join(("" if match else "~") + name for name, match in conditions) or "*"
-    ordered = in_game_order(conditions, game)
-    return "".join(("" if match else "~") + letter(name, game) for name, match in ordered) or "*"
 
 
 def from_text(text: str, game: Game = UNIFORM) -> Strategy:

@@ -7,13 +7,12 @@ from pathlib import Path
 from moodgame import limits
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming, read_text
-from moodgame.game.game import UNIFORM, Game
-from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
+from moodgame.game.game import UNIFORM, Game, behaviour_index
+from moodgame.strategy.automaton import Conditions, Rule, State, Strategy, to_text
 from moodgame.strategy.dilemma import NAMES, Dilemma
 from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
-from moodgame.strategy.notation import from_text, to_text
-from moodgame.strategy.transitions import behaviour_index
+from moodgame.strategy.notation import from_text
 
 type StrategyLike = Strategy | str | Path
 

@@ -2,22 +2,17 @@
 
 import numpy as np
 
-from moodgame.errors import choose
-from moodgame.game.game import Game
+from moodgame.game.game import Game, behaviour_index
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
 
 
-def behaviour_index(name: str, game: Game) -> int:
-    """The behaviour's place in the game, which is its bit in a mask."""
-    names = game.names
-    return names.index(name if name in names else choose(name, names, "behaviour"))
-
-
-def in_game_order(conditions: Conditions, game: Game) -> list[tuple[str, bool]]:
-    return sorted(conditions, key=lambda condition: behaviour_index(condition[0], game))
+def moods_of(strategy: Strategy, game: Game) -> np.ndarray:
+    """The index of each state's behaviour."""
+    return np.array([game.names.index(state.behaviour) for state in strategy.states])
 
 
 def _meets(conditions: Conditions, masks: np.ndarray, game: Game) -> np.ndarray:
+    """Whether each mask of matching behaviours meets all the conditions."""
     asked = wanted = 0
     for name, match in conditions:
         bit = 1 << behaviour_index(name, game)

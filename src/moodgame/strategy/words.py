@@ -1,8 +1,7 @@
 """A strategy in plain words."""
 
 from moodgame.game.game import UNIFORM, Game
-from moodgame.strategy.automaton import Conditions, Rule, Strategy
-from moodgame.strategy.transitions import in_game_order
+from moodgame.strategy.automaton import Conditions, Rule, Strategy, in_game_order
 
 
 def describe(strategy: Strategy, game: Game = UNIFORM) -> str:
