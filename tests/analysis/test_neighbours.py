@@ -1,7 +1,7 @@
 import pytest
 
 from moodgame.analysis.invasion import Contest
-from moodgame.analysis.neighbours import chances, one_step, ways_of_playing
+from moodgame.analysis.neighbours import chances, merge_alike, one_step
 from moodgame.scoring.exact import score
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.notation import to_text
@@ -41,7 +41,7 @@ def test_a_tie_against_the_resident_is_broken_by_the_mutants_own_games():
 def test_edges_are_those_of_the_plain_scorer():
     resident, rates = load_strategy("tit-for-tat"), (1e-3, 1e-2)
     found, baseline = one_step(resident, *rates), score(resident, resident, *rates)[0]
-    ways = ways_of_playing(found)
+    ways = merge_alike(found)
     assert sum(one.probability for one in ways) == pytest.approx(1)
     for one in ways:
         mine, theirs = score(one.strategy, resident, *rates)

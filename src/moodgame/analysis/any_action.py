@@ -13,11 +13,15 @@ from moodgame.analysis.policies import MOST_STEPS, advantages, evaluate
 from moodgame.game.game import Game
 from moodgame.game.rounds import Rounds, transposed
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.transitions import transition_table
+from moodgame.strategy.transitions import moods_of, transition_table
 
 
 class _Leads:
-    """Rounds from both seats, grouped by profile and by the action that the resident means."""
+    """Rounds sorted by how much more action 1 pays than action 0, with running sums.
+
+    They are taken from both seats, and grouped by profile and by the action that the resident
+    means.
+    """
 
     def __init__(self, parts: Sequence[Rounds], mass: np.ndarray, slips: np.ndarray) -> None:
         codes = [x.row << 32 | x.column for x in parts] + [x.column << 32 | x.row for x in parts]
@@ -67,7 +71,7 @@ def action_regrets(
     slips = np.where(np.eye(2), 1 - mistake_rate, mistake_rate)  # [meant, played]
     leads, size = _Leads(parts, mass, slips), len(resident.states)
     states, scale = np.arange(size)[:, None], float(np.abs(game.outcomes.payoff).max())
-    moods = np.array([game.names.index(state.behaviour) for state in resident.states])
+    moods = moods_of(resident, game)
     meant = leads.theirs >> moods[:, None] & 1  # [state, profile]
     groups = meant * len(leads.mine) + np.arange(len(leads.mine))
     # By [my action, the resident's action, state, profile].

@@ -12,7 +12,7 @@ from moodgame.analysis.policies import best_policies
 from moodgame.errors import MoodgameError, choose, option
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
-from moodgame.game.outcomes import Outcomes, tabulate
+from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
 from moodgame.game.rounds import ORDERS
 from moodgame.game.sampling import sampled_rounds
 from moodgame.game.sources import FixedGames
@@ -21,12 +21,12 @@ from moodgame.scoring.exact import occupancy
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
-from moodgame.strategy.transitions import transition_table
+from moodgame.strategy.transitions import moods_of, transition_table
 
 AMONG = ("behaviours", "any")
 MOST_ROUNDS = 2**22  # Among any action they are all in memory at once: about 1.5 GB.
 HIDDEN_STATE = "with perception errors a strategy's state is hidden from its opponent"
-_TIE = 1e-10  # Of the largest payoff. What is to come carries the rounding of many rounds.
+_TIE = 1e-10  # A share of the largest payoff: wider than ROUNDING, as it spans many rounds.
 
 
 class Departure(NamedTuple):
@@ -98,7 +98,7 @@ def best_reply(
     with naming(option("among")):
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
     resident, r, slip = load_strategy(strategy, game), float(end_probability), float(mistake_rate)
-    moods = np.array([game.names.index(state.behaviour) for state in resident.states])
+    moods = moods_of(resident, game)
     scale = float(np.abs(game.outcomes.payoff).max())
 
     # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
@@ -156,19 +156,13 @@ def acting_alike(game: Game) -> np.ndarray:
     return (plays[:, None] == plays).all(axis=2).argmax(axis=1)
 
 
-def likelihoods(masks: np.ndarray, mistake_rate: float, game: Game) -> np.ndarray:
-    """[behaviour, outcome]: the chance that a player who means the behaviour acts as shown."""
-    meant = masks >> np.arange(len(game.names))[:, None] & 1
-    return np.where(meant, 1 - mistake_rate, mistake_rate)
-
-
 def _among_behaviours(
     resident: Strategy, outcomes: Outcomes, r: float, mistake_rate: float, game: Game
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best behaviour in each of the resident's states, and the regret of each behaviour."""
-    moods = np.array([game.names.index(state.behaviour) for state in resident.states])
-    mine = likelihoods(outcomes.own, mistake_rate, game) * outcomes.weight
-    theirs = likelihoods(outcomes.opponent, mistake_rate, game)[moods]
+    moods = moods_of(resident, game)
+    mine = likelihoods(outcomes.own, mistake_rate, len(game.names)) * outcomes.weight
+    theirs = likelihoods(outcomes.opponent, mistake_rate, len(game.names))[moods]
     after = transition_table(resident, outcomes.own, outcomes.opponent, game)
     moves = np.array(
         [

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from moodgame import limits
-from moodgame.analysis.best_reply import acting_alike, check_rates, likelihoods
+from moodgame.analysis.best_reply import acting_alike, check_rates
 from moodgame.analysis.invasion import ROUNDING
 from moodgame.analysis.policies import best_policies, evaluate
 from moodgame.errors import MoodgameError, option
 from moodgame.files import naming
 from moodgame.game.behaviours import behaviour_names
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.outcomes import likelihoods
 from moodgame.scoring.rates import check_count, check_mistake_rate
 from moodgame.strategy.automaton import Rule, State, Strategy
 
@@ -27,7 +28,9 @@ _BATCH = 2**14
 
 
 class Equilibrium(NamedTuple):
-    strategy: Strategy  # In its minimal form.
+    """A strategy against which no reply earns more than a copy of it does."""
+
+    strategy: Strategy  # A minimal automaton.
     score: float  # Against itself.
 
 
@@ -107,7 +110,7 @@ def equilibria(
         progress: wraps the list of batches, as `tqdm` does.
 
     Returns:
-        Each way of playing once, the highest score first, and the simplest first among equals.
+        Each minimal automaton once, the highest score first, and the simplest first among equals.
     """
     check_rates(end_probability, mistake_rate, perception_error)
     space = SearchSpace(max_states, behaviours, mistake_rate, game)
@@ -124,7 +127,11 @@ def equilibria(
 
 
 class _Search:
-    """The automata of one size. Each is a row with the number of a kind of state for each state."""
+    """The search among the automata of one size.
+
+    Every state that such an automaton can have is numbered, and called a *kind*. An automaton is
+    then a row with the kind of each of its states.
+    """
 
     def __init__(self, space: SearchSpace, size: int, mistake_rate: float) -> None:
         self.space, self.size, game = space, size, space.game
@@ -144,7 +151,7 @@ class _Search:
 
         def chances(own: np.ndarray, opponent: np.ndarray) -> np.ndarray:
             """[role, case, outcome]: that a player acts as in the outcome, and sees that case."""
-            acts = likelihoods(own, mistake_rate, game)
+            acts = likelihoods(own, mistake_rate, len(game.names))
             return np.array(
                 [
                     [
@@ -158,7 +165,8 @@ class _Search:
         theirs = chances(outcomes.opponent, outcomes.own) * outcomes.weight
         self.both = np.einsum("pao,qbo->pqab", chances(outcomes.own, outcomes.opponent), theirs)
         self.replies, self.choice = np.unique(acting_alike(game), return_inverse=True)
-        cases = theirs @ likelihoods(outcomes.own, mistake_rate, game)[self.replies].T
+        mine = likelihoods(outcomes.own, mistake_rate, len(game.names))
+        cases = theirs @ mine[self.replies].T
         self.moves = np.einsum("kcb,kct->kbt", cases[self.role], np.eye(size)[self.targets])
 
     def batch(self, first: int, r: float) -> list[Equilibrium]:
@@ -183,7 +191,7 @@ class _Search:
         ]
 
     def _in_order(self, rows: np.ndarray) -> np.ndarray:
-        """Whether the states are numbered as they are met: one of all the numberings."""
+        """Which automata have their states numbered breadth first. The others are repeats."""
         targets = self.targets[rows].reshape(len(rows), -1)
         met = np.maximum.accumulate(targets, axis=1)
         no_gap = (np.diff(met, axis=1, prepend=0) <= 1).all(axis=1)
@@ -213,7 +221,7 @@ class _Search:
         return moves.reshape(-1, pairs, pairs)
 
     def _state(self, index: int, kind: int) -> State:
-        """The state with few rules: each time, the one that settles most of the cases left."""
+        """A kind as a `State` with few rules. Each next rule settles most of the cases left."""
         mood, test = (self.space.game.names[x[kind]] for x in (self.mood, self.test))
         left, rules = dict(zip(self.space.cases, self.targets[kind].tolist(), strict=True)), []
         while set(left.values()) - {index}:

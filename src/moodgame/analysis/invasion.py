@@ -12,7 +12,7 @@ from moodgame.scoring.exact import score
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
 MOST_STRATEGIES = 100
-# Of the size of the payoffs. Exact scores are good to about 2e-15 of it.
+# Scores tie within this share of the largest payoff. Exact scores are good to about 2e-15 of it.
 ROUNDING = 2e-14
 
 
@@ -22,7 +22,10 @@ def rounding(payoffs: np.ndarray) -> float:
 
 
 class Contest(NamedTuple):
-    """The invader's score less the resident's, which is linear in the invader's share."""
+    """An invader's edge over a resident, at both ends of the range of the invader's share.
+
+    The edge is the invader's score less the resident's, and is linear in that share.
+    """
 
     when_rare: float  # Against the resident.
     when_common: float  # Against the invader.
@@ -50,7 +53,7 @@ class Contest(NamedTuple):
 
 
 class MixInvasion(NamedTuple):
-    """A rare invader grows while the share of `first` in a neutral mix is `between` two values."""
+    """An invader against a neutral mix: it grows while `first` has a share `between` these."""
 
     invader: int
     first: int
@@ -95,7 +98,7 @@ def contest(scores: np.ndarray, invader: int, resident: int) -> Contest:
 
 
 def neutral_mixes(scores: np.ndarray) -> Iterator[MixInvasion]:
-    """Two strategies that are neutral drift. Which of their mixes can a third enter?"""
+    """For each two strategies that are neutral, the mixes of them that each third can enter."""
     for first, second in combinations(range(len(scores)), 2):
         if contest(scores, first, second).effect != "neutral":
             continue

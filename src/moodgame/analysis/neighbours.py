@@ -18,12 +18,14 @@ EFFECTS = ("gain", "neutral", "silent", "lose")
 
 
 class Neighbour(NamedTuple):
+    """A one-step mutant, and how it fares among the resident."""
+
     strategy: Strategy
     kind: str  # Of mutation.
     probability: float  # Among all mutations of the resident.
     effect: str  # One of EFFECTS.
     contest: Contest  # Its edge over the resident `when_rare` and `when_common`.
-    form: int  # The same for all that play alike.
+    form: int  # The key of its minimal automaton, which all that play alike share.
 
 
 def one_step(
@@ -51,20 +53,20 @@ def one_step(
         game=game,
     )
     pool, tie = scorer.pool, rounding(game.payoffs(mistake_rate))
-    resident = np.array([pool.add(parent)])  # An array, so that tidying can move it.
-    own_form = int(pool.minimal_keys(resident[0]))
+    resident = np.array([pool.add(parent)])  # An array, so that `compact` can update it.
+    resident_key = int(pool.minimal_keys(resident[0]))
     baseline = scorer.score_handles(resident[0], resident[0])[0]
-    contests, found = {own_form: Contest(0.0, 0.0)}, []
+    contests, found = {resident_key: Contest(0.0, 0.0)}, []
     for child in progress(children):
         pool.compact(resident)
         handle = pool.add(child.strategy)
-        form = int(pool.minimal_keys(handle))
-        if form not in contests:
+        key = int(pool.minimal_keys(handle))
+        if key not in contests:
             mine, theirs = scorer.score_handles(handle, resident[0])
             alone = scorer.score_handles(handle, handle)[0]
-            contests[form] = Contest.of(mine - baseline, alone - theirs, tie)
-        effect = "silent" if form == own_form else contests[form].effect
-        found.append(Neighbour(*child, effect, contests[form], form))
+            contests[key] = Contest.of(mine - baseline, alone - theirs, tie)
+        effect = "silent" if key == resident_key else contests[key].effect
+        found.append(Neighbour(*child, effect, contests[key], key))
     return sorted(found, key=lambda neighbour: neighbour.contest, reverse=True)
 
 
@@ -76,10 +78,10 @@ def chances(neighbours: Iterable[Neighbour]) -> dict[str, float]:
     return totals
 
 
-def ways_of_playing(neighbours: Iterable[Neighbour]) -> list[Neighbour]:
-    """The first of all that play alike, with their summed probability."""
-    ways: dict[int, Neighbour] = {}
+def merge_alike(neighbours: Iterable[Neighbour]) -> list[Neighbour]:
+    """One mutant for each minimal automaton, with the summed probability of all that have it."""
+    merged: dict[int, Neighbour] = {}
     for neighbour in neighbours:
-        first = ways.get(neighbour.form, neighbour._replace(probability=0.0))
-        ways[first.form] = first._replace(probability=first.probability + neighbour.probability)
-    return list(ways.values())
+        first = merged.get(neighbour.form, neighbour._replace(probability=0.0))
+        merged[first.form] = first._replace(probability=first.probability + neighbour.probability)
+    return list(merged.values())

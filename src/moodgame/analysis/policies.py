@@ -17,6 +17,8 @@ MOST_STEPS = 500
 
 
 class Values(NamedTuple):
+    """What a policy is worth in each state."""
+
     scores: np.ndarray  # [state]: r W, the score of a game that starts there.
     ahead: np.ndarray  # [state, next state]: (1 − r) (W[next state] − W[state]).
 

@@ -1,4 +1,4 @@
-"""What follows when one of two players at peace slips once. docs/analysis.md defines the terms."""
+"""What follows when one of two players at peace makes a mistake. See docs/analysis.md."""
 
 from typing import NamedTuple
 
@@ -7,19 +7,19 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
-from moodgame.game.game import Game
+from moodgame.game.game import Game, behaviour_index
 from moodgame.scoring.chain import Chain, joint_chain
 from moodgame.scoring.classes import bars
 from moodgame.scoring.elimination import stationary
 from moodgame.scoring.exact import occupancy
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.transitions import behaviour_index, transition_table
+from moodgame.strategy.transitions import moods_of, transition_table
 
 type _Pair = tuple[int, int]
 
 
 class Recovery(NamedTuple):
-    """A *quarrel* is a round in which a player is in a mood other than MaxCoop."""
+    """The effects of one mistake. A *quarrel* is a round in which a player is not in MaxCoop."""
 
     quarrel: float  # The chance of one before peace is back.
     peace: float | None  # Given a quarrel: the chance that peace ever comes back.
@@ -31,7 +31,7 @@ def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Re
     undisturbed = joint_chain(a, b, game=game)
     pairs, moves, slips = _explore(a, b, undisturbed, game)
     first, second = np.array(pairs).T
-    moods = [np.array([game.names.index(s.behaviour) for s in x.states]) for x in (a, b)]
+    moods = moods_of(a, game), moods_of(b, game)
     maxcoop = game.names.index("MaxCoop")
     friendly = (moods[0][first] == maxcoop) & (moods[1][second] == maxcoop)
     payoffs = game.payoffs()[moods[1][second], moods[0][first]]
@@ -101,7 +101,7 @@ def _reaching(moves: sparse.csr_array, goal: np.ndarray) -> np.ndarray:
 
 
 def _at_peace(
-    moves: sparse.csr_array, friendly: np.ndarray, payoffs: np.ndarray, bar: float
+    moves: sparse.csr_array, friendly: np.ndarray, payoffs: np.ndarray, threshold: float
 ) -> np.ndarray:
     """Friendly for good, or friendly within a lasting pattern that counts as cooperation."""
     at_peace = ~_reaching(moves, ~friendly)
@@ -112,7 +112,7 @@ def _at_peace(
         inside = np.flatnonzero(groups == group)
         block = moves[inside][:, inside].tolil()
         rows = [dict(zip(*row, strict=True)) for row in zip(block.rows, block.data, strict=True)]
-        if stationary(rows) @ payoffs[inside] >= bar:
+        if stationary(rows) @ payoffs[inside] >= threshold:
             at_peace[inside] = friendly[inside]
     return at_peace
 

@@ -10,6 +10,8 @@ from moodgame.errors import MoodgameError
 
 
 class RestPoint(NamedTuple):
+    """A mix of three strategies that the replicator flow leaves as it is."""
+
     shares: tuple[float, ...]
     stability: str  # "stable", "unstable", or "neutral" if the linear terms do not decide.
 

@@ -11,10 +11,11 @@ from moodgame.scoring.classes import bars, classify
 from moodgame.scoring.exact import occupancy, score
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import StrategyLike, load_strategy
+from moodgame.strategy.transitions import moods_of
 
 
 class Traits(NamedTuple):
-    """All without mistakes but the one named. None stands where a question does not arise."""
+    """How a strategy plays, without random mistakes. None marks a question that does not arise."""
 
     kind: str  # One of `scoring.classes.CLASSES`.
     maxcoop_against_it: float
@@ -45,12 +46,12 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM)
     maxcoop_against_it, it_against_maxcoop = score("MaxCoop", it, end_probability, game=game)
 
     chain = joint_chain(it, "NashSeek", game=game)
-    moods = [game.names.index(it.states[state].behaviour) for state, _ in chain.pairs]
+    moods = moods_of(it, game)[[state for state, _ in chain.pairs]]
     shares = np.bincount(moods, occupancy(chain, end_probability), len(game.names))
-    earnings, bar = game.payoffs()[game.names.index("NashSeek")], bars(game)[1]
+    earnings, threshold = game.payoffs()[game.names.index("NashSeek")], bars(game)[1]
     # Rounded, so that moods that tie come in the game's order whatever the automaton's shape.
     order = [mood for mood in np.argsort(-shares.round(12), kind="stable") if shares[mood]]
-    harsh = [game.names[mood] for mood in order if earnings[mood] < bar]
+    harsh = [game.names[mood] for mood in order if earnings[mood] < threshold]
 
     unsettled = (None, None, None)
     return Traits(
@@ -59,7 +60,7 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM)
         float(shares @ earnings),
         it_against_maxcoop,
         {game.names[mood]: float(shares[mood]) for mood in order},
-        harsh[0] if harsh and shares @ earnings < bar else None,
+        harsh[0] if harsh and shares @ earnings < threshold else None,
         *(recovery(it, LIBRARY["MaxCoop"], end_probability, game) or unsettled),
         *(recovery(it, it, end_probability, game) or unsettled),
     )

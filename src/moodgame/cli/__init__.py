@@ -1,1 +1,1 @@
-"""The command line. Each command imports its heavy libraries only when it runs."""
+"""The command line. Libraries that are slow to load are imported only where they are needed."""

@@ -3,8 +3,8 @@
 import argparse
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from moodgame.analysis.best_reply import BestReply, best_reply
 from moodgame.cli.options import (
     add_game_options,
     add_rate_options,
@@ -15,12 +15,12 @@ from moodgame.cli.options import (
 )
 from moodgame.errors import MoodgameError
 from moodgame.files import write_text
+from moodgame.game.game import Game
 from moodgame.reports.results import refuse_unforced
-
-if TYPE_CHECKING:
-    from moodgame.analysis.best_reply import BestReply
-    from moodgame.game.game import Game
-    from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
+from moodgame.strategy.jsonformat import to_json
+from moodgame.strategy.minimal import minimise
+from moodgame.strategy.reading import label
 
 _SUFFIXES = (".json", ".png", ".svg", ".pdf")
 
@@ -48,10 +48,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.analysis.best_reply import best_reply
-    from moodgame.strategy.jsonformat import to_json
-    from moodgame.strategy.reading import label
-
     if args.out is not None:
         if args.among == "any":
             raise MoodgameError("--out: with --among any the reply is no automaton")
@@ -76,9 +72,7 @@ def execute(args: argparse.Namespace) -> None:
     print(json.dumps(result))
 
 
-def _save(reply: "Strategy", path: Path, game: "Game", title: str) -> None:
-    from moodgame.strategy.jsonformat import to_json
-
+def _save(reply: Strategy, path: Path, game: Game, title: str) -> None:
     if path.suffix.lower() == ".json":
         write_text(path, to_json(reply))
         return
@@ -89,11 +83,8 @@ def _save(reply: "Strategy", path: Path, game: "Game", title: str) -> None:
 
 
 def _report(
-    name: str, resident: "Strategy", found: "BestReply", game: "Game", args: argparse.Namespace
+    name: str, resident: Strategy, found: BestReply, game: Game, args: argparse.Namespace
 ) -> list[str]:
-    from moodgame.strategy.automaton import to_text
-    from moodgame.strategy.minimal import minimise
-
     who = "behaviours" if found.reply else "all who see the payoffs and may pick any action"
     best = f"{found.best:z.6f} ± {found.error:.1g}" if found.error else f"{found.best:z.9f}"
     lines = [

@@ -4,11 +4,12 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
+from moodgame.analysis.best_reply import BestReply, best_reply
 from moodgame.cli.options import add_game_options, add_rate_options, game_from, strategies_from
 from moodgame.errors import MoodgameError, flag
+from moodgame.strategy.reading import label
 
 if TYPE_CHECKING:
-    from moodgame.analysis.best_reply import BestReply
     from moodgame.analysis.traits import Traits
 
 _CLASS_WORDS = {
@@ -30,9 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.analysis.best_reply import best_reply
     from moodgame.analysis.traits import traits
-    from moodgame.strategy.reading import label
 
     for name in ("mistake_rate", "perception_error"):
         if getattr(args, name):
@@ -63,7 +62,7 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _class_words(it: "Traits") -> str:
-    """A cooperator may answer a departure, and still let NashSeek earn as much as MaxCoop."""
+    """The class in words. A cooperator that retaliates too weakly is not called unconditional."""
     if it.kind == "cooperators" and it.retaliates:
         return "a cooperator: it retaliates, but not enough to deter NashSeek"
     if it.kind == "cooperators" and len(it.moods_against_nashseek) > 1:
@@ -71,7 +70,7 @@ def _class_words(it: "Traits") -> str:
     return _CLASS_WORDS[it.kind]
 
 
-def _report(name: str, it: "Traits", reply: "BestReply") -> str:
+def _report(name: str, it: "Traits", reply: BestReply) -> str:
     moods = ", ".join(f"{mood} {_percent(x)}" for mood, x in it.moods_against_nashseek.items())
     punishment = (
         f"punishes with {it.punishes_with}" if it.punishes_with else "does not deter NashSeek"
@@ -103,7 +102,7 @@ def _report(name: str, it: "Traits", reply: "BestReply") -> str:
 
 
 def _percent(share: float) -> str:
-    """Never 100% for what is less."""
+    """A share as a percentage, which is never rounded up to 100%."""
     return "over 99.9%" if 0.9995 <= share < 1 else f"{100 * share:.3g}%"
 
 

@@ -5,6 +5,8 @@ import json
 import sys
 from functools import partial
 
+from moodgame.analysis.best_reply import best_reply, check_rates
+from moodgame.analysis.equilibria import SearchSpace, equilibria
 from moodgame.cli.options import (
     add_game_options,
     add_rate_options,
@@ -13,6 +15,7 @@ from moodgame.cli.options import (
     whole_number,
 )
 from moodgame.errors import MoodgameError
+from moodgame.strategy.automaton import to_text
 
 _LISTED = 20
 
@@ -46,10 +49,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from tqdm import tqdm
-
-    from moodgame.analysis.best_reply import best_reply, check_rates
-    from moodgame.analysis.equilibria import SearchSpace, equilibria
-    from moodgame.strategy.automaton import to_text
 
     if args.top is not None and args.top < 1:
         raise MoodgameError(f"--top: must be 1 or more, not {args.top}")

@@ -4,7 +4,11 @@ import argparse
 import json
 from typing import Any
 
+import numpy as np
+
 from moodgame.errors import quoted
+from moodgame.space.adjacency import components
+from moodgame.space.reading import read_network
 
 _LABELS_SHOWN = 8
 
@@ -27,11 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    import numpy as np
-
-    from moodgame.space.adjacency import components
-    from moodgame.space.reading import read_network
-
     graph, how, dropped = read_network(
         args.file,
         weighted=args.weighted,

@@ -84,7 +84,7 @@ def _table(names: list[str], columns: Sequence[object], rows: list[list[str]]) -
 
 
 def _percent(share: float) -> str:
-    """With three digits of whichever is smaller, the share or the rest."""
+    """A percentage with three digits of whichever is smaller, the share or the rest."""
     rest = max(min(share, 1 - share), 1e-15)
     return f"{share:.{max(1, -math.floor(math.log10(rest)))}%}"
 

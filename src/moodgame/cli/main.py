@@ -38,6 +38,8 @@ COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that raises its errors instead of exiting."""
+
     def error(self, message: str) -> NoReturn:
         raise MoodgameError(f"{message} (see `{self.prog} --help`)")
 
@@ -66,7 +68,10 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 class _Output:
-    """A stream that outlives its reader. Ctrl-C ends `tee` too, and the files are still to come."""
+    """An output stream that ignores a broken pipe.
+
+    Ctrl-C also ends a reader such as `tee`, while the command still has files to write.
+    """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self.broken = stream, False
@@ -92,7 +97,7 @@ class _Output:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if arguments is None:  # Our own process, in which collecting would take a second or two.
+    if arguments is None:  # Run as a program: spare it a second or two of garbage collection.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     out: Any = _Output(sys.stdout)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from moodgame import defaults
+from moodgame.analysis.best_reply import HIDDEN_STATE, BestReply, best_reply
 from moodgame.cli.options import (
     add_game_options,
     add_rate_options,
@@ -16,11 +17,13 @@ from moodgame.cli.options import (
 )
 from moodgame.errors import MoodgameError
 from moodgame.files import naming
+from moodgame.game.game import Game
+from moodgame.strategy.automaton import to_text
+from moodgame.strategy.kinds import KINDS
+from moodgame.strategy.reading import label, load_strategy
 
 if TYPE_CHECKING:
-    from moodgame.analysis.best_reply import BestReply
     from moodgame.analysis.neighbours import Neighbour
-    from moodgame.game.game import Game
 
 _HEADINGS = {
     "gain": "Those that gain most",
@@ -63,9 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from tqdm import tqdm
 
-    from moodgame.analysis.best_reply import best_reply
     from moodgame.settings import Settings
-    from moodgame.strategy.reading import label, load_strategy
 
     if args.top < 0:
         raise MoodgameError(f"--top: must be 0 or more, not {args.top}")
@@ -109,9 +110,7 @@ def execute(args: argparse.Namespace) -> None:
     print(json.dumps(result))
 
 
-def _entry(neighbour: "Neighbour", game: "Game") -> dict[str, Any]:
-    from moodgame.strategy.automaton import to_text
-
+def _entry(neighbour: "Neighbour", game: Game) -> dict[str, Any]:
     return {
         "strategy": to_text(neighbour.strategy, game),
         "kind": neighbour.kind,
@@ -122,9 +121,7 @@ def _entry(neighbour: "Neighbour", game: "Game") -> dict[str, Any]:
     }
 
 
-def _verdict(name: str, totals: dict[str, float], reply: "BestReply | None") -> list[str]:
-    from moodgame.analysis.best_reply import HIDDEN_STATE
-
+def _verdict(name: str, totals: dict[str, float], reply: BestReply | None) -> list[str]:
     gain, neutral = (
         f"{100 * totals[effect]:.3g}% of its mutations" for effect in ("gain", "neutral")
     )
@@ -140,19 +137,17 @@ def _verdict(name: str, totals: dict[str, float], reply: "BestReply | None") -> 
     return [near, f"{name} {reply.verdict}.", *([] if reply.equilibrium else [scores])]
 
 
-def _report(found: list["Neighbour"], game: "Game", top: int) -> list[str]:
-    from moodgame.analysis.neighbours import EFFECTS, chances, ways_of_playing
-    from moodgame.strategy.automaton import to_text
-    from moodgame.strategy.kinds import KINDS
+def _report(found: list["Neighbour"], game: Game, top: int) -> list[str]:
+    from moodgame.analysis.neighbours import EFFECTS, chances, merge_alike
 
     lines = ["", f"{'share of mutations':20}" + "".join(f"{effect:>10}" for effect in EFFECTS)]
     for kind in (*KINDS, "all"):
         totals = chances(one for one in found if kind in (one.kind, "all")).values()
         lines.append(f"  {kind:18}" + "".join(f"{f'{x:.3%}' if x else '-':>10}" for x in totals))
     lines.append("A silent mutant plays as its parent does. A neutral one differs against others.")
-    ways = ways_of_playing(found)
+    distinct = merge_alike(found)
     for effect, heading in _HEADINGS.items():
-        listed = [one for one in ways if one.effect == effect]
+        listed = [one for one in distinct if one.effect == effect]
         if effect == "neutral":
             listed.sort(key=lambda one: -one.probability)
         if listed and top:

@@ -1,10 +1,11 @@
-"""`moodgame paper`."""
+"""`moodgame paper`: compute the paper's figures, and test its claims."""
 
 import argparse
 import sys
 
 from moodgame.cli.options import whole_number
 from moodgame.errors import MoodgameError
+from moodgame.files import folder_path
 
 DEFAULT_SEED = 1
 
@@ -42,7 +43,6 @@ def execute(args: argparse.Namespace) -> None:
     workers = default_workers() if args.workers is None else args.workers
     check_workers(workers)
 
-    from moodgame.files import folder_path
     from moodgame.paper.claim import CONDITIONAL
     from moodgame.paper.report import THIN, redraw, reproduce
     from moodgame.paper.store import Results

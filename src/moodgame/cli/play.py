@@ -1,7 +1,6 @@
 """`moodgame play A B`: some rounds of a game, told for someone who is learning the model."""
 
 import argparse
-from typing import TYPE_CHECKING
 
 from moodgame.cli.options import (
     add_game_options,
@@ -11,12 +10,13 @@ from moodgame.cli.options import (
     whole_number,
 )
 from moodgame.files import naming
+from moodgame.game.game import Game
+from moodgame.scoring.played import MOST_TRANSCRIPT_ROUNDS, Round, Turn, play
+from moodgame.scoring.rates import check_count
 from moodgame.seeds import fresh_seed
-
-if TYPE_CHECKING:
-    from moodgame.game.game import Game
-    from moodgame.scoring.played import Round, Turn
-    from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
+from moodgame.strategy.reading import label
+from moodgame.strategy.words import condition_words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,11 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.scoring.played import MOST_TRANSCRIPT_ROUNDS, play
-    from moodgame.scoring.rates import check_count
-    from moodgame.strategy.automaton import to_text
-    from moodgame.strategy.reading import label
-
     with naming("--rounds"):
         check_count(args.rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
     game = game_from(args)
@@ -67,7 +62,7 @@ def execute(args: argparse.Namespace) -> None:
     print(f"To see this game again, add --seed {seed}.")
 
 
-def _matrix(played: "Round") -> list[str]:
+def _matrix(played: Round) -> list[str]:
     def cell(i: int, j: int) -> str:
         text = f"{played.a.payoffs[i][j]:z.3f}, {played.b.payoffs[i][j]:z.3f}"
         return f"[{text}]" if (i, j) == (played.a.action, played.b.action) else f" {text} "
@@ -78,7 +73,7 @@ def _matrix(played: "Round") -> list[str]:
     return [f"{name:9}  {left:{width}}  {right}" for name, left, right in rows]
 
 
-def _action(seat: str, turn: "Turn") -> list[str]:
+def _action(seat: str, turn: Turn) -> list[str]:
     plays = f"plays {turn.action}"
     if turn.mistake:
         plays = f"means {1 - turn.action}, {plays} BY MISTAKE,"
@@ -89,15 +84,13 @@ def _action(seat: str, turn: "Turn") -> list[str]:
     ]
 
 
-def _misreading(seat: str, turn: "Turn", other: "Turn", game: "Game") -> list[str]:
+def _misreading(seat: str, turn: Turn, other: Turn, game: Game) -> list[str]:
     seen = ", ".join(name for name in game.names if name not in other.matches) or "no behaviour"
     words = f"{seat} MISREADS the opponent's action as {1 - other.action}, which matches {seen}."
     return [words] if turn.misread else []
 
 
-def _reaction(seat: str, turn: "Turn", strategy: "Strategy", game: "Game") -> str:
-    from moodgame.strategy.words import condition_words
-
+def _reaction(seat: str, turn: Turn, strategy: Strategy, game: Game) -> str:
     rules = strategy.states[turn.state].rules
     if turn.rule is None:
         reason = "no rule holds" if rules else "this state has no rules"

@@ -3,7 +3,7 @@
 import argparse
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from moodgame.cli.options import (
     add_game_options,
@@ -16,11 +16,12 @@ from moodgame.cli.options import (
 )
 from moodgame.errors import MoodgameError
 from moodgame.files import naming
+from moodgame.game.game import Game
+from moodgame.scoring.exact import rounds_needed, score, truncated_score
+from moodgame.scoring.played import played_score
 from moodgame.seeds import fresh_seed
-
-if TYPE_CHECKING:
-    from moodgame.game.game import Game
-    from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.reading import label
 
 _METHOD_OF_FLAG = {"rounds": "truncated", "games": "played", "seed": "played"}
 
@@ -54,8 +55,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.strategy.reading import label
-
     for flag, method in _METHOD_OF_FLAG.items():
         if getattr(args, flag) is not None and args.method != method:
             raise MoodgameError(f"--{flag} applies only with --method {method}")
@@ -72,10 +71,7 @@ def execute(args: argparse.Namespace) -> None:
     print(json.dumps(result) if args.json else _report(result, game, rate_words(args)))
 
 
-def _scores(a: "Strategy", b: "Strategy", game: "Game", args: argparse.Namespace) -> dict[str, Any]:
-    from moodgame.scoring.exact import rounds_needed, score, truncated_score
-    from moodgame.scoring.played import played_score
-
+def _scores(a: Strategy, b: Strategy, game: Game, args: argparse.Namespace) -> dict[str, Any]:
     match = (a, b, args.end_probability, args.mistake_rate, game)
     misreading = {"perception_error": args.perception_error}
     if args.method == "exact":
@@ -89,7 +85,7 @@ def _scores(a: "Strategy", b: "Strategy", game: "Game", args: argparse.Namespace
     return {"scores": scores, "standard_errors": errors, "games": games, "seed": seed}
 
 
-def _report(result: dict[str, Any], game: "Game", rates: str) -> str:
+def _report(result: dict[str, Any], game: Game, rates: str) -> str:
     r, mistake_rate = result["end_probability"], result["mistake_rate"]
     lines = [f"Score per round, with {rates}:"]
     width = min(40, max(map(len, result["strategies"])))

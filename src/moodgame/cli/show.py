@@ -6,6 +6,11 @@ from pathlib import Path
 from moodgame.cli.options import add_game_options, game_from
 from moodgame.errors import MoodgameError
 from moodgame.reports.results import refuse_unforced
+from moodgame.strategy.automaton import to_text
+from moodgame.strategy.jsonformat import to_json
+from moodgame.strategy.minimal import minimise
+from moodgame.strategy.reading import label, load_strategy
+from moodgame.strategy.words import describe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,12 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from moodgame.strategy.automaton import to_text
-    from moodgame.strategy.jsonformat import to_json
-    from moodgame.strategy.minimal import minimise
-    from moodgame.strategy.reading import label, load_strategy
-    from moodgame.strategy.words import describe
-
     if args.no_mistakes and not args.minimal:
         raise MoodgameError("--no-mistakes applies only with --minimal")
     game = game_from(args)

@@ -4,12 +4,10 @@ import argparse
 import json
 import math
 import sys
-from typing import TYPE_CHECKING
 
 from moodgame.cli.options import add_game_options, game_from
-
-if TYPE_CHECKING:
-    from moodgame.game.game import Game
+from moodgame.game.exact_table import exact_payoffs
+from moodgame.game.game import Game
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,9 +29,7 @@ def execute(args: argparse.Namespace) -> None:
         print(_accuracy(game), file=sys.stderr)
 
 
-def _entries(game: "Game") -> dict[str, dict]:
-    from moodgame.game.exact_table import exact_payoffs
-
+def _entries(game: Game) -> dict[str, dict]:
     if game.exact:
         rows = [[str(payoff) for payoff in row] for row in exact_payoffs(game)]
     else:
@@ -44,14 +40,14 @@ def _entries(game: "Game") -> dict[str, dict]:
     }
 
 
-def _written(payoff: float, game: "Game") -> str:
+def _written(payoff: float, game: Game) -> str:
     """Four decimals, or more in a game whose payoffs are all small."""
     largest = abs(game.outcomes.payoff).max() or 1
     decimals = max(4, 3 - math.floor(math.log10(largest)))
     return f"{payoff:z.{decimals}f}" if decimals < 10 else f"{payoff:z.3e}"
 
 
-def _grid(game: "Game") -> str:
+def _grid(game: Game) -> str:
     cells = [[_written(payoff, game) for payoff in row] for row in game.payoffs()]
     width = max(len(cell) for row in cells for cell in row)
     letters = [behaviour.letter for behaviour in game.behaviours]
@@ -64,7 +60,7 @@ def _grid(game: "Game") -> str:
     return "\n".join(["Expected payoff of the row against the column, in one round", "", *lines])
 
 
-def _scale(game: "Game") -> str:
+def _scale(game: Game) -> str:
     low, high = game.scale()
     if math.isnan(game.cooperation(high)):
         return "Cooperation has no scale here: two MaxCoop players earn no more than two NashSeek."
@@ -74,7 +70,7 @@ def _scale(game: "Game") -> str:
     )
 
 
-def _accuracy(game: "Game") -> str:
+def _accuracy(game: Game) -> str:
     if game.exact:
         return "The table is exact; --json gives the fractions."
     return f"The table is sampled, with a standard error of at most {game.error:.2g}."

@@ -16,21 +16,24 @@ CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
-    """NaN where there are too few values to tell; `inf` for a time past the end of the runs."""
+    """A value with its confidence interval.
+
+    It is NaN where there are too few values to tell, and `inf` for a time past the end of the runs.
+    """
 
     value: float
     low: float
     high: float
 
 
-_UNKNOWN = Estimate(math.nan, math.nan, math.nan)
+UNKNOWN = Estimate(math.nan, math.nan, math.nan)
 
 
 def mean(values: ArrayLike, confidence: float = CONFIDENCE) -> Estimate:
-    """With Student's t interval. A NaN among the values makes the result NaN: none is dropped."""
+    """The mean, with Student's t interval. A NaN among the values makes the result NaN."""
     sample = np.asarray(values, float)
     if len(sample) < 2:
-        return _UNKNOWN._replace(value=float(sample[0])) if len(sample) else _UNKNOWN
+        return UNKNOWN._replace(value=float(sample[0])) if len(sample) else UNKNOWN
     return _student(sample.mean(), sample.var(ddof=1) / len(sample), len(sample), confidence)
 
 
@@ -46,9 +49,9 @@ def _student(value: float, variance: float, size: int, confidence: float) -> Est
 
 
 def proportion(successes: int, trials: int, confidence: float = CONFIDENCE) -> Estimate:
-    """With Wilson's score interval."""
+    """The share of successes, with Wilson's score interval."""
     if not trials:
-        return _UNKNOWN
+        return UNKNOWN
     low, high = stats.binomtest(int(successes), int(trials)).proportion_ci(confidence, "wilson")
     return Estimate(float(successes / trials), float(low), float(high))
 
@@ -76,7 +79,7 @@ def median_time(times: ArrayLike, observed: ArrayLike, confidence: float = CONFI
     """
     times, seen = _censored(times, observed)
     if not len(times):
-        return _UNKNOWN
+        return UNKNOWN
     moments, survival, terms = _survival(times, seen)
 
     def first(reached: np.ndarray) -> float:
@@ -109,7 +112,7 @@ def restricted_mean_time(
     """
     times, seen = _censored(times, observed)
     if not (size := len(times)):
-        return _UNKNOWN
+        return UNKNOWN
     horizon = float(times.max() if horizon is None else horizon)
     if horizon > times.max() and not seen[times == times.max()].all():
         raise MoodgameError(f"no run was followed as far as the horizon of {horizon:g}")
@@ -120,6 +123,6 @@ def restricted_mean_time(
     after = np.cumsum((survival * np.diff(moments, append=horizon))[::-1])[::-1]
     area = float(moments[0] + after[0])
     if size == 1:
-        return _UNKNOWN._replace(value=area)
+        return UNKNOWN._replace(value=area)
     _, low, high = _student(area, after**2 @ terms * size / (size - 1), size, confidence)
     return Estimate(area, max(low, 0.0), min(high, horizon))

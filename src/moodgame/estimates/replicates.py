@@ -42,12 +42,12 @@ def cell_table(runs: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
 
 
 def cell_columns(measures: Iterable[str]) -> list[str]:
-    """Those that `cell_table` adds to the swept ones."""
+    """The columns that `cell_table` adds to the swept ones."""
     estimates = (name + part for name in (*ESTIMATES, *measures) for part in _PARTS)
     return ["runs", "failed", "emerged", "ended_at", *estimates]
 
 
-def own_measures(cells: pd.DataFrame) -> list[str]:
+def custom_measures(cells: pd.DataFrame) -> list[str]:
     return [name for name in cells.columns if f"{name}_low" in cells and name not in ESTIMATES]
 
 
@@ -75,7 +75,7 @@ def mean_curves(histories: pd.DataFrame, swept: Sequence[str], column: str) -> p
 
 
 def _mean(values: pd.Series, least: float = -math.inf) -> Estimate:
-    """Runs that all agree may do so by chance, so they get no interval, not one without width."""
+    """The mean. If all runs agree it has no interval, since they may do so by chance."""
     value, low, high = mean(values)
     if values.nunique() < 2:
         return Estimate(value, math.nan, math.nan)

@@ -30,6 +30,8 @@ _RANGE_U, _RANGE_V = (1, 1, 1, 0, 0, 0), (0, 0, 0, 1, 1, 1)
 
 
 class Cone(NamedTuple):
+    """A simplicial cone in the space of gaps: its edges, and their determinant."""
+
     rays: tuple[Vector, ...]
     determinant: Fraction
 

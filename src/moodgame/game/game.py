@@ -148,7 +148,7 @@ def _payoffs(game: Game, mistake_rate: float) -> np.ndarray:
 def _identity(game: Game) -> Hashable:
     """What makes games equal, and so lets them share caches.
 
-    A user's code may read variables that have changed since an earlier game was made from it, so
+    Custom code may read variables that have changed since an earlier game was made from it, so
     such a game equals only its own copies.
     """
     built_in = type(game.source).__module__.startswith("moodgame.game.")

@@ -1,4 +1,4 @@
-"""From rounds to what automata can tell apart: who matched which behaviours."""
+"""The outcomes of a round as an automaton sees them: which behaviours matched each action."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -59,13 +59,15 @@ def _summed(keys: np.ndarray, mass: np.ndarray, payoffs: np.ndarray, behaviours:
     return outcomes
 
 
+def likelihoods(masks: np.ndarray, mistake_rate: float, behaviours: int) -> np.ndarray:
+    """[behaviour, outcome]: the chance that a player who means the behaviour acts as shown."""
+    return np.where(masks >> np.arange(behaviours)[:, None] & 1, 1 - mistake_rate, mistake_rate)
+
+
 def mean_payoffs(outcomes: Outcomes, behaviours: int, mistake_rate: float = 0.0) -> np.ndarray:
     """The expected payoff of each behaviour (row) against each (column)."""
-    bits = np.arange(behaviours)[:, None]
-    own, opponent = (
-        np.where(masks >> bits & 1, 1 - mistake_rate, mistake_rate)
-        for masks in (outcomes.own, outcomes.opponent)
-    )
+    own = likelihoods(outcomes.own, mistake_rate, behaviours)
+    opponent = likelihoods(outcomes.opponent, mistake_rate, behaviours)
     # Not a matrix product: its last bit would depend on the machine's BLAS and its threads.
     gains = own * (outcomes.weight * outcomes.payoff)
     return np.array([(opponent * gain).sum(axis=1) for gain in gains])

@@ -22,7 +22,7 @@ def _normal_pairs(points: np.ndarray, correlation: float) -> Payoffs:
 
 @dataclass(frozen=True)
 class Drawn(CubeSource):
-    """All payoffs have one distribution, and the two in a cell have this Pearson correlation."""
+    """Payoffs drawn from one distribution. The two in a cell have this Pearson correlation."""
 
     distribution: Distribution
     correlation: float = 0.0

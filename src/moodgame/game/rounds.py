@@ -15,7 +15,9 @@ _BLOCK = 4096  # Rounds whose working arrays fit in the processor's cache.
 
 
 class Rounds(NamedTuple):
-    """`u` and `v` are the row and the column player's payoffs, as [round, row, column].
+    """Some rounds of a game, with the action of every behaviour in each.
+
+    `u` and `v` are the row and the column player's payoffs, as [round, row, column].
 
     Bit i of `row` and of `column` is the action that behaviour i plays in that seat.
     """

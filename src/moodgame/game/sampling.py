@@ -31,17 +31,11 @@ def sampled_rounds(
     """The sample, in independent batches of equal size."""
     size = 1 << (-(-samples // BATCHES) - 1).bit_length()  # Sobol points balance in powers of 2.
     for rng in np.random.default_rng(_SEED).spawn(BATCHES):
-        yield _batch(source, behaviours, size, rng)
+        if isinstance(source, CubeSource):
+            from scipy.stats import qmc  # Slow to import, and exact games do without.
 
-
-def _batch(
-    source: Source, behaviours: Sequence[Behaviour], size: int, rng: np.random.Generator
-) -> Rounds:
-    if isinstance(source, CubeSource):
-        from scipy.stats import qmc  # Slow to import, and exact games do without.
-
-        points = qmc.Sobol(source.dimensions + 1, bits=52, rng=rng).random(size)
-        payoffs, coin = source.payoffs(points[:, :-1]), points[:, -1]
-    else:
-        payoffs, coin = source(rng, size), rng.random(size)
-    return decide(behaviours, *checked(payoffs, size), (coin * len(ORDERS)).astype(int))
+            points = qmc.Sobol(source.dimensions + 1, bits=52, rng=rng).random(size)
+            payoffs, coin = source.payoffs(points[:, :-1]), points[:, -1]
+        else:
+            payoffs, coin = source(rng, size), rng.random(size)
+        yield decide(behaviours, *checked(payoffs, size), (coin * len(ORDERS)).astype(int))

@@ -53,7 +53,7 @@ def split_players(payoffs: np.ndarray) -> Payoffs:
 
 
 class CubeSource(ABC):
-    """A source that makes a round from a point of the unit cube, so Sobol points can serve."""
+    """A payoff source that maps points of the unit cube to rounds, so it can take Sobol points."""
 
     dimensions = 8
 
@@ -88,7 +88,7 @@ def symmetric(reward: float, sucker: float, temptation: float, punishment: float
 
 @dataclass(frozen=True, init=False)
 class FixedGames(CubeSource):
-    """Each round is one of a list of games, drawn in proportion to its weight."""
+    """A payoff source that draws each round from a list of games, by their weights."""
 
     games: tuple[tuple[float, ...], ...]
     weights: tuple[float, ...]

@@ -69,7 +69,7 @@ def make_game(
 
 @lru_cache(maxsize=32)
 def _shared(game: Game) -> Game:
-    """The first of equal games, whose outcomes may have been worked out already."""
+    """The first game made that equals this one, so that its outcomes are worked out once."""
     return UNIFORM if game == UNIFORM else game
 
 

@@ -23,7 +23,10 @@ TABLE_FILE = Path(__file__).with_name("uniform_profiles.json")
 
 
 class Profiles(NamedTuple):
-    """Whole numbers. `mass` is the probability, and `u` and `v` are mass times mean payoff."""
+    """The profile table, in numerators over one `denominator`.
+
+    `mass` is a profile's probability, and `u` and `v` are mass times mean payoff.
+    """
 
     row: np.ndarray
     column: np.ndarray

@@ -34,15 +34,15 @@ def hold(start: int) -> int:
 
 
 def presented(inherited: Strategy, game: Game, mistakes: bool) -> Strategy:
-    """A strategy in its minimal form, unless it has a name, which belongs to the original."""
+    """A strategy as it is shown to users: minimised, unless it has a name."""
     return inherited if inherited.name else minimise(inherited, game, mistakes)
 
 
 class Commonest(NamedTuple):
-    """The commonest way of playing in one generation."""
+    """The commonest minimal automaton in one generation."""
 
     key: int
-    file: str  # The commonest of its automata, as the text of a strategy file.
+    file: str  # The commonest automaton that reduces to it, as the text of a strategy file.
 
     def strategy(self, game: Game) -> Strategy:
         return from_json(self.file, game)
@@ -50,30 +50,30 @@ class Commonest(NamedTuple):
 
 @dataclass
 class Era:
-    """It runs from `start` to `end`, where the next one starts."""
+    """A stretch of a run at one level of cooperation. The next era starts at its `end`."""
 
     kind: str
     start: int
     end: int
     first: Commonest | None = None  # The commonest at its start, if that was seen.
     watched_from: int | None = None  # Later than the start if a checkpoint had no eras.
-    unconditional: float = 0.0  # The share of such cooperators when it was last at its level.
+    unconditional: float = 0.0  # The exploitable cooperators' share when last at its level.
     area: float = 0.0  # Under the curve of cooperation.
-    reigns: dict[int, tuple[int, str]] = field(default_factory=dict)  # Generations and file.
+    reigns: dict[int, tuple[int, str]] = field(default_factory=dict)  # Time in the lead, file.
 
     @property
     def cooperation(self) -> float:
-        """The mean over its time. Until it has any, `area` holds its only value."""
+        """The mean cooperation. While the era has no length, `area` holds its only value."""
         return self.area / max(1, self.end - self.start)
 
     @property
     def founder(self) -> Commonest | None:
-        """What was the commonest as it began. The first era has none."""
+        """The commonest strategy as the era began. The first era has none."""
         return self.first if self.start else None
 
     @property
     def leader(self) -> Commonest | None:
-        """What was the commonest for the longest time."""
+        """The strategy that was the commonest for the longest time."""
         if not self.reigns:
             return self.first
         key = max(self.reigns, key=lambda key: self.reigns[key][0])
@@ -112,19 +112,19 @@ class _Challenge:
 
 @dataclass
 class Eras:
-    """Follows a history row by row, in bounded memory. `eras` ends with the present one."""
+    """Divides a history into eras, row by row and in bounded memory. The last is the present."""
 
     eras: list[Era] = field(default_factory=list)
     challenges: dict[str, _Challenge] = field(default_factory=dict)
     level: float = 0.0  # The last row's cooperation.
     commonest: Commonest | None = None
-    next_look: int = 0
+    next_look: int = 0  # The generation at which `commonest` is next brought up to date.
 
-    def add(self, row: Census, look: Callable[[], Commonest] | None = None) -> None:
-        """Take the next row. `look` is called now and then, and without it leaders are unknown."""
+    def add(self, row: Census, find_commonest: Callable[[], Commonest] | None = None) -> None:
+        """Take the next row. Without `find_commonest`, the eras' leaders stay unknown."""
         now, kind = row.generation, kind_of(row.cooperation)
         if not self.eras:
-            self._look(now, look)
+            self._update_commonest(now, find_commonest)
             self.eras.append(self._begin(row, kind))
             self.level = row.cooperation
             return
@@ -148,14 +148,14 @@ class Eras:
                 if challenge.lead <= 0:
                     del challenges[other]
         elif kind not in challenges:
-            self._look(now, look)
+            self._update_commonest(now, find_commonest)
             challenges[kind] = _Challenge(self._begin(row, kind), era.copy())
         else:
             challenges[kind].lead += span
             if challenges[kind].lead >= hold(challenges[kind].era.start):
                 self._succeed(challenges[kind])
         if now >= self.next_look:
-            self._look(now, look)
+            self._update_commonest(now, find_commonest)
 
     def _begin(self, row: Census, kind: str) -> Era:
         now = row.generation
@@ -163,9 +163,9 @@ class Eras:
         watched_from = now if self.commonest else None
         return Era(kind, now, now, self.commonest, watched_from, row.cooperators, row.cooperation)
 
-    def _look(self, now: int, look: Callable[[], Commonest] | None) -> None:
-        if look:
-            self.commonest = look()
+    def _update_commonest(self, now: int, find_commonest: Callable[[], Commonest] | None) -> None:
+        if find_commonest:
+            self.commonest = find_commonest()
             youngest = max((c.era.start for c in self.challenges.values()), default=0)
             age = now - max(youngest, self.eras[-1].start if self.eras else now)
             self.next_look = now + min(1 + age // 8, LONGEST_HOLD)
@@ -182,7 +182,7 @@ class Eras:
                 eras[place - 1].absorb(eras.pop(place))
 
     def copy(self) -> Self:
-        """One that later rows leave alone."""
+        """An independent copy. Later rows do not change it."""
         challenges = {
             kind: _Challenge(it.era.copy(), it.ended.copy(), it.lead)
             for kind, it in self.challenges.items()

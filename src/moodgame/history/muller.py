@@ -7,7 +7,9 @@ from scipy import sparse
 
 
 class Muller(NamedTuple):
-    """A *band* is a mutant of a new class, with its descendants until they change class again.
+    """The bands of a Muller plot, and their shares over time.
+
+    A *band* is a mutant of a new class, with its descendants until they change class again.
 
     A family gets a band once it holds 5% at a sampled generation. Smaller ones count towards their
     ancestor's band, or if their class differs, towards a `minor` band inside it. So the classes

@@ -10,9 +10,12 @@ EMERGED, DIP, COLLAPSE = 0.7, 0.5, 0.05
 
 @dataclass
 class Outcome:
-    """Follows a history row by row. A fall counts again only once cooperation is back above 0.7."""
+    """When cooperation emerged and how often it fell, gathered from a history row by row.
 
-    nashseek_at: int | None = None  # When plain NashSeek first held more than half, before that.
+    A fall counts again only once cooperation has been back above 0.7.
+    """
+
+    nashseek_at: int | None = None  # When NashSeek first held over half, if before emergence.
     emerged_at: int | None = None
     first_collapse_at: int | None = None
     dips: int = 0

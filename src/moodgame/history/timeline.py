@@ -11,7 +11,7 @@ OPENING = 300  # Generations, in which NashSeek takes over.
 
 
 class Timeline:
-    """Keeps the first row of each of at most `points` equal spans, with the span's extremes."""
+    """A history thinned to at most `points` equal spans: each one's first row and extremes."""
 
     def __init__(self, points: int = 1_000) -> None:
         self._points, self._span = points, 1

@@ -16,12 +16,12 @@ MINOR, _ROUNDING = 0.05, 1e-12
 
 
 class Bands:
-    """Sorts samples of a population into bands."""
+    """Takes samples of a population, and sorts each member into the band of its family."""
 
     def __init__(self, births: Births, class_of: Callable[[Birth], int]) -> None:
         self._births, self._class_of = births, class_of
         self._samples: dict[int, Counter[tuple[int, int]]] = {}  # By (band, class).
-        # Past ancestors that were dead and had one line of heirs: nothing can branch off there.
+        # For a birth, an ancestor to jump to. Those between are dead and have no other branch.
         self._shortcuts: dict[int, int] = {}
 
     def sample(
@@ -35,12 +35,12 @@ class Bands:
         # The tree is walked youngest first, so that a family is whole before its parent gets it.
         queue = sorted(-serial for serial in families)
         alive, shortcuts = set(families), {}
-        heirs: dict[int, list[int]] = {}
+        descendants: dict[int, list[int]] = {}
         while queue:
             serial = -heapq.heappop(queue)
             family, (parent, band) = families.pop(serial), self._births.parent_and_band(serial)
             small = band is None and parent != NO_PARENT and family.sum() < MINOR - _ROUNDING
-            below = heirs.pop(serial, [])
+            below = descendants.pop(serial, [])
             if serial in alive or len(below) > 1 or not small:
                 shortcuts.update(dict.fromkeys(below, serial))
                 below = [serial]
@@ -49,7 +49,7 @@ class Bands:
                 if ancestor not in families:
                     heapq.heappush(queue, -ancestor)
                 families[ancestor] = family + families.get(ancestor, 0)
-                heirs.setdefault(ancestor, []).extend(below)
+                descendants.setdefault(ancestor, []).extend(below)
             else:
                 band = self._give_bands(serial) if band is None else band
                 sample.update({(band, kind): x for kind, x in enumerate(family.tolist()) if x})
@@ -71,17 +71,17 @@ class Bands:
     def muller(self) -> Muller:
         keys = {key for sample in self._samples.values() for key in sample}
         rows: dict[tuple[int, int], int] = {}
-        own_rows: dict[int, int] = {}
+        main_rows: dict[int, int] = {}
         parents: list[int | None] = []
         for band in sorted({band for band, _ in keys}):
             ancestor, kind = self._births.band(band)
-            while ancestor is not None and ancestor not in own_rows:  # No sample met it.
+            while ancestor is not None and ancestor not in main_rows:  # No sample met it.
                 ancestor = self._births.band(ancestor)[0]
-            own_rows[band] = rows[band, kind] = len(rows)
-            parents.append(None if ancestor is None else own_rows[ancestor])
+            main_rows[band] = rows[band, kind] = len(rows)
+            parents.append(None if ancestor is None else main_rows[ancestor])
         for key in sorted(keys - rows.keys()):
             rows[key] = len(rows)
-            parents.append(own_rows[key[0]])
+            parents.append(main_rows[key[0]])
         shares = sparse.dok_array((len(rows), len(self._samples)))
         for column, sample in enumerate(self._samples.values()):
             for key, share in sample.items():
@@ -90,6 +90,6 @@ class Bands:
             np.array(list(self._samples)),
             parents,
             [CLASSES[kind] for _, kind in rows],
-            [row >= len(own_rows) for row in range(len(rows))],
+            [row >= len(main_rows) for row in range(len(rows))],
             shares.tocsr(),
         )

@@ -31,9 +31,10 @@ WHERE band IS NULL OR ? ORDER BY serial
 
 
 class Births:
-    """Serial numbers rise from parent to child. A *band* is named by its founder's serial number.
+    """A database of births, with the bands of a Muller plot (see `Muller`) that they are in.
 
-    Only the births that a Muller plot needs are given a band.
+    Serial numbers rise from parent to child, and a band is named by its founder's. Only the births
+    that the plot needs are given a band.
     """
 
     def __init__(self) -> None:

@@ -15,10 +15,12 @@ ABOVE, WITHIN, BELOW = 1, 0, -1
 
 
 class Scale(NamedTuple):
+    """What an effect is measured in, and how it is written."""
+
     label: str
     word: str  # Before an estimate in a table.
     form: str
-    bar: float  # No effect; for a share, the least that "most" can mean.
+    threshold: float  # No effect; for a share, the least that "most" can mean.
 
 
 RATIO = Scale("ratio of rates", "ratio ", ".2f", 1)
@@ -30,7 +32,10 @@ STATES = Scale("change in the number of states", "change ", "+.2f", 0)
 
 
 class Effect(NamedTuple):
-    """An estimate that should lie on one `side` of its scale's bar, or `WITHIN` a margin."""
+    """An estimate, and the `side` of its scale's threshold on which the claim puts it.
+
+    For `WITHIN`, the claim is that it lies within the margin of 0.
+    """
 
     estimate: Estimate
     scale: Scale
@@ -40,21 +45,23 @@ class Effect(NamedTuple):
     @property
     def verdict(self) -> str:
         _, low, high = self.estimate
-        bar, margin = self.scale.bar, self.scale.bar if self.margin is None else self.margin
+        threshold = self.scale.threshold
+        margin = threshold if self.margin is None else self.margin
         if self.side == WITHIN:
             holds, fails = -margin < low and high < margin, high < -margin or margin < low
         elif self.side == ABOVE:
-            holds, fails = low > bar, high < margin
+            holds, fails = low > threshold, high < margin
         else:
-            holds, fails = high < bar, low > margin
+            holds, fails = high < threshold, low > margin
         return FAILS if fails else HOLDS if holds else UNDECIDED
 
     @property
     def rule(self) -> str:
-        bar, margin = (format(x or 0, self.scale.form) for x in (self.scale.bar, self.margin))
+        form = self.scale.form
+        threshold, margin = format(self.scale.threshold, form), format(self.margin or 0, form)
         if self.side == WITHIN:
             return f"must be within {margin.lstrip('+')} of 0"
-        rule = f"must be {'above' if self.side == ABOVE else 'below'} {bar.lstrip('+')}"
+        rule = f"must be {'above' if self.side == ABOVE else 'below'} {threshold.lstrip('+')}"
         return rule if self.margin is None else f"{rule}, and fails if {margin} is ruled out"
 
     def __str__(self) -> str:
@@ -68,6 +75,8 @@ class Effect(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
+    """A claim of the paper, with what was measured, the verdict and the method."""
+
     claim: str
     paper: str
     measured: str
@@ -78,7 +87,7 @@ class Claim:
 
     @classmethod
     def of(cls, claim: str, paper: str, seen: str, effect: Effect, method: str) -> Self:
-        """`seen` is what the estimate was made from, in a few words."""
+        """A claim that is judged by an effect. `seen` sums up the data in a few words."""
         measured = f"{seen}, {effect}" if seen else str(effect)
         return cls(claim, paper, measured, effect.verdict, f"{method}; {effect.rule}", effect)
 

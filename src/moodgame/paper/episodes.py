@@ -1,4 +1,4 @@
-"""What the claims need of one history: its means, and each fall of cooperation."""
+"""A run's history reduced to what the claims need: its means, and each fall of cooperation."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def spells(levels: np.ndarray, floor: float) -> list[tuple[int, int | None]]:
 
 
 def summarise(table: pd.DataFrame, outcome: Outcome, unit: int, wait: int) -> dict[str, Any]:
-    """`table` is a census at even intervals. What needs emergence is left out without it."""
+    """The summary of a history with evenly spaced rows. It is short if nothing emerged."""
     times, levels = table["generation"].to_numpy(), table["cooperation"].to_numpy()
     summary: dict[str, Any] = {
         "nashseek_at": outcome.nashseek_at,

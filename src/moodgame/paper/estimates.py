@@ -7,16 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from moodgame.estimates.intervals import CONFIDENCE, Estimate, mean, proportion
+from moodgame.estimates.intervals import CONFIDENCE, UNKNOWN, Estimate, mean, proportion
 
-UNKNOWN = Estimate(math.nan, math.nan, math.nan)
-
-# Of independent runs: counts and times with a row for each run, and a weight for each column.
+# A group of runs: counts and times with a row for each run, and a weight for each column.
 type Arm = tuple[ArrayLike, ArrayLike, Sequence[float]]
 
 
 def _welch(value: float, variances: ArrayLike, sizes: ArrayLike, least: float = 0.0) -> Estimate:
-    """For a sum of independent estimates, whose variance is known to be at `least` so large."""
+    """Welch's interval for a sum of independent estimates, whose variance is at least `least`."""
     parts, freedoms = np.asarray(variances), np.asarray(sizes) - 1
     half = stats.norm.ppf((1 + CONFIDENCE) / 2) * math.sqrt(least)
     if parts.sum() > 1e-24:
@@ -26,7 +24,7 @@ def _welch(value: float, variances: ArrayLike, sizes: ArrayLike, least: float = 
 
 
 def difference(first: ArrayLike, second: ArrayLike) -> Estimate:
-    """Of two means, with Welch's interval; without one if the runs are too few or all alike."""
+    """The difference of two means. It has Welch's interval, unless runs are too few or alike."""
     groups = [np.asarray(values, float) for values in (first, second)]
     if min(sizes := [len(group) for group in groups]) < 2:
         return UNKNOWN
@@ -39,7 +37,7 @@ def share(passed: ArrayLike) -> Estimate:
 
 
 def share_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
-    """With Newcombe's interval, which is made from the two of Wilson."""
+    """The difference of two shares, with Newcombe's interval."""
     a, b = share(first), share(second)
     value = a.value - b.value
     down, up = (a.value - a.low, b.high - b.value), (a.high - a.value, b.value - b.low)

@@ -62,7 +62,7 @@ def changed(
 
 
 def waits(runs: Runs, design: Design) -> pd.Series:
-    """Until cooperation emerged or the run ended, as a share of the longest wait."""
+    """The time until cooperation emerged or the run ended, as a share of the longest wait."""
     return runs["emerged_at"].fillna(runs["ended_at"]) / (plan.WAIT * design.unit)
 
 

@@ -1,13 +1,13 @@
 """The paper's claims about one round, which need no evolution."""
 
 from fractions import Fraction
-from itertools import permutations
 
 import numpy as np
 from scipy import stats
 
 from moodgame.game.behaviours import equilibria
 from moodgame.game.game import UNIFORM
+from moodgame.game.rounds import ORDERS
 from moodgame.game.uniform import agreement, exact_payoff
 from moodgame.paper import payoff_region, st_plane
 from moodgame.paper.claim import CONDITIONAL, FAILS, HOLDS, Claim
@@ -17,7 +17,7 @@ _SIGNIFICANCE = 0.001
 _CLOSE_TO_A_CIRCLE = 0.01  # Of the radius.
 _SEED = 0
 # Independent payoffs without ties fall in each of their 24 orders equally often.
-_RANKINGS = np.array(list(permutations(range(4))), dtype=float).reshape(-1, 2, 2)
+_RANKINGS = ORDERS.astype(float)
 
 
 def exact_claims(quick: bool) -> list[Claim]:

@@ -56,11 +56,11 @@ def _mark(marker: str, fill: str, size: float = 5) -> dict[str, Any]:
 def _forest(axes: Axes, scale: Scale, rows: list[tuple[Claim, Effect]]) -> None:
     left, right = _RANGES[scale]
     for y, (claim, (estimate, _, side, margin)) in enumerate(rows):
-        edge = scale.bar if margin is None else margin
+        edge = scale.threshold if margin is None else margin
         span = (-edge, edge) if side == WITHIN else (edge, right if side > 0 else left)
         axes.fill_betweenx([y - 0.42, y + 0.42], *span, color=_CLAIMED, lw=0)
         if math.isnan(estimate.value):
-            axes.text(scale.bar, y, "  too few data", va="center", size=8, style="italic")
+            axes.text(scale.threshold, y, "  too few data", va="center", size=8, style="italic")
             continue
         value, low, high = np.clip(estimate, left, right)
         axes.plot([low, high], [y, y], color="black", lw=1.2)
@@ -71,7 +71,7 @@ def _forest(axes: Axes, scale: Scale, rows: list[tuple[Claim, Effect]]) -> None:
             if past:
                 axes.plot(end, y, marker, color="black", ms=4, clip_on=False)
         axes.plot(value, y, clip_on=False, **_mark(*_VERDICTS[claim.verdict], 7))
-    axes.axvline(scale.bar, color="0.4", lw=0.8)
+    axes.axvline(scale.threshold, color="0.4", lw=0.8)
     if scale == RATIO:
         axes.set_xscale("log")
         axes.set_xticks(ticks := [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10], map(str, ticks))

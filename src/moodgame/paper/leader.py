@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from moodgame.analysis.neighbours import one_step, ways_of_playing
+from moodgame.analysis.neighbours import merge_alike, one_step
 from moodgame.analysis.traits import traits
 from moodgame.model.model import MoodModel
 from moodgame.scoring.chain import joint_chain
@@ -19,13 +19,13 @@ _LEADERS = 100
 
 
 def last_leader(run: dict[str, Any]) -> dict[str, Any] | None:
-    """That of the last of the AGES that a run reached."""
+    """The leader of a run's last sample, or None if the run has no sample."""
     ages = [age for age in AGES if age in run["samples"]]
     return run["samples"][ages[-1]]["leader"] if ages else None
 
 
 def sample(model: MoodModel) -> dict[str, Any]:
-    """The `leader` is None in a population without a reciprocator."""
+    """Examine the commonest reciprocator. The `leader` is None in a population without one."""
     found = {"generation": model.generation, "leader": None}
     leader = next((x for x in model.leaders(_LEADERS) if x.kind == "reciprocators"), None)
     if leader is None:
@@ -53,16 +53,16 @@ def forgetting(resident: Strategy, end_probability: float, mistake_rate: float) 
     `forgets` is the chance that a mutation gives one. Weighted by their chances, `losing` is the
     share of them that lose when rare, `gaining` that gain, and `edge` their median gain in score.
     """
-    ways = ways_of_playing(one_step(resident, end_probability, mistake_rate))
+    mutants = merge_alike(one_step(resident, end_probability, mistake_rate))
     own, theirs = Scorer(end_probability).tournament(
-        [way.strategy for way in ways], ["MaxCoop", "NashSeek"]
+        [mutant.strategy for mutant in mutants], ["MaxCoop", "NashSeek"]
     )
     classes = class_from_scores(theirs[:, 0], theirs[:, 1], own[:, 0])
-    forgetful = [w for w, c in zip(ways, classes, strict=True) if CLASSES[c] == "cooperators"]
+    forgetful = [m for m, c in zip(mutants, classes, strict=True) if CLASSES[c] == "cooperators"]
     if not forgetful:
         return {"forgets": 0.0}
-    chances = np.array([way.probability for way in forgetful])
-    edges = np.array([way.contest.when_rare for way in forgetful])
+    chances = np.array([mutant.probability for mutant in forgetful])
+    edges = np.array([mutant.contest.when_rare for mutant in forgetful])
     return {
         "forgets": float(chances.sum()),
         "losing": float(np.average(edges < 0, weights=chances)),

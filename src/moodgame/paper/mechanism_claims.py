@@ -31,7 +31,7 @@ def mechanism_claims(runs: Runs) -> Iterator[Claim]:
     yield _loses(select(runs, "grid")).variant("a control without mistakes")
     for kind in _KINDS:
         for test in (_lead_more, _last_longer):
-            yield test(runs, "headline", EPSILON, kind, main=kind == "near")
+            yield replace(test(runs, "headline", EPSILON, kind), main=kind == "near")
             yield test(runs, "low-threshold", EPSILON, kind).variant(LOW_THRESHOLD)
             yield test(runs, FOUND, LATTICE_RATE, kind).variant(LATTICE)
 
@@ -71,12 +71,12 @@ def _forgetting(runs: Runs) -> Iterator[Claim]:
     )
 
 
-def _lead_more(runs: Runs, group: str, rate: float, kind: str, main: bool = False) -> Claim:
+def _lead_more(runs: Runs, group: str, rate: float, kind: str) -> Claim:
     name, meaning = _KINDS[kind]
     arms = [(x[f"{kind}_above"], x["above"]) for x in (select(runs, group, e) for e in (0.0, rate))]
     shares = [f"{led.sum() / time.sum():.0%}" for led, time in arms if time.sum()]
     change = time_share_difference((*arms[0], [-1]), (*arms[1], [1]))
-    claim = Claim.of(
+    return Claim.of(
         f"With mistakes, {name} lead much more of the time",
         "more robust strategies emerge, whose mutants are less often fit",
         " → ".join(shares) if len(shares) == 2 else "",
@@ -84,16 +84,15 @@ def _lead_more(runs: Runs, group: str, rate: float, kind: str, main: bool = Fals
         f"the share of the time above 0.7, at ε = 0 and {rate_name(rate)}, under a commonest "
         f"reciprocator against which {meaning} at ε = {rate_name(rate)}",
     )
-    return replace(claim, main=main)
 
 
-def _last_longer(runs: Runs, group: str, rate: float, kind: str, main: bool = False) -> Claim:
+def _last_longer(runs: Runs, group: str, rate: float, kind: str) -> Claim:
     (name, meaning), found = _KINDS[kind], select(runs, group, rate)
     dips, times = (
         np.transpose([found[x] - found[f"{kind}_{x}"], found[f"{kind}_{x}"]])
         for x in ("dips", "above")
     )
-    claim = Claim.of(
+    return Claim.of(
         f"Dips are rarer under {name}",
         "exploitable strategies can hardly enter",
         per_million(*zip(dips.sum(axis=0), times.sum(axis=0), strict=True)),
@@ -102,4 +101,3 @@ def _last_longer(runs: Runs, group: str, rate: float, kind: str, main: bool = Fa
         f"and under those against which {meaning} (in {(times[:, 1] > 0).sum()} of {len(found)} "
         f"runs), looked up every {STRETCH:,}; their ratio, with half a dip added to each",
     )
-    return replace(claim, main=main)

@@ -63,7 +63,7 @@ def _large_rates(runs: Runs, group: str, design: Design) -> Claim:
 
 
 def per_million(*groups: tuple[float, float]) -> str:
-    """From each group's events and generations."""
+    """Rates per million generations as text, from each group's events and generations."""
     if not all(time for _, time in groups):
         return ""
     return " → ".join(f"{1e6 * count / time:,.1f}" for count, time in groups) + " a million"
@@ -108,7 +108,7 @@ def _stabilise(runs: Runs, group: str, rate: float, margin: float = FEWER) -> It
 
 
 def _in_the_survey(runs: Runs) -> Iterator[Claim]:
-    """Its runs are followed from emergence, so the first wait does not count against mistakes."""
+    """The claims on the survey's runs, which count only the time after emergence."""
     after = "the time after emergence"
     for r in (r for r in plan.END_PROBABILITIES if r != plan.HIGH_R):
         for rate in plan.SMALL_RATES:
@@ -123,7 +123,7 @@ def _in_the_survey(runs: Runs) -> Iterator[Claim]:
 
 
 def _lattice_or_selection(runs: Runs) -> Iterator[Claim]:
-    """The design of two by two, on what mistakes do to collapses."""
+    """Whether the lattice or strong selection lets mistakes prevent collapses (2 × 2 design)."""
     lattice, strong = (np.array([2 * (x in c) - 1 for c in CELLS]) for x in ("lattice", "strong"))
     averaged = "averaged over the other factor's levels"
     contrasts = (

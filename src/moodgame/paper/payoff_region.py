@@ -36,7 +36,7 @@ def border_point(angle: float) -> np.ndarray:
 
 
 def border(points: int = 720) -> np.ndarray:
-    """The border of all that any two ways of playing can reach, as [point, player]."""
+    """The border of all that any two players can reach, as [point, player]."""
     return np.array([border_point(2 * np.pi * k / points) for k in range(points)])
 
 

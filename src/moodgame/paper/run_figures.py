@@ -13,7 +13,7 @@ from moodgame.paper.leader import last_leader
 from moodgame.paper.store import Results
 from moodgame.paper.table import rate_name
 from moodgame.plots.automaton import automaton_figure, draw_automaton
-from moodgame.plots.history import draw_classes, draw_score, draw_size, time_axis
+from moodgame.plots.history import draw_classes, draw_score, draw_size, legend_beside, time_axis
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.scoring.exact import score
 from moodgame.strategy.library import LIBRARY
@@ -23,7 +23,7 @@ _FORGIVING = 0.9
 
 
 def _notice(text: str) -> Figure:
-    """In place of a figure of something that did not happen."""
+    """A figure with only a text, in place of one of something that did not happen."""
     figure = Figure(figsize=(7, 2))
     figure.text(0.5, 0.5, text, ha="center", va="center")
     return figure
@@ -86,7 +86,7 @@ def figure5(results: Results) -> Figure:
         )
     for axes in grid[:, 1]:
         axes.set_ylabel("")
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+        legend_beside(axes, reverse=True)
     return figure
 
 
@@ -110,7 +110,7 @@ def figure6(results: Results) -> Figure:
     payoff.set_xlabel("generation")
     payoff.set_title("(b) the mean score meanwhile", loc="left")
     for axes in (shares, payoff):
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+        legend_beside(axes, reverse=True)
     return figure
 
 

@@ -77,7 +77,7 @@ def _row(group: Group, run: Result) -> dict[str, Any]:
 
 
 def write_runs(path: Path, results: Results) -> None:
-    """Without the runs that were only repeated for a figure."""
+    """Write runs.csv. Runs that were only repeated for a figure are left out."""
     rows = [
         _row(group, run) | {"replicate": replicate}
         for group, runs in results.items()

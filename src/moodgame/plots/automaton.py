@@ -12,7 +12,7 @@ from matplotlib.path import Path
 
 from moodgame.game.game import UNIFORM, Game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
-from moodgame.plots.lettering import Line, lettered
+from moodgame.plots.lettering import Lettering, lettered
 from moodgame.plots.style import ShownFigure, literal, mood_colour
 from moodgame.strategy.automaton import Conditions, Rule, Strategy, in_game_order, letter
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
@@ -90,7 +90,7 @@ def draw_automaton(ax: Axes, strategy: StrategyLike, game: Game = UNIFORM) -> No
 
 
 def _scale_lines(ax: Axes) -> None:
-    """Lines are measured in points, so theirs is the one size that must be fitted to the axes."""
+    """Fit the arrows' width to the axes. It alone is in points, and not in data units."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     pixels = min(box.width / np.ptp(ax.get_xlim()), box.height / np.ptp(ax.get_ylim()))
     for collection in ax.collections:
@@ -98,7 +98,7 @@ def _scale_lines(ax: Axes) -> None:
             collection.set_linewidth(0.024 * pixels * 72 / ax.figure.dpi)
 
 
-def _rule_line(number: int, rule: Rule, game: Game) -> Line:
+def _rule_line(number: int, rule: Rule, game: Game) -> Lettering:
     def side(conditions: Conditions) -> list[tuple[str, bool]]:
         ordered = in_game_order(conditions, game)
         return [(letter(name, game), not match) for name, match in ordered] or [("*", False)]

@@ -13,7 +13,7 @@ _MOST_STATES_ORDERED = 12
 
 
 class Arrow(NamedTuple):
-    """All the rules that lead from one state to another."""
+    """An arrow of the drawing, which stands for all the rules from one state to another."""
 
     source: int
     target: int

@@ -1,12 +1,12 @@
 """A run over time. Each function takes a table with the columns of a census."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moodgame.history.eras import Era
 from moodgame.history.timeline import OPENING, Timeline
@@ -15,6 +15,7 @@ from moodgame.plots.style import (
     CLASS_LABELS,
     ERA_COLOURS,
     ShownFigure,
+    count_ticks,
     literal,
     mood_colour,
 )
@@ -24,8 +25,11 @@ def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
     generations = table["generation"]
     first = generations.iloc[0] if len(table) else 0
     ax.set_xlim(first, max(generations.iloc[-1] if len(table) else 0, first + 1))
-    ax.xaxis.set_major_locator(MaxNLocator(ticks, integer=True))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+    count_ticks(ax.xaxis, ticks)
+
+
+def legend_beside(ax: Axes, **options: Any) -> None:
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **options)
 
 
 def draw_score(
@@ -120,7 +124,7 @@ def overview_figure(
         draw_size(size, table)
         size.set_xlabel("generation")
     for ax in grid[:, -1]:
-        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, reverse=True)
+        legend_beside(ax, reverse=True)
     if split:
         panels[0, 0].set_title("the first generations", fontsize="medium")
         panels[0, 1].set_title("the whole run", fontsize="medium")
@@ -130,14 +134,7 @@ def overview_figure(
             ax.set_ylabel("")
     if eras:
         draw_eras(strip := panels[0, -1], eras, width=6.5 if split else 8.5)
-        strip.legend(
-            loc="center left",
-            bbox_to_anchor=(1, 0.5),
-            frameon=False,
-            fontsize=8,
-            ncols=2,
-            columnspacing=1,
-        )
+        legend_beside(strip, fontsize=8, ncols=2, columnspacing=1)
         for era in eras[1:]:
             grid[0, -1].axvline(era.start, color="0.8", lw=0.6, zorder=0)
         if split:

@@ -17,7 +17,7 @@ _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 3**0.5 / 2]])
 _FILLS = {"stable": "black", "neutral": "0.6", "unstable": "white"}
 _MOST_LETTERED = 12  # Strategies whose cells still have room for numbers.
 # Tol's purple and green, which no class has.
-_ODDS = LinearSegmentedColormap.from_list("odds", ["#9970AB", "#F7F7F7", "#5AAE61"])
+_CHANCES = LinearSegmentedColormap.from_list("chances", ["#9970AB", "#F7F7F7", "#5AAE61"])
 
 
 def _short(name: str) -> str:
@@ -27,29 +27,22 @@ def _short(name: str) -> str:
 def report_figures(report: InvasionReport) -> dict[str, Figure]:
     """The figure "invasion", and for three strategies "simplex"."""
     setting = f"Game: {textwrap.shorten(report.game, 200)}; {report.rate_words}"
-    data = report.names, report.classes, report.log_fixations, report.log_shares
-    figures = {"invasion": invasion_figure(*data, f"{setting}; {report.process_words}")}
+    figures = {"invasion": invasion_figure(report, f"{setting}; {report.process_words}")}
     if len(report.names) == 3:
         title = f"The replicator flow. {setting}"
         figures["simplex"] = simplex_figure(report.names, report.scores, title)
     return figures
 
 
-def invasion_figure(
-    names: Sequence[str],
-    classes: Sequence[str],
-    log_fixations: np.ndarray,
-    log_shares: np.ndarray,
-    title: str,
-) -> Figure:
+def invasion_figure(report: InvasionReport, title: str) -> Figure:
     """Fixation probabilities, white at the neutral one, beside the stationary distribution."""
-    count = len(names)
+    log_fixations, log_shares, count = report.log_fixations, report.log_shares, len(report.names)
     side = min(3.5 + 0.55 * count, 7 + 0.15 * count)
     figure = ShownFigure(figsize=(side + 5, side), layout="constrained")
     table, bars = figure.subplots(1, 2, sharey=True, width_ratios=[side, 3])
     neutral = float(np.exp(log_fixations[0, 0]))
     chances = np.maximum(np.exp(log_fixations), neutral**2 / 2)
-    image = table.imshow(chances, cmap=_ODDS, norm=LogNorm(neutral**2, 1), aspect="auto")
+    image = table.imshow(chances, cmap=_CHANCES, norm=LogNorm(neutral**2, 1), aspect="auto")
     bar = figure.colorbar(image, ax=table, extend="min")
     bar.ax.set_title("chance", size="medium")
     ticks = {neutral**2: "", neutral: "\n(neutral)", 1.0: ""}
@@ -58,14 +51,14 @@ def invasion_figure(
     if count <= _MOST_LETTERED:
         for (row, column), value in np.ndenumerate(log_fixations):
             table.text(column, row, from_log(value), ha="center", va="center", size="x-small")
-    labels = [_short(name) for name in names]
+    labels = [_short(name) for name in report.names]
     table.set_xticks(range(count), labels, rotation=35, ha="right", rotation_mode="anchor")
     table.set_yticks(range(count), labels)
     table.set(xlabel="resident", ylabel="mutant", title="the chance that one mutant takes over")
     if not (settled := not np.isnan(log_shares).any()):
         bars.text(0.5, 0.5, "the start decides", ha="center", transform=bars.transAxes)
     for kind, colour in CLASS_COLOURS.items():
-        if rows := [row for row in range(count) if classes[row] == kind and settled]:
+        if rows := [row for row in range(count) if report.classes[row] == kind and settled]:
             drawn = bars.barh(
                 rows, np.exp(log_shares[rows]), color=colour, label=CLASS_LABELS[kind]
             )

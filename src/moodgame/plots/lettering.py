@@ -13,8 +13,8 @@ CAP_HEIGHT = 0.73  # Of DejaVu Sans, which comes with matplotlib, at size 1.
 _FONT = FontProperties(family="DejaVu Sans", size=TextToPath.FONT_SCALE)
 
 
-class Line(NamedTuple):
-    """A line of lettering at size 1, with its baseline on y = 0."""
+class Lettering(NamedTuple):
+    """A line of text as an outline, at size 1 and with its baseline on y = 0."""
 
     outline: Path
     width: float
@@ -26,21 +26,21 @@ class Line(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _glyph(character: str, overlined: bool) -> Line:
+def _glyph(character: str, overlined: bool) -> Lettering:
     converter = TextToPath()
     width = converter.get_text_width_height_descent(character, _FONT, ismath=False)[0]
     width /= converter.FONT_SCALE
     if character == " ":
-        return Line(Path(np.empty((0, 2))), width)
+        return Lettering(Path(np.empty((0, 2))), width)
     vertices, codes = converter.get_text_path(_FONT, character, ismath=False)
     outline = Path(np.reshape(vertices, (-1, 2)) / converter.FONT_SCALE, codes)
     if overlined:
         corners = [(0.07, 0.86), (width - 0.05, 0.86), (width - 0.05, 0.96), (0.07, 0.96), (0, 0)]
         outline = Path.make_compound_path(outline, Path(corners, closed=True))
-    return Line(outline, width)
+    return Lettering(outline, width)
 
 
-def lettered(pieces: Iterable[str | tuple[str, bool]]) -> Line:
+def lettered(pieces: Iterable[str | tuple[str, bool]]) -> Lettering:
     """A line from pieces of text, each of which may be paired with whether to overline it."""
     outlines, width = [], 0.0
     for piece in pieces:
@@ -50,4 +50,4 @@ def lettered(pieces: Iterable[str | tuple[str, bool]]) -> Line:
             if character != " ":
                 outlines.append(glyph.at(width, CAP_HEIGHT / 2, 1))
             width += glyph.width
-    return Line(Path.make_compound_path(*outlines), width)
+    return Lettering(Path.make_compound_path(*outlines), width)

@@ -34,7 +34,10 @@ _GREYS = 16
 
 
 def draw_map(ax: Axes, graph: Graph, classes: np.ndarray, selected: int | None = None) -> None:
-    """`classes[node]` is a position in CLASS_COLOURS, or EMPTY. The `selected` node gets a ring."""
+    """Draw the map, with a ring round the `selected` node.
+
+    `classes[node]` is a position in CLASS_COLOURS, or EMPTY.
+    """
     _draw(ax, graph, _COLOURS[_checked(graph, classes)])
     if selected is not None:
         x, y = graph.positions()[selected]

@@ -11,6 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from moodgame.errors import MoodgameError
 from moodgame.files import replacing
@@ -68,6 +69,12 @@ def mood_colour(behaviour: str) -> str:
     return _MOOD_COLOURS.get(behaviour, "#DDDDDD")
 
 
+def count_ticks(axis: Axis, most: int) -> None:
+    """Put ticks at whole numbers, written with commas."""
+    axis.set_major_locator(MaxNLocator(most, integer=True))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+
+
 def literal(text: str) -> str:
     """A user's text, escaped so that matplotlib does not read it as mathematics."""
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
@@ -77,9 +84,9 @@ def find_fonts(figure: Figure) -> None:
     """Give each text the installed fonts that it needs, as for names in Chinese or Japanese."""
     for text in _texts(figure):
         if not (content := text.get_text()).isascii():
-            own = get_font(findfont(text.get_fontproperties()))
+            font = get_font(findfont(text.get_fontproperties()))
             lacking = [
-                c for c in dict.fromkeys(content) if c > " " and not own.get_char_index(ord(c))
+                c for c in dict.fromkeys(content) if c > " " and not font.get_char_index(ord(c))
             ]
             families = [*text.get_fontfamily(), *filter(None, map(_family_with, lacking))]
             text.set_fontfamily(list(dict.fromkeys(families)))

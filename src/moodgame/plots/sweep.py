@@ -12,12 +12,12 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 from matplotlib.transforms import offset_copy
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, own_measures
-from moodgame.plots.style import ShownFigure, literal
+from moodgame.estimates.replicates import ESTIMATES, custom_measures
+from moodgame.plots.style import ShownFigure, count_ticks, literal
 from moodgame.settings.flags import shown
 
 _TITLES = {
@@ -94,7 +94,7 @@ def drawable(cells: pd.DataFrame, measures: str | Sequence[str] | None = None) -
     """The chosen estimates, or the usual ones, without those that no cell has a value for."""
     if measures:
         given = [measures] if isinstance(measures, str) else measures
-        known = [*(name for name in ESTIMATES if name in cells), *own_measures(cells)]
+        known = [*(name for name in ESTIMATES if name in cells), *custom_measures(cells)]
         names = [name if name in known else choose(name, known, "estimate") for name in given]
     else:
         averaged = "average_score" in cells and cells["average_score"].notna().all()
@@ -102,7 +102,7 @@ def drawable(cells: pd.DataFrame, measures: str | Sequence[str] | None = None) -
             f"{'average' if averaged else 'final'}_{n}" for n in ("cooperation", "score")
         )
         unscaled = (cells[level].isna() & cells[score].notna()).any()
-        names = [level, *[score] * int(unscaled), *own_measures(cells)]
+        names = [level, *[score] * int(unscaled), *custom_measures(cells)]
         names += list(_TITLES)[:3] if cells["emerged"].any() else []
     return [name for name in dict.fromkeys(names) if np.isfinite(cells[name].astype(float)).any()]
 
@@ -120,7 +120,7 @@ def _estimate_panels(
 
 
 def _panels(titles: list[str], title: str) -> tuple[Figure, list[Axes]]:
-    """In rows of two or three, with letters."""
+    """A figure with a lettered panel for each title, in rows of two or three."""
     count = len(titles)
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3
     rows = -(-count // columns)
@@ -229,8 +229,7 @@ def _dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
             ax.set_yscale("log")
             return
         ax.set_ylim(0, 1.05 * max(1, ax.dataLim.y1))
-        ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+        count_ticks(ax.yaxis, 5)
     elif name in _LEVELS:
         # An interval from a few runs may be wide. Only one wider than the data is cut off.
         values = [0, 1, *cells[name].dropna()]
@@ -253,7 +252,7 @@ def phase_figure(
     Args:
         cells: A table from `cell_table`.
         x: The setting along the horizontal axis.
-        y: That along the vertical one.
+        y: The setting along the vertical axis.
         measures: The estimates that get a panel, such as `average_cooperation`.
         title: Of the whole figure.
     """
@@ -336,8 +335,7 @@ def curves_figure(
         ax.sharey(axes[0])
         ax.set(xlabel="generation", ylabel=name.replace("_", " "))
         ax.spines[["top", "right"]].set_visible(False)
-        ax.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
+        count_ticks(ax.xaxis, 4)
     if lines:
         _legend(figure, [Line2D([], [], color=c, label=_label(v)) for v, c in styles], lines)
     note = f"Means of up to {curves['runs'].max():,} runs. Bands are 95% intervals."

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from moodgame.errors import MoodgameError, option
-from moodgame.files import folder_path, refuse_existing, spreadsheet_text
+from moodgame.files import folder_path, spreadsheet_text
 from moodgame.reports.tables import write_csv
 
 if TYPE_CHECKING:
@@ -18,11 +18,11 @@ INVASION_FILES = ("tournament.csv", "invasions.csv", "stationary.csv", *_PICTURE
 
 
 def refuse_unforced(path: Path, force: bool) -> None:
-    try:
-        if not force:
-            refuse_existing(path)
-    except MoodgameError as error:
-        raise MoodgameError(f"{error} Or add {option('force', True)} to replace it.") from None
+    if not force and os.path.lexists(path):
+        raise MoodgameError(
+            f"{path} exists already. Choose another name, or remove it. "
+            f"Or add {option('force', True)} to replace it."
+        )
 
 
 def results_folder(given: str | Path, names: Iterable[str], force: bool) -> Path:

@@ -51,11 +51,8 @@ def write_eras(folder: Path, model: MoodModel, eras: Sequence[Era]) -> None:
         rows.append((number, era.kind, era.start, era.end, era.cooperation, *texts, unwatched(era)))
         for name, strategy in ((number, leader), (f"{number}-founder", founder)):
             if strategy:
-                path, picture, text = (
-                    files / f"{name}.json",
-                    files / f"{name}.png",
-                    to_json(strategy),
-                )
+                path, picture = files / f"{name}.json", files / f"{name}.png"
+                text = to_json(strategy)
                 write_text(path, text)
                 _draw(strategy, model, picture, drawn.setdefault(text, picture))
                 written |= {path, picture}

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, mean_curves, own_measures
+from moodgame.estimates.replicates import ESTIMATES, custom_measures, mean_curves
 from moodgame.evolution.census import Census
 from moodgame.files import write_text
 from moodgame.plots.style import save
@@ -58,7 +58,7 @@ def write_sweep_reports(
 def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
     """The cells as text, under a header."""
     header = ["emerged", "median generation", "cooperation after", "collapses", "final score"]
-    added = dict.fromkeys(own_measures(cells), ".4g")
+    added = dict.fromkeys(custom_measures(cells), ".4g")
     added = {"average_cooperation": ".3f"} | added if "average_cooperation" in cells else added
     rows = [[name.replace("_", " ") for name in (*swept, *header, *added)]]
     for cell in cells.to_dict("records"):
@@ -111,7 +111,7 @@ def _figure_parts(
 
 
 def _save(figure: Figure | None, folder: Path, name: str, ending: str) -> None:
-    """A figure from before the sweep grew would mislead, so it is replaced or removed."""
+    """Save a figure, and remove those left from before the sweep grew. None only removes."""
     for suffix in _SUFFIXES:
         for stale in {name, name + ending} if figure is None else {name} - {name + ending}:
             (folder / f"{stale}.{suffix}").unlink(missing_ok=True)
@@ -134,7 +134,7 @@ def _write_figures(
 
 
 def read_histories(runs: pd.DataFrame, columns: Sequence[str] = Census._fields) -> pd.DataFrame:
-    """One long table, from one that has the `path` of each run's history."""
+    """The histories of many runs as one long table. `runs` has the `path` of each."""
     kinds = {name: Census.__annotations__[name] for name in columns}
     tables = []
     for run in runs.to_dict("records"):
@@ -151,7 +151,7 @@ def read_histories(runs: pd.DataFrame, columns: Sequence[str] = Census._fields) 
 def write_curves(
     folder: Path, runs: pd.DataFrame, swept: Sequence[str], plot: Sequence[str]
 ) -> None:
-    """Of cooperation; of the score if that is chosen first, or if cooperation has no scale."""
+    """Draw the mean curves: of cooperation, or of the score if asked or without a scale."""
     scores = bool(plot) and plot[0] in ("average_score", "final_score")
     for part, drawn, title, ending in _figure_parts(runs, swept) if len(runs) else ():
         for column in ("cooperation", "mean_score")[scores:]:

@@ -15,7 +15,7 @@ _LATEX = {
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """None and NaN are left empty, and no text can be taken for a formula."""
+    """Write a CSV file. None and NaN are left empty, and no text can be taken for a formula."""
     with (
         replacing(path) as draft,
         open(draft, "w", encoding="utf-8", errors="replace", newline="") as file,
@@ -38,7 +38,7 @@ def _one_line(text: str) -> str:
 
 
 def markdown(rows: list[list[str]]) -> str:
-    """The first row is the header. Columns line up, so that it also reads as plain text."""
+    """A Markdown table with aligned columns. The first row is the header."""
     cells = [[re.sub(r"([\\|*_<`]|\](?=\())", r"\\\1", _one_line(c)) for c in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])

@@ -95,8 +95,7 @@ def _by_strategy(view: RunView, period: Period) -> str:
     layers = [layer for layer, k in enumerate(order) if k in named[:_NAMED]]
     for letter, layer in zip("abcdefgh", reversed(layers), strict=False):
         strategy, band = known[order[layer]].strategy, shares[layer]
-        mistakes = view.terms.mistakes
-        name = strategy.name or _minimal_label(strategy, view.game, mistakes)
+        name = strategy.name or _minimal_label(strategy, view.game, view.terms.mistakes)
         keys.append(key(name, colours[layer], f"{band[-1]:.0%}", letter))
         if band.max() > 0.07:
             thick = np.flatnonzero(band > 0.8 * band.max())

@@ -31,9 +31,9 @@ def split_values(text: str) -> list[str]:
 
 
 def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[Any]]:
-    """From texts `NAME=V1,V2`, or from a mapping of names to such values or to lists.
+    """Each axis's values, from texts `NAME=V1,V2` or from a mapping of names to values.
 
-    `own` are a model's own parameters. While they are not known, None lets any name pass.
+    `own` names a subclass's custom parameters. None, for not known yet, lets any name pass.
     """
     if isinstance(given, Mapping):
         pairs = list(given.items())
@@ -54,7 +54,7 @@ def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[A
 
 
 def axis_name(name: str, own: Collection[str] | None) -> str:
-    """A setting's name in Python, or else that of one of a model's `own` parameters."""
+    """A setting's name in Python, or else that of one of the custom parameters in `own`."""
     try:
         return setting_name(name)
     except MoodgameError as error:

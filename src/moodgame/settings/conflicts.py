@@ -13,7 +13,7 @@ def check_conflicts(settings: Fields) -> None:
     with blaming("start"):
         shares = start_shares([parse_start(t) for t in settings.start]) if settings.start else []
     _check_kind(settings)
-    if settings.game != GIVEN:  # An object may have behaviours of its own.
+    if settings.game != GIVEN:  # An object may have custom behaviours.
         equal = [1 / len(settings.allowed())]
         shares = shares or equal
     if "threshold" not in settings.kind.ignores:

@@ -23,6 +23,8 @@ _SLACK = 0.011  # Three shares of 0.33 are meant to add up.
 
 
 class Start(NamedTuple):
+    """An entry of `--start`: a strategy, and perhaps its share of the first generation."""
+
     strategy: str
     share: float | None = None
 
@@ -31,6 +33,8 @@ class Start(NamedTuple):
 
 
 class Placement(NamedTuple):
+    """An entry of `--place`: a strategy, and the nodes on which it starts."""
+
     strategy: str
     nodes: str
 
@@ -39,6 +43,8 @@ class Placement(NamedTuple):
 
 
 class Injection(NamedTuple):
+    """An entry of `--inject`: a strategy that replaces a share of the population later on."""
+
     generation: int
     strategy: str
     share: float

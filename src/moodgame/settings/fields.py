@@ -42,7 +42,7 @@ def _entries(name: str) -> BeforeValidator:
 
 
 class Fields(BaseModel):
-    """Each in its own range. `Settings` also checks that they go together."""
+    """The settings, each checked alone. `Settings` also checks that they go together."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -175,7 +175,7 @@ class Fields(BaseModel):
 
     @property
     def linear_fitness(self) -> bool:
-        """Some update rules use no fitness, and compare payoffs whatever their sign."""
+        """Whether fitness is linear in the payoff. False under an update rule that uses none."""
         return self.fitness == "linear" and "fitness" not in UPDATES[self.update].ignores
 
     def allowed(self, known: Sequence[Behaviour] = BASIC) -> tuple[str, ...]:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class PopulationKind(NamedTuple):
+    """A value of the `population` setting: where its code is, and which settings it takes."""
+
     home: str  # Its class, within `evolution`.
     title: str  # For figures. It may name settings in braces.
     refuses: tuple[str, ...] = ()  # Settings that it cannot honour,
@@ -13,6 +15,8 @@ class PopulationKind(NamedTuple):
 
 
 class UpdateRule(NamedTuple):
+    """A value of the `update` setting: where its code is, and which settings it ignores."""
+
     home: str  # Its module, within `evolution.updates`.
     ignores: tuple[str, ...] = ()
 

@@ -11,6 +11,6 @@ STORED = "network.npz"  # A run folder's copy of its graphs.
 
 
 def is_file(name: str, spec: str | None) -> bool:
-    """Whether the setting `name` holds neither a generator nor one of its own words."""
+    """Whether the network setting `name` holds a file: no generator, and no word like `mixed`."""
     words = ("mixed", *NEIGHBOURHOODS) if name == "reproduction_network" else ()
     return spec is not None and not is_generator(spec) and folded(spec) not in map(folded, words)

@@ -7,6 +7,8 @@ from moodgame.settings.schema import Settings
 
 
 class Preset(NamedTuple):
+    """Settings with a title, and a hint of what to look for in their run."""
+
     title: str
     look_for: str
     settings: Settings  # What they leave out has its default.

@@ -35,8 +35,10 @@ class Settings(Fields):
 
     @property
     def named(self) -> set[str]:
-        """The settings that were written out. A run's record lists all, so it names none."""
-        record = len(self.model_fields_set) > len(type(self).model_fields) / 2  # Of any release.
+        """The settings that a user wrote out. Empty for a run's record, which lists them all."""
+        record = (
+            len(self.model_fields_set) > len(type(self).model_fields) / 2
+        )  # Older records have fewer.
         return set() if record else self.model_fields_set
 
 

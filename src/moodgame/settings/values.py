@@ -26,7 +26,7 @@ class SettingsError(MoodgameError):
 
 @contextmanager
 def blaming(name: str) -> Iterator[None]:
-    """Lay any input error inside at the door of one setting."""
+    """Turn any input error inside into a `SettingsError` for the setting `name`."""
     try:
         yield
     except SettingsError:

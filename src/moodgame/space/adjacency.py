@@ -9,7 +9,9 @@ if TYPE_CHECKING:
 
 
 class Adjacency(NamedTuple):
-    """The neighbours of node i are `nodes[starts[i]:starts[i + 1]]`, sorted and distinct.
+    """Neighbour lists in compressed sparse row (CSR) form.
+
+    The neighbours of node i are `nodes[starts[i]:starts[i + 1]]`, sorted and distinct.
 
     The arrays are shared: do not write to them. They are not flagged read-only, because numba
     would then compile every kernel a second time.

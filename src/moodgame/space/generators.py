@@ -67,7 +67,7 @@ def _degree(name: str, value: float, n: int, *, even: bool = False) -> int:
 
 
 def _networkx(n: int, edges: float) -> Any:
-    """networkx, once the size is known to be allowed: a refusal need not wait for the import."""
+    """Check the size, and only then import networkx, which is slow to load."""
     check_counts(n, edges)
     import networkx
 

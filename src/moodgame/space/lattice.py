@@ -21,7 +21,7 @@ _CELL = re.compile(r"\s*\(?\s*(\d{1,9})\s*[,\s]\s*(\d{1,9})\s*\)?\s*")
 
 
 class GridShape(NamedTuple):
-    """The cell (x, y) is node `x * height + y`."""
+    """A grid's size and neighbourhood. The cell (x, y) is node `x * height + y`."""
 
     width: int
     height: int
@@ -88,7 +88,7 @@ def cell_index(shape: GridShape, label: str) -> int:
 
 
 class CellLabels(Sequence[str]):
-    """The names "x,y", made when they are asked for."""
+    """The names "x,y" of a grid's cells, made when they are asked for."""
 
     def __init__(self, shape: GridShape) -> None:
         self._height = shape.height

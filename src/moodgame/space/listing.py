@@ -22,6 +22,8 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 
 
 class SimpleEdges(NamedTuple):
+    """The edges of a graph without self-loops or repeats, as parallel arrays."""
+
     sources: np.ndarray
     targets: np.ndarray
     weights: np.ndarray  # Empty in an unweighted graph.
@@ -29,6 +31,8 @@ class SimpleEdges(NamedTuple):
 
 
 class Dropped(NamedTuple):
+    """How many of the listed edges were left out, for each reason."""
+
     self_loops: int
     repeats: int
     zero_weights: int
@@ -50,7 +54,10 @@ def number(text: str) -> float:
 
 
 class Listing:
-    """What a reader found. Weights are judged only if they come to be used."""
+    """The nodes and edges that a reader found, with its `doubts`, which become warnings.
+
+    Bad weights are refused only if the weights are used.
+    """
 
     def __init__(self, form: str) -> None:
         self.how: dict[str, Any] = {"format": form}

@@ -1,4 +1,4 @@
-"""Cooperate and defect in a fixed dilemma: the textbook's names for strategies."""
+"""Cooperate and defect in a fixed dilemma: what the textbook's strategies mean."""
 
 import numpy as np
 

@@ -25,7 +25,7 @@ def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) ->
         mistakes: with False, the result need only play alike while the player makes no mistake.
 
     Returns:
-        The minimal form, with the same name.
+        The minimal automaton, with the same name.
     """
     tables = _tables(strategy, game, mistakes)
     numbers, members = _merge(strategy, tables, game)
@@ -79,7 +79,7 @@ def _numbered(keys: Iterable[Hashable]) -> np.ndarray:
 def _merge(
     strategy: Strategy, tables: list[np.ndarray], game: Game
 ) -> tuple[np.ndarray, list[list[int]]]:
-    """Each state's number in the minimal form (-1 if it has none), and each number's states."""
+    """Each state's number in the minimal automaton (-1 if none), and each number's states."""
     blocks = _numbered(behaviour_index(state.behaviour, game) for state in strategy.states)
     while True:
         finer = _numbered((blocks[s], blocks[table].tobytes()) for s, table in enumerate(tables))

@@ -1,4 +1,7 @@
-"""Every strategy one mutation away, with its exact probability: the twin of `mutation_kernel`."""
+"""Every strategy one mutation away, with its exact probability.
+
+This is the reference implementation of `mutation_kernel`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,6 +23,8 @@ type _Draws = Iterator[tuple[float, Strategy | None]]
 
 
 class Mutant(NamedTuple):
+    """The result of one mutation, with its kind and probability."""
+
     strategy: Strategy
     kind: str  # One of `kinds.KINDS`.
     probability: float  # That a mutation is of this kind and gives this automaton.
@@ -81,7 +86,7 @@ def _aimed(rule: Rule, to: int) -> Rule:
 
 
 def _asking(rule: Rule, side: str, behaviour: str, match: bool | None) -> Rule:
-    """The rule with one condition set, or with None dropped."""
+    """The rule with one condition set to `match`, or removed if that is None."""
     sides = {"opponent": dict(rule.opponent), "own": dict(rule.own)}
     if match is None:
         del sides[side][behaviour]
@@ -92,7 +97,7 @@ def _asking(rule: Rule, side: str, behaviour: str, match: bool | None) -> Rule:
 
 @dataclass(frozen=True)
 class _Editor:
-    """Has a method for each kind of mutation."""
+    """Lists a parent's mutants. It has a method for each kind of mutation, called by name."""
 
     parent: Strategy
     max_states: int

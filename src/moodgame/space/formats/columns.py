@@ -19,6 +19,8 @@ MISSING = ("NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "-"
 
 
 class Columns(NamedTuple):
+    """The positions of an edge list's columns."""
+
     source: int = 0
     target: int = 1
     weight: int | None = None

@@ -1,4 +1,4 @@
-"""Checks of a reading against what it produced: signs that the file meant something else."""
+"""Checks for signs that a network file was misread, made on the nodes and edges that it gave."""
 
 import re
 import unicodedata
@@ -33,7 +33,7 @@ def _sides(listing: Listing) -> list[np.ndarray]:
 
 
 def _lists_every_pair(listing: Listing) -> bool:
-    """Of one mode or of two. A table of dyads may have lost a few rows."""
+    """Whether nine in ten of all pairs of nodes are listed, of one mode or of two."""
     (sources, targets, _, _), size = listing.arrays(), len(listing.nodes)
     left, right = _sides(listing)
     two_mode = not np.any(left & right) and min(left.sum(), right.sum()) > 1
@@ -50,7 +50,7 @@ def _is_plain(listing: Listing) -> bool:
 
 
 def check_listing(listing: Listing) -> None:
-    """What holds for every format."""
+    """The checks that apply to every format."""
     weights, size = listing.arrays()[2], len(listing.nodes)
     gaps = np.isnan(weights)
     binary = np.any(weights == 1) and np.isin(weights[~gaps], (0, 1)).all()
@@ -65,7 +65,7 @@ def check_listing(listing: Listing) -> None:
 
 
 class ColumnCheck:
-    """Refuses columns that the user did not choose, if the rows speak against them."""
+    """A check of the columns that were guessed for an edge list, against what they hold."""
 
     def __init__(self, header: list[str], rows: list[list[str]], chosen: Columns) -> None:
         self.header, self.chosen, self.ends, self.rows = header, chosen, chosen[:2], len(rows)
@@ -123,7 +123,7 @@ class ColumnCheck:
                 raise unsure(cause, self._flag(*self.ends, i))
 
     def _check_rivals(self, listing: Listing, shared: float, trusted: bool) -> None:
-        """The two ends of an edge are no times, and many nodes stand at both."""
+        """Refuse ends that hold times, or that share fewer nodes than two other columns do."""
         others = [i for i in self.used[:20] if not (self._is_time(i) or self.names[i] in WEIGHTS)]
         sets, most, rival, size = self.sets, 0.0, "SOURCE,TARGET", 0
         for i, j in combinations(others, 2):
@@ -197,8 +197,8 @@ def check_labels(table: Table, listing: Listing) -> None:
     seen: dict[str, str] = {}
     for name in odd:  # Names that are typed by hand vary in case, spacing and full stops.
         plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-        if (twin := seen.setdefault(plain.replace("\u200b", ""), name)) != name:
-            listing.doubts.append(f"{quoted(twin)} and {quoted(name)} are read as different nodes")
+        if (first := seen.setdefault(plain.replace("\u200b", ""), name)) != name:
+            listing.doubts.append(f"{quoted(first)} and {quoted(name)} are read as different nodes")
             break
     if missing := [name for name in MISSING if name in listing.nodes]:
         listing.doubts.append(f"{quoted(missing[0])} is read as a node, not as a missing value")

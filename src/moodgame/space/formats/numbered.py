@@ -1,4 +1,7 @@
-"""Pajek and UCINET's DL, which count their nodes first. networkx drops those without a line."""
+"""Readers for Pajek and UCINET's DL, whose files state the number of nodes first.
+
+networkx's reader would drop the nodes that have no line of their own.
+"""
 
 import re
 from functools import partial
@@ -33,6 +36,8 @@ def read_pajek(text: str) -> Listing:
 
 
 class _Pajek:
+    """The state of a Pajek file's reading: the present section, and what is listed so far."""
+
     def __init__(self) -> None:
         self.listing, self.section, self.row, self.first_mode = Listing("Pajek"), "", 0, 0
 

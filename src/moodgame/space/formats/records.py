@@ -68,7 +68,7 @@ def read_xml(text: str) -> Listing:
     listing, keys, defaults, graphs = Listing(""), Record(), Record(), []
 
     def closed(element: Element, text: str, around: list[Element]) -> None:
-        tag, own, data = element
+        tag, attrs, data = element
         if len(around) < 2:
             if (root := (around[0] if around else element)[0]) not in ("graphml", "gexf"):
                 raise MoodgameError(f"this XML is {quoted(root)}, not GraphML or GEXF")
@@ -76,35 +76,36 @@ def read_xml(text: str) -> Listing:
         if tag == "edge":
             graph = around[-1 if around[-1][0] == "graph" else min(1, len(around) - 1)][1]
             usual = graph.get("edgedefault") or graph.get("defaultedgetype", "")
-            arrow = (own.get("directed") or own.get("type", usual)).lower() in _ONE_WAY
-            weight = data.get("weight") or own.get("weight") or data.get("value")
+            arrow = (attrs.get("directed") or attrs.get("type", usual)).lower() in _ONE_WAY
+            weight = data.get("weight") or attrs.get("weight") or data.get("value")
             weight = weight or defaults.get("weight") or defaults.get("value")
-            listing.edge(own.get("source"), own.get("target"), weight, arrow)
-            if "kind" in own:
-                listing.relations.add(own["kind"])
+            listing.edge(attrs.get("source"), attrs.get("target"), weight, arrow)
+            if "kind" in attrs:
+                listing.relations.add(attrs["kind"])
         elif tag == "data" or tag == "default":
             if value := text.strip():
-                key = own.get("key", tag)
+                key = attrs.get("key", tag)
                 around[-1][2][keys.get(key) or key.lower()] = value
         elif tag == "attvalue" and len(around) > 1:
-            key = own.get("for", "")
-            around[-2][2][keys.get(key) or key.lower()] = own.get("value", "")
+            key = attrs.get("for", "")
+            around[-2][2][keys.get(key) or key.lower()] = attrs.get("value", "")
         elif tag == "node":
-            listing.declare(own.get("id"), own.get("label") or data.get("label", data.get("name")))
+            label = attrs.get("label") or data.get("label", data.get("name"))
+            listing.declare(attrs.get("id"), label)
             if len(around) > 3 and around[-2][0] == "node":
                 listing.doubts.append("nested graphs are read as one, and each group is a node too")
         elif tag == "nodelabel" and len(around) > 3:  # yEd: node, data, shape, label.
             around[-3][2].setdefault("label", text)
         elif tag in ("key", "attribute"):
-            key = own.get("id", "")
-            keys[key] = own.get("attr.name", own.get("title", key)).lower()
-            if "default" in data and own.get("for", around[-1][1].get("class")) != "node":
+            key = attrs.get("id", "")
+            keys[key] = attrs.get("attr.name", attrs.get("title", key)).lower()
+            if "default" in data and attrs.get("for", around[-1][1].get("class")) != "node":
                 defaults[keys[key]] = data["default"]
         elif tag == "hyperedge":
             raise MoodgameError("hyperedges cannot be used: an edge must join two nodes")
         elif tag == "graph" and len(around) == 1:
-            graphs.append(own)
-            if own.get("mode") == "dynamic":
+            graphs.append(attrs)
+            if attrs.get("mode") == "dynamic":
                 listing.doubts.append("times are ignored: all edges count, with their last weight")
 
     xml_elements(text, closed)
@@ -147,7 +148,7 @@ def read_gml(text: str) -> Listing:
 
 
 def read_json(text: str) -> Listing:
-    """As networkx, D3 and Cytoscape write it."""
+    """Node-link JSON, as networkx, D3 and Cytoscape write it."""
 
     def field(record: Any, *keys: str) -> str | None:
         record = record | record.get("attributes", {}) | record.get("data", {})

@@ -53,6 +53,8 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 class Table:
+    """Delimited text, with the separator that it seems to use. `rows` splits it into cells."""
+
     def __init__(self, text: str, is_header: Callable[[list[str]], object]) -> None:
         # Files that were joined have a byte-order mark in the middle.
         text = text.replace("\xa0", " ").replace("\ufeff", "")
@@ -96,7 +98,7 @@ class Table:
 
 
 def _separator(lines: list[str], is_header: Callable[[list[str]], object]) -> str:
-    """That of a header which fits the row below it, or else the first that splits most lines."""
+    """The separator of a header that fits the row below, or else the first that splits most."""
     bare = [re.sub(r'"[^"]*+"', "q", line).strip(" \n") for line in lines]
     counts = {mark: sum(mark in line for line in bare) for mark in SEPARATORS}
     counts["\t"] = sum("\t" in line.strip() for line in bare)
