@@ -1,5 +1,6 @@
 """Kernels keep to their files and folders, and their cache survives forks and damage."""
 
+import ast
 import errno
 import os
 import re
@@ -46,8 +47,8 @@ def test_python_code_knows_only_the_kernels_of_its_own_folder():
     assert found == {(folder, folder) for folder in ("evolution", "scoring", "strategy")}
 
 
-def python(code, cache):
-    environment = os.environ | {"MOODGAME_CACHE": str(cache)}
+def python(code, cache, **variables):
+    environment = os.environ | {"MOODGAME_CACHE": str(cache)} | variables
     command = [sys.executable, "-c", code]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
 
@@ -71,6 +72,63 @@ def test_a_file_system_without_locks_is_named(tmp_path):
     result = python(refusing + DRAW + "draw()", tmp_path)
     assert (result.stdout, "Set MOODGAME_CACHE" in result.stderr) == ("True\n", True)
     assert can_lock(tmp_path)
+
+
+READERS = """
+from typing import Protocol
+import numpy as np
+from moodgame.compiled import Floats, Floats2D, add_scaled, kernel, new_struct, sum_between
+
+class Arrays(Protocol):
+    line: Floats
+    table: Floats2D
+
+@kernel
+def read(arrays, at): return arrays.line[at]
+@kernel
+def write(arrays, at): arrays.line[at] = 1.0
+@kernel
+def cell(arrays, at): return arrays.table[1, at]
+@kernel
+def row(arrays, at): return arrays.table[at][0]
+@kernel
+def called(arrays, at): return read(arrays, at)
+@kernel
+def add(arrays, at): add_scaled(arrays.line, 0, at, 2.0)
+@kernel
+def total(arrays, at): return sum_between(arrays.line, at, 0, 1)
+@kernel
+def plain(array, at): return array[at]
+
+def accepted(function, given):
+    for at in range(-2, 12):
+        try:
+            function(given, at)
+            yield at
+        except IndexError:
+            pass
+
+arrays = new_struct(Arrays, line=np.zeros(10), table=np.zeros((3, 4)))
+found = {f.__name__: [*accepted(f, arrays)] for f in (read, write, cell, row, called, add, total)}
+found["plain"] = [*accepted(plain, arrays.line)]
+"""
+
+
+@pytest.mark.heavy
+def test_the_checked_mode_refuses_every_index_that_is_out_of_range(tmp_path):
+    (tmp_path / "readers.py").write_text(READERS)
+    code = f"import sys; sys.path.append({str(tmp_path)!r}); import readers; print(readers.found)"
+    result = python(code, tmp_path, MOODGAME_CHECKED="1")
+    lengths = {"read": 10, "write": 10, "called": 10, "cell": 4, "row": 3, "add": 3, "total": 3}
+    expected = {name: [*range(length)] for name, length in lengths.items()}
+    assert ast.literal_eval(result.stdout) == expected | {"plain": [*range(-2, 10)]}
+    assert {path.parts[-3][-8:] for path in tmp_path.rglob("*.nbi")} == {"-checked"}
+
+
+@pytest.mark.heavy
+def test_running_kernels_as_plain_python_is_refused(tmp_path):
+    result = python(DRAW + "draw()", tmp_path, NUMBA_DISABLE_JIT="1")
+    assert (result.stdout, "MOODGAME_CHECKED=1" in result.stderr) == ("", True)
 
 
 @pytest.mark.parametrize("bits", [np.random.PCG64, np.random.PCG64DXSM, np.random.MT19937])

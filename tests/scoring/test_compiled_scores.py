@@ -1,4 +1,4 @@
-"""The compiled scorer, minimiser and census against their plain twins and the reference."""
+"""The compiled scorer, minimiser and census against their reference implementations."""
 
 import itertools
 
@@ -23,6 +23,8 @@ from moodgame import (
     score,
 )
 from moodgame.compiled import source_digest
+from moodgame.game.game import UNIFORM
+from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.pool import Pool
 
@@ -36,7 +38,7 @@ def test_reference_scores():
 
 @pytest.mark.parametrize("end_probability", [1, 0.01, 1e-6, 1e-12])
 @pytest.mark.parametrize("mistake_rate", [0, 1e-6, 0.05, 1])
-def test_random_automata_score_as_the_plain_twin_has_it(end_probability, mistake_rate):
+def test_random_automata_score_as_the_reference_has_it(end_probability, mistake_rate):
     rng, scorer = np.random.default_rng(1), Scorer(end_probability, mistake_rate)
     for states in (1, 2, 3, 5, 7, 10):
         a, b = (random_strategy(rng, states, 4) for _ in range(2))
@@ -66,8 +68,8 @@ def counter(states):
     )
 
 
-@pytest.mark.parametrize("sizes", [(7, 8), (7, 9), (5, 13), (9, 15), (8, 17), (17, 19)])
-def test_chains_that_fill_or_outgrow_the_matrix(sizes):
+@pytest.mark.parametrize("sizes", [(1, 5), (2, 3), (7, 9), (8, 16), (3, 43), (17, 19)])
+def test_chains_that_fill_a_row_are_searched_or_outgrow_the_matrix(sizes):
     a, b = map(counter, sizes)
     assert Scorer(1e-4, 0.1).score(a, b) == pytest.approx(score(a, b, 1e-4, 0.1), abs=1e-12)
 
@@ -80,6 +82,35 @@ def test_scores_are_the_same_to_the_last_bit_whatever_the_caches_hold():
     cramped = Scorer(1e-4, 0.01, capacity=2).tournament(many[::-1], [minimise(s) for s in many])
     assert np.array_equal(roomy[0], cramped[0][::-1])
     assert np.array_equal(roomy[0], roomy[1].T)
+
+
+@pytest.mark.parametrize("mistake_rate", [0, 0.01])
+def test_scores_are_the_same_to_the_last_bit_however_an_automaton_is_written(mistake_rate):
+    def written(*rules):
+        back = [Rule(0, {"Punish": True}), Rule(2, {"Sorry": False})]
+        return Strategy([State("MaxCoop", rules), State("Sorry", back), State("Punish", back)])
+
+    first, second = Rule(1, {"Hurting": True}), Rule(2, {"Hurting": False, "Generous": True})
+    rng = np.random.default_rng(7)
+    opponents = [random_strategy(rng, 5, 3) for _ in range(10)]
+    one, other = (
+        Scorer(1e-4, mistake_rate).tournament([strategy], opponents)
+        for strategy in (written(first, second), written(second, first))
+    )
+    assert np.array_equal(one, other)
+
+
+@pytest.mark.parametrize("mistake_rate", [0, 0.01])
+def test_moods_are_the_shares_of_rounds_in_the_reference_chain(mistake_rate):
+    rng, scorer = np.random.default_rng(8), Scorer(0.01, mistake_rate)
+    a, b, expected = random_strategy(rng, 5, 3), random_strategy(rng, 6, 3), np.zeros(9)
+    for weight, (own, opponent) in ((1, (a, b)), (2, (b, a))):
+        chain = joint_chain(own, opponent, mistake_rate)
+        moods = [UNIFORM.names.index(own.states[state].behaviour) for state, _ in chain.pairs]
+        expected += weight * np.bincount(moods, chain.shares(0.01), 9)
+    first, second = scorer.pool.add(a), scorer.pool.add(b)
+    found = scorer.moods(np.array([[first, second], [second, first]]), np.array([1.0, 2.0]))
+    assert found == pytest.approx(expected, abs=1e-13)
 
 
 @given(strategies())
@@ -108,7 +139,7 @@ def test_keys_are_equal_exactly_for_those_that_play_alike(mistakes):
 
 
 @pytest.mark.parametrize("mistake_rate", [0, 0.01])
-def test_the_census_classifies_as_the_plain_twin_does(mistake_rate):
+def test_the_census_classifies_as_the_reference_does(mistake_rate):
     rng = np.random.default_rng(5)
     slips = Strategy([State("NashSeek", [Rule(1, own={"NashSeek": False})]), State("Sorry")])
     many = [slips, *LIBRARY.values(), *(random_strategy(rng, 3, 2) for _ in range(40))]

@@ -13,7 +13,7 @@ from moodgame.compiled.kernels import (
     kernel,
     prefetch,
 )
-from moodgame.compiled.simd import WIDTH, add_scaled
+from moodgame.compiled.simd import WIDTH, add_scaled, aligned_floats, sum_between
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
 from moodgame.compiled.structs import (
     FLOATS,
@@ -47,6 +47,7 @@ __all__ = [
     "Vector",
     "add_scaled",
     "address_of",
+    "aligned_floats",
     "bound",
     "call",
     "inline",
@@ -57,6 +58,7 @@ __all__ = [
     "source_digest",
     "state_keeper",
     "stream_of",
+    "sum_between",
     "uniform",
     "with_room",
 ]

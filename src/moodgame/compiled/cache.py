@@ -23,8 +23,18 @@ import numpy as np
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+from moodgame.errors import MoodgameError
 from moodgame.files import can_lock
 from moodgame.interrupts import deliver_overdue, uninterrupted
+
+# In checked mode, kernels raise IndexError for an index that is out of range.
+CHECKED = os.environ.get("MOODGAME_CHECKED", "") not in ("", "0")
+
+if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+    raise MoodgameError(
+        "moodgame's kernels cannot run as plain Python, so NUMBA_DISABLE_JIT must not be set. To "
+        "debug them, use the checked mode, MOODGAME_CHECKED=1, which checks every index."
+    )
 
 
 def source_digest(package: Path = Path(__file__).parents[1]) -> str:
@@ -37,7 +47,8 @@ def source_digest(package: Path = Path(__file__).parents[1]) -> str:
 def _cache_folder() -> tuple[Path, bool]:
     """The folder, and whether other processes may use it too."""
     chosen = os.environ.get("MOODGAME_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    folder = Path(chosen or user_cache_path("moodgame")) / source_digest()
+    name = source_digest() + ("-checked" if CHECKED else "")
+    folder = Path(chosen or user_cache_path("moodgame")) / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if can_lock(folder):

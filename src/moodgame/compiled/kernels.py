@@ -16,10 +16,16 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import intrinsic
 
-from moodgame.compiled.cache import keep_on_disk, let_signals_through
+from moodgame.compiled.cache import CHECKED, keep_on_disk, let_signals_through
 from moodgame.compiled.structs import numba_type
 
-_OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nopython": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "boundscheck": CHECKED,
+}
 
 
 class _Part(JITCodeLibrary):
@@ -118,7 +124,7 @@ def address_of(stage: Any, *kinds: Any) -> int:
     arguments = tuple(kind if isinstance(kind, types.Type) else numba_type(kind) for kind in kinds)
     stage.compile(arguments)
     compiled = stage.overloads[arguments]
-    assert compiled.signature.return_type == types.int64
+    assert types.unliteral(compiled.signature.return_type) == types.int64
     return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
 
 

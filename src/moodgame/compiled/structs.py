@@ -18,6 +18,8 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.np import arrayobj
 from numba.np.numpy_support import as_dtype
 
+from moodgame.compiled.cache import CHECKED
+
 type Struct = Any
 
 
@@ -183,6 +185,14 @@ def set_apart(access: Any, kind: object) -> Any:
     return access
 
 
+def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """In checked mode, raise IndexError unless 0 <= index < length."""
+    if CHECKED:
+        with builder.if_then(builder.icmp_unsigned(">=", index, length), likely=False):
+            message = f"an index is out of range in the kernel {builder.module.name}"
+            context.call_conv.return_user_exc(builder, IndexError, (message,))
+
+
 def _field(context: Any, builder: Any, layout: StructType, struct: Any, name: str) -> Any:
     place = builder.gep(struct, [cgutils.intp_t(getattr(_c_type(layout, True), name).offset)])
     return builder.bitcast(place, context.get_value_type(layout.fields[name]).as_pointer())
@@ -201,19 +211,20 @@ def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: st
 
 
 def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """Where an item is, or None if the index picks more than one."""
+    """A pointer to an item, or None if the index picks more than one."""
     (vector, index), (array, given) = signature.args[:2], values[:2]
     kinds = getattr(index, "types", [index])
-    if len(kinds) < vector.ndim or not all(isinstance(kind, types.Integer) for kind in kinds):
+    if not all(isinstance(kind, types.Integer) for kind in kinds):
         return None
     parts = cgutils.unpack_tuple(builder, given) if isinstance(index, types.BaseTuple) else [given]
     model, place = context.data_model_manager[vector], None
     for axis, (part, kind) in enumerate(zip(parts, kinds, strict=True)):
         part = context.cast(builder, part, kind, types.intp)
-        if axis:
-            length = builder.extract_value(model.get(builder, array, "shape"), axis)
-            part = builder.add(builder.mul(place, length), part)
-        place = part
+        length = builder.extract_value(model.get(builder, array, "shape"), axis)
+        check_index(context, builder, part, length)
+        place = builder.add(builder.mul(place, length), part) if axis else part
+    if len(kinds) < vector.ndim:
+        return None
     return builder.gep(model.get(builder, array, "data"), [place], inbounds=True)
 
 

@@ -23,8 +23,8 @@ class ScorerStruct(Protocol):
 
     pool: PoolStruct  # Where the handles point.
     table: Annotated[np.ndarray, Vector(numba.from_dtype(ENTRY))]  # Its length is a power of two.
-    # The address of a kernel `solve(scorer, a, b, anew)`, which puts the scores of two handles in
-    # their first slot: by `recall` unless `anew` is set, or else by `remember`.
+    # The address of a kernel `solve(scorer, a, b, moods)`. Without `moods`, it puts the scores
+    # of two handles in their first slot: by `recall`, or else by working them out for `remember`.
     solve: int
 
 

@@ -1,4 +1,7 @@
-"""The Markov chain of two strategies' moods, on the pairs of states that they can reach."""
+"""The chain of a pair: two strategies and a game give a start, transitions and rewards.
+
+This is the reference implementation of `chain_kernel.py` and `transitions_kernel.py`.
+"""
 
 from dataclasses import dataclass
 
@@ -6,17 +9,21 @@ import numpy as np
 
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.rates import check_mistake_rate, check_perception_error
+from moodgame.scoring.solver import MarkovChain
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import behaviour_index, transition_table
 
 
 @dataclass(frozen=True)
-class Chain:
-    """Joint state 0 is the start."""
+class Chain(MarkovChain):
+    """A chain on the *joint states* that two automata can reach. State 0 is the start."""
 
-    pairs: list[tuple[int, int]]  # The state of each strategy.
-    moves: list[dict[int, float]]  # The probability of each next joint state.
-    payoffs: np.ndarray  # [joint state, player]: the expected payoff of a round.
+    pairs: list[tuple[int, int]]  # For each joint state, the state of each automaton.
+
+    @property
+    def payoffs(self) -> np.ndarray:
+        """The rewards, which are each player's expected payoff in a round."""
+        return self.rewards
 
 
 def joint_chain(
@@ -62,4 +69,4 @@ def joint_chain(
                 pairs.append(divmod(code, width))
         moves.append({numbers[code]: float(totals[code]) for code in codes})
         payoffs.append(outcome_payoffs @ probability)
-    return Chain(pairs, moves, np.array(payoffs))
+    return Chain({0: 1.0}, moves, np.array(payoffs), pairs)

@@ -1,23 +1,14 @@
-"""Eq. 1 for two minimal forms, with its cache. The plain twin is `exact.py`.
+"""The chain of two minimal automata, and their scores. The reference is `chain.py`.
 
-The cache is keyed by content and has a fixed size. A score is the same to the last bit whatever
-it holds, since every sum runs in an order that the two forms alone decide.
+A *joint state* is a state of each. Joint states are numbered in an order that the two automata
+alone decide, so a score is the same to the last bit whatever the caches hold.
 """
 
 from typing import Protocol
 
 import numpy as np
 
-from moodgame.compiled import (
-    WIDTH,
-    Floats,
-    Floats2D,
-    Integers2D,
-    add_scaled,
-    call,
-    kernel,
-    with_room,
-)
+from moodgame.compiled import Floats2D, Integers2D, call, inline, kernel
 from moodgame.scoring.cache_kernel import (  # noqa: F401
     SCORER,
     ScorerStruct,
@@ -26,154 +17,152 @@ from moodgame.scoring.cache_kernel import (  # noqa: F401
     score_by_keys,
     score_pair,
 )
-from moodgame.scoring.odds_kernel import OddsStruct, odds_of, prefetch_odds
+from moodgame.scoring.solver_kernel import (
+    ChainStruct,
+    add_reward,
+    add_start,
+    add_transition,
+    begin_chain,
+    mean_reward,
+    solve_chain,
+)
+from moodgame.scoring.transitions_kernel import (
+    TransitionsStruct,
+    cell_steps,
+    clear_if_full,
+    find_cells,
+    prefetch_slot,
+)
 from moodgame.strategy.hash_kernel import pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     LINKS,
-    MINIMAL,
     MINIMAL_KEY,
     MINIMAL_SIZE,
-    MINIMAL_STATE,
     MOOD,
-    REACTION,
+    minimal_state,
 )
 
-# The form with the smaller key is the FIRST, here and in the rows of `scorer.joint`.
-FIRST, SECOND, INDEX, PARENT, SOURCES = range(5)
-ENDING, LEAVING, VISITS = range(3)  # The rows of `scorer.flows`.
-_FEW = 128  # Of so many pairs of states, most are reached.
+# The rows of `scorer.joint`. For each joint state: where its two states are in the arena, and its
+# transition probabilities in `cells`. NUMBER gives the joint state of states i and j, at
+# i × (the second automaton's size) + j.
+FIRST, SECOND, CELLS, NUMBER = range(4)
+JOINT_ROWS = 4
+_FEW = 128  # With mistakes, nearly all of so few pairs of states are reached.
 
 
 class AutomataScorer(ScorerStruct, Protocol):
-    odds: OddsStruct
-    end_probability: float
-    payoffs: Floats2D
-    joint: Integers2D
-    flows: Floats2D
-    matrix: Floats
+    """A cache of scores, with all that is needed to score two automata."""
+
+    transitions: TransitionsStruct
+    chain: ChainStruct
+    mistakes: bool  # Whether players can make any.
+    payoffs: Floats2D  # [own behaviour, opponent's]: the expected payoff of a round.
+    joint: Integers2D  # The joint states of the pair in hand.
 
 
-@kernel
-def _build(scorer: AutomataScorer, a: int, b: int, room: int) -> int:
-    """List the joint states that can be reached, with the chances of moving between them.
+@inline
+def _list_all(scorer: AutomataScorer, a: int, b: int) -> int:
+    """Take every pair of states as a joint state, which saves the search. Returns their number."""
+    arena, joint, transitions, count = scorer.pool.arena, scorer.joint, scorer.transitions, 0
+    for i in range(arena[a + MINIMAL_SIZE]):
+        for j in range(arena[b + MINIMAL_SIZE]):
+            first, second = minimal_state(arena, a, i), minimal_state(arena, b, j)
+            joint[FIRST, count], joint[SECOND, count], joint[NUMBER, count] = first, second, count
+            prefetch_slot(transitions, arena, first, second)
+            count += 1
+    for k in range(count):
+        joint[CELLS, k] = find_cells(transitions, arena, a, b, joint[FIRST, k], joint[SECOND, k])
+    return count
 
-    Returns their number, or 0 if that is not below `room`, the length of the matrix's rows.
-    """
-    arena, joint, odds = scorer.pool.arena, scorer.joint, scorer.odds
-    matrix = scorer.matrix = with_room(scorer.matrix, 0, room * room)
-    form_a, form_b, width = a + arena[a + MINIMAL], b + arena[b + MINIMAL], arena[b + MINIMAL_SIZE]
-    cells, going_on, most = (
-        odds.cells,
-        1.0 - scorer.end_probability,
-        arena[a + MINIMAL_SIZE] * width,
-    )
-    for i in range(most):
-        joint[INDEX, i] = -1
-    joint[FIRST, 0], joint[SECOND, 0], joint[INDEX, 0] = form_a, form_b, 0
+
+@inline
+def _list_reachable(scorer: AutomataScorer, a: int, b: int) -> int:
+    """Find the joint states that play can reach, breadth first. Returns their number."""
+    arena, joint, transitions = scorer.pool.arena, scorer.joint, scorer.transitions
+    width = arena[b + MINIMAL_SIZE]
+    for pair in range(arena[a + MINIMAL_SIZE] * width):
+        joint[NUMBER, pair] = 0  # A pair that is never reached keeps it, and adds a chance of 0.
+    joint[FIRST, 0], joint[SECOND, 0] = minimal_state(arena, a, 0), minimal_state(arena, b, 0)
     count, done = 1, 0
     while done < count:
         first, second = joint[FIRST, done], joint[SECOND, done]
-        rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
-        if min(count + rows * columns, most) >= room:
-            return 0
-        start = odds_of(odds, arena, a, b, first, second)
-        swapped = arena[first + REACTION] > arena[second + REACTION]
-        down, across = (1, rows) if swapped else (columns, 1)
-        links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
-        for j in range(room):
-            matrix[done * room + j] = 0.0
-        row = column = 0
-        while row < rows:  # Without branches, which the processor would guess wrong half the time.
-            chance = cells[start + row * down + column * across]
-            next_a, next_b = arena[links_a + row], arena[links_b + column]
-            known = joint[INDEX, next_a * width + next_b]
-            unknown = known >> 63  # All ones or none.
-            new = unknown & int(np.ceil(0.5 * chance))  # 1 if it is also possible.
-            joint[INDEX, next_a * width + next_b] = known + new * (count + 1)
-            joint[FIRST, count] = form_a + MINIMAL_STATE * next_a
-            joint[SECOND, count], joint[PARENT, count] = form_b + MINIMAL_STATE * next_b, done
-            matrix[done * room + known + (unknown & (count + 1))] = going_on * chance
-            count += new
-            last = int(column + 1 == columns)
-            row, column = row + last, (column + 1) & (last - 1)
+        start = joint[CELLS, done] = find_cells(transitions, arena, a, b, first, second)
+        down, across = cell_steps(arena, first, second)
+        for row in range(arena[first + BLOCKS]):
+            for column in range(arena[second + BLOCKS]):
+                i = arena[a + arena[first + LINKS] + row]
+                j = arena[b + arena[second + LINKS] + column]
+                possible = transitions.cells[start + row * down + column * across] > 0
+                if possible and i + j and not joint[NUMBER, i * width + j]:
+                    joint[NUMBER, i * width + j] = count
+                    joint[FIRST, count] = minimal_state(arena, a, i)
+                    joint[SECOND, count] = minimal_state(arena, b, j)
+                    count += 1
         done += 1
     return count
 
 
 @kernel
-def _eliminate(scorer: AutomataScorer, count: int, room: int) -> None:
-    """Put x = r (I - (1 - r) M)^-1 x0 in the row VISITS.
-
-    Grassmann, Taksar and Heyman's elimination never subtracts, so a small r costs no accuracy.
-    As the states were found breadth first, none before a state's parent ever leads to it.
-    """
-    matrix, flows, joint = scorer.matrix, scorer.flows, scorer.joint
-    for k in range(count):
-        flows[ENDING, k] = scorer.end_probability
-    for k in range(count - 1, 0, -1):
-        leaving, sources = flows[ENDING, k], 0
-        for j in range(k):
-            leaving += matrix[k * room + j]
-        for i in range(joint[PARENT, k], k):
-            joint[SOURCES, sources], flows[VISITS, i] = i, matrix[i * room + k]
-            sources += matrix[i * room + k] > 0.0
-        stay = flows[LEAVING, k] = 1.0 / leaving
-        for m in range(sources):
-            i, j = joint[SOURCES, m], 0
-            share = flows[VISITS, i] * stay
-            flows[ENDING, i] += share * flows[ENDING, k]
-            while j < k:  # It spoils some columns from k on, which are no longer read.
-                add_scaled(matrix, i * room + j, matrix, k * room + j, share)
-                j += WIDTH
-        for i in range(joint[PARENT, k], k):  # The row is free now, and keeps the column.
-            matrix[k * room + i] = flows[VISITS, i]
-    flows[VISITS, 0] = scorer.end_probability / flows[ENDING, 0]
-    for k in range(1, count):
-        entering = 0.0
-        for i in range(joint[PARENT, k], k):
-            entering += flows[VISITS, i] * matrix[k * room + i]
-        flows[VISITS, k] = entering * flows[LEAVING, k]
+def _build_chain(scorer: AutomataScorer, a: int, b: int, rewards: int) -> None:
+    """Fill in the start and the transitions of two handles' chain, with room for its rewards."""
+    arena, joint, chain = scorer.pool.arena, scorer.joint, scorer.chain
+    width = arena[b + MINIMAL_SIZE]
+    clear_if_full(scorer.transitions)
+    if scorer.mistakes and arena[a + MINIMAL_SIZE] * width <= _FEW:
+        count = _list_all(scorer, a, b)
+    else:
+        count = _list_reachable(scorer, a, b)
+    begin_chain(chain, count, rewards)
+    add_start(chain, 0, 1.0)
+    cells = scorer.transitions.cells
+    for state in range(count):
+        first, second, start = joint[FIRST, state], joint[SECOND, state], joint[CELLS, state]
+        rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
+        links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
+        down, across = cell_steps(arena, first, second)
+        row = column = 0
+        while row < rows:  # One loop for both, since the CPU guesses the end of a short loop wrong.
+            target = joint[NUMBER, arena[links_a + row] * width + arena[links_b + column]]
+            add_transition(chain, state, target, cells[start + row * down + column * across])
+            last = int(column + 1 == columns)
+            row, column = row + last, (column + 1) & (last - 1)
 
 
 @kernel
-def solve(scorer: AutomataScorer, a: int, b: int, anew: bool) -> int:
-    """Put the scores of two handles in their `entry_of`, and what it held in the next entry.
+def solve(scorer: AutomataScorer, a: int, b: int, moods: bool) -> int:
+    """Put the scores of two handles in the cache.
 
-    With `anew` it returns the number of joint states, and leaves the share of rounds in each.
+    With `moods`, leave the cache alone, and solve the chain with a reward for each mood of `a`.
     """
-    arena, joint, flows, payoffs = scorer.pool.arena, scorer.joint, scorer.flows, scorer.payoffs
+    arena, joint, chain, payoffs = scorer.pool.arena, scorer.joint, scorer.chain, scorer.payoffs
     key_a, key_b = arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY]
-    if key_a > key_b:
-        a, b = b, a
     tag = pair_tag(key_a, key_b)
-    if not anew and recall(scorer, tag):
-        return 0
-    pairs = arena[a + MINIMAL_SIZE] * arena[b + MINIMAL_SIZE]
-    if pairs <= _FEW:
-        prefetch_odds(scorer.odds, arena, a, b)
-    count, room = 0, _FEW // 2
-    while count == 0:  # A power of two would crowd a column into few lines of the cache.
-        room = min((pairs // WIDTH + 1) * WIDTH, 2 * room + WIDTH)
-        count = _build(scorer, a, b, room)
-    _eliminate(scorer, count, room)
-    score_a = score_b = 0.0
-    for k in range(count):
-        mine, theirs = arena[joint[FIRST, k] + MOOD], arena[joint[SECOND, k] + MOOD]
-        score_a += flows[VISITS, k] * payoffs[mine, theirs]
-        score_b += flows[VISITS, k] * payoffs[theirs, mine]
-    remember(scorer, tag, score_a, score_a if key_a == key_b else score_b)
-    return count
+    if not moods:
+        if recall(scorer, tag):
+            return 0
+        if key_a > key_b:
+            a, b = b, a
+    _build_chain(scorer, a, b, len(payoffs) if moods else 2)
+    for state in range(chain.size):
+        mine, theirs = arena[joint[FIRST, state] + MOOD], arena[joint[SECOND, state] + MOOD]
+        if moods:
+            add_reward(chain, state, mine, 1.0)
+        else:
+            add_reward(chain, state, 0, payoffs[mine, theirs])
+            add_reward(chain, state, 1, payoffs[theirs, mine])
+    solve_chain(chain)
+    if not moods:  # Against itself, an automaton gets one score to the last bit.
+        remember(scorer, tag, mean_reward(chain, 0), mean_reward(chain, int(key_a != key_b)))
+    return 0
 
 
 @kernel
 def add_moods(
     scorer: AutomataScorer, players: np.ndarray, weights: np.ndarray, moods: np.ndarray
 ) -> None:
-    """Add up the rounds that the first handle of each row spends in each mood."""
-    arena, joint, flows = scorer.pool.arena, scorer.joint, scorer.flows
+    """Add up the shares of rounds that the first handle of each row spends in each mood."""
     for game in range(len(players)):
-        a, b = players[game, 0], players[game, 1]
-        seat = SECOND if arena[a + MINIMAL_KEY] > arena[b + MINIMAL_KEY] else FIRST
-        for k in range(call(scorer.solve, scorer, a, b, True)):
-            moods[arena[joint[seat, k] + MOOD]] += weights[game] * flows[VISITS, k]
+        call(scorer.solve, scorer, players[game, 0], players[game, 1], True)
+        for mood in range(len(moods)):
+            moods[mood] += weights[game] * mean_reward(scorer.chain, mood)

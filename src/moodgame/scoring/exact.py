@@ -1,4 +1,4 @@
-"""Expected scores from the chain of moods, in plain numpy: the twin of the compiled scorer."""
+"""Expected scores of two strategies, in plain numpy: the reference implementation of `Scorer`."""
 
 import math
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
-from moodgame.scoring.chain import Chain, joint_chain
-from moodgame.scoring.elimination import stationary
+from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.rates import check_count, check_end_probability
+from moodgame.scoring.solver import MarkovChain
 from moodgame.strategy.reading import StrategyLike
 
 MOST_TERMS = 10**15
@@ -44,21 +44,14 @@ def score(
     """
     check_end_probability(end_probability)
     chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)
-    first, second = occupancy(chain, end_probability) @ chain.payoffs
+    first, second = chain.mean_rewards(end_probability)
     return float(first), float(second)
 
 
-def occupancy(chain: Chain, end_probability: float) -> np.ndarray:
-    """The share of all rounds that is played in each joint state: r (I − (1 − r) M)⁻¹ x₀.
-
-    That is the stationary distribution if a new game starts whenever one ends.
-    """
+def occupancy(chain: MarkovChain, end_probability: float) -> np.ndarray:
+    """The share of all rounds that is played in each state, for an end probability from a user."""
     check_end_probability(end_probability)
-    r = float(end_probability)
-    moves = [{j: (1 - r) * p for j, p in row.items()} for row in chain.moves]
-    for row in moves:
-        row[0] = row.get(0, 0.0) + r
-    return stationary(moves)
+    return chain.shares(end_probability)
 
 
 def rounds_needed(end_probability: float) -> int:
@@ -92,7 +85,7 @@ def truncated_score(
     rounds = rounds_needed(end_probability) if rounds is None else rounds
     check_count(rounds, "rounds", 1, MOST_TERMS)
     chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)
-    add_up = _by_doubling if len(chain.pairs) <= _LARGEST_SQUARED_CHAIN else _by_steps
+    add_up = _by_doubling if len(chain.moves) <= _LARGEST_SQUARED_CHAIN else _by_steps
     first, second = end_probability * add_up(chain, float(end_probability), int(rounds))
     return float(first), float(second)
 
@@ -102,12 +95,13 @@ def _survival(r: float, rounds: int) -> float:
     return math.exp(rounds * math.log1p(-r)) if r < 1 else float(rounds == 0)
 
 
-def _by_doubling(chain: Chain, r: float, rounds: int) -> np.ndarray:
-    step = np.zeros((len(chain.pairs), len(chain.pairs)))
+def _by_doubling(chain: MarkovChain, r: float, rounds: int) -> np.ndarray:
+    """The truncated sum by repeated squaring, for a small chain."""
+    step = np.zeros((len(chain.moves), len(chain.moves)))
     for i, row in enumerate(chain.moves):
         step[i, list(row)] = list(row.values())
     # `step` spans 2^bit rounds, and `span` is their summed payoff from each state.
-    span, total = chain.payoffs, np.zeros_like(chain.payoffs)
+    span, total = chain.rewards, np.zeros_like(chain.rewards)
     for bit in range(rounds.bit_length()):
         # Squaring would double any error in a row's sum.
         step /= step.sum(axis=1, keepdims=True)
@@ -116,20 +110,21 @@ def _by_doubling(chain: Chain, r: float, rounds: int) -> np.ndarray:
             total = span + survival * (step @ total)
         span = span + survival * (step @ span)
         step = step @ step
-    return total[0]
+    return list(chain.start.values()) @ total[list(chain.start)]
 
 
-def _by_steps(chain: Chain, r: float, rounds: int) -> np.ndarray:
+def _by_steps(chain: MarkovChain, r: float, rounds: int) -> np.ndarray:
+    """The truncated sum round by round, for a chain that is too large to square."""
     edges = [(i, j, p) for i, row in enumerate(chain.moves) for j, p in row.items()]
     if rounds * len(edges) > _MOST_STEP_WORK:
         raise MoodgameError(
-            f"the truncated sum over {len(chain.pairs):,} joint states can take at most "
+            f"the truncated sum over {len(chain.moves):,} joint states can take at most "
             f"{_MOST_STEP_WORK // len(edges):,} rounds, not {rounds:,}. Use the exact score."
         )
     source, target, probability = map(np.array, zip(*edges, strict=True))
-    shares, total = np.zeros(len(chain.pairs)), np.zeros(2)
-    shares[0] = 1
+    shares, total = np.zeros(len(chain.moves)), np.zeros(chain.rewards.shape[1])
+    shares[list(chain.start)] = list(chain.start.values())
     for t in range(rounds):
-        total += _survival(r, t) * (shares @ chain.payoffs)
+        total += _survival(r, t) * (shares @ chain.rewards)
         shares = np.bincount(target, shares[source] * probability, len(shares))
     return total

@@ -1,4 +1,4 @@
-"""Games played out round by round on real payoffs. They owe nothing to the table of outcomes."""
+"""Games played out round by round on real payoffs. They do not use the table of outcomes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -53,7 +53,7 @@ class Round:
     b: Turn
 
 
-class Estimate(NamedTuple):
+class PlayedScore(NamedTuple):
     """Both players' mean scores over games that were played out."""
 
     scores: tuple[float, float]
@@ -175,7 +175,7 @@ def played_score(
     rng: Seed = None,
     *,
     perception_error: float = 0.0,
-) -> Estimate:
+) -> PlayedScore:
     """Eq. 1 estimated as r × the total payoff of a game, over games that end by chance.
 
     Args:
@@ -206,7 +206,7 @@ def played_score(
         totals[index] = _total_payoffs(first, second, islice(deals, length))
     means = end_probability * totals.mean(axis=0)
     errors = end_probability * totals.std(axis=0, ddof=1) / np.sqrt(games)
-    return Estimate(tuple(means.tolist()), tuple(errors.tolist()), int(games))
+    return PlayedScore(tuple(means.tolist()), tuple(errors.tolist()), int(games))
 
 
 def _total_payoffs(

@@ -174,15 +174,23 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
 
     form, minimal_key = at, mix(classes, work[COLOUR, start])
     at += MINIMAL_STATE * classes
+    # Breadth first through the sorted blocks, so that the numbers depend on behaviour alone.
     for merged in range(classes):
-        state, entry = work[CHOSEN, merged], form + MINIMAL_STATE * merged
+        work[SEEN, merged] = -1
+    work[QUEUE, 0], work[SEEN, 0], numbered = 0, 0, 1
+    for number in range(classes):
+        state, entry = work[CHOSEN, work[QUEUE, number]], form + MINIMAL_STATE * number
         minimal_key = add_product(minimal_key, work[COLOUR, state], 2)
         blocks = _sort_blocks(draft, prints, work, state)
         reaction = mix(blocks, draft[state, BEHAVIOUR])
         arena[entry + LINKS] = at - handle
         for block in range(blocks):
             reaction = mix(reaction, work[SUMS, block])
-            arena[at] = work[GOALS, block]
+            goal = work[GOALS, block]
+            if work[SEEN, goal] < 0:
+                work[QUEUE, numbered], work[SEEN, goal] = goal, numbered
+                numbered += 1
+            arena[at] = work[SEEN, goal]
             at += 1
         for rule in range(draft[state, RULES] + 1):
             arena[at] = -1

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from moodgame.compiled import Integers, Integers2D, kernel, with_room
+from moodgame.compiled import Integers, Integers2D, inline, kernel, with_room
 from moodgame.strategy.hash_kernel import slot
 
 # The header. The keys are hashes of the inherited automaton and of its minimal form.
@@ -53,6 +53,12 @@ class PoolStruct(Protocol):
     logging: bool  # Whether births are logged.
     births: Integers  # That log.
     logged: int  # How much of it is in use.
+
+
+@inline
+def minimal_state(arena: np.ndarray, handle: int, number: int) -> int:
+    """Where a state of a handle's minimal automaton is in the arena. State 0 is the start."""
+    return handle + arena[handle + MINIMAL] + MINIMAL_STATE * number
 
 
 @kernel
