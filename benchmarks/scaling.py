@@ -1,7 +1,9 @@
 """moodgame against itself: more workers, mistakes, and ten times the job."""
 
+import statistics
 import tempfile
-from typing import Any
+import time
+from typing import Any, NamedTuple
 
 from core import short_and_long_runs
 from harness import MOODGAME, Row, at_least, at_most, command_seconds
@@ -11,6 +13,8 @@ SEEDS = (1, 2, 3)
 MISTAKE_RATE = 1e-4
 COOPERATIVE = {"start": ("tit-for-tat",)}
 LENGTHS = {100: (100_000, 100_000), 500: (100_000, 20_000)}  # The warm-up, and what is timed.
+MISTAKE_SEEDS = (1, 2, 3, 4, 5)
+STRETCHES = 3  # The cost of mistakes swings widely within a run, as automata grow and shrink.
 SLACK = 1.2  # Growth within a fifth of the job's counts as no faster than it.
 
 
@@ -39,39 +43,64 @@ def sweep(quick: bool) -> list[Row]:
     ]
 
 
-def _mistaken(quick: bool, rate: float, warm_up: int, timed: int, **settings: Any) -> Runs:
-    warm_up, timed, seeds = (
-        (warm_up // 20, timed // 20, SEEDS[:1]) if quick else (warm_up, timed, SEEDS)
-    )
-    lengths = {"warm_up": max(1, warm_up), "generations": warm_up + timed}
-    return measured(evolve, seeds=seeds, mistake_rate=rate, **lengths, **settings)
-
-
 def cooperative_with_mistakes(quick: bool, agents: int, **options: bool) -> Runs:
-    return _mistaken(quick, MISTAKE_RATE, *LENGTHS[agents], agents=agents, **COOPERATIVE, **options)
+    warm_up, timed = (length // 20 if quick else length for length in LENGTHS[agents])
+    run = {"warm_up": warm_up, "generations": warm_up + timed, "mistake_rate": MISTAKE_RATE}
+    seeds = SEEDS[:1] if quick else SEEDS
+    return measured(evolve, seeds=seeds, agents=agents, **run, **COOPERATIVE, **options)
+
+
+class Timing(NamedTuple):
+    """One stretch of a run."""
+
+    microseconds: float  # For a generation.
+    cooperation: float  # This and the next are taken at its end.
+    strategies: float
+
+
+def stretches(seeds: tuple[int, ...], apart: int, timed: int, **settings: Any) -> list[Timing]:
+    """For each seed, time STRETCHES stretches of one run, each after `apart` more generations."""
+    from moodgame import MoodModel
+
+    timings, generations = [], 1 + STRETCHES * (apart + timed)
+    for seed in seeds:
+        model = MoodModel(seed=seed, generations=generations, keep_history=False, **settings)
+        model.run(1)  # Loads the compiled code.
+        for _ in range(STRETCHES):
+            model.run(apart)
+            began = time.process_time()
+            model.run(timed)
+            seconds, row = time.process_time() - began, model.census()
+            timings.append(Timing(1e6 * seconds / timed, row.cooperation, row.strategies))
+    return timings
+
+
+def _mean_and_state(timings: list[Timing]) -> tuple[float, str]:
+    mean = Timing(*map(statistics.fmean, zip(*timings, strict=True)))
+    times = [timing.microseconds for timing in timings]
+    return mean.microseconds, (
+        f"cooperation {mean.cooperation:z.2f}, {mean.strategies:,.0f} strategies; "
+        f"{len(times)} stretches, from {min(times):.3g} to {max(times):.3g} µs"
+    )
 
 
 def mistakes(quick: bool) -> list[Row]:
-    rows = []
-    for population, target, settings, warm_up, timed in (
-        ("replicator", 3, {"population": "replicator"}, 0, 1_000_000),
-        ("replicator", 3, {"population": "replicator", **COOPERATIVE}, 50_000, 100_000),
-        ("100 agents", 5, {"agents": 100}, 0, 1_000_000),
-        ("100 agents", 5, {"agents": 100, **COOPERATIVE}, *LENGTHS[100]),
-        ("500 agents", 5, {"agents": 500, **COOPERATIVE}, *LENGTHS[500]),
+    rows, seeds, shorter = [], MISTAKE_SEEDS[:1] if quick else MISTAKE_SEEDS, 20 if quick else 1
+    for population, target, settings, apart, timed in (
+        ("replicator", 3, {"population": "replicator"}, 0, 300_000),
+        ("replicator", 3, {"population": "replicator", **COOPERATIVE}, 25_000, 25_000),
+        ("100 agents", 5, {"agents": 100}, 0, 300_000),
+        ("100 agents", 5, {"agents": 100, **COOPERATIVE}, 50_000, 50_000),
+        ("500 agents", 5, {"agents": 500, **COOPERATIVE}, 50_000, 20_000),
     ):
-        noisy, clean = (
-            _mistaken(quick, rate, warm_up, timed, **settings) for rate in (MISTAKE_RATE, 0)
+        run = {"seeds": seeds, "apart": apart // shorter, "timed": timed // shorter, **settings}
+        (noisy, noisy_state), (clean, clean_state) = (
+            _mean_and_state(measured(stretches, mistake_rate=rate, **run))
+            for rate in (MISTAKE_RATE, 0)
         )
-        ratios = [
-            a.seconds / b.seconds for a, b in zip(noisy.stretches, clean.stretches, strict=True)
-        ]
-        phase = "cooperative" if "start" in settings else f"whole runs of {timed:,}"
-        work = (
-            f"A generation with mistakes, {population}, {phase} ({noisy.state}; ratios by seed "
-            f"{min(ratios):.1f} to {max(ratios):.1f}); without ({clean.state})"
-        )
-        rows.append(at_most(target, work, noisy.generation_time, clean.generation_time, "µs"))
+        phase = "cooperative" if "start" in settings else f"whole runs of {STRETCHES * timed:,}"
+        work = f"A generation with mistakes, {population}, {phase} ({noisy_state})"
+        rows.append(at_most(target, f"{work}; without ({clean_state})", noisy, clean, "µs"))
     return rows
 
 
