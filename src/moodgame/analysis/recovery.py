@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from moodgame.game.game import Game, behaviour_index
 from moodgame.scoring.chain import Chain, joint_chain
-from moodgame.scoring.classes import bars
+from moodgame.scoring.classes import thresholds
 from moodgame.scoring.elimination import stationary
 from moodgame.scoring.exact import occupancy
 from moodgame.strategy.automaton import Strategy
@@ -35,7 +35,7 @@ def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Re
     maxcoop = game.names.index("MaxCoop")
     friendly = (moods[0][first] == maxcoop) & (moods[1][second] == maxcoop)
     payoffs = game.payoffs()[moods[1][second], moods[0][first]]
-    at_peace = _at_peace(moves, friendly, payoffs, bars(game)[0])
+    at_peace = _at_peace(moves, friendly, payoffs, thresholds(game)[0])
 
     before = occupancy(undisturbed, end_probability) * at_peace[: len(undisturbed.pairs)]
     if not before.any():

@@ -7,7 +7,7 @@ import numpy as np
 from moodgame.analysis.recovery import recovery
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.chain import joint_chain
-from moodgame.scoring.classes import bars, classify
+from moodgame.scoring.classes import classify, thresholds
 from moodgame.scoring.exact import occupancy, score
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import StrategyLike, load_strategy
@@ -48,7 +48,7 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM)
     chain = joint_chain(it, "NashSeek", game=game)
     moods = moods_of(it, game)[[state for state, _ in chain.pairs]]
     shares = np.bincount(moods, occupancy(chain, end_probability), len(game.names))
-    earnings, threshold = game.payoffs()[game.names.index("NashSeek")], bars(game)[1]
+    earnings, threshold = game.payoffs()[game.names.index("NashSeek")], thresholds(game)[1]
     # Rounded, so that moods that tie come in the game's order whatever the automaton's shape.
     order = [mood for mood in np.argsort(-shares.round(12), kind="stable") if shares[mood]]
     harsh = [game.names[mood] for mood in order if earnings[mood] < threshold]

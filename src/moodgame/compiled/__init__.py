@@ -1,7 +1,8 @@
 """What kernels are made of, and how they are compiled.
 
 Kernels live in files named `*_kernel.py`, and take code and constants only from each other and
-from here. They count no references and check no index: Python owns all memory, through structs.
+from here. They count no references: Python owns all memory, through structs. They check indices
+only in checked mode.
 """
 
 from moodgame.compiled.cache import source_digest

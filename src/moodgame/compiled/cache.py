@@ -1,4 +1,4 @@
-"""Where compiled code is kept, safe from other processes and from Ctrl-C.
+"""The disk cache of compiled code, made safe from other processes and from Ctrl-C.
 
 numba's cache misses an edit to a callee in another file, so the folder is named after a digest of
 all the code that a kernel can hold.
@@ -38,6 +38,7 @@ if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
 
 
 def source_digest(package: Path = Path(__file__).parents[1]) -> str:
+    """A hash of all kernel files, of `compiled/`, and of the versions that compile them."""
     digest = hashlib.sha256(f"{numba.__version__} {np.__version__} {sys.version}".encode())
     for path in sorted([*package.glob("compiled/*.py"), *package.rglob("*_kernel.py")]):
         digest.update(path.read_bytes())
@@ -67,6 +68,7 @@ _announced = threading.Event()
 
 
 def keep_on_disk(dispatcher: Any) -> None:
+    """Have a kernel load its code from the cache, or compile it and save it there."""
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)  # type: ignore[attr-defined]
     try:
         dispatcher.enable_caching()
@@ -79,11 +81,12 @@ def keep_on_disk(dispatcher: Any) -> None:
 
 
 def let_signals_through() -> None:
-    """Amid compiling, at a point where it may be dropped."""
+    """Deliver a signal that has waited too long. Call it only where compiling can be given up."""
     deliver_overdue(own=1)
 
 
 def _load_or_compile(loaded: dict[Any, Any], compile: Callable[..., Any], signature: Any) -> object:
+    """A dispatcher's `compile`, with signals held back and the cache locked."""
     if signature in loaded:  # Another process may hold the lock for long.
         return loaded[signature].entry_point
     # numba's own lock comes first, so that threads take the two in one order.
@@ -96,6 +99,7 @@ def _load_or_compile(loaded: dict[Any, Any], compile: Callable[..., Any], signat
 
 @contextmanager
 def _compiling() -> Iterator[None]:
+    """Say once that code is being compiled, and pause the garbage collector meanwhile."""
     if not _announced.is_set():
         _announced.set()
         print("Compiling. This takes some seconds, and later runs reuse it.", file=sys.stderr)
@@ -109,6 +113,7 @@ def _compiling() -> Iterator[None]:
 
 
 def _load(cache: Any, load: Callable[..., Any], *arguments: object) -> object:
+    """A cache's `load_overload`, for which a damaged file is a miss."""
     try:
         return load(*arguments)
     except Exception:  # A damaged file can raise nearly anything. Compile again.

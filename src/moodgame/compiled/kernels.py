@@ -29,7 +29,7 @@ _OPTIONS = {
 
 
 class _Part(JITCodeLibrary):
-    """A kernel's code as written, to be linked into its callers."""
+    """The code of a kernel that another calls: not optimised, only linked into its callers."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -42,6 +42,8 @@ class _Part(JITCodeLibrary):
 
 
 class _Whole(JITCodeLibrary):
+    """The code of a kernel that Python calls, optimised once together with all its parts."""
+
     _optimize_functions = _Part._optimize_functions
 
     def _optimize_final_module(self) -> None:
@@ -53,6 +55,8 @@ class _Whole(JITCodeLibrary):
 
 
 class _Compiler(compiler.Compiler):
+    """numba's compiler, with one of the two libraries above."""
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         kind = _Part if self.state.flags.no_compile else _Whole
         self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
@@ -61,7 +65,9 @@ class _Compiler(compiler.Compiler):
 
 
 class _Kernel(CPUDispatcher):
-    _numba_type_: Any = None  # What it is to another kernel.
+    """A compiled function. Python calls it as a whole, and another kernel as a part."""
+
+    _numba_type_: Any = None
 
 
 def kernel(function: Callable[..., Any], inlined: bool = False) -> Any:
@@ -78,6 +84,7 @@ def inline(function: Callable[..., Any]) -> Any:
 
 
 def _as_part(function: Callable[..., Any], inlined: bool) -> types.Function:
+    """The numba type through which one kernel calls another, which is then compiled as a part."""
     typing, target = cpu_target.typing_context, cpu_target.target_context
 
     @cache
@@ -107,9 +114,9 @@ def _as_part(function: Callable[..., Any], inlined: bool) -> types.Function:
 
 
 def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
-    """A kernel with its first arguments, and the types of the others, to call at little cost.
+    """Like `functools.partial` for a kernel, given its first arguments and the types of the rest.
 
-    Working out the types takes numba longer than a whole stage of 100 agents.
+    The result skips numba's check of the types, which takes longer than a stage of 100 agents.
     """
     given = [argument for argument in arguments if not isinstance(argument, types.Type)]
     signature = (*map(numba.typeof, given), *arguments[len(given) :])

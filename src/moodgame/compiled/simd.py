@@ -62,14 +62,12 @@ def _sum_between(_: Any, vector: Any, at: Any, low: Any, high: Any) -> Any:
         lows, highs = (_in_every_lane(builder, limit) for limit in (low, high))
         total = cgutils.alloca_once_value(builder, _NUMBERS(None))
         with cgutils.for_range_slice(builder, low.type(0), high, low.type(WIDTH)) as (offset, _):
-            numbers = _load(
-                builder, _group(context, builder, vector, array, builder.add(start, offset))
-            )
+            group = _group(context, builder, vector, array, builder.add(start, offset))
             places = builder.add(_in_every_lane(builder, offset), lows.type([*range(WIDTH)]))
             inside = builder.and_(
                 builder.icmp_signed(">=", places, lows), builder.icmp_signed("<", places, highs)
             )
-            numbers = builder.select(inside, numbers, _NUMBERS(None))
+            numbers = builder.select(inside, _load(builder, group), _NUMBERS(None))
             builder.store(builder.fadd(builder.load(total), numbers), total)
         sums = builder.load(total)
         for step in (4, 2, 1):  # Fold the upper half onto the lower, until one lane is left.

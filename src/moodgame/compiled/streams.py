@@ -1,4 +1,8 @@
-"""A numpy generator in kernels. A PCG64's state is reached in memory, which is far quicker."""
+"""Drawing from a numpy generator in kernels.
+
+A PCG64, numpy's default, is advanced directly in its memory. Any other is called through numpy's C
+interface, as is a PCG64 whose memory is not laid out as expected.
+"""
 
 import ctypes
 from collections.abc import Callable
@@ -21,11 +25,13 @@ _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
 def _core(bits: Any) -> int:
+    """The address of a PCG64's 128-bit state, which its increment follows."""
     # numpy's pcg64_state: a pointer to the state and the increment, and then a spare half draw.
     return ctypes.c_void_p.from_address(bits.ctypes.state_address).value or 0
 
 
 def _by_memory(bits: Any) -> Keeper:
+    """`state_keeper` for a PCG64, by copying its bytes, which is quicker than numpy's `state`."""
     core = (ctypes.c_char * 32).from_address(_core(bits))
     after_pointer = bits.ctypes.state_address + ctypes.sizeof(ctypes.c_void_p)
     spare = (ctypes.c_char * 8).from_address(after_pointer)
@@ -38,8 +44,11 @@ def _by_memory(bits: Any) -> Keeper:
 
 @cache
 def _layout_is_known() -> bool:
-    """The pointer must lead to the two numbers, in the generator's own object; and a saved state
-    must come back. Where C has no 128-bit integers, their halves are the other way round."""
+    """Whether this numpy keeps a PCG64 in memory as `_core` and `_by_memory` assume.
+
+    The pointer must lead to the two numbers, in the generator's own object, and a saved state must
+    come back. Where C has no 128-bit integers, their halves are the other way round.
+    """
     rng = np.random.default_rng(1)
     bits = rng.bit_generator
     if not id(bits) < _core(bits) <= id(bits) + type(bits).__basicsize__ - 32:

@@ -24,7 +24,10 @@ type Struct = Any
 
 
 class Vector(types.Array):
-    """An array in a struct. It takes no negative index, and so is quicker to compile and to run."""
+    """The numba type of a contiguous array that takes no negative index.
+
+    Its indexing is generated below, and is quicker than numba's both to compile and to run.
+    """
 
     def __init__(self, dtype: types.Type, ndim: int = 1) -> None:
         super().__init__(dtype, ndim, "C", name=f"vector({dtype}, {ndim})")
@@ -134,6 +137,7 @@ class _Struct(int):
 
 @cache
 def _c_type(kind: Any, whole: bool = False) -> Any:
+    """The ctypes type of a field. With `whole`, that of a struct's memory and not its pointer."""
     if isinstance(kind, Vector):
         return ctypes.c_ssize_t * (5 + 2 * kind.ndim)
     if whole or isinstance(kind, types.BaseTuple):
@@ -146,6 +150,7 @@ def _c_type(kind: Any, whole: bool = False) -> Any:
 
 
 def _packed(kind: Any, value: Any, *, holder: list[Any]) -> Any:
+    """A value as ctypes takes it for a field. An array gets `holder` as its parent."""
     if isinstance(value, np.ndarray):
         assert (value.dtype, value.ndim) == (kind.numpy_dtype, kind.ndim)
         assert value.flags.c_contiguous
@@ -157,7 +162,7 @@ def _packed(kind: Any, value: Any, *, holder: list[Any]) -> Any:
     return value
 
 
-# The same for kernels.
+# How numba types structs and vectors, and the code that it generates for them.
 
 extending.register_model(StructType)(extending.models.OpaqueModel)
 extending.register_model(Vector)(extending.models.ArrayModel)
@@ -171,6 +176,8 @@ def _unbox(_: StructType, struct: Any, c: Any) -> Any:
 
 @extending.infer_getattr
 class _Fields(AttributeTemplate):
+    """Tells numba the type of each of a struct's fields."""
+
     key = StructType
 
     def generic_resolve(self, layout: StructType, name: str) -> Any:  # type: ignore[override]
@@ -194,6 +201,7 @@ def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
 
 
 def _field(context: Any, builder: Any, layout: StructType, struct: Any, name: str) -> Any:
+    """A pointer to a field of a struct."""
     place = builder.gep(struct, [cgutils.intp_t(getattr(_c_type(layout, True), name).offset)])
     return builder.bitcast(place, context.get_value_type(layout.fields[name]).as_pointer())
 
@@ -257,14 +265,16 @@ def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _with_room(_: Any, vector: Any, used: Any, needed: Any) -> Any:
-    """A struct's vector, or a longer one with its first `used` items. Store it in the same field:
-    the old one is gone. No Python code runs meanwhile, and so no signal's handler."""
+    """A struct's vector if it has room for `needed` items after `used`, or else a longer copy.
+
+    Store the result in the same field, since the old vector is freed. No Python code runs
+    meanwhile, and so no signal handler can raise.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array, api = (
-            context.make_array(vector)(context, builder, values[0]),
-            context.get_python_api(builder),
-        )
+        array = context.make_array(vector)(context, builder, values[0])
+        api = context.get_python_api(builder)
+        check_index(context, builder, values[1], builder.add(array.nitems, cgutils.intp_t(1)))
         whole = builder.add(values[1], values[2])
 
         def c_call(name: str, *arguments: Any) -> Any:
@@ -285,11 +295,8 @@ def _with_room(_: Any, vector: Any, used: Any, needed: Any) -> Any:
             cgutils.raw_memcpy(builder, data, array.data, values[1], array.itemsize)
             api.list_setitem(array.parent, cgutils.intp_t(0), memory)
             api.gil_release(lock)
-            array.data, array.nitems, array.shape = (
-                data,
-                length,
-                cgutils.pack_array(builder, [length]),
-            )
+            array.data, array.nitems = data, length
+            array.shape = cgutils.pack_array(builder, [length])
         return array._getvalue()
 
     return vector(vector, types.int64, types.int64), generate

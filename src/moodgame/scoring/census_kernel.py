@@ -1,4 +1,4 @@
-"""Counting a population by class and size. The plain twin is `classes.py`."""
+"""Counting a population by class and size. The reference implementation is `classes.py`."""
 
 import numpy as np
 
@@ -19,39 +19,37 @@ from moodgame.strategy.pool_kernel import (
 
 RECIPROCATOR, COOPERATOR, EXPLOITER, NASHSEEK, OTHER = range(5)
 # What a tally holds after the five classes.
-MINIMAL_STATES, GENOME_STATES, FORMS = range(5, 8)
+MINIMAL_STATES, GENOME_STATES, DISTINCT = range(5, 8)
 
 
 @kernel
-def _classify(arena: np.ndarray, handle: int, scorer: ScorerStruct, bars: np.ndarray) -> int:
+def _classify(arena: np.ndarray, handle: int, scorer: ScorerStruct, thresholds: np.ndarray) -> int:
     """The class of a handle, by a scorer without mistakes that has a pool of its own."""
     pool = scorer.pool
     pool.top = pool.pinned
     it = call(pool.store, pool, load(arena, handle, pool.draft), arena[handle + START])
     maxcoop, nashseek = 0, pool.arena[LENGTH]  # A pool's first two records.
+    cooperating, punishing, exploiting = thresholds[0], thresholds[1], thresholds[2]
     maxcoop_score, own_score = score_pair(scorer, maxcoop, it)
-    if maxcoop_score >= bars[0]:
-        return RECIPROCATOR if score_pair(scorer, nashseek, it)[0] < bars[1] else COOPERATOR
-    if own_score <= bars[2]:
+    if maxcoop_score >= cooperating:
+        return RECIPROCATOR if score_pair(scorer, nashseek, it)[0] < punishing else COOPERATOR
+    if own_score <= exploiting:
         return OTHER
-    return (
-        NASHSEEK
-        if pool.arena[it + MINIMAL_KEY] == pool.arena[nashseek + MINIMAL_KEY]
-        else EXPLOITER
-    )
+    plain = pool.arena[it + MINIMAL_KEY] == pool.arena[nashseek + MINIMAL_KEY]
+    return NASHSEEK if plain else EXPLOITER
 
 
 @kernel
 def tally(
     pool: PoolStruct,
     scorer: ScorerStruct,
-    bars: np.ndarray,
+    thresholds: np.ndarray,
     totals: np.ndarray,
     members: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    """Fill in class shares, mean sizes and the number of minimal forms."""
-    for k in range(FORMS):
+    """Fill `totals` with a `Tally` of the handles in `members`, classifying any that are new."""
+    for k in range(DISTINCT):
         totals[k] = 0.0
     arena, size = pool.arena, len(members)
     work = scorer.pool.scratch = with_room(scorer.pool.scratch, 0, 3 * size)
@@ -59,18 +57,18 @@ def tally(
     distinct, whole = 0, 0.0
     for i in range(len(members)):
         handle = members[i]
-        if not arena[handle + MOVED]:  # Borrowed as a mark.
+        if not arena[handle + MOVED]:  # Outside a compaction, it is free to mark those seen.
             arena[handle + MOVED] = 1
             keys[distinct], seen[distinct] = arena[handle + MINIMAL_KEY], handle
             distinct += 1
             if arena[handle + CLASS] < 0:
-                arena[handle + CLASS] = _classify(arena, handle, scorer, bars)
+                arena[handle + CLASS] = _classify(arena, handle, scorer, thresholds)
         whole += weights[i]
         totals[arena[handle + CLASS]] += weights[i]
         totals[MINIMAL_STATES] += weights[i] * arena[handle + MINIMAL_SIZE]
         totals[GENOME_STATES] += weights[i] * arena[handle + SIZE]
     for i in range(distinct):
         arena[seen[i] + MOVED] = 0
-    for k in range(FORMS):
+    for k in range(DISTINCT):
         totals[k] /= whole
-    totals[FORMS] = group(pool, keys, distinct, seen, firsts)
+    totals[DISTINCT] = group(pool, keys, distinct, seen, firsts)

@@ -22,7 +22,7 @@ def tolerance(game: Game = UNIFORM) -> float:
     return _UNIFORM_TOLERANCE * (abs(high - low) / (uniform_high - uniform_low))
 
 
-def bars(game: Game = UNIFORM) -> tuple[float, float, float]:
+def thresholds(game: Game = UNIFORM) -> tuple[float, float, float]:
     """The scores at which cooperating, punishing and exploiting begin, guarded against rounding."""
     reward = game.scale()[1]
     rounding = _ROUNDING * np.abs(game.payoffs()).max()
@@ -36,7 +36,7 @@ def class_from_scores(
     game: Game = UNIFORM,
 ) -> np.ndarray:
     """Indices into CLASSES. Scores cannot tell NashSeek from other exploiters, so none is 3."""
-    cooperating, punishing, exploiting = bars(game)
+    cooperating, punishing, exploiting = thresholds(game)
     cooperates = np.asarray(maxcoop_against_it) >= cooperating
     punishes = np.asarray(nashseek_against_it) < punishing
     exploits = np.asarray(it_against_maxcoop) > exploiting

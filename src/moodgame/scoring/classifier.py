@@ -1,4 +1,4 @@
-"""The classes of many strategies, in compiled code. The plain twin is `classes.py`."""
+"""The classes of many strategies, in compiled code. The reference is `classes.py`."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,14 +8,14 @@ import numpy as np
 from moodgame.compiled import FLOATS, INTEGERS, bound
 from moodgame.game.game import Game
 from moodgame.scoring.census_kernel import tally
-from moodgame.scoring.classes import bars
+from moodgame.scoring.classes import thresholds
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.pool import Pool
 
 
 class Tally(NamedTuple):
-    """The share of each of `CLASSES`, the mean sizes, and the number of ways of playing."""
+    """The share of each of `CLASSES`, the mean sizes, and the number of minimal automata."""
 
     reciprocators: float
     cooperators: float
@@ -28,22 +28,24 @@ class Tally(NamedTuple):
 
 
 class Identity(NamedTuple):
+    """A strategy's class, and its two keys in a `Pool`."""
+
     kind: int  # An index into `CLASSES`.
     minimal_key: int
     genome_key: int
 
 
 class Classifier:
-    """Has a scorer of its own, since classes go by play without mistakes."""
+    """Sorts strategies into classes. It has its own scorer, as they go by play without mistakes."""
 
     def __init__(self, end_probability: float, game: Game) -> None:
         self._scorer = Scorer(end_probability, 0.0, game, capacity=2**12)
-        self._bars = np.array(bars(game))
+        self._thresholds = np.array(thresholds(game))
 
     def counter(self, pool: Pool) -> Callable[[np.ndarray, np.ndarray], Tally]:
-        """A function of a pool's handles and of their weights."""
+        """A function that tallies handles of `pool`, given them and their weights."""
         totals = np.zeros(len(Tally._fields))
-        given = pool.struct, self._scorer.struct, self._bars, totals
+        given = pool.struct, self._scorer.struct, self._thresholds, totals
         count = bound(tally, *given, INTEGERS, FLOATS)
 
         def counted(members: np.ndarray, weights: np.ndarray) -> Tally:
@@ -53,12 +55,12 @@ class Classifier:
         return counted
 
     def classes(self, pool: Pool, members: np.ndarray) -> np.ndarray:
-        """Indices into `CLASSES`."""
+        """The class of each handle, as an index into `CLASSES`."""
         self.counter(pool)(members, np.ones(len(members)))
         return pool.classes(members)
 
     def identify(self, pool: Pool, strategy: Strategy) -> Identity:
-        """Its class and its keys, by way of a pool that holds nothing else of value."""
+        """A strategy's class and keys. It may empty `pool`, so give it one for this use alone."""
         pool.compact()
         handle = pool.add(strategy)
         kind = self.classes(pool, np.array([handle]))[0]

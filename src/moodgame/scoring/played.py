@@ -89,6 +89,7 @@ def _deals(
 
 
 def _matching(mask: int, game: Game) -> tuple[str, ...]:
+    """The names of the behaviours in a mask."""
     return tuple(name for bit, name in enumerate(game.names) if mask >> bit & 1)
 
 
@@ -212,6 +213,7 @@ def played_score(
 def _total_payoffs(
     a: _Player, b: _Player, deals: Iterator[tuple[tuple, tuple]]
 ) -> tuple[float, float]:
+    """Play one game on these rounds, and add up what each player earns."""
     a.state, b.state = a.strategy.start, b.strategy.start
     total_a = total_b = 0.0
     for (u, choices_a, mistake_a, misread_a), (v, choices_b, mistake_b, misread_b) in deals:

@@ -20,6 +20,7 @@ from moodgame.strategy.pool_kernel import (
 
 @inline
 def _find(arena: np.ndarray, handle: int, state: int) -> int:
+    """Where a handle's inherited state with this number is in the arena."""
     at = handle + HEADER
     for _ in range(state):
         at += STATE + RULE * arena[at + RULES]
@@ -28,6 +29,7 @@ def _find(arena: np.ndarray, handle: int, state: int) -> int:
 
 @inline
 def _react(arena: np.ndarray, handle: int, state: int, outcome: int) -> int:
+    """Where the state is that follows an outcome. `state` too is a place in the arena."""
     for rule in range(arena[state + RULES]):
         at = state + STATE + RULE * rule
         if outcome & arena[at + CARE] == arena[at + WANT]:
@@ -67,6 +69,7 @@ def play_rounds(
             column ^= uniform(rng) < mistake_rate
         totals[game, 0] += u[n, row, column]
         totals[game, 1] += v[n, row, column]
+        # The behaviours that would have played each action, and what the opponent takes them for.
         like_row, like_column = (rows[n] ^ (row - 1)) & low, (columns[n] ^ (column - 1)) & low
         seen_row, seen_column = like_row, like_column
         if perception_error > 0:

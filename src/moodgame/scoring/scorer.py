@@ -61,7 +61,10 @@ def _new_transitions(
 
 
 class Scorer:
-    """Eq. 1 in one game at one pair of rates. It remembers about `capacity` pairs of scores."""
+    """Scores pairs of strategies by Eq. 1 in compiled code, for one game and one set of rates.
+
+    Its cache holds about `capacity` pairs. The reference implementation is `exact.py`.
+    """
 
     def __init__(
         self,
@@ -108,6 +111,7 @@ class Scorer:
     # These take handles of `pool`.
 
     def score_handles(self, a: int, b: int) -> tuple[float, float]:
+        """The scores of two handles against each other."""
         return score_pair(self.struct, a, b)
 
     def moods(self, players: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -127,6 +131,7 @@ class Scorer:
         return end_probability * totals
 
     def _add(self, strategies: list[StrategyLike]) -> np.ndarray:
+        """Handles for these strategies. All earlier handles may be dropped to make room."""
         self.pool.compact()
         self.pool.names.clear()
         added = [self.pool.add(load_strategy(spec, self.pool.game)) for spec in strategies]

@@ -7,6 +7,7 @@ from moodgame.compiled import kernel
 
 @kernel
 def add_product(total: int, a: int, b: int) -> np.int64:
+    """total + a × b, modulo 2⁶⁴."""
     return np.int64(np.uint64(total) + np.uint64(a) * np.uint64(b))
 
 
@@ -33,6 +34,6 @@ def entry_of(key: int, size: int) -> int:
 
 @kernel
 def pair_tag(key_a: int, key_b: int) -> int:
-    """For two odd keys in either order. It is never 0, which marks an empty slot."""
+    """A hash of two odd keys in either order. It is never 0, which marks an empty slot."""
     low, high = (key_a, key_b) if key_a < key_b else (key_b, key_a)
     return add_product(low, high, 0x5851F42D4C957F2E)

@@ -1,7 +1,7 @@
-"""Storing an automaton together with its minimal form. The plain twin is `minimal.py`.
+"""Storing an automaton together with its minimal automaton. The reference is `minimal.py`.
 
-A set of outcomes is a bit set. Its *print* is a hash that adds up over disjoint sets, so rules
-that lead to equivalent states merge by addition, however they are written.
+A set of outcomes is a bit set. Its hash adds up over disjoint sets, so rules that lead to
+equivalent states merge by addition, however they are written.
 """
 
 import numpy as np
@@ -37,7 +37,12 @@ from moodgame.strategy.pool_kernel import (
 )
 
 # The rows of `pool.work`.
-QUEUE, SEEN, LEFT, FIRES, COLOUR, NEXT, MERGED, CHOSEN, OFFSET, SUMS, GOALS = range(11)
+QUEUE, SEEN = 0, 1  # Of a breadth-first search.
+LEFT, FIRES = 2, 3  # Bit sets: the outcomes that no rule has taken yet, and those that one takes.
+LABEL, NEXT = 4, 5  # Each state's partition label, in this round of refinement and in the next.
+MERGED, CHOSEN = 6, 7  # Each state's class of equivalent states, and one state of each class.
+OFFSET = 8  # Where each inherited state is in the new record.
+SUMS, GOALS = 9, 10  # For each block of one state, its hash and the class that it leads to.
 WORK_ROWS = 11
 
 
@@ -60,14 +65,17 @@ def _split_off(work: np.ndarray, matches: np.ndarray, care: int, want: int) -> N
 
 @inline
 def _target(draft: np.ndarray, state: int, rule: int) -> int:
-    # Staying put counts as one more rule, after the last.
+    """The state that a rule leads to. Staying put counts as one more rule, after the last."""
     return draft[state, STATE + RULE * rule + TARGET] if rule < draft[state, RULES] else state
 
 
 @kernel
 def _explore(pool: PoolStruct, size: int, start: int) -> int:
-    """Queue the states that play can reach, with the print of each of their rules."""
-    draft, prints, work = pool.draft, pool.prints, pool.work
+    """Queue the states that play can reach, and return their number.
+
+    Each of their rules gets the hash of the outcomes on which it fires, or 0 if it never does.
+    """
+    draft, hashes, work = pool.draft, pool.hashes, pool.work
     matches, possible, salts = pool.matches, pool.possible, pool.salts
     for state in range(size):
         work[SEEN, state] = state == start
@@ -90,7 +98,7 @@ def _explore(pool: PoolStruct, size: int, start: int) -> int:
                     total = add_product(
                         total, work[row, w] >> 16 * part & 0xFFFF, salts[4 * w + part]
                     )
-            prints[state, rule] = total
+            hashes[state, rule] = total
             target = _target(draft, state, rule)
             if total and not work[SEEN, target]:
                 work[SEEN, target] = 1
@@ -100,11 +108,11 @@ def _explore(pool: PoolStruct, size: int, start: int) -> int:
 
 
 @kernel
-def _refine(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, reached: int) -> int:
-    """Moore's refinement, with hashes as colours. Returns the number of distinct states.
+def _refine(draft: np.ndarray, hashes: np.ndarray, work: np.ndarray, reached: int) -> int:
+    """Merge equivalent states by Moore's partition refinement. Returns the number of classes.
 
-    The last round splits nothing. Its colours tell where each class goes, so together they
-    identify the minimal automaton.
+    A partition label is a hash. The last round splits nothing, and its labels tell where each class
+    goes, so together they identify the minimal automaton.
     """
     classes = 0
     for i in range(reached):
@@ -113,9 +121,9 @@ def _refine(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, reached: in
         before, classes = classes, 0
         for i in range(reached):
             state = work[QUEUE, i]
-            work[COLOUR, state] = work[NEXT, state]
+            work[LABEL, state] = work[NEXT, state]
             merged = 0
-            while merged < classes and work[COLOUR, work[CHOSEN, merged]] != work[COLOUR, state]:
+            while merged < classes and work[LABEL, work[CHOSEN, merged]] != work[LABEL, state]:
                 merged += 1
             if merged == classes:
                 work[CHOSEN, classes] = state
@@ -126,24 +134,27 @@ def _refine(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, reached: in
         for i in range(reached):
             state, total = work[QUEUE, i], 0
             for rule in range(draft[state, RULES] + 1):
-                colour = work[COLOUR, _target(draft, state, rule)]
-                total = add_product(total, prints[state, rule], colour)
-            work[NEXT, state] = mix(work[COLOUR, state], total)
+                label = work[LABEL, _target(draft, state, rule)]
+                total = add_product(total, hashes[state, rule], label)
+            work[NEXT, state] = mix(work[LABEL, state], total)
 
 
 @kernel
-def _sort_blocks(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, state: int) -> int:
-    """List a state's next states in GOALS, ordered by the prints of their outcomes in SUMS."""
+def _sort_blocks(draft: np.ndarray, hashes: np.ndarray, work: np.ndarray, state: int) -> int:
+    """Merge a state's rules into a block for each next class, and return the number of blocks.
+
+    They are left in GOALS and SUMS, sorted by hash so that the order of the rules does not matter.
+    """
     blocks = 0
     for rule in range(draft[state, RULES] + 1):
-        if prints[state, rule]:
+        if hashes[state, rule]:
             goal, block = work[MERGED, _target(draft, state, rule)], 0
             while block < blocks and work[GOALS, block] != goal:
                 block += 1
             if block == blocks:
                 work[GOALS, block], work[SUMS, block] = goal, 0
                 blocks += 1
-            work[SUMS, block] = add_product(work[SUMS, block], prints[state, rule], 1)
+            work[SUMS, block] = add_product(work[SUMS, block], hashes[state, rule], 1)
     for block in range(1, blocks):
         k = block
         while k and work[SUMS, k - 1] > work[SUMS, k]:
@@ -156,14 +167,15 @@ def _sort_blocks(draft: np.ndarray, prints: np.ndarray, work: np.ndarray, state:
 @kernel
 def store(pool: PoolStruct, size: int, start: int) -> int:
     """Add the first `size` states of the draft to the pool, and return the new handle."""
-    draft, prints, work = pool.draft, pool.prints, pool.work
-    classes = _refine(draft, prints, work, _explore(pool, size, start))
+    draft, hashes, work = pool.draft, pool.hashes, pool.work
+    classes = _refine(draft, hashes, work, _explore(pool, size, start))
     room = HEADER
     for state in range(size):
         room += STATE + MINIMAL_STATE + (RULE + 2) * (draft[state, RULES] + 1)
     handle = pool.top
     arena = pool.arena = with_room(pool.arena, handle, room)
 
+    # The states as inherited.
     at, genome_key = handle + HEADER, start
     for state in range(size):
         work[OFFSET, state] = at - handle
@@ -172,16 +184,17 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
             genome_key = mix(genome_key, draft[state, k])
             at += 1
 
-    form, minimal_key = at, mix(classes, work[COLOUR, start])
+    # The minimal automaton. Its states are numbered breadth first through their sorted blocks, so
+    # that all automata that play alike get the same numbers.
+    minimal, minimal_key = at, mix(classes, work[LABEL, start])
     at += MINIMAL_STATE * classes
-    # Breadth first through the sorted blocks, so that the numbers depend on behaviour alone.
     for merged in range(classes):
         work[SEEN, merged] = -1
     work[QUEUE, 0], work[SEEN, 0], numbered = 0, 0, 1
     for number in range(classes):
-        state, entry = work[CHOSEN, work[QUEUE, number]], form + MINIMAL_STATE * number
-        minimal_key = add_product(minimal_key, work[COLOUR, state], 2)
-        blocks = _sort_blocks(draft, prints, work, state)
+        state, entry = work[CHOSEN, work[QUEUE, number]], minimal + MINIMAL_STATE * number
+        minimal_key = add_product(minimal_key, work[LABEL, state], 2)
+        blocks = _sort_blocks(draft, hashes, work, state)
         reaction = mix(blocks, draft[state, BEHAVIOUR])
         arena[entry + LINKS] = at - handle
         for block in range(blocks):
@@ -194,14 +207,14 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
             at += 1
         for rule in range(draft[state, RULES] + 1):
             arena[at] = -1
-            for block in range(blocks if prints[state, rule] else 0):
+            for block in range(blocks if hashes[state, rule] else 0):
                 if work[GOALS, block] == work[MERGED, _target(draft, state, rule)]:
                     arena[at] = block
             at += 1
         arena[entry + MOOD], arena[entry + REACTION] = draft[state, BEHAVIOUR], reaction
         arena[entry + SOURCE], arena[entry + BLOCKS] = work[OFFSET, state], blocks
 
-    arena[handle + LENGTH], arena[handle + MINIMAL] = at - handle, form - handle
+    arena[handle + LENGTH], arena[handle + MINIMAL] = at - handle, minimal - handle
     arena[handle + GENOME_KEY], arena[handle + MINIMAL_KEY] = genome_key, minimal_key
     arena[handle + SIZE], arena[handle + MINIMAL_SIZE] = size, classes
     arena[handle + START], arena[handle + SERIAL] = start, pool.serial
@@ -212,7 +225,7 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
 
 @kernel
 def load(arena: np.ndarray, handle: int, draft: np.ndarray) -> int:
-    """Unpack a handle into a draft, and return its number of states."""
+    """Copy the inherited states of a handle into a draft, and return their number."""
     at = handle + HEADER
     for state in range(arena[handle + SIZE]):
         length = STATE + RULE * arena[at + RULES]

@@ -22,7 +22,7 @@ def mutations(
     own: bool,
     allowed: Iterable[str] | None = None,
 ) -> Mutations:
-    """The checked form in which kernels take the rules of mutation."""
+    """Check the rules of mutation, and put them in the form that kernels take."""
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
         raise MoodgameError(
             f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"

@@ -40,6 +40,7 @@ class Mutations(NamedTuple):
 
 @kernel
 def _move_rule(draft: np.ndarray, state: int, source: int, goal: int) -> None:
+    """Move a rule from one place among those of its state to another."""
     step = RULE if goal > source else -RULE
     for at in range(STATE + RULE * source, STATE + RULE * goal, step):
         for k in range(at, at + RULE):
@@ -48,6 +49,7 @@ def _move_rule(draft: np.ndarray, state: int, source: int, goal: int) -> None:
 
 @kernel
 def _append_rule(draft: np.ndarray, state: int, care: int, want: int, target: int) -> None:
+    """Give a state a new last rule."""
     at = STATE + RULE * draft[state, RULES]
     draft[state, at + CARE], draft[state, at + WANT], draft[state, at + TARGET] = care, want, target
     draft[state, RULES] += 1
@@ -55,12 +57,14 @@ def _append_rule(draft: np.ndarray, state: int, care: int, want: int, target: in
 
 @kernel
 def _copy_state(draft: np.ndarray, source: int, goal: int) -> None:
+    """Copy a row of the draft."""
     for k in range(STATE + RULE * draft[source, RULES]):
         draft[goal, k] = draft[source, k]
 
 
 @kernel
 def _add_state(draft: np.ndarray, state: int, copy: int) -> None:
+    """Duplicate a state. The original then goes to the copy wherever it would have stayed."""
     _copy_state(draft, state, copy)
     for rule in range(draft[state, RULES]):
         if draft[state, STATE + RULE * rule + TARGET] == state:
@@ -94,6 +98,7 @@ def _any_bit(rng: Stream, mask: int) -> int:
 
 @kernel
 def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng: Stream) -> None:
+    """Add, drop or negate one condition of the rule at `at`. `allowed` has those it may add."""
     care, want = draft[state, at + CARE], draft[state, at + WANT]
     change = below(rng, 3) if care else 0
     if change == 0:
@@ -156,7 +161,7 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Strea
 
 @kernel
 def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
-    """A handle one mutation from `parent`, or `parent` if the kind drawn cannot apply."""
+    """The handle of a new mutant of `parent`, or `parent` if the kind drawn cannot apply."""
     draft, start = pool.draft, pool.arena[parent + START]
     size = load(pool.arena, parent, draft)
     allowed = rules.behaviours

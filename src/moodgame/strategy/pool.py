@@ -18,11 +18,11 @@ from moodgame.strategy.mutation_kernel import Mutations, mutant
 
 NO_PARENT = -1
 
-type Genome = tuple[int, ...]
+type Genome = tuple[int, ...]  # An automaton's start, followed by its states as in a record.
 
 
 class Birth(NamedTuple):
-    """A new handle. `kind` indexes the kinds of mutation, and is -1 for any other origin."""
+    """A new record. `kind` indexes the kinds of mutation, and is -1 for any other origin."""
 
     serial: int
     parent: int
@@ -32,6 +32,7 @@ class Birth(NamedTuple):
 
 
 def _bit_sets(flags: np.ndarray) -> np.ndarray:
+    """Booleans packed into 64-bit words, along the last axis."""
     padding = [(0, 0)] * (flags.ndim - 1) + [(0, -flags.shape[-1] % 64)]
     return np.packbits(np.pad(flags, padding), axis=-1, bitorder="little").view("<i8")
 
@@ -44,6 +45,7 @@ def seen_outcomes(game: Game) -> np.ndarray:
 
 @lru_cache(maxsize=16)
 def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The fields `matches`, `possible` and `salts` of a `PoolStruct`."""
     holds = (seen_outcomes(game)[0] >> np.arange(2 * layout.OWN_SHIFT)[:, None] & 1).astype(bool)
     matches, possible = _bit_sets(holds), _bit_sets(holds[layout.OWN_SHIFT :] | mistakes)
     # A bit generator's raw stream is the same in every numpy, and so then are the keys.
@@ -51,7 +53,7 @@ def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, n
 
 
 def encode(strategy: Strategy, game: Game) -> Genome:
-    """A strategy as a *genome*: its start, followed by its states as a record holds them."""
+    """A strategy as a genome."""
     bits = {name: bit for bit, name in enumerate(game.names)}
     genome = [strategy.start]
     try:
@@ -70,6 +72,7 @@ def encode(strategy: Strategy, game: Game) -> Genome:
 
 
 def _rows(genome: Genome) -> Iterator[tuple[int, ...]]:
+    """Each state of a genome, with its rules."""
     at = 1
     while at < len(genome):
         end = at + layout.STATE + layout.RULE * max(0, genome[at + layout.RULES])
@@ -92,6 +95,7 @@ def _state(row: Genome, game: Game) -> State:
 
 @lru_cache(maxsize=4096)
 def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
+    """A genome as a strategy."""
     return Strategy([_state(row, game) for row in _rows(genome)], genome[0], name)
 
 
@@ -101,12 +105,15 @@ def _genome(array: np.ndarray, record: int) -> Genome:
 
 
 def mutant_address() -> int:
-    """For kernels that mutate."""
+    """The address of the kernel `mutant`, for kernels that call it."""
     return address_of(mutant, layout.PoolStruct, int, Mutations, int, Stream)
 
 
 class Pool:
-    """Automata in compiled form. With `mistakes`, minimal forms allow for a player's own slips."""
+    """Automata in the form that kernels take, each known by a handle: the offset of its record.
+
+    With `mistakes`, a minimal automaton keeps the states that only a player's own mistake leads to.
+    """
 
     def __init__(self, game: Game = UNIFORM, mistakes: bool = True) -> None:
         self.game, self.mistakes = game, mistakes
@@ -121,11 +128,11 @@ class Pool:
             possible=possible,
             salts=salts,
             draft=draft,
-            prints=np.empty((limits.STATES, limits.RULES + 1), np.int64),
+            hashes=np.empty((limits.STATES, limits.RULES + 1), np.int64),
             work=work,
         )
         self._store = bound(store, self.struct, int64, int64)
-        self.names: dict[Genome, str] = {}  # They outlive their bearers, who may arise again.
+        self.names: dict[Genome, str] = {}  # Kept for good, as an automaton may arise again.
         self._logging = False
         for behaviour in ("MaxCoop", "NashSeek"):  # A census classifies against these.
             self.add(Strategy([State(behaviour)]))
@@ -150,6 +157,7 @@ class Pool:
     def mutant(
         self, handle: int, mutations: Mutations, generation: int, rng: np.random.Generator
     ) -> int:
+        """A handle one mutation away, or the same one if the kind that is drawn cannot apply."""
         return mutant(self.struct, handle, mutations, generation, stream_of(rng))
 
     def compact(self, handles: np.ndarray | None = None) -> None:
@@ -158,33 +166,34 @@ class Pool:
             layout.compact(self.struct, np.empty(0, np.int64) if handles is None else handles)
 
     def strategy(self, handle: int) -> Strategy:
+        """The automaton of a handle, as inherited."""
         genome = _genome(self._arena, handle)
         return decode(genome, self.game, self.names.get(genome, ""))
 
     # Each of these takes a handle, or an array of them.
 
     def minimal_keys(self, handles: Any) -> Any:
-        """The same for all that play alike."""
+        """Hashes of the minimal automata, which are the same for all that play alike."""
         return self._arena[handles + layout.MINIMAL_KEY]
 
     def genome_keys(self, handles: Any) -> Any:
-        """The same for equal automata."""
+        """Hashes of the inherited automata, which are the same for equal ones."""
         return self._arena[handles + layout.GENOME_KEY]
 
     def serials(self, handles: Any) -> Any:
-        """They rise from parent to child, and no two births share one."""
+        """Serial numbers. They rise from parent to child, and no two births share one."""
         return self._arena[handles + layout.SERIAL]
 
     def classes(self, handles: Any) -> Any:
-        """As a `Classifier` has found them."""
+        """Indices into `CLASSES`, once a `Classifier` has found them."""
         return self._arena[handles + layout.CLASS]
 
     def sizes(self, handles: Any, minimal: bool = False) -> Any:
-        """The number of states, as inherited or in the minimal form."""
+        """The number of states, as inherited or in the minimal automaton."""
         return self._arena[handles + (layout.MINIMAL_SIZE if minimal else layout.SIZE)]
 
     def group(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where each distinct key first stands, and for every place which of those it has."""
+        """Where each distinct key first appears, and for each key the number of its group."""
         labels, firsts = np.empty_like(keys), np.empty_like(keys)
         return firsts[: layout.group(self.struct, keys, len(keys), labels, firsts)], labels
 

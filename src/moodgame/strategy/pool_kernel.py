@@ -1,7 +1,8 @@
-"""The gene pool: every inherited automaton of a population, packed into one array.
+"""The gene pool: every inherited automaton of a population, packed into one array, the arena.
 
-A *handle* is the offset of a record in the arena. Offsets change when the arena is compacted, so no
-result may depend on them. A record is a header, the states as inherited, and the minimal form.
+An automaton's *record* is a header, its states as inherited, and its minimal automaton. A *handle*
+is the offset of a record. Offsets change when the arena is compacted, so no result may depend on
+them. Places within a record are counted from its handle.
 """
 
 from typing import Protocol
@@ -11,27 +12,32 @@ import numpy as np
 from moodgame.compiled import Integers, Integers2D, inline, kernel, with_room
 from moodgame.strategy.hash_kernel import slot
 
-# The header. The keys are hashes of the inherited automaton and of its minimal form.
-LENGTH, GENOME_KEY, MINIMAL_KEY, SIZE, START, MINIMAL_SIZE, MINIMAL, CLASS, SERIAL, MOVED = range(
-    10
-)
+# The header of a record.
+LENGTH = 0
+GENOME_KEY, MINIMAL_KEY = 1, 2  # Hashes of the inherited automaton and of the minimal one.
+SIZE, START = 3, 4  # The number of inherited states, and which is the first.
+MINIMAL_SIZE, MINIMAL = 5, 6  # The number of minimal states, and where they begin.
+CLASS = 7  # An index into `CLASSES`, or -1 until a census has found it.
+SERIAL = 8
+MOVED = 9  # The new handle, while the arena is compacted. Otherwise 0.
 HEADER = 10
-# A state, followed by its rules.
+# An inherited state, followed by its rules.
 BEHAVIOUR, RULES = range(2)
 STATE = 2
 # A rule holds if `outcome & CARE == WANT`. The opponent's matches are the low bits of an outcome.
 CARE, WANT, TARGET = range(3)
 RULE = 3
 OWN_SHIFT = 16
-# A state of the minimal form. Its rules split the outcomes into blocks, one for each next state.
-# LINKS locates the next state of each block, followed by the block of each rule of SOURCE.
+# A minimal state. Its rules split the outcomes into BLOCKS, one for each next state, and REACTION
+# is a hash of those and of its MOOD. SOURCE locates an inherited state that it stands for. LINKS
+# locates the next state of each block, followed by the block of each rule of SOURCE.
 MOOD, REACTION, SOURCE, BLOCKS, LINKS = range(5)
 MINIMAL_STATE = 5
 # An entry of the birth log, followed by the header and states of the record.
 BIRTH_LENGTH, PARENT, BORN, KIND = range(4)
 BIRTH = 4
 
-SPARE = 1 << 16
+SPARE = 1 << 16  # The least room that a compaction leaves for new records.
 
 
 class PoolStruct(Protocol):
@@ -47,7 +53,7 @@ class PoolStruct(Protocol):
     possible: Integers2D  # For each behaviour, the set of outcomes that can follow it.
     salts: Integers  # Random numbers, with which a set of outcomes is hashed.
     draft: Integers2D  # The automaton being edited, one state a row.
-    prints: Integers2D  # [state, rule] of the draft: a hash of the outcomes on which it fires.
+    hashes: Integers2D  # [state, rule] of the draft: a hash of the outcomes on which it fires.
     work: Integers2D  # Work space with the rows that `minimal_kernel` names.
     scratch: Integers  # Work space for `compact` and `group`.
     logging: bool  # Whether births are logged.
@@ -63,6 +69,7 @@ def minimal_state(arena: np.ndarray, handle: int, number: int) -> int:
 
 @kernel
 def log_birth(pool: PoolStruct, handle: int, parent: int, generation: int, kind: int) -> None:
+    """Add a new record and its parent's serial number to the log of births, if that is on."""
     if not pool.logging:
         return
     arena, at = pool.arena, pool.logged
@@ -101,7 +108,10 @@ def compact(pool: PoolStruct, members: np.ndarray) -> None:
 def group(
     pool: PoolStruct, keys: np.ndarray, count: int, labels: np.ndarray, firsts: np.ndarray
 ) -> int:
-    """Number the distinct keys in order of appearance, and return how many there are."""
+    """Number the distinct keys in order of appearance, and return how many there are.
+
+    `labels` gets the number of each of `count` keys, and `firsts` where each appears first.
+    """
     size, groups, i = 64, 0, 0
     while i < count:
         size *= 4

@@ -7,6 +7,7 @@ from moodgame.compiled import Stream, kernel, uniform
 
 @kernel
 def below(rng: Stream, count: int) -> int:
+    """A random whole number from 0 up to, but not including, `count`."""
     return int(uniform(rng) * count)
 
 
