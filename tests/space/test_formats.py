@@ -77,8 +77,50 @@ def test_a_nested_graph_has_its_own_direction(read):
     assert "nested graphs are read as one" in found.said
 
 
-def test_several_relations_are_told(read):
-    assert "2 relations" in read('*Vertices 3\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "hates"\n2 3').said
+@pytest.mark.parametrize(
+    "text",
+    [
+        '*Vertices 3\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "hates"\n2 3',
+        "DL\nN=3 NM=2\nLEVEL LABELS:\nlikes\nhates\nDATA:\n0 1 0 1 0 0 0 0 0\n0 0 0 0 0 1 0 1 0",
+        "dl n=3 nm=2\nlabels embedded\ndata:\n1 2 3\n1 0 1 0\n2 0 0 0\n3 0 0 0\n"
+        "3 2 1\n2 1 0 0\n1 0 0 0\n3 0 0 0",
+        "dl n=3 nm=2 format=edgelist1\nmatrix labels:\nlikes,hates\ndata:\n1 2\n!\n2 3",
+    ],
+)
+def test_several_relations_are_merged_and_told(read, text):
+    found = read(text)
+    assert set(found.edges) == {("1", "2"), ("2", "3")}
+    assert "2 relations are read as one" in found.said
+
+
+@pytest.mark.parametrize(
+    ("text", "weights"),
+    [
+        ("% a path\n4 2\n\n3\n2 4\n3\n", (None, None)),
+        ("4 2 1\n\n3 5\n2 5 4 6\n3 6", (5, 6)),
+        ("4 2 011 2\n9 9\n9 9 3 5\n9 9 2 5 4 6\n9 9 3 6", (5, 6)),
+    ],
+)
+def test_metis(read, text, weights):
+    found = read(text, "path.graph", weighted=True)
+    assert found.labels == ["1", "2", "3", "4"]
+    assert found.edges == dict(zip([("2", "3"), ("3", "4")], weights, strict=True))
+
+
+def test_metis_is_told_from_other_tables(read):
+    assert read("4 4\n2 4\n1 3\n2 4\n1 3\n", "ring.graph").how["format"] == "METIS"
+    assert read("1 2\n2 3\n3 4\n", "path.graph").how["format"] == "edge list"
+    with pytest.raises(MoodgameError, match="does not list 3 edges"):
+        read("3 3\n2 3\n1 3\n1\n", "damaged.graph")
+    star = "5 4\n2 3 4 5\n1\n1\n1\n1\n"
+    with pytest.raises(MoodgameError, match='network_format="metis"'):
+        read(star + "% renamed")
+    assert len(read(star, format="metis").edges) == 4
+
+
+def test_a_flag_does_not_turn_a_marked_format_into_a_table(read):
+    with pytest.raises(MoodgameError, match="the file says what it is"):
+        read("*Vertices 3 1\n*Edges\n1 2\n1 3", format="two-mode")
 
 
 def test_nodes_with_one_label_stay_apart(read):
@@ -100,7 +142,10 @@ def test_nodes_with_one_label_stay_apart(read):
         ('{"states": []}', "not JSON with"),
         ('{"nodes": [' + "[" * 1000, "nested deeper"),
         ('{"nodes": [{"id": 1}], "links": [{"source": 1, "target": 0}]}', "no node has that id"),
-        ("DL n=2 nm=2\ndata:\n0 1 1 0 0 1 1 0", "several relations"),
+        ("DL n=2 nm=2\ndata:\n0 1 1 0", "not 2 matrices of 2 by 2"),
+        ("DL n=1 nm=99999999999 diagonal=absent\ndata:\n", "do not hold"),
+        ("c roads\np sp 3 2\na 1 2 5\na 2 3 6\n", "DIMACS files are not read"),
+        ("LEDA.GRAPH\nstring\nint\n", "LEDA files are not read"),
         ("DL n=2\ndata:\n0 1 1", "not a matrix of 2 by 2"),
         ("DL n=2 format=edgelist1\ndata:\n1 3", "not one of the 2 nodes"),
         ("DL n=99999999999\ndata:\n", "limit"),

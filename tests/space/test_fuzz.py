@@ -31,6 +31,9 @@ FILES = [
     "dl nr=2 nc=2\nrow labels embedded\ncol labels:\nx,y\ndata:\na 1 0\nb 1 2\n",
     "dl n=3 format=edgelist1\nlabels:\na,b,c\ndata:\n1 2 3\n2 3\n",
     "%%MatrixMarket matrix array integer symmetric\n3 3\n0\n1\n0\n0\n1\n0\n",
+    "% bip unweighted\n1 1\n1 2\n2 1\n3\n",
+    "dl n=2 nm=2\nlabels embedded\ndata:\na b\na 0 1\nb 0 0\na b\na 0 0\nb 1 0\n",
+    "3 2 11\n1 2 5\n1 1 5 3 6\n1 2 6\n",
     ",x,y,z\na,1,0,NA\nb,0,1,1\n",
     '"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n',
 ]
@@ -54,12 +57,13 @@ def mangled(text, rounds):
 @pytest.mark.parametrize("rounds", ROUNDS)
 @pytest.mark.parametrize("seed", FILES, ids=range(len(FILES)))
 def test_files(read, seed, rounds):
-    read(seed)
+    name = "network.graph" if seed.startswith("3 2") else "network.txt"
+    read(seed, name)
     for text, rng in mangled(seed, rounds):
         with suppress(MoodgameError):
             told = rng.choice([{}, {}, {"format": rng.choice(FORMATS)}, {"columns": "3,1"}])
             uses = {"weighted": rng.random() < 0.5, "directed": rng.random() < 0.5}
-            graph = read(text, **told, **uses).graph
+            graph = read(text, name, **told, **uses).graph
             sources, targets, weights, _ = graph.edges()
             assert len(set(graph.labels)) == graph.size > 0
             assert np.all((sources != targets) & (targets < graph.size))

@@ -30,6 +30,8 @@ WEIGHTED = {("a", "b"): 1.5, ("b", "c"): 2}
         ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
         "who;a;b;c\nc;;1;\na;;1;\nb;1;;1\n",
         "a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n",
+        ",A,B,C\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+        "who,A,B,c\nc,0,1,0\na,0,1,0\nb,1,0,1\n",
         "a,0,1,0\nb,1,0,1\nc,0,1,0\n",
         "source,target,tags\na,b,x;y\nb,c,y;z\n",
         'source,target,note\na,b,"see graph [x]"\nb,c,"two\n# lines"\n',
@@ -275,6 +277,33 @@ def test_the_user_says_what_a_square_is(read):
         ("2", "3"),
     }
     assert read(",a,b\na,1,0\nb,0,0\n", format="two-mode").edges == {("column a", "row a"): None}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("% bip unweighted\n% 3 2 2\n1 1\n1 2\n2 1\n", {}),
+        ("% bip positive\n1 1 1\n1 2 1\n2 1 1\n", {}),
+        ("%bip unweighted\n1 1 1 1200000000\n1 2 1 1200000001\n2 1 1 1200000002\n", {}),
+        ("member,club\n1,1\n1,2\n2,1\n", {"format": "two-mode"}),
+        ("year,member,club\n7,1,1\n7,1,2\n8,2,1\n", {"format": "two-mode", "columns": "2,3"}),
+    ],
+)
+def test_two_sides_that_are_both_numbered_from_one(read, text, options):
+    found = read(text, **options)
+    edges = {("column 1", "row 1"), ("column 2", "row 1"), ("column 1", "row 2")}
+    assert (set(found.edges), found.said) == (edges, "")
+
+
+def test_two_modes_as_a_list_or_as_a_table(read):
+    two = {"format": "two-mode", "weighted": True}
+    assert read("a,x,2\nb,x,3\n", **two).edges == {("a", "x"): 2, ("b", "x"): 3}
+    assert read(",x\na,1\nb,0\n", **two).edges == {("a", "x"): 1}
+    assert "If a row is an edge" in read("1,1,2\n1,2,3\n", **two).said
+
+
+def test_konect_is_never_taken_for_a_matrix(read):
+    assert read("% asym positive\n0 1 1\n1 0 1\n1 1 0\n").labels == ["0", "1"]
 
 
 def test_columns_by_name_are_found_and_described(read):

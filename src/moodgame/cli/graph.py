@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--network-format",
         metavar="NAME",
-        help="what the file is, such as edge-list, adjacency-list, matrix or two-mode",
+        help="what the file is, such as edge-list, adjacency-list, matrix, two-mode or metis",
     )
     parser.add_argument(
         "--network-columns",

@@ -12,6 +12,7 @@ from moodgame.errors import MoodgameError, choose, option, quoted
 from moodgame.files import naming
 from moodgame.space.formats.evidence import check_listing
 from moodgame.space.formats.matrix import read_matrix_market
+from moodgame.space.formats.metis import may_be_metis, read_metis
 from moodgame.space.formats.numbered import read_dl, read_pajek
 from moodgame.space.formats.packed import unpack
 from moodgame.space.formats.records import read_gml, read_json, read_xml
@@ -21,7 +22,7 @@ from moodgame.space.listing import Dropped, Listing, number, simplify
 
 FORMATS = (
     *("edge-list", "adjacency-list", "matrix", "two-mode", "matrix-market"),
-    *("graphml", "gexf", "gml", "json", "pajek", "dl"),
+    *("graphml", "gexf", "gml", "json", "pajek", "dl", "metis"),
 )
 # The content shows the format of any other file. A broken one gets a better message by its ending.
 FORMAT_OF_ENDING = {
@@ -29,25 +30,46 @@ FORMAT_OF_ENDING = {
     ".graphml": "graphml",
     ".gml": "gml",
     ".paj": "pajek",
+    ".graph": "metis",
+    ".metis": "metis",
 }
 _OTHER_ENDINGS = (".csv", ".tsv", ".net", ".gexf", ".json", ".dl", ".mtx", ".xlsx")
+_ENDINGS_NOT_READ = {".tgf": "TGF", ".lgl": "LGL"}
 # The endings that a copy of a file keeps of its name.
 ENDINGS = tuple(
     ending + packed
-    for ending in (*FORMAT_OF_ENDING, *_OTHER_ENDINGS)
+    for ending in (*FORMAT_OF_ENDING, *_OTHER_ENDINGS, *_ENDINGS_NOT_READ)
     for packed in ("", ".gz", ".bz2", ".xz", ".zip")
 )
-# How each format opens, comments aside, and its reader. All else is a table.
+# The reader of each format that is no table.
 _READERS = {
-    "matrix-market": (r"\A\s*+%+MatrixMarket", read_matrix_market),
-    "graphml": (r"\A\s*+<(?:\?xml|!|[\w:]*graphml|html)", read_xml),
-    "gexf": (r"\A\s*+<gexf", read_xml),
-    "json": (r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])', read_json),
-    "dl": (r"\A\s*+dl[\s,]++(?:n[rcm]?[\s=]++\d|format\b)", read_dl),
-    "pajek": (r"^[ \t]*+\*vertices\b", read_pajek),
-    "gml": (r'\A\s*+(?:\w++\s++(?:"[^"]*+"|[^\s\[]++)\s++)*?graph\s*+\[\s*+[a-z\]#]', read_gml),
+    "matrix-market": read_matrix_market,
+    "graphml": read_xml,
+    "gexf": read_xml,
+    "json": read_json,
+    "dl": read_dl,
+    "pajek": read_pajek,
+    "gml": read_gml,
+    "metis": read_metis,
 }
-_NOT_READ = r"\s*+(?:strict\s++)?(?:di)?graph\b[^\n{]{0,100}+\s*+\{(?!['}])|nodedef>"
+# How each format opens, comments aside.
+_MARKS = {
+    "matrix-market": r"\A\s*+%+MatrixMarket",
+    "graphml": r"\A\s*+<(?:\?xml|!|[\w:]*graphml|html)",
+    "gexf": r"\A\s*+<gexf",
+    "json": r'\A\s*+(?:\{\s*+"|\[\s*+[\[{])',
+    "dl": r"\A\s*+dl[\s,]++(?:n[rcm]?[\s=]++\d|format\b)",
+    "pajek": r"^[ \t]*+\*vertices\b",
+    "gml": r'\A\s*+(?:\w++\s++(?:"[^"]*+"|[^\s\[]++)\s++)*?graph\s*+\[\s*+[a-z\]#]',
+}
+# Formats that would be misread as tables.
+_NOT_READ = {
+    "DOT": r"(?:strict\s++)?(?:di)?graph\b[^\n{]{0,100}+\s*+\{(?!['}])",
+    "GDF": "nodedef>",
+    "DIMACS": r"(?:c\b.*+\s++)*+p [a-z]++ ++\d++ ++\d++\s++[acen]\s",
+    "LEDA": r"LEDA\.GRAPH",
+    "Tulip": r'\(tlp "',
+}
 
 
 class Reading(NamedTuple):
@@ -95,12 +117,12 @@ def read_network(
     names = [] if columns is None else parse_columns(columns)
     with naming(path):
         text, ending, sheets = unpack(Path(path))
-        form = form or _find_format(text[:100_000], FORMAT_OF_ENDING.get(ending))
-        if names and form not in (None, "edge-list"):
+        form = _find_format(text, ending, form)
+        if names and form not in (None, "edge-list", "two-mode"):
             raise MoodgameError(
                 f"{option('network_columns')} is for edge lists, and this is {form}"
             )
-        listing = _READERS[form][1](text) if form in _READERS else read_table(text, form, names)
+        listing = _READERS[form](text) if form in _READERS else read_table(text, form, names)
         if sheets:
             listing.how.pop("separator", None)
             listing.how["sheet"] = sheets[0]
@@ -114,13 +136,19 @@ def read_network(
     return Reading(graph, listing.how, dropped)
 
 
-def _find_format(opening: str, by_ending: str | None) -> str | None:
-    if by_ending == "adjacency-list":
-        return by_ending
-    opening = re.sub(r"(?im)^(?!%+MatrixMarket)[#%].*", "", opening)
-    if re.match(_NOT_READ, opening, re.I):
-        raise MoodgameError("DOT and GDF are not read. Export it as an edge list or GraphML.")
-    return next((f for f in _READERS if re.search(_READERS[f][0], opening, re.I | re.M)), by_ending)
+def _find_format(text: str, ending: str, given: str | None) -> str | None:
+    """The format that the user, the content or the name's ending gives. None is some table."""
+    opening = re.sub(r"(?im)^(?!%+MatrixMarket)[#%].*", "", text[:100_000])
+    marked = next((f for f, mark in _MARKS.items() if re.search(mark, opening, re.I | re.M)), None)
+    if marked and given in ("two-mode", "matrix", "metis"):
+        raise MoodgameError(f"the file says what it is. Leave out {option('network_format')}")
+    by_ending = FORMAT_OF_ENDING.get(ending)
+    if given or by_ending == "adjacency-list":
+        return given or by_ending
+    other = next((f for f, mark in _NOT_READ.items() if re.match(mark, opening.lstrip(), re.I)), "")
+    if other := other or _ENDINGS_NOT_READ.get(ending, ""):
+        raise MoodgameError(f"{other} files are not read. Export it as an edge list or GraphML.")
+    return marked or (None if by_ending == "metis" and not may_be_metis(text) else by_ending)
 
 
 def _put_in_order(listing: Listing) -> list[str]:
@@ -147,5 +175,6 @@ def _labels(listing: Listing) -> list[str]:
     floats = any(re.fullmatch(r"\d+\.(?:0+|\d+[eE]\+\d+)", name) for name in ids if "." in name)
     if floats and all(number(name) % 1 == 0 and abs(number(name)) < 2**53 for name in ids):
         whole = [str(int(number(name))) for name in ids]
-        return whole if "list" in listing.how["format"] or len(set(whole)) == len(ids) else ids
+        may_merge = listing.how["format"] in ("edge list", "adjacency list")
+        return whole if may_merge or len(set(whole)) == len(ids) else ids
     return ids

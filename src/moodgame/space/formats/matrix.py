@@ -13,6 +13,8 @@ from moodgame.space.formats.rows import SAMPLE_ROWS, Row
 from moodgame.space.listing import TRUTHS, Listing, check_counts, mirrored, number
 
 _NO_ENTRY = {"0", "", "-", "0.0", "FALSE", "False"}
+# R writes the column for node 7 as V7 or X7, and a space as a full stop.
+_ADDED_BY_R = re.compile(r"^[VX](?=\d)|\W")
 _WIDEST_EDGE_LIST = 4  # Source, target, weight and time.
 
 
@@ -39,6 +41,18 @@ def name_nodes(listing: Listing, rows: list[str], columns: Iterable[str] = ()) -
     listing.nodes = {name: node for node, name in enumerate(names)}
     if "" in listing.nodes or len(listing.nodes) < len(names):
         raise MoodgameError("each row and column of a matrix needs a name of its own")
+
+
+def split_modes(listing: Listing) -> None:
+    """Make the sources and the targets of a list two kinds of node, even where names agree."""
+    (sources, targets, _, arrows), names = listing.arrays(), list(listing.nodes)
+    second = np.unique(targets)
+    first = np.union1d(sources, np.setdiff1d(np.arange(len(names)), second))
+    name_nodes(listing, [names[i] for i in first], [names[i] for i in second])
+    sources[:] = np.searchsorted(first, sources)
+    targets[:] = np.searchsorted(second, targets) + len(first)
+    arrows[:] = 0
+    listing.how["format"] = "two-mode list"
 
 
 def point_matrix(listing: Listing, two_mode: bool) -> None:
@@ -69,6 +83,21 @@ def _is_hollow(rows: list[list[str]]) -> bool:
     return _values([row[i : i + 1] for i, row in enumerate(rows)]) in ({0}, set())
 
 
+def _spelt_as(labels: list[str], down: list[str]) -> list[str]:
+    """Column labels in the rows' letter case, if that is all that tells them from the rows'."""
+    rows, plain = {name.casefold(): name for name in down}, [name.casefold() for name in labels]
+    if len(rows) == len(down) and len(set(plain)) == len(plain) and rows.keys() <= set(plain):
+        return [rows.get(key, name) for key, name in zip(plain, labels, strict=True)]
+    return labels
+
+
+def is_pairs(rows: list[list[str]]) -> bool:
+    """Whether the second column names nodes: it is all words, or the last and not just 0 and 1."""
+    values = [_values([row[1:2]]) for row in rows if row[1:]]
+    binary = all(value is not None and value <= {0, 1} for value in values)
+    return not binary and (max(map(len, rows)) == 2 or all(value is None for value in values))
+
+
 def _counts(labels: list[str]) -> bool:
     return any(labels == [str(i + base) for i in range(len(labels))] for base in (0, 1))
 
@@ -82,9 +111,10 @@ def find_matrix(rows: list[list[str]], told: bool) -> tuple[list[str], bool] | N
     values, size = _values(inner), len(labels)
     labelled = values is not None and len(set(down)) == len(down) > 1 and size > 1
     binary, wide = values in ({0}, {1}, {0, 1}), size > _WIDEST_EDGE_LIST
-    same = labelled and _fills(len(down), size) and set(down) <= set(labels)
+    across = set(_spelt_as(labels, down))
+    same = labelled and _fills(len(down), size) and set(down) <= across
     # Names in both margins show a matrix even if an entry is spoilt, which reading then names.
-    same |= not corner and len({*down} & {*labels}) == len(down) > 2 and _values([down]) is None
+    same |= not corner and len({*down} & across) == len(down) > 2 and _values([down]) is None
     # With a number in the corner, "0 1 2 / 1 2 1 / 2 0 1" is an edge list.
     if same and (not is_number(corner) or (binary and wide)):
         return labels, True
@@ -128,7 +158,7 @@ def read_matrix(
     elif len(down) == width and not (side and across):
         labels = across or down
     else:
-        labels = _shared_labels(down, across, listing, told=bool(form))
+        labels = _shared_labels(down, _spelt_as(across, down), listing, told=bool(form))
     if labels is None:
         name_nodes(listing, down, across or [str(len(down) + i) for i in range(width)])
         targets += len(down)
@@ -138,6 +168,11 @@ def read_matrix(
             sources[:] = np.array([listing.nodes[name] for name in down])[sources]
     point_matrix(listing, two_mode=labels is None)
     listing.how["format"] = name = "adjacency matrix" if labels else "two-mode table"
+    if form == "two-mode" and width + side <= _WIDEST_EDGE_LIST and np.any(weights != 1):
+        listing.doubts.append(
+            "read as a table with a column for each node. If a row is an edge, add "
+            + option("network_columns", "1,2")
+        )
     if not form and ((not side and width <= 8) or (not labels and np.any(weights != 1))):
         listing.doubts.append(
             f"read as {'an' if labels else 'a'} {name}. If it is an edge list, give "
@@ -151,8 +186,7 @@ def _shared_labels(
     """The labels if rows and columns are the same nodes, and None if they are plainly not."""
     sources, targets, weights, _ = listing.arrays()
     square, apart = len(down) == len(across), set(down).isdisjoint(across)
-    # R writes the column for node 7 as V7 or X7, and a space as a full stop.
-    left, top = ([re.sub(r"^[VX](?=\d)|\W", "", n) for n in names] for names in (down, across))
+    left, top = ([_ADDED_BY_R.sub("", n).casefold() for n in names] for names in (down, across))
     counted = _counts(left) or _counts(top)
     hollow = np.all(sources != targets)
     likely = square and (hollow or mirrored(len(down), sources, targets, weights))

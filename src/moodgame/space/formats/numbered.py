@@ -17,6 +17,7 @@ _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _BESIDE = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")  # In a project file.
 _DL_WORD = re.compile(r'"([^"\n]*+)"|([^\s,]++)')
 _DL_SETTING = re.compile(r"\b(n[rcm]?(?=[\s=]++\d)|format|diagonal)[\s=]++(\w+)")
+_DL_BREAK = re.compile(r"(?m)^[ \t]*+[!|][ \t]*+$")  # Between two relations.
 _DL_FORMAT = re.compile("fm|fullmatrix|(?:el|nl|edgelist|nodelist)[12]")
 _DL_LABELS = re.compile(r"\b(row|col|level|matrix|)(?:umn)? *labels *(embedded:?|:)", re.I)
 
@@ -99,12 +100,14 @@ def read_dl(text: str) -> Listing:
     said = dict(_DL_SETTING.findall(head.lower())[::-1])
     rows, columns = (number(said.get(key, said.get("n", ""))) for key in ("nr", "nc"))
     form = said.get("format", "fullmatrix")
-    if said.get("nm", "1") != "1":
-        raise MoodgameError("it holds several relations. Keep one network in a file.")
     if not (data and rows >= 1 <= columns and _DL_FORMAT.fullmatch(form)):
         raise MoodgameError("a DL file needs n=, data: and a fullmatrix, edgelist or nodelist")
     listing, two_mode = Listing("UCINET DL"), "nr" in said or form.endswith("2")
     check_counts(rows + columns if two_mode else max(rows, columns))
+    if not 1 <= (relations := number(said.get("nm", "1"))) <= len(data[0]):
+        raise MoodgameError(f"the data do not hold nm={quoted(said['nm'])} relations")
+    if relations > 1:
+        listing.doubts.append(f"{relations:,.0f} relations are read as one")
     down = _Mode(int(rows), 0)
     across = _Mode(int(columns), down.size) if two_mode else down
     embedded, parts = set(), _DL_LABELS.split(head)
@@ -116,20 +119,24 @@ def read_dl(text: str) -> Listing:
                 for name in _dl_words(listed)[: mode.size]:
                     mode.add(name)
     source, target = partial(down.node, "row" in embedded), partial(across.node, "col" in embedded)
-    lines = filter(None, (_dl_words(line) for _, line in numbered_lines(data[0])))
+    body = _DL_BREAK.sub("", data[0])
+    lines = filter(None, (_dl_words(line) for _, line in numbered_lines(body)))
     if matrix := form.startswith("f"):
         cells = chain.from_iterable(lines)  # A row may be wrapped over lines.
-        top = (
-            islice(cells, across.size) if "col" in embedded else map(str, range(1, across.size + 1))
-        )
-        order = [target(name) for name in top]
-        for row in range(down.size):
-            i = source(next(cells, "?")) if "row" in embedded else row
-            targets = [j for j in order if j != i] if said.get("diagonal") == "absent" else order
-            entries = list(islice(cells, len(targets)))
-            if len(entries) < len(targets) or (row == down.size - 1 and any(cells)):
-                raise MoodgameError(f"the data are not a matrix of {down.size} by {across.size}")
-            add_entries(listing, i, zip(targets, entries, strict=True))
+        count = f"{relations:,.0f} matrices" if relations > 1 else "a matrix"
+        misfit = MoodgameError(f"the data are not {count} of {down.size} by {across.size}")
+        numbers, hollow = [str(j + 1) for j in range(across.size)], said.get("diagonal") == "absent"
+        for _ in range(int(relations)):
+            order = [*map(target, islice(cells, across.size) if "col" in embedded else numbers)]
+            for row in range(down.size):
+                i = source(next(cells, "?")) if "row" in embedded else row
+                targets = [j for j in order if j != i] if hollow else order
+                entries = list(islice(cells, len(targets)))
+                if not order or len(entries) < len(targets):
+                    raise misfit
+                add_entries(listing, i, zip(targets, entries, strict=True))
+        if any(cells):
+            raise misfit
     for first, *rest in lines:
         i, weight = source(first), rest[1] if form.startswith("e") and rest[1:] else None
         for name in rest[:1] if form.startswith("e") else rest:

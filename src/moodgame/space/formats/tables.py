@@ -5,16 +5,17 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, islice
 
-from moodgame.errors import MoodgameError, quoted
+from moodgame.errors import MoodgameError, option, quoted
 from moodgame.space.formats import columns, evidence
 from moodgame.space.formats.columns import Columns, is_number, named_columns, unsure
-from moodgame.space.formats.matrix import find_matrix, read_matrix
+from moodgame.space.formats.matrix import find_matrix, is_pairs, read_matrix, split_modes
 from moodgame.space.formats.rows import SAMPLE_ROWS, SEPARATORS, Row, Table, shown
 from moodgame.space.listing import Listing, check_counts
 
 _ARROWS = {"directed": True, "undirected": False, "mutual": False}
 _DICT_WEIGHT = re.compile(r"""['"]weight['"]: *(?:np\.\w+\()?([^,})]*)""", re.IGNORECASE)
 _TWO_NAMES = re.compile(r"[,;|\t]|^\d+ +\d+\b")
+_KONECT = re.compile(r'(?im)^"?% *+(bip|sym|asym)\b')  # The first line of such an edge list.
 _QUOTE_IT = "Put quotation marks around a name or number that holds a"
 _EVIDENCE_CELLS = 60_000
 
@@ -34,10 +35,14 @@ def read_table(text: str, form: str | None, names: list[str]) -> Listing:
         start = _title_rows(body, table.separator)
     titles, sample, body = sample[:start], sample[start:], body[start:]
     headed = found is not None or columns.is_unfamiliar_header(body[0], body[1:])
+    kind = match[1].lower() if (match := _KONECT.search(text[:2_000])) else None
+    two_mode = form == "two-mode" or kind == "bip"
+    # Whether the file or the user says which two columns hold an edge.
+    told = names or (kind and form != "matrix") or (two_mode and is_pairs(body[headed:]))
     if form == "adjacency-list":
         header = body[0] * headed
         _read_neighbours(chain(sample[headed:], rest), listing)
-    elif not names and form != "edge-list" and (matrix := find_matrix(body, bool(form))):
+    elif not told and form != "edge-list" and (matrix := find_matrix(body, bool(form))):
         header = matrix[0]
         read_matrix(chain(sample[bool(header) :], rest), *matrix, form, listing)
     else:
@@ -46,14 +51,17 @@ def read_table(text: str, form: str | None, names: list[str]) -> Listing:
         width = max(map(len, body))
         sample += islice(rest, _EVIDENCE_CELLS // width)
         widest = len(header) if header and not any(map(str.isdecimal, names)) else max(width, 3)
-        _read_edges(table, chain(sample, rest), chosen, widest, listing)
-        if listing.sources and not names:
+        usual = kind == "asym" if kind else _snap_arrow(table.preamble)
+        _read_edges(chain(sample, rest), chosen, widest, usual, listing)
+        if listing.sources and not told:
             check = evidence.ColumnCheck(header, [cells for _, cells in sample], chosen)
             check(listing, known=bool(named_columns(header)))
         if not header:
             evidence.doubt_first_row(sample[0], listing, named=bool(named_columns(body[0])))
     if "list" in listing.how["format"]:
         evidence.check_labels(table, listing)
+        if two_mode:
+            split_modes(listing)
     if titles:
         listing.how["title_rows"] = len(titles)
     for line, cells in titles:
@@ -110,7 +118,10 @@ def _choose_columns(
     if names:
         chosen = columns.given_columns(names, header, max(width, len(header)))
     elif not header and len(widths) > 1 and (width > 3 or words):
-        raise unsure(f"the rows have from {min(widths)} to {width} cells. {_QUOTE_IT} {mark}")
+        raise unsure(
+            f"the rows have from {min(widths)} to {width} cells. {_QUOTE_IT} {mark}. If the first "
+            f"row counts the nodes and edges, give {option('network_format', 'metis')}"
+        )
     else:
         chosen = known or columns.guess_columns(header, rows)
     roles = {role: i for role, i in chosen._asdict().items() if i is not None}
@@ -124,20 +135,21 @@ def _choose_columns(
     return chosen
 
 
-def _declared_arrow(preamble: list[str]) -> bool | None:
-    """The direction that the opening comments of a SNAP or KONECT file state."""
+def _snap_arrow(preamble: list[str]) -> bool | None:
+    """The direction that the opening comments of a SNAP file state."""
     for comment in preamble:
-        if match := re.match(r"# (un)?directed graph|% (a)?sym\b", comment, re.IGNORECASE):
-            return not match[1] if comment[0] == "#" else bool(match[2])
+        if match := re.match(r"# (un)?directed graph", comment, re.IGNORECASE):
+            return not match[1]
     return None
 
 
 def _read_edges(
-    table: Table, rows: Iterable[Row], chosen: Columns, widest: int, listing: Listing
+    rows: Iterable[Row], chosen: Columns, widest: int, usual: bool | None, listing: Listing
 ) -> None:
+    """`usual` says whether an edge goes one way, unless its row does."""
     (first, second, third), header = chosen, listing.how["header"] or []
     kind = columns.find(columns.keys(header), ("type", "relation", "layer"))
-    usual, mark = _declared_arrow(table.preamble), listing.how["separator"]
+    mark = listing.how["separator"]
     needed, alone = max(i or 0 for i in (*chosen, kind)) + 1, []
     for line, cells in rows:
         if cells == header:  # Files that were joined.
