@@ -16,6 +16,7 @@ from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
 from moodgame.game.rounds import ORDERS
 from moodgame.game.sampling import sampled_rounds
 from moodgame.game.sources import FixedGames
+from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.exact import occupancy
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
@@ -68,7 +69,7 @@ def best_reply(
     strategy: StrategyLike,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     *,
     among: str = "behaviours",
     perception_error: float = 0.0,
@@ -94,6 +95,7 @@ def best_reply(
     Returns:
         A `BestReply`: both scores, the verdict, the reply, and where it departs from the strategy.
     """
+    game = as_game(game)
     check_rates(end_probability, mistake_rate, perception_error)
     with naming(option("among")):
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"

@@ -20,6 +20,7 @@ from moodgame.files import naming
 from moodgame.game.behaviours import behaviour_names
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.outcomes import likelihoods
+from moodgame.game.spec import as_game
 from moodgame.scoring.rates import check_count, check_mistake_rate
 from moodgame.strategy.automaton import Rule, State, Strategy
 
@@ -94,7 +95,7 @@ def equilibria(
     max_states: int,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     *,
     behaviours: str | Iterable[str] = "C,N",
     perception_error: float = 0.0,
@@ -112,6 +113,7 @@ def equilibria(
     Returns:
         Each minimal automaton once, the highest score first, and the simplest first among equals.
     """
+    game = as_game(game)
     check_rates(end_probability, mistake_rate, perception_error)
     space = SearchSpace(max_states, behaviours, mistake_rate, game)
     searches = [_Search(space, size, float(mistake_rate)) for size in space.sizes]

@@ -8,6 +8,7 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.exact import score
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
@@ -65,7 +66,7 @@ def tournament(
     strategies: Sequence[StrategyLike],
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     *,
     perception_error: float = 0.0,
 ) -> np.ndarray:
@@ -78,6 +79,7 @@ def tournament(
     Returns:
         What the row's strategy scores against the column's.
     """
+    game = as_game(game)
     if len(strategies) > MOST_STRATEGIES:
         raise MoodgameError(
             f"{len(strategies):,} strategies are more than the limit of {MOST_STRATEGIES}"

@@ -22,7 +22,7 @@ from moodgame.analysis.simplex import rest_points
 from moodgame.errors import MoodgameError, MoodgameWarning, choose, option
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
-from moodgame.game.spec import make_game
+from moodgame.game.spec import as_game
 from moodgame.scoring.classes import classify
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
 
@@ -132,8 +132,8 @@ def invasion_report(
         check_process(len(strategies), agents, 0.0, chosen)
     with naming(option("selection")):
         check_process(len(strategies), agents, strength, chosen)
-    if isinstance(game, str):
-        game_name, game = game_name or game, make_game(game)
+    game_name = game_name or (game if isinstance(game, str) else None)
+    game = as_game(game)
     players = []
     for number, spec in enumerate(strategies, 1):
         with naming(f"strategy {number}"):

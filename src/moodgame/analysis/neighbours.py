@@ -8,6 +8,7 @@ import numpy as np
 from moodgame import defaults
 from moodgame.analysis.invasion import Contest, rounding
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.mutants import Mutant, mutants
@@ -32,7 +33,7 @@ def one_step(
     strategy: StrategyLike,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     *,
     weights: Mapping[str, float] | None = None,
     max_states: int = defaults.MAX_STATES,
@@ -42,6 +43,7 @@ def one_step(
     progress: Callable[[list[Mutant]], Iterable[Mutant]] = iter,
 ) -> list[Neighbour]:
     """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes."""
+    game = as_game(game)
     scorer = Scorer(end_probability, mistake_rate, game, perception_error=perception_error)
     parent = load_strategy(strategy, game)
     children = mutants(

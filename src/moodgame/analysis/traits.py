@@ -6,6 +6,7 @@ import numpy as np
 
 from moodgame.analysis.recovery import recovery
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.classes import classify, thresholds
 from moodgame.scoring.exact import occupancy, score
@@ -33,7 +34,7 @@ class Traits(NamedTuple):
     recovers_after: float | None
 
 
-def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> Traits:
+def traits(strategy: StrategyLike, end_probability: float, game: Game | str = UNIFORM) -> Traits:
     """How a strategy cooperates, punishes and forgives.
 
     Args:
@@ -42,6 +43,7 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM)
     Returns:
         Its `Traits`, which are exact, and the same for all strategies that play alike.
     """
+    game = as_game(game)
     it = load_strategy(strategy, game)
     maxcoop_against_it, it_against_maxcoop = score("MaxCoop", it, end_probability, game=game)
 

@@ -67,6 +67,11 @@ def make_game(
     return _shared(Game(source, samples=samples))
 
 
+def as_game(game: Game | str) -> Game:
+    """The game that a user gave to a function, as an object or as the text for `make_game`."""
+    return game if isinstance(game, Game) else make_game(game)
+
+
 @lru_cache(maxsize=32)
 def _shared(game: Game) -> Game:
     """The first game made that equals this one, so that its outcomes are worked out once."""

@@ -11,6 +11,7 @@ from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.path import Path
 
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
 from moodgame.plots.lettering import Lettering, lettered
 from moodgame.plots.style import ShownFigure, literal, mood_colour
@@ -28,7 +29,7 @@ _MOST_INCHES = 30
 
 
 def automaton_figure(
-    strategy: StrategyLike, game: Game = UNIFORM, title: str | None = None
+    strategy: StrategyLike, game: Game | str = UNIFORM, title: str | None = None
 ) -> ShownFigure:
     """A figure that fits the automaton, with a key to its letters.
 
@@ -37,6 +38,7 @@ def automaton_figure(
         game: gives the behaviours' letters.
         title: by default the strategy's name.
     """
+    game = as_game(game)
     strategy = load_strategy(strategy, game)
     figure = ShownFigure()
     ax = figure.add_axes((0, 0, 1, 1))
@@ -78,8 +80,9 @@ def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:
     return textwrap.wrap(",  ".join(letters), columns) + textwrap.wrap(signs, columns)
 
 
-def draw_automaton(ax: Axes, strategy: StrategyLike, game: Game = UNIFORM) -> None:
+def draw_automaton(ax: Axes, strategy: StrategyLike, game: Game | str = UNIFORM) -> None:
     """Draw into axes of any size: the lettering scales with the diagram."""
+    game = as_game(game)
     strategy = load_strategy(strategy, game)
     if not _draw_with_rules_on_arrows(ax, strategy, game):
         _draw_with_table(ax, strategy, game)

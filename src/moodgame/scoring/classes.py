@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.exact import score
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import play_alike
@@ -49,7 +50,7 @@ def class_from_scores(
     return np.select(list(tests.values()), indices, CLASSES.index("others"))
 
 
-def classify(strategy: StrategyLike, end_probability: float, game: Game = UNIFORM) -> str:
+def classify(strategy: StrategyLike, end_probability: float, game: Game | str = UNIFORM) -> str:
     """A strategy's class, by how it plays against MaxCoop and NashSeek without mistakes.
 
     With R MaxCoop's score against itself, a strategy *cooperates* if MaxCoop scores nearly R
@@ -65,6 +66,7 @@ def classify(strategy: StrategyLike, end_probability: float, game: Game = UNIFOR
         those that score above R against MaxCoop are "nashseek" if they play as plain NashSeek,
         and else "exploiters". "others" are what is left.
     """
+    game = as_game(game)
     strategy = load_strategy(strategy, game)
     maxcoop, against_maxcoop = score("MaxCoop", strategy, end_probability, game=game)
     nashseek, _ = score("NashSeek", strategy, end_probability, game=game)

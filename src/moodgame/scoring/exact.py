@@ -6,6 +6,7 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.rates import check_count, check_end_probability
 from moodgame.scoring.solver import MarkovChain
@@ -22,7 +23,7 @@ def score(
     b: StrategyLike,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     *,
     perception_error: float = 0.0,
 ) -> tuple[float, float]:
@@ -42,6 +43,7 @@ def score(
     Returns:
         The scores of `a` and of `b`: r times the expected total payoff.
     """
+    game = as_game(game)
     check_end_probability(end_probability)
     chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)
     first, second = chain.mean_rewards(end_probability)
@@ -67,7 +69,7 @@ def truncated_score(
     b: StrategyLike,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     rounds: int | None = None,
     *,
     perception_error: float = 0.0,
@@ -81,6 +83,7 @@ def truncated_score(
     Returns:
         The sums for `a` and for `b`.
     """
+    game = as_game(game)
     check_end_probability(end_probability)
     rounds = rounds_needed(end_probability) if rounds is None else rounds
     check_count(rounds, "rounds", 1, MOST_TERMS)

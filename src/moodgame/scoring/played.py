@@ -10,6 +10,7 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.scoring.rates import (
     check_count,
     check_end_probability,
@@ -118,7 +119,7 @@ def play(
     b: StrategyLike,
     rounds: int,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     rng: Seed = None,
     *,
     perception_error: float = 0.0,
@@ -133,6 +134,7 @@ def play(
     Returns:
         A `Round` for each, whose `a` and `b` tell what that player saw, did and earned.
     """
+    game = as_game(game)
     check_count(rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)
@@ -171,7 +173,7 @@ def played_score(
     b: StrategyLike,
     end_probability: float,
     mistake_rate: float = 0.0,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
     games: int | None = None,
     rng: Seed = None,
     *,
@@ -187,6 +189,7 @@ def played_score(
     Returns:
         Both `scores`, their standard `errors`, and the number of `games`.
     """
+    game = as_game(game)
     check_end_probability(end_probability)
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)

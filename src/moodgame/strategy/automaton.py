@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from moodgame import limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game, behaviour_index
+from moodgame.game.spec import as_game
 
 type Conditions = tuple[tuple[str, bool], ...]
 
@@ -128,13 +129,14 @@ def letter(behaviour: str, game: Game = UNIFORM) -> str:
     return game.behaviours[behaviour_index(behaviour, game)].letter
 
 
-def to_text(strategy: Strategy, game: Game | None = UNIFORM) -> str:
+def to_text(strategy: Strategy, game: Game | str | None = UNIFORM) -> str:
     """A strategy in the notation, such as `C[~C>1] N`, which `load_strategy` reads back.
 
     Args:
         strategy: the automaton. A start other than state 0 is marked with `>`.
         game: gives the behaviours' letters. With None, their full names are written.
     """
+    game = None if game is None else as_game(game)
     words = []
     for index, state in enumerate(strategy.states):
         mark = ">" if index == strategy.start != 0 else ""

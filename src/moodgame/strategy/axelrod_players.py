@@ -10,7 +10,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, missing_extra, option, quoted
 from moodgame.files import naming
 from moodgame.game.game import Game
-from moodgame.game.spec import make_game
+from moodgame.game.spec import as_game, make_game
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.dilemma import Dilemma
 from moodgame.strategy.jsonformat import printable
@@ -28,7 +28,7 @@ def _axelrod() -> ModuleType:
     return axelrod
 
 
-def from_axelrod(player: Any, game: Game = _DILEMMA) -> Strategy:
+def from_axelrod(player: Any, game: Game | str = _DILEMMA) -> Strategy:
     """An Axelrod `FSMPlayer` as a strategy that plays the same, also with mistakes (its noise).
 
     Args:
@@ -40,6 +40,7 @@ def from_axelrod(player: Any, game: Game = _DILEMMA) -> Strategy:
         A `Strategy` with the player's name, and a state for each pair of the machine's state and
         its action that can be reached.
     """
+    game = as_game(game)
     axelrod, dilemma = _axelrod(), Dilemma(game)
     if isinstance(player, type) and issubclass(player, axelrod.FSMPlayer):
         player = player()
@@ -67,7 +68,9 @@ def from_axelrod(player: Any, game: Game = _DILEMMA) -> Strategy:
     return Strategy(states, name=printable(player.name))
 
 
-def to_axelrod(strategy: StrategyLike, game: Game = _DILEMMA, *, mistakes: bool = True) -> Any:
+def to_axelrod(
+    strategy: StrategyLike, game: Game | str = _DILEMMA, *, mistakes: bool = True
+) -> Any:
     """A strategy as an Axelrod `FSMPlayer` that plays the same.
 
     Args:
@@ -79,6 +82,7 @@ def to_axelrod(strategy: StrategyLike, game: Game = _DILEMMA, *, mistakes: bool 
     Returns:
         An `axelrod.FSMPlayer` with the strategy's name.
     """
+    game = as_game(game)
     dilemma, given = Dilemma(game), load_strategy(strategy, game)
     name, smallest = label(given, game), minimise(given, game, mistakes)
     cooperates = [state.behaviour in dilemma.matches[True] for state in smallest.states]

@@ -9,11 +9,12 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from moodgame.game.game import UNIFORM, Game, behaviour_index
+from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.transitions import holds, targets
 
 
-def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) -> Strategy:
+def minimise(strategy: Strategy, game: Game | str = UNIFORM, mistakes: bool = True) -> Strategy:
     """The strategy with the fewest states, and no rule or condition that it can do without.
 
     Strategies that play alike get the same states in the same order, with the start first. Their
@@ -27,6 +28,7 @@ def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) ->
     Returns:
         The minimal automaton, with the same name.
     """
+    game = as_game(game)
     tables = _tables(strategy, game, mistakes)
     numbers, members = _merge(strategy, tables, game)
     states = []
@@ -38,13 +40,14 @@ def minimise(strategy: Strategy, game: Game = UNIFORM, mistakes: bool = True) ->
     return Strategy(states, name=strategy.name)
 
 
-def play_alike(a: Strategy, b: Strategy, game: Game = UNIFORM, mistakes: bool = True) -> bool:
+def play_alike(a: Strategy, b: Strategy, game: Game | str = UNIFORM, mistakes: bool = True) -> bool:
     """Whether both are in a mood of the same behaviour after every possible history.
 
     Args:
         a, b: the two automata.
         game, mistakes: decide which histories are possible, as for `minimise`.
     """
+    game = as_game(game)
     return _canonical(a, game, mistakes) == _canonical(b, game, mistakes)
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from moodgame import defaults, limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.kinds import kind_weights
 from moodgame.strategy.reading import StrategyLike, load_strategy
@@ -37,7 +38,7 @@ def mutants(
     max_states: int = defaults.MAX_STATES,
     max_rules: int = defaults.MAX_RULES,
     own_conditions: bool = False,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
 ) -> list[Mutant]:
     """All that `mutation.mutate` can return, once for each kind that can give it.
 
@@ -48,6 +49,7 @@ def mutants(
         Each `Mutant`. The probabilities sum to 1: where a kind cannot apply, the strategy itself
         is listed.
     """
+    game = as_game(game)
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
         raise MoodgameError(
             f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"

@@ -7,6 +7,7 @@ import numpy as np
 from moodgame import defaults, limits
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import kind_weights
 from moodgame.strategy.mutation_kernel import Mutations
@@ -41,7 +42,7 @@ def mutate(
     max_states: int = defaults.MAX_STATES,
     max_rules: int = defaults.MAX_RULES,
     own_conditions: bool = False,
-    game: Game = UNIFORM,
+    game: Game | str = UNIFORM,
 ) -> Strategy:
     """A strategy one random mutation away, as in a run.
 
@@ -56,6 +57,7 @@ def mutate(
     Returns:
         The mutant, or the same automaton if the kind that was drawn cannot apply.
     """
+    game = as_game(game)
     pool = Pool(game)
     rules = mutations(game, weights, max_states, max_rules, own_conditions)
     parent = pool.add(load_strategy(strategy, game))

@@ -8,6 +8,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game, behaviour_index
+from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy, to_text
 from moodgame.strategy.dilemma import NAMES, Dilemma
 from moodgame.strategy.jsonformat import from_json, printable
@@ -47,7 +48,7 @@ def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
         raise MoodgameError(f"unknown strategy {quoted(bare)}. {hint}".rstrip()) from None
 
 
-def load_strategy(spec: StrategyLike, game: Game = UNIFORM) -> Strategy:
+def load_strategy(spec: StrategyLike, game: Game | str = UNIFORM) -> Strategy:
     """A strategy from any of its forms.
 
     Args:
@@ -58,6 +59,7 @@ def load_strategy(spec: StrategyLike, game: Game = UNIFORM) -> Strategy:
     Returns:
         The `Strategy`. A file lends its name to one that has none.
     """
+    game = as_game(game)
     if isinstance(spec, Strategy):
         return _for_game(spec, game)
     if isinstance(spec, str):
