@@ -51,6 +51,16 @@ def custom_measures(cells: pd.DataFrame) -> list[str]:
     return [name for name in cells.columns if f"{name}_low" in cells and name not in ESTIMATES]
 
 
+def idle_estimates(cells: pd.DataFrame) -> list[str]:
+    """The estimates on emergence that say nothing, since the runs began with cooperation."""
+    share, ends = cells["emerged_share"].dropna(), cells["ended_at"]
+    # A run that never emerges counts as `ended_at`, so any wait beyond that is a late emergence.
+    waits = (cells["restricted_mean_emerged_at"] - (1 - share) * ends).dropna()
+    if not share.any() or (waits.abs() > 1e-6).any():
+        return []
+    return ["median_emerged_at", *["emerged_share", "mean_cooperation"] * bool((share == 1).all())]
+
+
 def mean_curves(histories: pd.DataFrame, swept: Sequence[str], column: str) -> pd.DataFrame:
     """Average a column of the histories over each cell's runs, generation by generation.
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from moodgame.history.eras import Era
 from moodgame.history.timeline import OPENING, Timeline
@@ -76,7 +75,9 @@ def draw_size(ax: Axes, table: pd.DataFrame) -> None:
     ax.plot(
         table["generation"], table["inherited_states"], color="0.65", lw=1, label="as inherited"
     )
-    ax.plot(table["generation"], table["mean_states"], color="black", lw=1, label="minimal form")
+    ax.plot(
+        table["generation"], table["mean_states"], color="black", lw=1, label="minimal automaton"
+    )
     ax.set(ylim=(0, None), ylabel="mean number of states")
     time_axis(ax, table)
 
@@ -102,7 +103,7 @@ def draw_eras(ax: Axes, eras: Sequence[Era], width: float) -> None:
 
 def overview_figure(
     timeline: Timeline, scale: tuple[float, float], title: str, eras: Sequence[Era] = ()
-) -> Figure:
+) -> ShownFigure:
     """The run at a glance, with its first generations enlarged beside it if it is long."""
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING

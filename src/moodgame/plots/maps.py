@@ -18,7 +18,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from moodgame.errors import MoodgameError
 from moodgame.files import replacing
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, find_fonts, literal
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, find_fonts, literal
 from moodgame.space.graph import Graph
 from moodgame.space.lattice import HEXAGON_ROW_HEIGHT, GridShape
 
@@ -121,7 +121,7 @@ def _checked(graph: Graph, classes: np.ndarray) -> np.ndarray:
 
 
 def _figure(title: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(6, 6.4), dpi=100, layout="constrained")
+    figure = ShownFigure(figsize=(6, 6.4), dpi=100, layout="constrained")
     figure.suptitle(literal(title))
     keys = [Patch(color=colour, label=CLASS_LABELS[name]) for name, colour in CLASS_COLOURS.items()]
     figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9)

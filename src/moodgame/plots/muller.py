@@ -12,7 +12,7 @@ from scipy import sparse
 
 from moodgame.history.muller import Muller
 from moodgame.plots.history import time_axis
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, literal
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, literal
 
 
 def strip_order(parents: list[int | None]) -> list[int]:
@@ -56,7 +56,7 @@ def draw_muller(ax: Axes, muller: Muller) -> None:
 
 def muller_figure(muller: Muller, title: str, marks: Mapping[int, str] | None = None) -> Figure:
     """`marks` are generations to point out, with their captions."""
-    figure = Figure(figsize=(12, 5.5), layout="constrained")
+    figure = ShownFigure(figsize=(12, 5.5), layout="constrained")
     ax = figure.subplots()
     draw_muller(ax, muller)
     if marks:

@@ -1,6 +1,7 @@
 """The overview of a run, from the table of its history."""
 
 import textwrap
+import threading
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -31,7 +32,10 @@ def title(s: Settings, game: Game) -> str:
 
 
 def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str) -> Figure:
-    """The mean score, the classes and the automata's size over time, as in `overview.png`."""
+    """The mean score, the classes and the automata's size over time, as in `overview.png`.
+
+    It is for a user to look at, so `plt.show()` shows it.
+    """
     if history.empty:
         raise MoodgameError("there is no history to plot")
     if missing := [name for name in Census._fields if name not in history]:
@@ -41,4 +45,7 @@ def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str)
     for row in census.itertuples(index=False):
         timeline.add(row)
         eras.add(row)
-    return overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)
+    figure = overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)
+    if threading.current_thread() is threading.main_thread():  # No other may open a window.
+        figure.join_pyplot()
+    return figure

@@ -56,7 +56,31 @@ FORMATS = (".png", ".svg", ".pdf")
 
 
 class ShownFigure(Figure):
-    """A figure that a notebook shows even if pyplot has never been used."""
+    """A figure that shows itself: in a notebook, or in a window with `show()`.
+
+    It is made without pyplot, which keeps all its figures alive and works in one thread only.
+    """
+
+    def join_pyplot(self) -> None:
+        """Become one of the figures that `plt.show()` shows."""
+        from matplotlib import pyplot
+
+        find_fonts(self)
+        if self.canvas.manager is None or not pyplot.fignum_exists(self.canvas.manager.num):
+            pyplot.figure(FigureClass=lambda **_: self)  # type: ignore[arg-type]
+
+    def show(self, warn: bool = True) -> None:
+        from matplotlib import pyplot
+
+        self.join_pyplot()
+        pyplot.show()
+
+    def _ipython_display_(self) -> None:
+        from IPython.display import display_png
+        from matplotlib import pyplot
+
+        display_png(self._repr_png_(), raw=True)
+        pyplot.close(self)  # Or the notebook would show it again at the end of the cell.
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()

@@ -12,11 +12,12 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import offset_copy
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, custom_measures
+from moodgame.estimates.replicates import ESTIMATES, custom_measures, idle_estimates
 from moodgame.plots.style import ShownFigure, count_ticks, literal
 from moodgame.settings.flags import shown
 
@@ -32,8 +33,11 @@ _TITLES = {
     "final_score": "final mean score, over all runs",
 }
 _SYMBOLS = {"end_probability": "r", "mistake_rate": "ε", "replacement": "δ"}
+_EMERGENCE = ("emerged_share", "median_emerged_at", "mean_cooperation")
 _TIMES = ("median_emerged_at", "restricted_mean_emerged_at")
 _LEVELS = ("emerged_share", "mean_cooperation", "final_cooperation", "average_cooperation")
+_AFTER_EMERGENCE = ("mean_cooperation", "collapses")
+_MOST_LETTERED = 8  # Tiles a side that still have room for numbers.
 _MARKERS = "osDvPX"
 _LONGEST_LABEL, _MOST_TICKS, _MOST_KEYS, _MOST_POINTS = 28, 10, 24, 2_000
 _WIDE = 20  # A ratio of largest to smallest that calls for a logarithmic axis.
@@ -103,7 +107,8 @@ def drawable(cells: pd.DataFrame, measures: str | Sequence[str] | None = None) -
         )
         unscaled = (cells[level].isna() & cells[score].notna()).any()
         names = [level, *[score] * int(unscaled), *custom_measures(cells)]
-        names += list(_TITLES)[:3] if cells["emerged"].any() else []
+        idle = idle_estimates(cells) if cells["emerged"].any() else _EMERGENCE
+        names += [name for name in _EMERGENCE if name not in idle]
     return [name for name in dict.fromkeys(names) if np.isfinite(cells[name].astype(float)).any()]
 
 
@@ -247,7 +252,7 @@ def phase_figure(
     measures: str | Sequence[str] | None = None,
     title: str = "",
 ) -> Figure:
-    """Draw a tile for each cell, coloured by its estimate. Tiles are evenly spaced.
+    """Draw a tile for each cell, coloured by its estimate, and hatched if that is uncertain.
 
     Args:
         cells: A table from `cell_table`.
@@ -259,26 +264,43 @@ def phase_figure(
     figure, panels = _estimate_panels(cells, measures, title)
     across, up = _scale(cells[x]), _scale(cells[y])
     tiles = pd.MultiIndex.from_product([up.values, across.values])
-    ordered = cells.set_index([y, x]).reindex(tiles)
+    ordered, most = cells.set_index([y, x]).reindex(tiles), cells["runs"].max()
     for name, ax in panels.items():
-        values = ordered[name].to_numpy(float).reshape(len(up.values), -1)
+        values, low, high = (
+            ordered[name + part].to_numpy(float).reshape(len(up.values), -1)
+            for part in ("", "_low", "_high")
+        )
         finite = np.ma.masked_invalid(values)
         colours = colormaps["viridis_r" if name in _TIMES else "viridis"]
         norm = _norm(name, finite.compressed(), cells["ended_at"].max())
         edges = (np.arange(size + 1) - 0.5 for size in values.shape[::-1])
         mesh = ax.pcolormesh(*edges, finite, cmap=colours.with_extremes(bad="0.88"), norm=norm)
         figure.colorbar(mesh, ax=ax)
-        for (row, column), value in np.ndenumerate(values) if max(values.shape) <= 8 else ():
-            dark = np.isfinite(value) and colours(norm(value))[1] < 0.6
-            options: dict[str, Any] = {"size": 7 if values.shape[1] > 5 else 9, "va": "center"}
-            text = _tile_text(name, value)
-            ax.text(column, row, text, ha="center", color="white" if dark else "black", **options)
+        counted = ordered["emerged" if name in _AFTER_EMERGENCE else "runs"].to_numpy(float)
+        uncertain = _is_wide(low, high, norm) | (counted.reshape(values.shape) < min(2, most))
+        for (row, column), value in np.ndenumerate(values):
+            fill = mesh.cmap(norm(value) if np.isfinite(value) else np.nan)
+            ink = "white" if fill[1] < 0.6 else "black"
+            if np.isfinite(value) and uncertain[row, column]:
+                corner = column - 0.5, row - 0.5
+                ax.add_artist(Rectangle(corner, 1, 1, fill=False, hatch="//", ec=ink, lw=0))
+            if max(values.shape) <= _MOST_LETTERED:
+                text, ends = _tile_text(name, value), (low[row, column], high[row, column])
+                if values.shape[1] <= (3 if name in _TIMES else 4) and np.isfinite(value + ends[0]):
+                    text += "\n[{}, {}]".format(*(_tile_text(name, end) for end in ends))
+                size, box = 7 if values.shape[1] > 3 else 8, {"fc": fill, "lw": 0, "pad": 1}
+                ax.text(column, row, text, ha="center", va="center", c=ink, size=size, bbox=box)
         _ticks(ax.xaxis, np.arange(len(across.values)), across)
         _ticks(ax.yaxis, np.arange(len(up.values)), up)
         ax.set(xlabel=_name(x), ylabel=_name(y))
-    note = f"Up to {cells['runs'].max():,} runs a tile."
+    note = "One run a tile, so chance may decide any of them."
+    if most > 1:
+        note = (
+            f"Up to {most:,} runs a tile. Hatched: one run, or a 95% interval wider than a third "
+            "of the colour scale."
+        )
     if not np.isfinite(ordered[list(panels)]).all(axis=None):
-        note += " Grey: later than the end of the runs, or no run to average."
+        note += "\nGrey: later than the end of the runs, or no run to average."
     figure.supxlabel(note, fontsize="small", color="0.3")
     return figure
 
@@ -290,6 +312,13 @@ def _norm(name: str, values: np.ndarray, end: float) -> Normalize:
     if name not in _LEVELS:
         return Normalize(values.min(), values.max())
     return Normalize(values.min(initial=0), values.max(initial=1))
+
+
+def _is_wide(low: np.ndarray, high: np.ndarray, norm: Any) -> np.ndarray:
+    """Which intervals span more than a third of the colour scale."""
+    if isinstance(norm, LogNorm):
+        return high > low * (norm.vmax / norm.vmin) ** (1 / 3)  # type: ignore[operator]
+    return high > low + (norm.vmax - norm.vmin) / 3
 
 
 def _tile_text(name: str, value: float) -> str:
