@@ -154,11 +154,6 @@ def can_lock(folder: Path) -> bool:
             return False
 
 
-def refuse_existing(path: Path) -> None:
-    if os.path.lexists(path):
-        raise MoodgameError(f"{path} exists already. Choose another name, or remove it.")
-
-
 def spreadsheet_text(label: str) -> str:
     """A label for a CSV cell, such that a spreadsheet does not take it for a formula."""
     risky = label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r"))

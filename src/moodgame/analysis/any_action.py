@@ -70,7 +70,7 @@ def action_regrets(
     """
     slips = np.where(np.eye(2), 1 - mistake_rate, mistake_rate)  # [meant, played]
     leads, size = _Leads(parts, mass, slips), len(resident.states)
-    states, scale = np.arange(size)[:, None], float(np.abs(game.outcomes.payoff).max())
+    states, scale = np.arange(size)[:, None], game.outcomes.largest_payoff
     moods = moods_of(resident, game)
     meant = leads.theirs >> moods[:, None] & 1  # [state, profile]
     groups = meant * len(leads.mine) + np.arange(len(leads.mine))

@@ -100,8 +100,7 @@ def best_reply(
     with naming(option("among")):
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
     resident, r, slip = load_strategy(strategy, game), float(end_probability), float(mistake_rate)
-    moods = moods_of(resident, game)
-    scale = float(np.abs(game.outcomes.payoff).max())
+    moods, scale = moods_of(resident, game), game.outcomes.largest_payoff
 
     # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
     chain = joint_chain(resident, resident, slip, game)
@@ -173,7 +172,7 @@ def _among_behaviours(
         ]
     )
     payoffs = np.array([(mine * (acts * outcomes.payoff)).sum(axis=1) for acts in theirs])
-    scale = float(np.abs(outcomes.payoff).max())
+    scale = outcomes.largest_payoff
     policies, regrets = best_policies(moves[None], payoffs[None], moods[None], r, scale)
     return policies[0], regrets[0]
 
@@ -190,7 +189,7 @@ def _among_any(
             f"{option('samples')}: the limit is {MOST_ROUNDS:,} with {option('among', 'any')}"
         )
     else:
-        # A sampled table goes with its own rounds. Beside an exact one, fewer will do.
+        # A sampled table needs the rounds that it came from. Beside an exact one, fewer will do.
         count = game.samples // 4 if game.exact else game.samples
         parts = batches = list(sampled_rounds(game.source, game.behaviours, count))
         mass = np.ones(len(parts[0].u))

@@ -149,7 +149,7 @@ class _Search:
         self.count, self.state = len(kinds) ** size, cache(self._state)
 
         outcomes, self.payoffs = game.outcomes, game.payoffs(mistake_rate)
-        self.scale = float(np.abs(outcomes.payoff).max())
+        self.scale = outcomes.largest_payoff
 
         def chances(own: np.ndarray, opponent: np.ndarray) -> np.ndarray:
             """[role, case, outcome]: that a player acts as in the outcome, and sees that case."""

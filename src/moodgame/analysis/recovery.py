@@ -1,5 +1,6 @@
 """What follows when one of two players at peace makes a mistake. See docs/analysis.md."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -7,15 +8,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
-from moodgame.game.game import Game, behaviour_index
-from moodgame.scoring.chain import Chain, joint_chain
+from moodgame.game.game import Game
+from moodgame.scoring.chain import explore, one_round
 from moodgame.scoring.classes import thresholds
 from moodgame.scoring.elimination import stationary
 from moodgame.scoring.exact import occupancy
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.transitions import moods_of, transition_table
-
-type _Pair = tuple[int, int]
+from moodgame.strategy.transitions import moods_of
 
 
 class Recovery(NamedTuple):
@@ -28,19 +27,22 @@ class Recovery(NamedTuple):
 
 def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Recovery | None:
     """The effects of one slip by `b` in a random round of peace; None if there is no such round."""
-    undisturbed = joint_chain(a, b, game=game)
-    pairs, moves, slips = _explore(a, b, undisturbed, game)
+    faultless, slipping = (one_round(a, b, (0, rate), game) for rate in (0, 1))
+    undisturbed = explore([(a.start, b.start)], faultless)
+    slips = [slipping(*pair)[0] for pair in undisturbed.pairs]
+    chain = explore([*dict.fromkeys(itertools.chain(undisturbed.pairs, *slips))], faultless)
+    pairs, moves = chain.pairs, _matrix(chain.moves)
     first, second = np.array(pairs).T
-    moods = moods_of(a, game), moods_of(b, game)
     maxcoop = game.names.index("MaxCoop")
-    friendly = (moods[0][first] == maxcoop) & (moods[1][second] == maxcoop)
-    payoffs = game.payoffs()[moods[1][second], moods[0][first]]
-    at_peace = _at_peace(moves, friendly, payoffs, thresholds(game)[0])
+    friendly = (moods_of(a, game)[first] == maxcoop) & (moods_of(b, game)[second] == maxcoop)
+    at_peace = _at_peace(moves, friendly, chain.payoffs[:, 1], thresholds(game)[0])
 
     before = occupancy(undisturbed, end_probability) * at_peace[: len(undisturbed.pairs)]
     if not before.any():
         return None
-    start = before / before.sum() @ slips
+    numbers, start = {pair: number for number, pair in enumerate(pairs)}, np.zeros(len(pairs))
+    for share, targets in zip(before / before.sum(), slips, strict=True):
+        start[[numbers[pair] for pair in targets]] += share * np.array([*targets.values()])
     # Visits to each joint state up to the first quarrel, and their summed round numbers.
     calm = friendly & ~at_peace & _reaching(moves, ~friendly)
     visits, delays = _visits(moves, calm, start, np.zeros(len(pairs)))
@@ -60,36 +62,9 @@ def _clean(value: float) -> float:
     return float(f"{value:.12g}")
 
 
-def _explore(
-    a: Strategy, b: Strategy, undisturbed: Chain, game: Game
-) -> tuple[list[_Pair], sparse.csr_array, sparse.csr_array]:
-    """The joint states that one slip opens up, the moves between them, and those of the slip."""
-    outcomes, width = game.outcomes, len(b.states)
-    next_a = transition_table(a, outcomes.opponent, outcomes.own, game) * width
-    next_b = transition_table(b, outcomes.own, outcomes.opponent, game)
-    pairs = list(undisturbed.pairs)
-    numbers = {pair: number for number, pair in enumerate(pairs)}
-
-    def row(i: int, j: int, slip: bool) -> dict[int, float]:
-        own = outcomes.own >> behaviour_index(a.states[i].behaviour, game) & 1
-        opponent = outcomes.opponent >> behaviour_index(b.states[j].behaviour, game) & 1
-        totals = np.bincount(next_a[i] + next_b[j], outcomes.weight * own * (opponent ^ slip))
-        moves = {divmod(code, width): totals[code] for code in np.flatnonzero(totals).tolist()}
-        for pair in moves:
-            if pair not in numbers:
-                numbers[pair] = len(pairs)
-                pairs.append(pair)
-        return {numbers[pair]: chance for pair, chance in moves.items()}
-
-    def matrix(rows: list[dict[int, float]]) -> sparse.csr_array:
-        i, j, p = np.array([(i, j, p) for i, row in enumerate(rows) for j, p in row.items()]).T
-        return sparse.csr_array(
-            (p, (i.astype(np.int32), j.astype(np.int32))), (len(rows), len(pairs))
-        )
-
-    slips = [row(*pair, slip=True) for pair in undisturbed.pairs]
-    moves = [row(*pair, slip=False) for pair in pairs]  # `pairs` grows meanwhile.
-    return pairs, matrix(moves), matrix(slips)
+def _matrix(rows: list[dict[int, float]]) -> sparse.csr_array:
+    i, j, p = np.array([(i, j, p) for i, row in enumerate(rows) for j, p in row.items()]).T
+    return sparse.csr_array((p, (i.astype(np.int32), j.astype(np.int32))), (len(rows),) * 2)
 
 
 def _reaching(moves: sparse.csr_array, goal: np.ndarray) -> np.ndarray:

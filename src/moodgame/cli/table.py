@@ -42,7 +42,7 @@ def _entries(game: Game) -> dict[str, dict]:
 
 def _written(payoff: float, game: Game) -> str:
     """Four decimals, or more in a game whose payoffs are all small."""
-    largest = abs(game.outcomes.payoff).max() or 1
+    largest = game.outcomes.largest_payoff or 1
     decimals = max(4, 3 - math.floor(math.log10(largest)))
     return f"{payoff:z.{decimals}f}" if decimals < 10 else f"{payoff:z.3e}"
 

@@ -24,6 +24,11 @@ class Outcomes(NamedTuple):
     payoff: np.ndarray
     opponent_payoff: np.ndarray
 
+    @property
+    def largest_payoff(self) -> float:
+        """In size. Rounding errors are measured against it."""
+        return float(np.abs(self.payoff).max())
+
 
 def tabulate(rounds: Rounds, mass: np.ndarray, behaviours: int) -> Outcomes:
     """The outcomes of rounds that occur in proportion to `mass`, from either seat alike."""

@@ -15,13 +15,10 @@ from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, liter
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 3**0.5 / 2]])
 _FILLS = {"stable": "black", "neutral": "0.6", "unstable": "white"}
+_LONGEST_NAME = 28
 _MOST_LETTERED = 12  # Strategies whose cells still have room for numbers.
 # Tol's purple and green, which no class has.
 _CHANCES = LinearSegmentedColormap.from_list("chances", ["#9970AB", "#F7F7F7", "#5AAE61"])
-
-
-def _short(name: str) -> str:
-    return literal(name if len(name) <= 28 else name[:27] + "…")
 
 
 def report_figures(report: InvasionReport) -> dict[str, Figure]:
@@ -51,7 +48,7 @@ def invasion_figure(report: InvasionReport, title: str) -> Figure:
     if count <= _MOST_LETTERED:
         for (row, column), value in np.ndenumerate(log_fixations):
             table.text(column, row, from_log(value), ha="center", va="center", size="x-small")
-    labels = [_short(name) for name in report.names]
+    labels = [literal(name, _LONGEST_NAME) for name in report.names]
     table.set_xticks(range(count), labels, rotation=35, ha="right", rotation_mode="anchor")
     table.set_yticks(range(count), labels)
     table.set(xlabel="resident", ylabel="mutant", title="the chance that one mutant takes over")
@@ -96,9 +93,8 @@ def draw_simplex(ax: Axes, names: Sequence[str], scores: np.ndarray) -> None:
     for name, corner, (lift, align) in zip(
         names, _CORNERS, [(-10, "top"), (-10, "top"), (10, "bottom")], strict=True
     ):
-        ax.annotate(
-            _short(name), corner, (0, lift), textcoords="offset points", ha="center", va=align
-        )
+        short = literal(name, _LONGEST_NAME)
+        ax.annotate(short, corner, (0, lift), textcoords="offset points", ha="center", va=align)
     ax.set(xlim=(-0.2, 1.2), ylim=(-0.08, 0.95), aspect="equal")
     ax.set_axis_off()
     ax.legend(loc="upper right", frameon=False)

@@ -182,9 +182,9 @@ def _draw_network(ax: Axes, graph: Graph, colours: np.ndarray, smooth: bool) -> 
         ax.add_collection(LineCollection(list(lines), colors="0.7", linewidths=width, zorder=1))
     if graph.size <= _LABELLED_NODES:
         for label, point in zip(graph.labels, points, strict=True):
-            short = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+            short = literal(label, _LONGEST_LABEL)
             font: dict[str, Any] = {"ha": "center", "size": 12 if graph.size <= 20 else 9}
-            ax.annotate(literal(short), point, (0, 13), textcoords="offset points", **font)
+            ax.annotate(short, point, (0, 13), textcoords="offset points", **font)
     low, high = points.min(axis=0), points.max(axis=0)
     margin = (0.1 if graph.size <= _LABELLED_NODES else 0.06) * max(*(high - low), 1)
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))

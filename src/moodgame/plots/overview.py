@@ -39,7 +39,7 @@ def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str)
     if history.empty:
         raise MoodgameError("there is no history to plot")
     if missing := [name for name in Census._fields if name not in history]:
-        raise MoodgameError(f"the model's own datacollector has no column {missing[0]} to plot")
+        raise MoodgameError(f"the model's custom datacollector has no column {missing[0]} to plot")
     census = history[list(Census._fields)]  # A subclass may collect more.
     timeline, eras = Timeline(), Eras()
     for row in census.itertuples(index=False):

@@ -99,8 +99,9 @@ def count_ticks(axis: Axis, most: int) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
 
 
-def literal(text: str) -> str:
-    """A user's text, escaped so that matplotlib does not read it as mathematics."""
+def literal(text: str, longest: int | None = None) -> str:
+    """A user's text, perhaps cut, and escaped so that matplotlib does not read mathematics."""
+    text = text[: longest - 1] + "…" if longest and len(text) > longest else text
     return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
 
 

@@ -3,22 +3,29 @@
 This is the reference implementation of `chain_kernel.py` and `transitions_kernel.py`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.outcomes import likelihoods
 from moodgame.scoring.rates import check_mistake_rate, check_perception_error
 from moodgame.scoring.solver import MarkovChain
+from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
-from moodgame.strategy.transitions import behaviour_index, transition_table
+from moodgame.strategy.transitions import moods_of, transition_table
+
+type Pair = tuple[int, int]
+# From each player's state to the chance of each next pair of states, and both expected payoffs.
+type Step = Callable[[int, int], tuple[dict[Pair, float], np.ndarray]]
 
 
 @dataclass(frozen=True)
 class Chain(MarkovChain):
     """A chain on the *joint states* that two automata can reach. State 0 is the start."""
 
-    pairs: list[tuple[int, int]]  # For each joint state, the state of each automaton.
+    pairs: list[Pair]  # For each joint state, the state of each automaton.
 
     @property
     def payoffs(self) -> np.ndarray:
@@ -38,35 +45,47 @@ def joint_chain(
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)
     a, b = load_strategy(a, game), load_strategy(b, game)
+    rates = float(mistake_rate), float(mistake_rate)
+    return explore([(a.start, b.start)], one_round(a, b, rates, game, float(perception_error)))
+
+
+def one_round(
+    a: Strategy, b: Strategy, mistake_rates: tuple[float, float], game: Game, misreading: float = 0
+) -> Step:
+    """What a round does in each pair of states, given each player's mistake rate."""
     outcomes, width = game.outcomes, len(b.states)
     # To misread an action is to see just the other behaviours match.
-    p = float(perception_error)
-    readings = [(flip, chance) for flip, chance in ((0, 1 - p), (~0, p)) if chance]
+    readings = [
+        (flip, chance) for flip, chance in ((0, 1 - misreading), (~0, misreading)) if chance
+    ]
     next_a = [transition_table(a, outcomes.opponent ^ x, outcomes.own, game) for x, _ in readings]
     next_b = [transition_table(b, outcomes.own ^ x, outcomes.opponent, game) for x, _ in readings]
     codes_a = np.concatenate([table * width for table in next_a for _ in next_b], axis=1)
     codes_b = np.concatenate([table for _ in next_a for table in next_b], axis=1)
     read = np.array([[first * second] for _, first in readings for _, second in readings])
+    acts_a = likelihoods(outcomes.own, mistake_rates[0], len(game.names))[moods_of(a, game)]
+    acts_b = likelihoods(outcomes.opponent, mistake_rates[1], len(game.names))[moods_of(b, game)]
+    payoffs = np.array([outcomes.payoff, outcomes.opponent_payoff])
 
-    def likelihood(masks: np.ndarray, behaviour: str) -> np.ndarray:
-        as_meant = (masks >> behaviour_index(behaviour, game)) & 1
-        return np.where(as_meant, 1.0 - float(mistake_rate), float(mistake_rate))
-
-    weight_a = [outcomes.weight * likelihood(outcomes.own, s.behaviour) for s in a.states]
-    weight_b = [likelihood(outcomes.opponent, s.behaviour) for s in b.states]
-    outcome_payoffs = np.array([outcomes.payoff, outcomes.opponent_payoff])
-
-    pairs = [(a.start, b.start)]
-    numbers = {a.start * width + b.start: 0}
-    moves, payoffs = [], []
-    for i, j in pairs:
-        probability = weight_a[i] * weight_b[j]
+    def step(i: int, j: int) -> tuple[dict[Pair, float], np.ndarray]:
+        probability = outcomes.weight * acts_a[i] * acts_b[j]
         totals = np.bincount(codes_a[i] + codes_b[j], (read * probability).ravel())
         codes = np.flatnonzero(totals).tolist()
-        for code in codes:
-            if code not in numbers:
-                numbers[code] = len(pairs)
-                pairs.append(divmod(code, width))
-        moves.append({numbers[code]: float(totals[code]) for code in codes})
-        payoffs.append(outcome_payoffs @ probability)
+        return {divmod(code, width): float(totals[code]) for code in codes}, payoffs @ probability
+
+    return step
+
+
+def explore(first: list[Pair], step: Step) -> Chain:
+    """The chain on these pairs of states and on all that they lead to."""
+    pairs, moves, payoffs = list(first), [], []
+    numbers = {pair: number for number, pair in enumerate(pairs)}
+    for i, j in pairs:  # It grows meanwhile.
+        targets, payoff = step(i, j)
+        for pair in targets:
+            if pair not in numbers:
+                numbers[pair] = len(pairs)
+                pairs.append(pair)
+        moves.append({numbers[pair]: chance for pair, chance in targets.items()})
+        payoffs.append(payoff)
     return Chain({0: 1.0}, moves, np.array(payoffs), pairs)

@@ -30,10 +30,10 @@ def split_values(text: str) -> list[str]:
     return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
 
 
-def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[Any]]:
+def parse_axes(given: Any, custom: Collection[str] | None = ()) -> dict[str, list[Any]]:
     """Each axis's values, from texts `NAME=V1,V2` or from a mapping of names to values.
 
-    `own` names a subclass's custom parameters. None, for not known yet, lets any name pass.
+    `custom` names a subclass's parameters. None, for not known yet, lets any name pass.
     """
     if isinstance(given, Mapping):
         pairs = list(given.items())
@@ -41,7 +41,7 @@ def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[A
         pairs = [_pair(text) for text in (given if isinstance(given, list | tuple) else [given])]
     axes: dict[str, list[Any]] = {}
     for key, values in pairs:
-        name = axis_name(str(key).strip(), own)
+        name = axis_name(str(key).strip(), custom)
         with naming(name.replace("_", "-")):
             if name in axes:
                 raise MoodgameError("it is given twice")
@@ -53,16 +53,16 @@ def parse_axes(given: Any, own: Collection[str] | None = ()) -> dict[str, list[A
     return axes
 
 
-def axis_name(name: str, own: Collection[str] | None) -> str:
-    """A setting's name in Python, or else that of one of the custom parameters in `own`."""
+def axis_name(name: str, custom: Collection[str] | None) -> str:
+    """A setting's name in Python, or else that of one of the `custom` parameters."""
     try:
         return setting_name(name)
     except MoodgameError as error:
-        if own is None or name in own:
+        if custom is None or name in custom:
             return name
-        if found := [known for known in own if folded(known) == folded(name)]:
+        if found := [known for known in custom if folded(known) == folded(name)]:
             return found[0]
-        hint = own and f" The model's own parameters: {', '.join(own)}"
+        hint = custom and f" The model's custom parameters: {', '.join(custom)}"
         raise MoodgameError(f"{error}{hint or ''}") from None
 
 

@@ -37,7 +37,7 @@ def _texts(value: Any) -> list[str]:
 _READERS: dict[str, Callable[[Any], Any]] = {
     **{"out": _text, "quiet": switch, "preset": _text},
     **{
-        "set": partial(parse_axes, own=None),
+        "set": partial(parse_axes, custom=None),
         "replicates": whole,
         "workers": whole,
         "scheduler": _text,
@@ -95,7 +95,7 @@ def combine(
 
 
 def _stored_networks(path: Path, values: dict[str, Any]) -> dict[str, str]:
-    """A run is repeated on its folder's own graphs, whatever has become of their files."""
+    """A run is repeated on the graphs in its folder, whatever has become of their files."""
     copy = path.with_name(STORED)
     if path.name != "run.json" or not copy.is_file():
         return {}
@@ -114,7 +114,7 @@ def stored_inputs(path: str | Path | None) -> dict[str, Path]:
 
 
 def stored_model(path: str | Path | None) -> dict[str, Any]:
-    """What the record of a run or a sweep says of a user's own classes, if it is one."""
+    """What the record of a run or a sweep says of custom classes, if it is one."""
     if path is None or Path(path).suffix != ".json":
         return {}
     try:
@@ -192,7 +192,7 @@ def _flattened(table: dict[str, Any]) -> list[tuple[str, Any]]:
 
 
 def _located(name: str, value: Any, config: str | Path) -> Any:
-    """A file that a config names is looked for in the config's own folder first."""
+    """A file that a config names is looked for in the config's folder first."""
     if name in PARSERS and value is not None:
         entries = map(PARSERS[name], as_texts(name, value))
         return [str(e._replace(strategy=_strategy(e.strategy, config))) for e in entries]

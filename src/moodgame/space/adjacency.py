@@ -1,4 +1,4 @@
-"""Neighbour lists as three flat arrays, the form that compiled code reads."""
+"""Neighbour lists as three flat arrays, which compiled code reads."""
 
 from typing import TYPE_CHECKING, NamedTuple
 

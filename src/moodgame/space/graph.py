@@ -1,4 +1,4 @@
-"""Who neighbours whom: one array-backed form for grids, generated networks and files."""
+"""Who neighbours whom: one array-backed class for grids, generated networks and files."""
 
 import json
 import unicodedata

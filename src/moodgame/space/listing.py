@@ -59,8 +59,8 @@ class Listing:
     Bad weights are refused only if the weights are used.
     """
 
-    def __init__(self, form: str) -> None:
-        self.how: dict[str, Any] = {"format": form}
+    def __init__(self, fmt: str) -> None:
+        self.how: dict[str, Any] = {"format": fmt}
         self.doubts: list[str] = []
         self.nodes: dict[str, int] = {}
         self.names: dict[str, str] = {}  # By id, each declared node's label, or "".

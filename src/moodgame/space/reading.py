@@ -113,16 +113,14 @@ def read_network(
 
     `format` is one of FORMATS, and `columns` an edge list's `SOURCE,TARGET[,WEIGHT]`.
     """
-    form = None if format is None else parse_format(format)
+    fmt = None if format is None else parse_format(format)
     names = [] if columns is None else parse_columns(columns)
     with naming(path):
         text, ending, sheets = unpack(Path(path))
-        form = _find_format(text, ending, form)
-        if names and form not in (None, "edge-list", "two-mode"):
-            raise MoodgameError(
-                f"{option('network_columns')} is for edge lists, and this is {form}"
-            )
-        listing = _READERS[form](text) if form in _READERS else read_table(text, form, names)
+        fmt = _find_format(text, ending, fmt)
+        if names and fmt not in (None, "edge-list", "two-mode"):
+            raise MoodgameError(f"{option('network_columns')} is for edge lists, and this is {fmt}")
+        listing = _READERS[fmt](text) if fmt in _READERS else read_table(text, fmt, names)
         if sheets:
             listing.how.pop("separator", None)
             listing.how["sheet"] = sheets[0]

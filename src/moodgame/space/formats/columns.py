@@ -128,13 +128,13 @@ def guess_columns(header: list[str], rows: list[list[str]]) -> Columns:
 
 
 def unsure(
-    cause: str, columns: str = "SOURCE,TARGET", form: str = "adjacency-list"
+    cause: str, columns: str = "SOURCE,TARGET", fmt: str = "adjacency-list"
 ) -> MoodgameError:
-    if form == "two-mode":
+    if fmt == "two-mode":
         other = "If rows and columns are two kinds of node"
     else:
         other = "If each row starts with a node and goes on with its neighbours"
     return MoodgameError(
         f"{cause}. If a row is an edge, give {option('network_columns', columns)}. "
-        f"{other}, give {option('network_format', form)}."
+        f"{other}, give {option('network_format', fmt)}."
     )

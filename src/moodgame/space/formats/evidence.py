@@ -88,7 +88,7 @@ class ColumnCheck:
         if not listing.zero_is_no_edge:
             self._check_dyads(listing)
         if len(listing.nodes) < 3 and self.rows > (2 if {*listing.nodes} == {"0", "1"} else 8):
-            raise unsure("so many rows yield only two nodes", form="two-mode")
+            raise unsure("so many rows yield only two nodes", fmt="two-mode")
         if not known or source in ("start", "from"):  # These may be times.
             self._check_rivals(listing, shared, trusted=source == "from")
         if known:
@@ -156,7 +156,7 @@ class ColumnCheck:
         # Row labels under an empty corner, beside numbers, are not the row numbers of pandas.
         labelled = first > 0 and not all(map(is_number, sets[0])) and not self.names[0]
         if wide or (labelled and not worded) or (binary and len(spare) + worded > 1):
-            raise unsure("this may be a matrix, but it is not square", form="two-mode")
+            raise unsure("this may be a matrix, but it is not square", fmt="two-mode")
         shapes = [pattern(name) for name in self.names]
         numbers = once and self.rows > 4 and all(len(sets[i]) > 2 for i in spare)
         neighbours = numbers and len(spare) > 1 and all(sets[i] <= sets[first] for i in spare)

@@ -141,7 +141,7 @@ def find_matrix(rows: list[list[str]], told: bool) -> tuple[list[str], bool] | N
 
 
 def read_matrix(
-    rows: Iterable[Row], across: list[str], side: bool, form: str | None, listing: Listing
+    rows: Iterable[Row], across: list[str], side: bool, fmt: str | None, listing: Listing
 ) -> None:
     """Read the rows below the column labels, and then see whether they name the same nodes."""
     down: list[str] = []
@@ -153,12 +153,12 @@ def read_matrix(
         width = max(width, len(cells))
         add_entries(listing, len(down) - 1, enumerate(cells))
     sources, targets, weights, _ = listing.arrays()
-    if form == "two-mode":
+    if fmt == "two-mode":
         labels = None
     elif len(down) == width and not (side and across):
         labels = across or down
     else:
-        labels = _shared_labels(down, _spelt_as(across, down), listing, told=bool(form))
+        labels = _shared_labels(down, _spelt_as(across, down), listing, told=bool(fmt))
     if labels is None:
         name_nodes(listing, down, across or [str(len(down) + i) for i in range(width)])
         targets += len(down)
@@ -168,12 +168,12 @@ def read_matrix(
             sources[:] = np.array([listing.nodes[name] for name in down])[sources]
     point_matrix(listing, two_mode=labels is None)
     listing.how["format"] = name = "adjacency matrix" if labels else "two-mode table"
-    if form == "two-mode" and width + side <= _WIDEST_EDGE_LIST and np.any(weights != 1):
+    if fmt == "two-mode" and width + side <= _WIDEST_EDGE_LIST and np.any(weights != 1):
         listing.doubts.append(
             "read as a table with a column for each node. If a row is an edge, add "
             + option("network_columns", "1,2")
         )
-    if not form and ((not side and width <= 8) or (not labels and np.any(weights != 1))):
+    if not fmt and ((not side and width <= 8) or (not labels and np.any(weights != 1))):
         listing.doubts.append(
             f"read as {'an' if labels else 'a'} {name}. If it is an edge list, give "
             + option("network_format", "edge-list")

@@ -99,10 +99,10 @@ def read_dl(text: str) -> Listing:
     head, *data = re.split(r"(?i)\bdata *:", text, maxsplit=1)
     said = dict(_DL_SETTING.findall(head.lower())[::-1])
     rows, columns = (number(said.get(key, said.get("n", ""))) for key in ("nr", "nc"))
-    form = said.get("format", "fullmatrix")
-    if not (data and rows >= 1 <= columns and _DL_FORMAT.fullmatch(form)):
+    fmt = said.get("format", "fullmatrix")
+    if not (data and rows >= 1 <= columns and _DL_FORMAT.fullmatch(fmt)):
         raise MoodgameError("a DL file needs n=, data: and a fullmatrix, edgelist or nodelist")
-    listing, two_mode = Listing("UCINET DL"), "nr" in said or form.endswith("2")
+    listing, two_mode = Listing("UCINET DL"), "nr" in said or fmt.endswith("2")
     check_counts(rows + columns if two_mode else max(rows, columns))
     if not 1 <= (relations := number(said.get("nm", "1"))) <= len(data[0]):
         raise MoodgameError(f"the data do not hold nm={quoted(said['nm'])} relations")
@@ -121,7 +121,7 @@ def read_dl(text: str) -> Listing:
     source, target = partial(down.node, "row" in embedded), partial(across.node, "col" in embedded)
     body = _DL_BREAK.sub("", data[0])
     lines = filter(None, (_dl_words(line) for _, line in numbered_lines(body)))
-    if matrix := form.startswith("f"):
+    if matrix := fmt.startswith("f"):
         cells = chain.from_iterable(lines)  # A row may be wrapped over lines.
         count = f"{relations:,.0f} matrices" if relations > 1 else "a matrix"
         misfit = MoodgameError(f"the data are not {count} of {down.size} by {across.size}")
@@ -138,8 +138,8 @@ def read_dl(text: str) -> Listing:
         if any(cells):
             raise misfit
     for first, *rest in lines:
-        i, weight = source(first), rest[1] if form.startswith("e") and rest[1:] else None
-        for name in rest[:1] if form.startswith("e") else rest:
+        i, weight = source(first), rest[1] if fmt.startswith("e") and rest[1:] else None
+        for name in rest[:1] if fmt.startswith("e") else rest:
             listing.link(i, target(name), weight, None)
     name_nodes(listing, down.all_labels(), across.all_labels() if two_mode else [])
     if matrix:

@@ -40,7 +40,7 @@ def unpack(path: Path) -> tuple[str, str, list[str]]:
                     return _workbook(data, archive)
                 names = [name for name in archive.namelist() if not _ASIDE.search(name)]
                 if len(names) != 1:
-                    raise MoodgameError(f"it holds {len(names)} files. Unpack the network's own.")
+                    raise MoodgameError(f"it holds {len(names)} files. Unpack the network.")
                 data, path = _member(archive, names[0]), Path(names[0])
     except MoodgameError:
         raise

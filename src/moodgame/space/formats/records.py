@@ -164,7 +164,7 @@ def read_json(text: str) -> Listing:
         for position, node in enumerate(parts["nodes"]):
             name = field(node, "id", "key", "name") or str(position)
             listing.declare(name, field(node, "label", "name"))
-        # In D3's older form, an edge gives the positions of its nodes.
+        # In D3's older format, an edge gives the positions of its nodes.
         named = not any(name.isdecimal() for name in listing.nodes) or "id" not in node
         ids = {str(i): name for i, name in enumerate(listing.nodes)} if named else {}
         for edge in parts["links" if "links" in parts else "edges"]:

@@ -20,8 +20,8 @@ _QUOTE_IT = "Put quotation marks around a name or number that holds a"
 _EVIDENCE_CELLS = 60_000
 
 
-def read_table(text: str, form: str | None, names: list[str]) -> Listing:
-    """`form` and `names` are the format and the columns, as far as the user gave them."""
+def read_table(text: str, fmt: str | None, names: list[str]) -> Listing:
+    """`fmt` and `names` are the format and the columns, as far as the user gave them."""
     check_counts(0, text.count("\n") - SAMPLE_ROWS)
     table = Table(text, lambda cells: named_columns(cells) or columns.holds(cells, names))
     listing, rest = Listing("edge list"), table.rows()
@@ -31,20 +31,20 @@ def read_table(text: str, form: str | None, names: list[str]) -> Listing:
     body = [cells for _, cells in sample]
     found = columns.find_header(body, names)
     start = found or 0
-    if found is None and form != "adjacency-list":
+    if found is None and fmt != "adjacency-list":
         start = _title_rows(body, table.separator)
     titles, sample, body = sample[:start], sample[start:], body[start:]
     headed = found is not None or columns.is_unfamiliar_header(body[0], body[1:])
     kind = match[1].lower() if (match := _KONECT.search(text[:2_000])) else None
-    two_mode = form == "two-mode" or kind == "bip"
+    two_mode = fmt == "two-mode" or kind == "bip"
     # Whether the file or the user says which two columns hold an edge.
-    told = names or (kind and form != "matrix") or (two_mode and is_pairs(body[headed:]))
-    if form == "adjacency-list":
+    told = names or (kind and fmt != "matrix") or (two_mode and is_pairs(body[headed:]))
+    if fmt == "adjacency-list":
         header = body[0] * headed
         _read_neighbours(chain(sample[headed:], rest), listing)
-    elif not told and form != "edge-list" and (matrix := find_matrix(body, bool(form))):
+    elif not told and fmt != "edge-list" and (matrix := find_matrix(body, bool(fmt))):
         header = matrix[0]
-        read_matrix(chain(sample[bool(header) :], rest), *matrix, form, listing)
+        read_matrix(chain(sample[bool(header) :], rest), *matrix, fmt, listing)
     else:
         header, sample = _header(table, body, headed, names), sample[headed:]
         chosen = _choose_columns(header, body[headed:], names, listing)
