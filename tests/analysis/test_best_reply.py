@@ -168,3 +168,14 @@ def test_differences_of_values_keep_their_digits():
 def test_refusals(options, message):
     with pytest.raises(MoodgameError, match=message):
         best_reply("trigger", 0.1, **options)
+
+
+def test_a_reply_among_some_behaviours_is_the_best_of_those():
+    allowed, resident = ("Punish", "MaxCoop", "Generous"), "G[~G>1] P[C>0]"
+    found = best_reply(resident, 0.1, 0.01, allowed=allowed)
+    rivals = (f"{a}[|~G>1] {b}[|C>0]" for a in "CGP" for b in "CGP")
+    assert found.best == pytest.approx(max(score(it, resident, 0.1, 0.01)[0] for it in rivals))
+    assert found.best == pytest.approx(score(found.reply, resident, 0.1, 0.01)[0])
+    assert found.best < best_reply(resident, 0.1, 0.01).best
+    with pytest.raises(MoodgameError, match="all that the strategy plays"):
+        best_reply("NashSeek", 0.1, allowed=allowed)

@@ -52,11 +52,13 @@ def server(browser, tmp_path_factory):
 
 
 class Relay:
-    """Passes bytes from a port of its own on loopback to our server's, unless it is cut."""
+    """Passes bytes from a port of its own on loopback to our server's, unless cut or silent."""
 
     def __init__(self, port):
         self._port, self._sockets = port, []
         self.is_cut, self.refused = False, 0
+        self.flowing = threading.Event()
+        self.flowing.set()
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}"
         threading.Thread(target=self._accept, daemon=True).start()
@@ -76,6 +78,7 @@ class Relay:
     def _pump(self, source, target):
         with suppress(OSError), source:
             while data := source.recv(2**16):
+                self.flowing.wait()
                 target.sendall(data)
             target.shutdown(socket.SHUT_RDWR)
 
@@ -112,7 +115,10 @@ def browser(playwright):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
     expect.set_options(timeout=PATIENCE)
     root = hasattr(os, "geteuid") and os.geteuid() == 0
-    browser = playwright.chromium.launch(executable_path=path, args=["--no-sandbox"] * root)
+    # An outside request is blocked, and `visit` still sees it. Routing would turn the cache off.
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    arguments = [offline, "--no-proxy-server", *["--no-sandbox"] * root]
+    browser = playwright.chromium.launch(executable_path=path, args=arguments)
     # One context, so that its tabs share a cache and a cookie as a person's do.
     context = browser.new_context(viewport={"width": 1280, "height": 720})
     context.set_default_timeout(PATIENCE)

@@ -22,6 +22,7 @@ from moodgame.settings import Settings
 from moodgame.settings.presets import PRESETS
 from moodgame.strategy.jsonformat import from_json, to_json
 from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.words import describe
 
 pytestmark = pytest.mark.browser
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
@@ -94,6 +95,8 @@ def upload(page, label, name, data):
 
 
 def test_it_draws_the_start_then_plays_pauses_steps_and_resets(page):
+    expect(page.locator(".mg-cooperation")).to_have_text("not yet")
+    assert "conflict" not in page.locator("main").inner_text()
     ninth = pytest.approx(1 / 9, abs=0.015)
     assert coloured(page, SHARES, CLASS_COLOURS["nashseek"]).mean() == ninth
     press(page, "mood")
@@ -101,7 +104,14 @@ def test_it_draws_the_start_then_plays_pauses_steps_and_resets(page):
     for mood in ("MaxCoop", "Punish", "Hurting"):
         assert coloured(page, SHARES, mood_colour(mood)).mean() == ninth
     new_run(page, 1, generations="1e9", mutation_rate=0)
-    press(page, "class", "Play")
+    press(page, "class")
+    page.get_by_role("button", name="Play", exact=True).click()
+    pause = page.get_by_role("button", name="Pause")
+    expect(pause).to_be_visible()
+    # The second half of a double click, which lands on Pause.
+    pause.dispatch_event("click", {"detail": 2})
+    page.wait_for_timeout(600)
+    expect(pause).to_be_visible()
     eventually(lambda: generation(page) > 2_000)
     press(page, "Pause")
     expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
@@ -140,6 +150,7 @@ def test_a_preset_shows_trigger_taking_over(page):
         expect(page.get_by_role("img", name=f"shares by {by}")).to_be_visible()
         blue = coloured(page, SHARES, CLASS_COLOURS["reciprocators"]).mean(axis=0)
         assert blue[3] < 0.1 < 0.95 < blue[-4]
+    expect(page.locator(".mg-era-key .mg-chip")).to_have_text(["cooperation", "NashSeek"])
     page.get_by_role("button", name="Era 1: NashSeek").click()
     expect(page.locator(".mg-name")).to_have_text("NashSeek")
     page.get_by_role("button", name="Era 2: cooperation").click()
@@ -237,6 +248,17 @@ def test_one_game_round_by_round(page):
     expect(page.locator('[data-seat="B"] s').filter(has_text="Generous")).to_have_count(1)
     enter(page, "Mistakes", "0.5")
     expect(page.locator(".mg-matrix")).to_contain_text("Round 1")
+    press(page, "Next round")
+    expect(page.locator(".mg-matrix")).to_contain_text("Round 2")
+    shown = page.locator(".mg-transcript").inner_text()
+    page.set_viewport_size({"width": 420, "height": 720})
+    for tab in ("Strategies", "One game"):
+        press(page, tab)
+        expect(page.locator(".mg-leading" if tab == "Strategies" else ".mg-game")).to_be_visible()
+        tabs, side = page.get_by_label("panel").bounding_box(), page.locator(".mg-side")
+        assert 0 <= side.bounding_box()["y"] - tabs["y"] - tabs["height"] < 20
+    page.set_viewport_size({"width": 1280, "height": 720})
+    expect(page.locator(".mg-transcript")).to_have_text(shown, use_inner_text=True)
 
 
 def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
@@ -244,8 +266,10 @@ def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
     press(page, "Build", "Add a state")
     notation, first = page.locator(".mg-notation"), page.locator('[data-state="0"]')
     expect(notation).to_have_text("C N")
+    expect(page.get_by_role("alert")).to_contain_text("State 1 cannot be reached")
     first.get_by_role("button", name="Add a rule").click()
     expect(page.locator(".mg-name")).to_have_text("trigger")
+    expect(page.get_by_role("alert")).to_have_count(0)
     page.locator('[data-state="1"]').get_by_label("mood").select_option("Punish")
     press(page, "Add a condition")
     first.get_by_label("whose action").last.select_option("my own action")
@@ -256,6 +280,10 @@ def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
     press(page, "Enlarge")
     assert page.get_by_alt_text("enlarged").bounding_box()["height"] > 600
     press(page, "Close")
+    page.get_by_role("button", name="Remove state").last.click()
+    expect(notation).to_have_text("C")
+    press(page, "Undo")
+    expect(first.get_by_label("whose action")).to_have_count(2)
     first.get_by_role("button", name="Remove state").click()
     expect(notation).to_have_text("P")
     enter(page, "Name", "mine")
@@ -264,7 +292,9 @@ def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
     enter(page, "Share", "0.3")
     press(page, "Drop it in")
     lines = page.locator(".mg-drops p")
-    expect(lines).to_have_text(re.compile("mine.*generation 1; peak 30% at 1; 30% now"))
+    expect(lines).to_have_text(
+        re.compile("mine.*30% entered .* 1. With all.*peak 30% at 1; 30% now")
+    )
     expect(page.locator(".mg-event")).to_have_text("▼1")
     press(page, "Play")
     at_generation(page, 2_000)
@@ -273,11 +303,24 @@ def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
     expect(page.locator(".mg-reply")).to_contain_text("The best reply is Optimistic")
     press(page, "Drop in the best reply")
     expect(lines.last).to_contain_text(re.compile("Optimistic.*2,001.*30% now"))
+    enter(page, "Strategy", "S[*>1] N[*>0]")
+    expect(page.locator(".mg-reply")).to_contain_text("at a share of 30%")
+    expect(page.locator(".mg-name")).to_have_text("S[*>1] N[*>0]")
+    page.get_by_text("Read the best reply").click()
+    reply = from_json(download(page, "Download the best reply").decode())
+    assert len(reply.states) == 2
+    expect(page.locator(".mg-reply-details")).to_contain_text(describe(reply))
+    enter(page, "Strategy", "NashSeek")
+    expect(page.locator(".mg-reply")).to_have_text(re.compile("is this strategy itself.*rium.$"))
 
 
 def test_a_click_on_the_map_shows_that_agents_strategy(page):
-    new_run(page, 3, grid="10x6", start="NashSeek", place="trigger@2,4")
+    new_run(page, 3, grid="10x6", agents=59, start="NashSeek", place="trigger@2,4")
     press(page, "Map")
+    expect(page.locator(".mg-map-key")).to_contain_text(re.compile("reciprocators.*empty"))
+    y, x = np.argwhere(coloured(page, ".mg-map img", "#FFFFFF")[20:-20, 20:-20]).mean(axis=0) + 20
+    page.locator(".mg-map img").click(position={"x": x, "y": y})
+    expect(page.locator(".mg-agent")).to_contain_text("is empty")
     blue = coloured(page, ".mg-map img", CLASS_COLOURS["reciprocators"])
     assert blue.mean() == pytest.approx(1 / 60, rel=0.2)
     y, x = np.argwhere(blue).mean(axis=0)
@@ -290,7 +333,7 @@ def test_a_click_on_the_map_shows_that_agents_strategy(page):
     press(page, "Settings")
     upload(page, "Upload a network", "friends.csv", b"ann,<b>bo</b>\n<b>bo</b>,cy\ncy,di\n")
     expect(page.get_by_label("network", exact=True)).to_have_value("uploaded-network.csv")
-    new_run(page, 4, grid="", place="trigger@<b>bo</b>")
+    new_run(page, 4, grid="", agents="", place="trigger@<b>bo</b>")
     press(page, "Map")
     y, x = np.argwhere(coloured(page, ".mg-map img", CLASS_COLOURS["reciprocators"])).mean(axis=0)
     page.locator(".mg-map img").click(position={"x": x, "y": y})
@@ -316,19 +359,24 @@ def test_a_reload_and_back_keep_the_run_and_another_tab_has_its_own(server, visi
     page = visit(server.url)
     new_run(page, 5, generations="1e11", record_every=10)
     (folder,) = server.runs() - before
-    press(page, "Build", "Add a state", "Play")
+    press(page, "mood", "first 300", "Build", "Add a state", "Play")
     eventually(lambda: generation(page) > 100)
     seen = generation(page)
+    page.get_by_label("Name").fill("half typed")
     page.reload()
     reached = paused_at(page)
     assert reached >= seen
     expect(page.locator(".mg-notation")).to_have_text("C N")
+    expect(page.locator(".mg-name")).to_have_text("half typed")
+    press(page, "Strategies", "Step")
+    expect(page.locator(".mg-notice")).to_have_text("")
+    expect(page.locator('.mg-charts [aria-pressed="true"]')).to_have_text(["mood", "first 300"])
     with page.expect_popup() as opened:  # As a duplicated tab, it has a copy of the storage.
         page.evaluate("window.open(location.href)")
     at_generation(opened.value, 0)
     opened.value.close()
     press(page, "Play")
-    eventually(lambda: generation(page) > reached)
+    eventually(lambda: generation(page) > reached + 1)
     page.goto("about:blank")
     stops_growing(folder)
     page.go_back()
@@ -346,6 +394,10 @@ def test_a_cut_whose_first_retry_fails_and_a_run_that_has_gone(server, relay, vi
     enter(page, "Speed", "1,000 a second")
     press(page, "Play")
     eventually(lambda: generation(page) > 300)
+    relay.flowing.clear()
+    expect(page.get_by_role("status")).to_contain_text("not answering")
+    relay.flowing.set()
+    expect(page.get_by_role("status")).to_have_count(0)
     relay.cut()
     expect(page.get_by_role("status")).to_contain_text("connection is lost")
     eventually(lambda: relay.refused > 2)
@@ -385,8 +437,13 @@ def test_a_foreign_host_or_origin_is_refused(server):
             assert status(path, **extra, Host=host, Origin=f"http://{host}") == 403
 
 
-def test_the_components_in_a_solaraviz(serving, visit, tmp_path):
-    code = f"from moodgame.server.launch import serve; serve(0, app={str(EXAMPLE)!r})"
+def test_the_components_in_a_solaraviz(serving, visit, tmp_path, monkeypatch):
+    # As a first `solara run`: in development mode, with a new home, and not known to be a test.
+    monkeypatch.setenv("SOLARA_HOME", str(tmp_path / "home"))
+    code = (
+        "import os; from moodgame.server import launch; del os.environ['PYTEST_CURRENT_TEST']; "
+        f"launch._ENVIRONMENT['SOLARA_MODE'] = 'development'; launch.serve(0, app={str(EXAMPLE)!r})"
+    )
     with serving(tmp_path, "-c", code) as server:
         page = visit(server.url)
         blue = CLASS_COLOURS["reciprocators"]
@@ -394,8 +451,9 @@ def test_the_components_in_a_solaraviz(serving, visit, tmp_path):
         eventually(lambda: abs(coloured(page, SHARES, blue).mean() - 0.3) < 0.02)
         assert coloured(page, ".mg-map img", blue).mean() > 0.1
         ticks = page.locator(".mg-score .mg-x")
-        for button, last in (("Step", "10"), ("Reset", "1"), ("Step", "10")):
+        for button, last, steps in (("Step", "10", 10), ("Reset", "1", 0), ("Step", "10", 10)):
             press(page, button)
+            expect(page.get_by_text("Time: ")).to_have_text(f"Time: {steps:.1f}")
             expect(ticks.last).to_have_text(last)
         page.get_by_role("tab", name="Page 1").click()
         expect(page.locator(".mg-leaders")).to_contain_text("trigger")

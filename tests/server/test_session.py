@@ -30,6 +30,7 @@ from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
 
 BLANK = Draft.of(Settings())
+FALLING = {"start": "trigger", "generations": 600}
 
 
 @pytest.fixture
@@ -170,13 +171,18 @@ def test_a_drop_is_followed_between_recorded_generations(population):
         ({"start": "trigger", "inject": "20:NashSeek=1"}, "from the start, and is gone now"),
         ({"inject": "20:trigger=1", "record_every": 100_000}, "emerged by generation 50."),
         ({"record_every": 100_000}, "absent now and in the record"),
+        (FALLING | {"inject": "300:NashSeek=1", "generations": 350}, "in a dip now"),
+        (FALLING | {"inject": "300:NashSeek=1"}, "its last era ended at 300. Dips: 1 (coll"),
+        (FALLING | {"inject": "300:C[*>1] N[*>0]=1"}, "in a half-way era now"),
+        (FALLING | {"inject": ["300:NashSeek=1", "590:trigger=1"]}, "too short for an era"),
     ],
 )
 def test_the_headline_is_true_of_now(changes, words):
-    settings = Settings(seed=1, mutation_rate=0, **changes)
+    settings = Settings(**{"seed": 1, "mutation_rate": 0, "generations": 50} | changes)
     with closing(LiveRun(Draft.of(settings))) as live:
-        live.advance(50)
-        assert words in story(live.run.outcome, live.model.census(), settings.record_every)
+        live.advance(settings.generations)
+        now, eras = live.model.census(), live.run.eras_so_far()
+        assert words in story(live.run.outcome, eras, now, settings.record_every)
 
 
 def test_each_wrong_field_is_told_and_no_other():

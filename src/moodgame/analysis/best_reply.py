@@ -1,6 +1,6 @@
 """The most that anyone can earn against a strategy. docs/analysis.md has the method."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from moodgame.analysis.invasion import ROUNDING
 from moodgame.analysis.policies import best_policies
 from moodgame.errors import MoodgameError, choose, option
 from moodgame.files import naming
-from moodgame.game.game import UNIFORM, Game
+from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
 from moodgame.game.rounds import ORDERS
 from moodgame.game.sampling import sampled_rounds
@@ -73,6 +73,7 @@ def best_reply(
     *,
     among: str = "behaviours",
     perception_error: float = 0.0,
+    allowed: Sequence[str] | None = None,
 ) -> BestReply:
     """The best reply to a strategy, and whether the strategy is a Nash equilibrium with itself.
 
@@ -91,6 +92,8 @@ def best_reply(
             of any size can beat. "any" picks an action after seeing the round's payoffs, and
             rests on sampled rounds unless the game is fixed.
         perception_error: must be 0, since the method needs the strategy's state to be known.
+        allowed: the behaviours that the reply may play, if not all of the game's. The strategy's
+            own must be among them.
 
     Returns:
         A `BestReply`: both scores, the verdict, the reply, and where it departs from the strategy.
@@ -101,6 +104,9 @@ def best_reply(
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
     resident, r, slip = load_strategy(strategy, game), float(end_probability), float(mistake_rate)
     moods, scale = moods_of(resident, game), game.outcomes.largest_payoff
+    choices = np.unique([behaviour_index(name, game) for name in allowed or game.names])
+    if allowed is not None and (free or not np.isin(moods, choices).all()):
+        raise MoodgameError("allowed: needs among='behaviours', and all that the strategy plays")
 
     # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
     chain = joint_chain(resident, resident, slip, game)
@@ -113,11 +119,11 @@ def best_reply(
     if free:
         regrets, tied, batches = _among_any(resident, r, slip, game, _TIE * scale)
     else:
-        policy, regrets = _among_behaviours(resident, game.outcomes, r, slip, game)
+        policy, regrets = _among_behaviours(resident, game.outcomes, r, slip, game, choices)
         kinds = acting_alike(game)
         tied = ((regrets <= _TIE * scale) & (kinds != kinds[policy, None])).any(axis=1)
         tables = () if game.exact else _batch_tables(game)
-        batches = [_among_behaviours(resident, table, r, slip, game)[1] for table in tables]
+        batches = [_among_behaviours(resident, it, r, slip, game, choices)[1] for it in tables]
         reply = _mirrored(resident, (game.names[mood] for mood in policy))
 
     parts, rounding = visits * regrets, ROUNDING * scale
@@ -158,11 +164,16 @@ def acting_alike(game: Game) -> np.ndarray:
 
 
 def _among_behaviours(
-    resident: Strategy, outcomes: Outcomes, r: float, mistake_rate: float, game: Game
+    resident: Strategy,
+    outcomes: Outcomes,
+    r: float,
+    mistake_rate: float,
+    game: Game,
+    choices: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best behaviour in each of the resident's states, and the regret of each behaviour."""
+    """The best of the `choices` in each of the resident's states, and each behaviour's regret."""
     moods = moods_of(resident, game)
-    mine = likelihoods(outcomes.own, mistake_rate, len(game.names)) * outcomes.weight
+    mine = likelihoods(outcomes.own, mistake_rate, len(game.names))[choices] * outcomes.weight
     theirs = likelihoods(outcomes.opponent, mistake_rate, len(game.names))[moods]
     after = transition_table(resident, outcomes.own, outcomes.opponent, game)
     moves = np.array(
@@ -173,8 +184,11 @@ def _among_behaviours(
     )
     payoffs = np.array([(mine * (acts * outcomes.payoff)).sum(axis=1) for acts in theirs])
     scale = outcomes.largest_payoff
-    policies, regrets = best_policies(moves[None], payoffs[None], moods[None], r, scale)
-    return policies[0], regrets[0]
+    first = np.searchsorted(choices, moods)
+    policies, found = best_policies(moves[None], payoffs[None], first[None], r, scale)
+    regrets = np.full((len(moods), len(game.names)), scale)  # What is no choice ties with nothing.
+    regrets[:, choices] = found[0]
+    return choices[policies[0]], regrets
 
 
 def _among_any(

@@ -1,5 +1,6 @@
 """Maps of a grid or network, each agent in the colour of its class."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ from moodgame.space.lattice import HEXAGON_ROW_HEIGHT, GridShape
 EMPTY = len(CLASS_COLOURS)  # In place of a class, for a cell without an agent.
 _COLOURS = np.round(255 * to_rgba_array([*CLASS_COLOURS.values(), "white"])).astype(np.uint8)
 _LABELLED_NODES = 40
-_LONGEST_LABEL = 20
+_LABEL_WIDTH, _LABEL_LINES = 16, 4
 _ARROWS = 100
 _DRAWN_EDGES = 5_000
 _DRAWN_HEXAGONS = 10_000  # Beyond this a cell is a few pixels wide, and is drawn as a brick.
@@ -182,9 +183,10 @@ def _draw_network(ax: Axes, graph: Graph, colours: np.ndarray, smooth: bool) -> 
         ax.add_collection(LineCollection(list(lines), colors="0.7", linewidths=width, zorder=1))
     if graph.size <= _LABELLED_NODES:
         for label, point in zip(graph.labels, points, strict=True):
-            short = literal(label, _LONGEST_LABEL)
+            rows = textwrap.wrap(label, _LABEL_WIDTH, max_lines=_LABEL_LINES, placeholder="…")
+            wrapped = "\n".join(map(literal, rows))
             font: dict[str, Any] = {"ha": "center", "size": 12 if graph.size <= 20 else 9}
-            ax.annotate(short, point, (0, 13), textcoords="offset points", **font)
+            ax.annotate(wrapped, point, (0, 13), textcoords="offset points", **font)
     low, high = points.min(axis=0), points.max(axis=0)
     margin = (0.1 if graph.size <= _LABELLED_NODES else 0.06) * max(*(high - low), 1)
     ax.set(xlim=(low[0] - margin, high[0] + margin), ylim=(low[1] - margin, high[1] + margin))

@@ -7,19 +7,30 @@ import solara
 
 from moodgame import limits
 from moodgame.evolution.population import behaviours_in
+from moodgame.game.game import Game
 from moodgame.plots.style import mood_colour
 from moodgame.server.card import StrategyCard
 from moodgame.server.guide import BEHAVIOURS
 from moodgame.server.input_panels import ShareField
 from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
-from moodgame.server.widgets import Field, Menus, Once, attempt, box, text
+from moodgame.server.widgets import Field, Menus, Once, attempt, box, button, text
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json, printable, to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import load_strategy
+from moodgame.strategy.transitions import transition_table
 
 _CHOOSE = "choose one…"
+
+
+def unreachable(strategy: Strategy, game: Game) -> list[int]:
+    """The states that no game can lead to, even with mistakes."""
+    table = transition_table(strategy, game.outcomes.opponent, game.outcomes.own, game)
+    reached = [strategy.start]
+    for state in reached:
+        reached += set(table[state].tolist()).difference(reached)
+    return [state for state in range(len(table)) if state not in reached]
 
 
 @solara.component
@@ -35,11 +46,11 @@ def BuilderPanel(ui: UiState, terms: Terms) -> None:
 
     def change(content: dict[str, Any]) -> None:
         if strategy := attempt(lambda: from_json(json.dumps(content), game))[0]:
-            ui.built.set(strategy)
+            ui.rebuild(strategy)
 
     def inject(_: object) -> None:
         strategy = ui.built.value
-        ui.inject(Strategy(strategy.states, strategy.start, ui.built_name.value), game)
+        ui.inject(Strategy(strategy.states, strategy.start, ui.built_name.value), terms)
 
     with box("mg-builder"):
         with box("mg-panel mg-pane"):
@@ -63,12 +74,15 @@ def BuilderPanel(ui: UiState, terms: Terms) -> None:
                 )
                 ShareField(ui, "")
                 Once(label="Drop it in", primary=True, event_press=inject)
+                if ui.built_before.value:
+                    button("Undo", ui.undo)
             if barred:
                 text(f"This run leaves out {', '.join(barred)}. Choose another.", "mg-error")
             if built:
                 Menus(
                     value=json.loads(to_json(built)),
                     moods=moods,
+                    unreachable=unreachable(built, game),
                     most_states=limits.STATES,
                     most_rules=limits.RULES,
                     event_change=change,

@@ -1,15 +1,16 @@
 """A strategy's card: its drawing, its words, the scores that tell it apart, and its best reply."""
 
-import textwrap
 from functools import lru_cache
 from html import escape
 
 import solara
 
 from moodgame.analysis.best_reply import best_reply
+from moodgame.evolution.population import behaviours_in
 from moodgame.scoring.classes import classify
+from moodgame.server.injections import entering, percent
 from moodgame.server.pictures import automaton_picture
-from moodgame.server.ui_state import UiState
+from moodgame.server.ui_state import UiState, read_share
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Drawing, Once, attempt, box, button, markup, text
 from moodgame.strategy.automaton import Strategy, to_text
@@ -19,6 +20,7 @@ from moodgame.strategy.minimal import minimise, play_alike
 from moodgame.strategy.reading import label
 from moodgame.strategy.words import describe
 
+_LONGEST_NAME = 30
 _KINDS = {
     "reciprocators": "A reciprocator: it cooperates, and it punishes.",
     "cooperators": "An exploitable cooperator: it cooperates, but does not deter NashSeek.",
@@ -47,23 +49,55 @@ def _scores_html(strategy: Strategy, terms: Terms, reply: Strategy | None) -> st
 
 
 @lru_cache(maxsize=64)
-def _best_reply(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]:
-    """The reply, and a line about it."""
-    game = terms.game
+def reply_to(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]:
+    """The best reply that the run admits, and a line about it. It may be the strategy itself."""
+    game, allowed = terms.game, terms.allowed
+    if barred := sorted(behaviours_in(strategy).difference(allowed)):
+        return None, f"No best reply: this run leaves out {', '.join(barred)}, which it uses."
     rates, misreading = (terms.end_probability, terms.mistake_rate), terms.perception_error
     found, refusal = attempt(
-        lambda: best_reply(strategy, *rates, game, perception_error=misreading)
+        lambda: best_reply(strategy, *rates, game, perception_error=misreading, allowed=allowed)
     )
     if found is None or found.reply is None:
         return None, f"No best reply: {refusal}"
     reply = minimise(found.reply, game, terms.mistakes)
-    verdict = f"It earns {found.gain:.2g} a round more against this strategy than a copy does."
-    if found.equilibrium:
-        verdict = "It earns no more than a copy does, so this strategy is an equilibrium."
-    if found.doubt:
-        verdict += f" That is within the error of {found.doubt}."
-    name = textwrap.shorten(label(reply, game), 50, placeholder=" …")
-    return reply, f"{'A' if found.equilibrium else 'The'} best reply is {name}. {verdict}"
+    among = " among this run’s behaviours" if len(allowed) < len(game.names) else ""
+    if len(name := label(reply, game)) > _LONGEST_NAME:
+        name = f"a strategy of {len(reply.states)} states"
+    if play_alike(reply, strategy, game, terms.mistakes):
+        reply = strategy
+        line = f"The best reply{among} is this strategy itself, so it is an equilibrium."
+    elif found.equilibrium:
+        line = (
+            f"A best reply{among} is {name}. It earns no more than a copy does, so this strategy "
+            "is an equilibrium."
+        )
+    else:
+        line = (
+            f"The best reply{among} is {name}. It earns {found.gain:.2g} a round more against "
+            "this strategy than a copy does."
+        )
+    return reply, line + (f" That is within the error of {found.doubt}." if found.doubt else "")
+
+
+@solara.component
+def ReplyDetails(reply: Strategy, terms: Terms) -> None:
+    """The best reply in full, folded away until it is asked for."""
+    with box("mg-reply-details", tag="details"):
+        text("Read the best reply", tag="summary")
+        text(describe(reply, terms.game), tag="pre")
+        text(to_text(reply, terms.game), tag="pre")
+        with solara.FileDownload(to_json(reply), "best-reply.json"):
+            button("Download the best reply")
+
+
+@solara.component
+def DropReply(reply: Strategy, terms: Terms, ui: UiState) -> None:
+    share, _ = attempt(lambda: read_share(ui.share.value))
+    with box("mg-drop-reply"):
+        Once(label="Drop in the best reply", event_press=lambda _: ui.inject(reply, terms))
+        if share:
+            text(f"at a share of {percent(entering(share, terms.agents))}", "mg-hint")
 
 
 @solara.component
@@ -83,16 +117,19 @@ def StrategyCard(
 ) -> None:
     """The card. `name` is passed apart, as Solara would take a renamed strategy for the same."""
     strategy, game = Strategy(strategy.states, strategy.start, name), terms.game
-    reply, verdict = _best_reply(strategy, terms)
+    reply, verdict = reply_to(strategy, terms)
     with box("mg-strategy"):
         with box("mg-identity"):
             text(label(strategy, game), "mg-name", tag="h3")
             text(f"{_kind(strategy, terms)} {note}".strip(), "mg-kind")
         markup(_scores_html(strategy, terms, reply), "mg-scores")
         with box("mg-row mg-reply"):
-            text(verdict, "mg-hint")
-            if ui and reply:
-                Once(label="Drop in the best reply", event_press=lambda _: ui.inject(reply, game))
+            with box(""):
+                text(verdict, "mg-hint")
+                if reply and reply != strategy:
+                    ReplyDetails(reply, terms)
+            if ui and reply and reply != strategy:
+                DropReply(reply, terms, ui)
         with box("mg-row mg-actions"):
             with solara.FileDownload(to_json(strategy), "strategy.json"):
                 button("Download strategy")

@@ -10,10 +10,11 @@ import numpy as np
 from moodgame.game.game import Game
 from moodgame.history.timeline import OPENING
 from moodgame.plots.history import class_shares
+from moodgame.plots.maps import EMPTY
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
 from moodgame.server import guide
 from moodgame.server.injections import TrackedInjection
-from moodgame.server.svg import Chart, key
+from moodgame.server.svg import Chart, chip, key
 from moodgame.server.view import Period, RunView
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
@@ -29,6 +30,14 @@ def injections_html(injections: Iterable[TrackedInjection]) -> str:
         f'<p><b class="mg-flag">▼{i.number}</b><b>{escape(i.name)}</b><span>{i}</span></p>'
         for i in injections
     )
+
+
+def map_key(classes: np.ndarray) -> str:
+    """The map's own legend, since the chart beside it may show moods."""
+    keys = [(CLASS_LABELS[name], colour) for name, colour in CLASS_COLOURS.items()]
+    if (classes == EMPTY).any():
+        keys.append(("empty", "#FFFFFF"))
+    return "".join(f"<span>{chip('', colour)} {name}</span>" for name, colour in keys)
 
 
 def _shares_html(chart: Chart, view: RunView, by: str, keys: Iterable[str]) -> str:

@@ -1,5 +1,6 @@
 """The settings form: from what a visitor typed to settings that name no file on the server."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -53,8 +54,7 @@ class Draft:
                 most = limits.SMALL_FILE_BYTES // 2**20
                 raise SettingsError(name, f"the text is longer than the limit of {most} MB")
             if text.strip():
-                lines = [line for line in text.split("\n") if line.strip()]
-                given[name] = lines if name in PARSERS else text
+                given[name] = _entries(name, text) if name in PARSERS else text
         settings = Settings(**given)
         for name in NETWORKS:
             self._check_network(name, getattr(settings, name))
@@ -98,6 +98,19 @@ class Draft:
 def problem_of(error: MoodgameError) -> dict[str, str]:
     """An error under the name of its field, or under "" if it has none."""
     return {error.name: error.cause} if isinstance(error, SettingsError) else {"": str(error)}
+
+
+def _entries(name: str, text: str) -> list[str]:
+    """An entry from each line, or several if it goes on after a share, as on the command line."""
+    entries = []
+    for line in filter(str.strip, text.split("\n")):
+        if "{" in line or name == "place" or not re.search(r"=[\d.%e-]+ +[^%\s]", line):
+            entries.append(line)
+        elif "[" in line:  # The notation has spaces of its own.
+            raise SettingsError(name, "put each strategy on a line of its own")
+        else:
+            entries += line.split()
+    return entries
 
 
 def _text(value: object) -> str:

@@ -6,10 +6,11 @@ from moodgame.history.eras import Era
 from moodgame.plots.style import ERA_COLOURS
 from moodgame.reports.story import unwatched
 from moodgame.server.card import InheritedCard
-from moodgame.server.ui_state import UiState
+from moodgame.server.ui_state import UiState, use_kept
 from moodgame.server.view import Period, RunView
 from moodgame.server.widgets import Choice, EraButtons, box, button, text
 
+_SHORT = 0.01  # Of the strip's width.
 _GLOSSES = {
     "cooperation": "they earn about as much as if all played MaxCoop",
     "half-way": "they earn more than NashSeek does, but well below MaxCoop",
@@ -38,11 +39,11 @@ def EraStrip(view: RunView, period: Period, ui: UiState) -> None:
     first, last = period.table["generation"].iloc[[0, -1]]
     chosen = _chosen(ui, view.eras) if ui.tab.value == "Eras" else None
     buttons = []
-    for place, era in enumerate(view.eras):
+    for place, era in enumerate(view.eras if view.census.generation else ()):
         left = (era.start - first) / max(1, last - first)
         right = 1 if era is view.eras[-1] else min(1, (era.end - first) / max(1, last - first))
         if left < 1:
-            width = right - left
+            width = float(right - left)
             buttons.append(
                 {
                     "start": era.start,
@@ -50,16 +51,22 @@ def EraStrip(view: RunView, period: Period, ui: UiState) -> None:
                     "text": era.kind if width > 0.014 * len(era.kind) else "",
                     "left": f"{left:.2%}",
                     "width": f"{width:.2%}",
-                    "colour": ERA_COLOURS[era.kind],
+                    "kind": era.kind,
+                    "short": width < _SHORT,
                     "chosen": place == chosen,
                 }
             )
-    EraButtons(eras=buttons, event_pick=ui.show_era)
+    shown = {button["kind"] for button in buttons}
+    colours = {kind: colour for kind, colour in ERA_COLOURS.items() if kind in shown}
+    EraButtons(eras=buttons, colours=colours, event_pick=ui.show_era)
 
 
 @solara.component
 def EraPanel(view: RunView, ui: UiState) -> None:
-    role, set_role = solara.use_state("leader")
+    role, set_role = use_kept(ui, "role", "leader")
+    if not view.census.generation:
+        text("There is no era yet. Press Play.")
+        return
     eras, place = view.eras, _chosen(ui, view.eras)
     era = eras[place]
     with box("mg-panel"):

@@ -6,7 +6,7 @@ from moodgame.scoring.played import play
 from moodgame.scoring.rates import check_mistake_rate
 from moodgame.seeds import fresh_seed
 from moodgame.server.transcript import transcript_html
-from moodgame.server.ui_state import UiState
+from moodgame.server.ui_state import UiState, use_kept
 from moodgame.server.view import Terms
 from moodgame.server.widgets import Field, attempt, box, button, markup
 from moodgame.settings.flags import shown
@@ -23,18 +23,19 @@ def _rate(text: str) -> float:
 @solara.component
 def GamePanel(ui: UiState, terms: Terms) -> None:
     game, first, second = terms.game, ui.player.value, ui.opponent.value
-    typed_rate, set_rate = solara.use_state(shown(terms.mistake_rate))
-    seed, set_seed = solara.use_state(solara.use_memo(fresh_seed, []))
-    count, set_count = solara.use_state(1)
-    solara.use_effect(lambda: set_rate(shown(terms.mistake_rate)), [terms.mistake_rate])
-    solara.use_effect(lambda: set_count(1), [first, second, seed, typed_rate, terms])
+    typed_rate, set_rate = use_kept(ui, "mistakes", shown(terms.mistake_rate), for_run=True)
+    seed, set_seed = use_kept(ui, "game_seed", fresh_seed())
+    # A round counts only in the game in which it was reached. Another game begins at its first.
+    match = first, second, typed_rate, seed
+    (reached_in, count), set_round = use_kept(ui, "round", (match, 1), for_run=True)
+    count = count if reached_in == match else 1
     a, a_error = attempt(lambda: parse_strategy(first, game))
     b, b_error = attempt(lambda: parse_strategy(second, game))
     rate, rate_error = attempt(lambda: _rate(typed_rate))
     with box("mg-panel mg-game"):
         with box("mg-row"):
-            button("Next round", lambda: set_count(lambda n: n + 1), primary=True)
-            button("Back", lambda: set_count(lambda n: max(1, n - 1)))
+            button("Next round", lambda: set_round((match, count + 1)), primary=True)
+            button("Back", lambda: set_round((match, max(1, count - 1))))
             button("New game", lambda: set_seed(fresh_seed()))
         with box("mg-players"):
             names = list(LIBRARY)

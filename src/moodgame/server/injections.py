@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 from moodgame.model.model import MoodModel
-from moodgame.settings.entries import parse_injection
+from moodgame.settings import Settings
+from moodgame.settings.entries import PARSERS, Injection, parse_injection
 from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.reading import label, parse_strategy
 
@@ -20,6 +22,7 @@ class TrackedInjection:
     name: str
     strategy: Strategy
     entered: int
+    replaced: float  # The share of the population that it took over as it entered.
     key: int | None = None  # Of its minimal automaton, in the population.
     share: float = 0.0
     peak: float = 0.0
@@ -32,8 +35,36 @@ class TrackedInjection:
         if self.gone_at is not None:
             exact = self.gone_at in (self.alive_at + 1, self.entered)
             fate = f"died out {'at' if exact else 'by'} generation {self.gone_at:,}"
-        peak = f"; peak {percent(self.peak)} at {self.peak_at:,}" if self.peak else ""
-        return f"entered at generation {self.entered:,}{peak}; {fate}."
+        peak = f"peak {percent(self.peak)} at {self.peak_at:,}; " if self.peak else ""
+        entry = f"{percent(self.replaced)} entered at generation {self.entered:,}"
+        return f"{entry}. With all who play alike: {peak}{fate}."
+
+
+def agents_in(settings: Settings) -> int | None:
+    """The size of a model's population. The replicator form has shares, and no agents."""
+    return None if settings.population == "replicator" else settings.agents
+
+
+def entering(share: float, agents: int | None) -> float:
+    """The share that an injection really replaces: whole agents, and at least one."""
+    return max(1, round(share * agents)) / agents if agents and share else share
+
+
+def distinctly_named(strategy: Strategy, model: MoodModel) -> Strategy:
+    """The strategy, with a number after its name if that name stands for another in this run."""
+    game = model.game
+    texts = {
+        parse(entry).strategy
+        for setting, parse in PARSERS.items()
+        for entry in getattr(model.settings, setting)
+    }
+    known = [*LIBRARY.values(), *(parse_strategy(text, game) for text in (*game.names, *texts))]
+    taken = {label(other, game) for other in known if other != strategy}
+    name, number = strategy.name, 1
+    while name in taken:
+        number += 1
+        name = f"{strategy.name[:90]} ({number})"  # A name has at most 100 characters.
+    return Strategy(strategy.states, strategy.start, name)
 
 
 def percent(share: float) -> str:
@@ -51,7 +82,7 @@ class InjectionTracker:
     def __init__(self, model: MoodModel) -> None:
         self.injections: list[TrackedInjection] = []  # The latest ones.
         self._model, self._known, self._count = model, 0, 0
-        self._due: list[tuple[int, str]] = []  # Injections to come; the next is at the end.
+        self._due: list[Injection] = []  # Injections to come; the next is at the end.
         self._first = model.generation  # What entered earlier, in a saved run, was not seen.
         self.update()
 
@@ -59,11 +90,11 @@ class InjectionTracker:
         """The generation at which the run should stop for `update`."""
         now, entries = self._model.generation, self._model.settings.inject
         if len(entries) > self._known:
-            new = [parse_injection(text)[:2] for text in entries[self._known :]]
+            new = [parse_injection(text) for text in entries[self._known :]]
             self._due = [*(entry for entry in new[::-1] if entry[0] >= self._first), *self._due]
             self._due.sort(key=lambda entry: -entry[0])
             self._known = len(entries)
-        stops = [generation for generation, _ in self._due[-1:]]
+        stops = [entry.generation for entry in self._due[-1:]]
         if ages := [now - i.entered for i in self.injections if i.gone_at is None]:
             gap = min(max(1, min(ages) // 100), _LONGEST_GAP)
             stops.append(now + gap)
@@ -73,10 +104,10 @@ class InjectionTracker:
         self.next_update()
         model, injections = self._model, list(self.injections)
         while self._due and self._due[-1][0] <= model.generation:
-            generation, text = self._due.pop()
+            generation, text, share = self._due.pop()
             strategy, self._count = parse_strategy(text, model.game), self._count + 1
-            name = label(strategy, model.game)
-            injections.append(TrackedInjection(self._count, name, strategy, generation))
+            name, share = label(strategy, model.game), entering(share, agents_in(model.settings))
+            injections.append(TrackedInjection(self._count, name, strategy, generation, share))
         self.injections = [
             i if i.gone_at is not None else self._measured(i) for i in injections[-FOLLOWED:]
         ]

@@ -73,7 +73,7 @@ def SettingsPanel(ui: UiState, running: Draft) -> None:
 @solara.component
 def ShareField(ui: UiState, hint: str) -> None:
     _, error = attempt(lambda: read_share(ui.share.value))
-    Field(label="Share", value=ui.share.value, event_commit=ui.share.set, error=error, hint=hint)
+    Field(label="Share", value=ui.share.value, event_commit=ui.choose_share, error=error, hint=hint)
 
 
 @solara.component
@@ -89,20 +89,16 @@ def Entrant(ui: UiState, terms: Terms) -> None:
     result, failed = ui.inject_message.value
     _, error = attempt(lambda: parse_strategy(ui.entrant.value, terms.game))
 
-    def commit(typed: str) -> None:
-        ui.inject_message.set(("", False))
-        ui.entrant.set(typed)
-
     def receive(filename: str, buffers: list[memoryview]) -> None:
         content, problem = attempt(lambda: decode(bytes(buffers[0])))
         if content is None:
             ui.inject_message.set((f"{filename}: {problem}", True))
         else:
-            commit(content)
+            ui.choose_entrant(content)
 
     def inject(_: object) -> None:
         if strategy := attempt(lambda: parse_strategy(ui.entrant.value, terms.game))[0]:
-            ui.inject(strategy, terms.game)
+            ui.inject(strategy, terms)
 
     with box("mg-panel"):
         with box("mg-row"):
@@ -112,7 +108,7 @@ def Entrant(ui: UiState, terms: Terms) -> None:
         Field(
             label="Strategy",
             value=ui.entrant.value,
-            event_commit=commit,
+            event_commit=ui.choose_entrant,
             error=error,
             hint=f"Notation such as C[~C>1] N, JSON, or a name: {', '.join(LIBRARY)}.",
             lines=2,

@@ -14,7 +14,7 @@ from moodgame.server import charts
 from moodgame.server.card import InheritedCard
 from moodgame.server.era_panels import EraStrip
 from moodgame.server.pictures import map_picture
-from moodgame.server.ui_state import UiState
+from moodgame.server.ui_state import UiState, use_kept
 from moodgame.server.view import Period, RunView
 from moodgame.server.widgets import Choice, LeaderTable, MapImage, box, button, markup, text
 from moodgame.strategy.reading import label
@@ -28,7 +28,7 @@ _LATEST_INJECTIONS = 2
 def SharesPanel(
     view: RunView, period: Period, extra: list | None = None, ui: UiState | None = None
 ) -> None:
-    by, set_by = solara.use_state("class")
+    by, set_by = use_kept(ui, "shares_by", "class")
     with box("mg-panel mg-shares"):
         with box("mg-heading"):
             text("Who makes up the population, by", tag="h2")
@@ -57,7 +57,7 @@ def SizePanel(view: RunView, period: Period) -> None:
 
 @solara.component
 def Charts(view: RunView, ui: UiState) -> None:
-    name, set_name = solara.use_state(_PERIODS[0])
+    name, set_name = use_kept(ui, "period", _PERIODS[0])
     period = view.whole if name == _PERIODS[0] else view.opening
     choice = Choice(label="generations", options=_PERIODS, value=name, event_pick=set_name)
     with box("mg-charts"):
@@ -68,7 +68,7 @@ def Charts(view: RunView, ui: UiState) -> None:
 
 @solara.component
 def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None) -> None:
-    picked, set_picked = solara.use_state(cast(Leader | None, None))
+    picked, set_picked = use_kept(ui, "leader", cast(Leader | None, None), for_run=True)
     followed = solara.use_ref((view.leaders[0], -math.inf))
     # A click is on what the browser showed, which may be a few frames old.
     recent = solara.use_ref(dict[str, Leader]())
@@ -118,10 +118,14 @@ def MapPanel(
             choose(None if node == view.node else node)
 
         MapImage(address=picture.address, event_pick=pick)
-        if view.agent is None or view.node is None:
+        markup(charts.map_key(view.classes), "mg-map-key")
+        if view.node is None:
             text("Each agent has the colour of its class. Click one to see its strategy.")
             return
+        place = view.graph.labels[view.node]
         with box("mg-row"):
-            text(f"The agent at {view.graph.labels[view.node]} plays:", "mg-agent")
+            words = f"The agent at {place} plays:" if view.agent else f"The cell {place} is empty."
+            text(words, "mg-agent")
             button("Deselect", lambda: choose(None))
-        InheritedCard(view.agent.strategy, view.agent.strategy.name, view.terms, ui)
+        if view.agent:
+            InheritedCard(view.agent.strategy, view.agent.strategy.name, view.terms, ui)

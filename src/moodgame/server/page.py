@@ -20,7 +20,18 @@ from moodgame.server.session import Connection, Session, Status
 from moodgame.server.tabs import TABS
 from moodgame.server.ui_state import SPEEDS, UiState, preset_of
 from moodgame.server.view import RunView
-from moodgame.server.widgets import STYLE, Choice, Field, Guide, Keeper, box, button, markup, text
+from moodgame.server.widgets import (
+    STYLE,
+    Choice,
+    Field,
+    Guide,
+    Keeper,
+    Once,
+    box,
+    button,
+    markup,
+    text,
+)
 from moodgame.settings import Settings
 from moodgame.settings.flags import command_line
 from moodgame.settings.presets import PRESETS
@@ -110,7 +121,7 @@ def Controls(ui: UiState, playing: bool, preset: str | None, seed: int | None) -
 
     with box("mg-row mg-inline"):
         action = session.pause if playing else session.play
-        button("Pause" if playing else "Play", action, primary=True)
+        Once(label="Pause" if playing else "Play", event_press=lambda _: action(), primary=True)
         button("Step", session.step)
         button("Reset", lambda: ui.reset())
         Field(
@@ -130,14 +141,14 @@ def Controls(ui: UiState, playing: bool, preset: str | None, seed: int | None) -
 
 @solara.component
 def Counters(generation: int, cooperation: float) -> None:
-    level = "none" if math.isnan(cooperation) else f"{cooperation:z.2f}"
+    level = "none" if math.isnan(cooperation) else f"{cooperation:z.2f}".replace("-", "−")
     with box("mg-counters mg-right"):
         with box(""):
             text("generation", tag="span")
             text(f"{generation:,}", "mg-generation", tag="b")
-        with box("", title="The mean score, on a scale from 0 (all NashSeek) to 1 (all MaxCoop)"):
-            text("cooperation, 0 to 1", tag="span")
-            text("below 0" if cooperation < -0.1 else level, "mg-cooperation", tag="b")
+        with box("", title="The mean score, scaled. It is below 0 if all NashSeek would earn more"):
+            text("cooperation (NashSeek 0, MaxCoop 1)", tag="span")
+            text(level if generation else "not yet", "mg-cooperation", tag="b")
 
 
 @solara.component

@@ -16,6 +16,7 @@ from typing import Any
 from moodgame import limits
 from moodgame.errors import MoodgameError, spelling
 from moodgame.server.draft import Draft
+from moodgame.server.injections import distinctly_named
 from moodgame.server.live_run import LiveRun
 from moodgame.server.view import RunView, story, view_of
 from moodgame.strategy.automaton import Strategy
@@ -80,6 +81,7 @@ class Session:
     def __init__(self) -> None:
         self.connection: Connection | None = None
         self.kept: dict[str, Any] = {}  # The values of the page's `UiState`.
+        self.kept_for_run: dict[str, Any] = {}  # Choices that mean nothing in the next run.
         self._status = Status()
         self._commands: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._closed = threading.Event()
@@ -130,7 +132,7 @@ class Session:
             old, self._live = self._live, LiveRun(source, seed)
             self._playing, self._node, self._notice = until > 0, None, ""
             self._last = until or self._live.model.settings.generations
-            self._number += 1
+            self._number, self.kept_for_run = self._number + 1, {}
             if old:
                 old.close()
 
@@ -169,14 +171,22 @@ class Session:
 
         self._send(command)
 
-    def inject(self, strategy: Strategy, share: float, reply: Reply) -> None:
-        """Inject a strategy. It enters at the next generation, so even a paused run steps once."""
+    def inject(
+        self, strategy: Strategy, share: float, reply: Callable[[Strategy | MoodgameError], object]
+    ) -> None:
+        """Inject a strategy. It enters at the next generation, so even a paused run steps once.
+
+        `reply` gets the strategy under the name that it has in the run, or else the refusal.
+        """
+        named = strategy
 
         def command() -> None:
-            self._current.model.inject(strategy, share)
+            nonlocal named
+            named = distinctly_named(strategy, self._current.model)
+            self._current.model.inject(named, share)
             self._step()
 
-        self._send(command, reply)
+        self._send(command, lambda error: reply(error or named))
 
     def archive(self) -> bytes | None:
         """Pause, and give the run folder as a zip file, or None and a notice."""
@@ -285,7 +295,7 @@ class Session:
             self._next_frame = time.monotonic() + wait
 
     def _step(self) -> None:
-        live = self._current
+        live, self._notice = self._current, ""
         if not live.model.generation:
             self._announce(f"Starting. {_COMPILING}")
         live.advance(live.model.generation + 1)
@@ -305,7 +315,7 @@ class Session:
                 live.tracker.injections,
                 live.run.eras_so_far(),
             )
-            told = story(live.run.outcome, view.census, view.settings.record_every)
+            told = story(live.run.outcome, view.eras, view.census, view.settings.record_every)
             notice = self._notice or " ".join(live.notes)
             self._tell(
                 Status(view, live.draft, self._playing, told, notice, self._number, not live.chosen)

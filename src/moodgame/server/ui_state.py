@@ -1,5 +1,6 @@
 """The state of the page's controls, and the actions that change it."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -9,16 +10,18 @@ import solara
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
 from moodgame.server.draft import Draft, problem_of
-from moodgame.server.injections import percent
+from moodgame.server.injections import entering, percent
 from moodgame.server.session import Session
+from moodgame.server.view import Terms
 from moodgame.server.widgets import attempt
 from moodgame.settings.entries import parse_start, strategy_text
 from moodgame.settings.presets import PRESETS
 from moodgame.settings.values import number
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.library import LIBRARY
-from moodgame.strategy.reading import label
+from moodgame.strategy.reading import label, parse_strategy
 
+_MOST_UNDOS = 100
 SPEEDS = {"full speed": None, **{f"{10**n:,} a second": 10**n for n in range(4, -1, -1)}}
 DRAFTS = {name: Draft.of(preset.settings) for name, preset in PRESETS.items()}
 
@@ -77,6 +80,7 @@ class UiState:
         self.inject_message = kept("inject_message", ("", False))  # With whether it is an error.
         self.built = kept("built", Strategy(LIBRARY["MaxCoop"].states))
         self.built_name = kept("built_name", "")
+        self.built_before = kept("built_before", list[tuple[Strategy, str]]())  # For Undo.
         self.failure = kept("failure", "")
         self.lost = kept("lost", dict[str, Any]())  # The recipe of a run that has gone.
 
@@ -133,23 +137,43 @@ class UiState:
         self.draft.set(Draft.blank(lost["texts"]))
         self.reset(until=lost["generation"])
 
-    def inject(self, strategy: Strategy, game: Game) -> None:
-        def reply(error: MoodgameError | None) -> None:
-            if error:
-                self.inject_message.set((next(iter(problem_of(error).values())), True))
-            else:
-                self.inject_message.set(
-                    (f"Dropped in {label(strategy, game)} at {percent(share or 0)}.", False)
-                )
-            if error or self.tab.value == "Build":
-                self.entrant.set(strategy_text(strategy, game))
+    def choose_entrant(self, typed: str) -> None:
+        """Put a strategy into the Drop in panel. The message there was about the one before."""
+        self.inject_message.set(("", False))
+        self.entrant.set(typed)
+
+    def choose_share(self, typed: str) -> None:
+        self.inject_message.set(("", False))
+        self.share.set(typed)
+
+    def inject(self, strategy: Strategy, terms: Terms) -> None:
+        """Drop a strategy in. What is built, or is refused, is then shown in the Drop in panel."""
+        game, written = terms.game, strategy_text(strategy, terms.game)
+
+        def is_entrant() -> bool:
+            entrant, _ = attempt(lambda: parse_strategy(self.entrant.value, game))
+            return entrant is not None and strategy_text(entrant, game) == written
+
+        def tell(message: str, failed: bool) -> None:
+            if failed or self.tab.value == "Build":
+                if not is_entrant():
+                    self.entrant.set(written)
                 self.tab.set("Drop in")
+            self.inject_message.set((message, failed) if is_entrant() else ("", False))
 
         share, _ = attempt(lambda: read_share(self.share.value))
         if share is None:
-            self.tab.set("Drop in")
-        else:
-            self.session.inject(strategy, share, reply)
+            tell("Not dropped in: mend the share first.", True)
+            return
+
+        def reply(result: Strategy | MoodgameError) -> None:
+            if isinstance(result, MoodgameError):
+                tell(next(iter(problem_of(result).values())), True)
+            else:
+                entered = percent(entering(share, terms.agents))
+                tell(f"Dropped in {label(result, game)} at {entered}.", False)
+
+        self.session.inject(strategy, share, reply)
 
     def show_era(self, generation: int) -> None:
         self.era.set(generation)
@@ -161,5 +185,36 @@ class UiState:
 
     def build(self, strategy: Strategy) -> None:
         """Open the builder on a copy of a strategy, without its name."""
-        self.built.set(Strategy(strategy.states, strategy.start))
+        self.rebuild(Strategy(strategy.states, strategy.start))
+        self.built_name.set("")
         self.tab.set("Build")
+
+    def rebuild(self, strategy: Strategy) -> None:
+        """Change what is in the builder, in a way that can be undone."""
+        before = self.built.value, self.built_name.value
+        self.built_before.set([*self.built_before.value, before][-_MOST_UNDOS:])
+        self.built.set(strategy)
+
+    def undo(self) -> None:
+        if self.built_before.value:
+            *earlier, (strategy, name) = self.built_before.value
+            self.built_before.set(earlier)
+            self.built.set(strategy)
+            self.built_name.set(self.built_name.value or name)
+
+
+def use_kept[T](
+    ui: UiState | None, name: str, initial: T, for_run: bool = False
+) -> tuple[T, Callable[[T], None]]:
+    """A component's own state, which survives a reload and a visit to another panel.
+
+    With `for_run` it ends with the run. Without a `ui`, as in a SolaraViz, nothing is kept.
+    """
+    store = {} if ui is None else ui.session.kept_for_run if for_run else ui.session.kept
+    value, set_value = solara.use_state(store.setdefault(name, initial))
+
+    def keep(value: T) -> None:
+        store[name] = value
+        set_value(value)
+
+    return value, keep

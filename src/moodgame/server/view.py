@@ -13,7 +13,7 @@ import pandas as pd
 from moodgame.evolution.census import Census, Leader, record_interval
 from moodgame.evolution.habitat import NOBODY
 from moodgame.game.game import Game
-from moodgame.history.eras import LEVELS, Era
+from moodgame.history.eras import Era
 from moodgame.history.outcome import DIP, EMERGED, Outcome
 from moodgame.history.timeline import OPENING, Timeline
 from moodgame.model.model import MoodModel
@@ -21,7 +21,7 @@ from moodgame.plots.overview import title
 from moodgame.reports.frames import classes_on_nodes
 from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.exact import score
-from moodgame.server.injections import TrackedInjection
+from moodgame.server.injections import TrackedInjection, agents_in
 from moodgame.server.shares import ClassedStrategy, Sample, Sampler
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
@@ -34,7 +34,7 @@ _score = lru_cache(maxsize=512)(score)
 
 @dataclass(frozen=True)
 class Terms:
-    """The game and the rates of a run: all that decides two strategies' scores."""
+    """The game and the rates of a run: all that a strategy's card depends on."""
 
     game: Game
     end_probability: float
@@ -42,12 +42,14 @@ class Terms:
     perception_error: float
     mistakes: bool  # Whether strategies that differ only after a mistake count as different.
     allowed: tuple[str, ...]  # The behaviours that the run admits.
+    agents: int | None
 
     @classmethod
     def of(cls, model: MoodModel) -> Self:
         settings = model.settings
         rates = settings.end_probability, settings.mistake_rate, settings.perception_error
-        return cls(model.game, *rates, model.population.pool.mistakes, model.population.allowed)
+        mistakes, allowed = model.population.pool.mistakes, model.population.allowed
+        return cls(model.game, *rates, mistakes, allowed, agents_in(settings))
 
     def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:
         rates = self.end_probability, self.mistake_rate
@@ -120,8 +122,8 @@ def view_of(
     )
 
 
-def story(outcome: Outcome, now: Census, record_every: int | None) -> str:
-    """What has happened so far, in a line."""
+def story(outcome: Outcome, eras: Sequence[Era], now: Census, record_every: int | None) -> str:
+    """What has happened so far, in a line that agrees with the eras."""
     if not now.generation:
         return "This is the first generation. Press Play."
     if outcome.last is None or outcome.last.generation < now.generation:
@@ -140,16 +142,22 @@ def story(outcome: Outcome, now: Census, record_every: int | None) -> str:
         parts.append("Cooperation has not emerged so far.")
     else:
         when = f"emerged {'by' if gap > 100 else 'at'} generation {outcome.emerged_at:,}"
-        state = "" if now.cooperation > EMERGED else ", and is weaker now"
-        if now.cooperation < DIP:
-            state = (
-                ", and is gone now"
-                if now.cooperation <= LEVELS["half-way"]
-                else ", and is in a dip now"
-            )
-        parts.append(
-            f"Cooperation {when if outcome.emerged_at else 'was there from the start'}{state}."
-        )
+        began = when if outcome.emerged_at else "was there from the start"
+        parts.append(f"Cooperation {began}{_present(eras, now)}.")
     if outcome.dips:
-        parts.append(f"Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}.")
+        parts.append(f"Dips: {outcome.dips:,} (collapses among them: {outcome.collapses:,}).")
     return " ".join(parts)
+
+
+def _present(eras: Sequence[Era], now: Census) -> str:
+    """How cooperation stands, once it has emerged. A dip is a fall within an era of it."""
+    if eras[-1].kind == "cooperation":
+        if now.cooperation < DIP:
+            return ", and is in a dip now"
+        return "" if now.cooperation > EMERGED else ", and is weaker now"
+    if now.cooperation > EMERGED:
+        return ", and is high now, in a spell too short for an era so far"
+    if eras[-1].kind == "half-way":
+        return ", and is in a half-way era now"
+    ends = [era.end for era in eras if era.kind == "cooperation"]
+    return f", and its last era ended at {ends[-1]:,}" if ends else ", and is gone now"

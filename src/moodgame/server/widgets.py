@@ -51,7 +51,7 @@ def Field(
     suggestions: Iterable[str] = (),
     lines: int = 1,
 ) -> None:
-    """A text field, or with `options` a menu. Its text is sent on Enter or on leaving it."""
+    """A text field, or with `options` a menu. Its text is sent on Enter, leaving or a reload."""
 
 
 @solara.component_vue("vue/choice.vue")
@@ -79,8 +79,10 @@ def MapImage(*, address: str, event_pick: Callable[[list[float]], object]) -> No
 
 
 @solara.component_vue("vue/eras.vue")
-def EraButtons(*, eras: list[dict[str, Any]], event_pick: Callable[[int], object]) -> None:
-    """A strip as wide as the charts. Sends the start of the era that was clicked."""
+def EraButtons(
+    *, eras: list[dict[str, Any]], colours: dict[str, str], event_pick: Callable[[int], object]
+) -> None:
+    """A strip as wide as the charts, with a key. Sends the start of the era that was clicked."""
 
 
 @solara.component_vue("vue/once.vue")
@@ -103,6 +105,7 @@ def Menus(
     *,
     value: dict[str, Any],
     moods: dict[str, dict[str, str]],
+    unreachable: list[int],
     most_states: int,
     most_rules: int,
     event_change: Callable[[dict[str, Any]], object],
@@ -114,7 +117,7 @@ def Menus(
 def Keeper(
     *, recipe: str, generation: int, event_arrive: Callable[[dict[str, Any]], object]
 ) -> None:
-    """The tab's memory, in the browser. It reloads the page after a lost connection.
+    """The tab's memory, in the browser. It tells of a lost connection, and then reloads.
 
     On arrival it sends the tab's id, and the `recipe` and `generation` that it last stored.
     """

@@ -1,6 +1,7 @@
 <template>
-  <div v-show="cut" class="mg-cut" role="status">
-    The connection is lost. The run is paused, and comes back as soon as the server answers.
+  <div v-show="cut || silent" class="mg-cut" role="status">
+    {{ cut ? "The connection is lost. The run is paused, and comes back as soon as the server answers."
+      : "The server is not answering: it is busy, or the connection is lost. Waiting for it." }}
   </div>
 </template>
 
@@ -14,8 +15,11 @@ const claim = (name) => !navigator.locks || new Promise((answer) => navigator.lo
   .request(name, { signal: AbortSignal.timeout(1000) }, () => new Promise(() => answer(true)))
   .catch((error) => answer(error.name === "SecurityError")));
 
+// In milliseconds without an answer. By the second, the server has given a silent line up.
+const SILENT = 3000, LOST = 15000;
+
 module.exports = {
-  data() { return { cut: false }; },
+  data() { return { cut: false, silent: false }; },
   async mounted() {
     let tab = stored("tab");
     let last = { recipe: stored("recipe"), generation: stored("generation") };
@@ -35,11 +39,24 @@ module.exports = {
   methods: {
     // Solara's own retries are up to half a minute apart, and may find its kernel gone.
     async watchLine() {
-      const pause = () => new Promise((done) => setTimeout(done, 300));
-      while (solara.debug.connectionStatus === "connected" && !solara.debug.reconnectCount) await pause();
-      this.cut = true;
+      const pause = () => new Promise((done) => setTimeout(done, 500));
       const answers = () => fetch("readyz", { cache: "no-store", signal: AbortSignal.timeout(2000) })
         .then((response) => response.ok, () => false);
+      // A line can fall silent without closing, so one question is always on its way along it.
+      let asked = null;
+      const waited = () => asked === null ? 0 : performance.now() - asked;
+      while (solara.debug.connectionStatus === "connected" && !solara.debug.reconnectCount) {
+        if (asked === null) {
+          asked = performance.now();
+          solara.debug.kernel().requestKernelInfo().then(() => { asked = null; }, () => { });
+        }
+        // A server that was only busy answers here and on the line at about the same time.
+        const reachable = waited() > LOST && await answers();
+        await pause();
+        if (reachable && waited() > LOST) break;
+        this.silent = waited() > SILENT;
+      }
+      this.cut = true;
       do await pause(); while (!(await answers()));
       location.reload();
     },

@@ -11,6 +11,9 @@
         <label><input type="radio" v-model="start" :value="s" @change="send"> start here</label>
         <button v-if="states.length > 1" @click="removeState(s)">Remove state</button>
       </div>
+      <div v-if="unreachable.includes(s)" class="mg-error" role="alert">
+        State {{ s }} cannot be reached from the start, so it is never played. Make a rule go to it.
+      </div>
       <div v-for="(rule, r) in state.rules" :key="r" class="mg-rule" :data-rule="r + 1">
         <span>{{ r + 1 }}.</span>
         <div>

@@ -7,7 +7,7 @@ module.exports = {
   data() { return { last: -Infinity }; },
   methods: {
     click(event) {
-      if (event.timeStamp - this.last > 500) this.press(null);
+      if (event.detail < 2 && event.timeStamp - this.last > 500) this.press(null);
       this.last = event.timeStamp;
     },
   },
