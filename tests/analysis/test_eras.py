@@ -15,7 +15,9 @@ from moodgame import LIBRARY, MoodModel, load_run, load_strategy, resume, run
 from moodgame.evolution.census import Census
 from moodgame.history import eras as module
 from moodgame.history.eras import Commonest, Eras
+from moodgame.history.outcome import Outcome
 from moodgame.plots.history import draw_eras
+from moodgame.reports.closing import describe
 
 
 def rows(*stretches, every=100):
@@ -124,9 +126,35 @@ def test_the_folder_and_the_closing_lines_tell_the_story(cli, tmp_path):
         "3.png",
         "3-founder.png",
     }
-    assert "brought cooperation, in era 2: forgiving State 0 (the start): play MaxCoop" in told
+    assert "So cooperation was lost once, and did not come back." in told
+    in_order = "in era 2, is a reciprocator", "State 0 (the start): play MaxCoop", "C[", "forgiving"
+    assert sorted(in_order, key=told.index) == list(in_order)
     assert f"held for {fall - 500:,} generations" in told
-    assert "As it ended, the commonest strategy was NashSeek" in told
+    assert "The commonest strategy at its end always plays NashSeek." in told
+
+
+@pytest.mark.parametrize(
+    ("stretches", "sentences"),
+    [
+        (  # Three collapses, of which only two last.
+            [(500, 0), (900, 1), (100, 0), (900, 1), (900, 0), (900, 1), (900, 0), (900, 1)],
+            ["had 6 eras", "lost twice, and came back twice", "longest in era 2, for 1,900"],
+        ),
+        (
+            [(500, 0), *[(900, 1), (900, 0.5), (900, 0)] * 3],
+            ["had 10 eras", "4 of NashSeek, 3 of cooperation, 3 half-way", "lost 3 times, and"],
+        ),
+        ([(500, 0), (100, 1), (900, 0)], ["at generation 500, but has not held for long enough"]),
+        ([(500, 0), (100, 1), (900, 0), (900, 1)], ["500, but took hold only at generation 1,500"]),
+    ],
+)
+def test_the_closing_lines_count_the_eras_that_the_picture_shows(stretches, sentences):
+    outcome, eras = Outcome(), Eras()
+    for row in rows(*stretches):
+        outcome.add(row)
+        eras.add(row)
+    told = describe(MoodModel(agents=4, seed=1), outcome, eras.eras)
+    assert [sentence for sentence in sentences if sentence not in told] == []
 
 
 @pytest.mark.filterwarnings("ignore:inject at generation")

@@ -13,7 +13,7 @@ from moodgame import MoodgameError, MoodModel, resume, run, score, trace_lineage
 from moodgame.history.outcome import Outcome
 from moodgame.history.timeline import Timeline
 from moodgame.plots.maps import EMPTY
-from moodgame.reports.run_report import describe
+from moodgame.reports.closing import describe
 from moodgame.server.shares import Sampler
 from moodgame.server.view import view_of
 

@@ -8,7 +8,7 @@ import pytest
 from moodgame import Game, MoodAgent, MoodgameError, MoodModel, Settings
 from moodgame.errors import spelling
 from moodgame.history.outcome import Outcome
-from moodgame.reports.run_report import describe
+from moodgame.reports.closing import describe
 from moodgame.sweeps.plan import make_plan
 
 

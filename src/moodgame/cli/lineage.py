@@ -102,7 +102,9 @@ def _story(line: "Line", found: "Lineages") -> Iterator[str]:
             yield f"  {'':11}  … {passed:,} more"
         step = steps[number]
         kind = "* " * (step.change == "class") + step.kind
-        yield f"  {step.generation:11,}  {step.mutation:17} {kind:16}{name}"
+        # To a reader of the run's eras, a founder is the strategy that began an era.
+        mutation = "(first ancestor)" if step.mutation == "founder" else step.mutation
+        yield f"  {step.generation:11,}  {mutation:17} {kind:16}{name}"
     if passed := len(steps) - 1 - shown[-1]:
         yield f"  {'':11}  … {passed:,} more, silent"
     for number in of_class[-1:]:

@@ -4,7 +4,7 @@ import sys
 import textwrap
 
 from moodgame.plots.overview import title
-from moodgame.reports.run_report import describe
+from moodgame.reports.closing import describe
 from moodgame.runs.run import Run
 from moodgame.settings.flags import command
 
@@ -21,7 +21,7 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
         if run.reported != model.generation:  # By a second Ctrl-C.
             raise
         outcome = run.so_far()[0]
-    for line in describe(model, outcome, run.eras_so_far()).splitlines():
+    for line in ("", *describe(model, outcome, run.eras_so_far()).splitlines(), ""):
         indent = " " * (len(line) - len(line.lstrip()))
         wrapped = textwrap.fill(line, 100, subsequent_indent=indent, break_long_words=False)
         print(wrapped if line.endswith(".") else line)

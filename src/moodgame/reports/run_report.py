@@ -1,4 +1,4 @@
-"""What a run leaves for people: its pictures, its final population, and a few plain words."""
+"""What a run leaves for people: its pictures and its final population."""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from moodgame.analysis.best_reply import BestReply, best_reply
-from moodgame.evolution.advice import noisy
 from moodgame.files import write_text
 from moodgame.history.eras import Era, presented
-from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
@@ -25,7 +23,6 @@ from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.notation import to_text
-from moodgame.strategy.reading import label
 
 LEADERS = 3
 NAMES = (
@@ -87,7 +84,7 @@ def _write_population(folder: Path, model: MoodModel) -> None:
         write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
 
 
-def _reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
+def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
     """None where an opponent cannot follow the automaton's state, where agents do not play by it,
     or where payoffs depend on more than that one opponent."""
     s = model.settings
@@ -105,58 +102,10 @@ def _write_leaders(folder: Path, model: MoodModel) -> None:
         heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
         if leader.kind in ("nashseek", "others") or not _has_classes(model):
             heading = f"{leader.share:.1%} of the population"
-        if reply := _reply_to(leader.strategy, model):
+        if reply := reply_to(leader.strategy, model):
             heading += f"; best reply gains {0 if reply.equilibrium else reply.gain:.2g}"
         name = f"{strategy.name}: " if strategy.name else ""
         save(automaton_figure(strategy, model.game, name + heading), folder / f"{rank}.png")
     for rank in range(len(leaders) + 1, LEADERS + 1):  # Left from an earlier generation.
         for suffix in ("json", "png"):
             (folder / f"{rank}.{suffix}").unlink(missing_ok=True)
-
-
-def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> str:
-    """What happened, in plain words."""
-    last, lines = model.census(), []
-    if outcome.nashseek_at:
-        lines.append(
-            f"NashSeek took over: it held the majority by generation {outcome.nashseek_at:,}."
-        )
-    if math.isnan(last.mean_score):
-        return "No agent has a neighbour, so no games are played."
-    if math.isnan(last.cooperation):
-        lines.append(
-            "The cooperation scale has no meaning here: MaxCoop earns no more against itself "
-            "than NashSeek does."
-        )
-    elif outcome.emerged_at is None:
-        lines.append(
-            f"Cooperation did not emerge in {last.generation:,} generations: in the recorded ones "
-            f"it never passed {EMERGED} on the scale from 0 (all NashSeek) to 1 (all MaxCoop)."
-        )
-    else:
-        when = f"emerged at generation {outcome.emerged_at:,}"
-        lines.append(
-            f"Cooperation {when if outcome.emerged_at else 'was there from the start'}. Since then "
-            f"it has averaged {outcome.mean_cooperation:.2f} on the scale from 0 (all NashSeek) to "
-            f"1 (all MaxCoop). Dips: {outcome.dips:,}; collapses: {outcome.collapses:,}."
-        )
-    lines += story.tell(model, eras)
-    lines += [f"Beware of {text}." for text in noisy(model.settings, model.game, model.structure)]
-    shares = last._asdict() | {"exploiters": last.exploiters - last.nashseek}
-    present = sorted((c for c in CLASSES if shares[c] >= 0.005), key=lambda c: -shares[c])
-    makeup = ", ".join(f"{shares[c]:.0%} {CLASS_LABELS[c]}" for c in present)
-    makeup = makeup or "agents that play by methods of their own have no class"
-    lines.append(
-        f"Generation {last.generation:,} has a mean score of {last.mean_score:.4f}: {makeup}."
-    )
-    leader = model.leaders(1)[0]
-    lines.append(
-        f"Its commonest strategy, at {leader.share:.0%}, is {label(leader.strategy, model.game)}"
-    )
-    if reply := _reply_to(leader.strategy, model):
-        lines.append(f"That strategy {reply.verdict}.")
-    if not model.game.exact:
-        lines.append(
-            f"The game is sampled: payoffs have a standard error of up to {model.game.error:.1g}."
-        )
-    return "\n".join(lines)
