@@ -12,9 +12,10 @@ from typing import NamedTuple, Protocol
 import numba
 import numpy as np
 import pytest
+from filelock import FileLock
 
 import moodgame
-from moodgame.compiled import Floats, Integers, new_struct, numba_type, stream_of
+from moodgame.compiled import Floats, Integers, new_struct, numba_type, source_digest, stream_of
 from moodgame.files import can_lock
 from moodgame.strategy import pool_kernel
 from moodgame.strategy.pool import Pool
@@ -63,6 +64,18 @@ def test_a_forked_process_compiles_and_a_damaged_cache_is_compiled_again(tmp_pat
         path.write_bytes(path.read_bytes()[:50])
         assert python(DRAW + "draw()", tmp_path).stdout == "True\n"
         assert path.stat().st_size > 50
+
+
+@pytest.mark.heavy
+def test_a_process_says_that_it_waits_for_another(tmp_path):
+    (folder := tmp_path / source_digest()).mkdir()
+    environment = os.environ | {"MOODGAME_CACHE": str(tmp_path), "MOODGAME_CHECKED": ""}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with FileLock(folder / "lock"):
+        other = subprocess.Popen([sys.executable, "-c", DRAW + "draw()"], env=environment, **pipes)
+        said = other.stderr.readline()
+    assert other.communicate(timeout=120)[0] == "True\n"
+    assert said.startswith("Waiting for another moodgame process")
 
 
 @pytest.mark.heavy

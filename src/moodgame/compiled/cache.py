@@ -11,16 +11,15 @@ import os
 import shutil
 import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import partial
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from platformdirs import user_cache_path
 
 from moodgame.errors import MoodgameError
@@ -64,7 +63,6 @@ def _cache_folder() -> tuple[Path, bool]:
 
 
 CACHE, _SHARED = _cache_folder()
-_announced = threading.Event()
 
 
 def keep_on_disk(dispatcher: Any) -> None:
@@ -92,17 +90,30 @@ def _load_or_compile(loaded: dict[Any, Any], compile: Callable[..., Any], signat
     # numba's own lock comes first, so that threads take the two in one order.
     with uninterrupted, numba.core.compiler_lock.global_compiler_lock, ExitStack() as stack:
         if _SHARED:  # numba's index is not safe from two processes. A lock must not outlive a fork.
-            stack.enter_context(FileLock(CACHE / "lock"))
+            stack.enter_context(_turn(FileLock(CACHE / "lock")))
         let_signals_through()
         return compile(signature)
+
+
+def _turn(lock: FileLock) -> AbstractContextManager[object]:
+    """Take the cache's lock. Loading a kernel holds it for a moment, and compiling for seconds."""
+    while True:
+        try:
+            return lock.acquire(timeout=1)
+        except Timeout:
+            _say_once(f"Waiting for another moodgame process, which is compiling into {CACHE}")
+            let_signals_through()
+
+
+@lru_cache
+def _say_once(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 @contextmanager
 def _compiling() -> Iterator[None]:
     """Say once that code is being compiled, and pause the garbage collector meanwhile."""
-    if not _announced.is_set():
-        _announced.set()
-        print("Compiling. This takes some seconds, and later runs reuse it.", file=sys.stderr)
+    _say_once("Compiling. This takes some seconds, and later runs reuse it.")
     collecting = gc.isenabled()
     gc.disable()  # It would go through numba's many objects again and again.
     try:
