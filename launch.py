@@ -8,6 +8,7 @@ import re
 import sys
 
 HERE = os.path.dirname(os.path.abspath(__file__))
+WINDOWS = os.name == "nt"
 
 
 def _missing_packages():
@@ -16,31 +17,37 @@ def _missing_packages():
 
     with open(os.path.join(HERE, "pyproject.toml"), "rb") as file:
         requirements = tomllib.load(file)["project"]["dependencies"]
-    names = [re.match(r"[\w.-]+", requirement).group() for requirement in requirements]
-    return [name for name in names if not any(Distribution.discover(name=name))]
+    names = {re.match(r"[\w.-]+", requirement).group() for requirement in requirements}
+    return [name for name in sorted(names) if not any(Distribution.discover(name=name))]
 
 
-def _refuse(cause, python):
+def _refuse(cause, python, command):
     """Gives the commands for a virtual environment, since a system's own Python may refuse pip."""
-    inside = os.path.join(".venv", "Scripts" if os.name == "nt" else "bin", "python")
+    inside = os.path.join(".venv", "Scripts" if WINDOWS else "bin", "python")
+    wanted = "-e ." if command == "run" else '-e ".[server]"'
     lines = [
         "error: " + cause + ". In " + HERE + ", run:",
         python + " -m venv .venv",
-        inside + " -m pip install -r requirements.txt",
+        inside + " -m pip install --no-compile " + wanted,
         inside + " " + os.path.basename(sys.argv[0]),
     ]
-    sys.exit("\n    ".join(lines))
+    everything = "For every part: " + inside + " -m pip install -r requirements.txt"
+    sys.exit("\n    ".join(lines) + "\n" + everything)
 
 
 def launch(command):
     """Run `moodgame COMMAND` with this process's arguments, and exit with its status."""
     if sys.version_info < (3, 12):  # noqa: UP036
-        newer = "py -3.12" if os.name == "nt" else "python3.12"
-        _refuse("moodgame needs Python 3.12 or later, and this is " + sys.version.split()[0], newer)
+        cause = "moodgame needs Python 3.12 or later, and this is " + sys.version.split()[0]
+        _refuse(cause, "py -3.12" if WINDOWS else "python3.12", command)
     missing = _missing_packages()
     if missing:
-        _refuse("this Python lacks " + ", ".join(missing), '"' + sys.executable + '"')
+        python = sys.executable
+        if " " in python:  # PowerShell starts no program from a path in quotes.
+            python = "py" if WINDOWS else '"' + python + '"'
+        _refuse("this Python lacks " + ", ".join(missing), python, command)
     sys.path.insert(0, os.path.join(HERE, "src"))
     from moodgame.cli.main import main
 
-    sys.exit(main([command] + sys.argv[1:]))  # noqa: RUF005
+    sys.argv.insert(1, command)
+    sys.exit(main())

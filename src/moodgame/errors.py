@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal
 
+from moodgame.shell import install_command
+
 type Spelling = Literal["keyword", "flag", "field"]
 
 _spelling: ContextVar[Spelling] = ContextVar("spelling", default="keyword")
@@ -80,5 +82,5 @@ def choose(name: str, known: Iterable[str], kind: str) -> str:
 def missing_extra(extra: str, purpose: str) -> MoodgameError:
     return MoodgameError(
         f"{purpose} needs the [{extra}] extra. In the moodgame folder, run: "
-        f'pip install ".[{extra}]"'
+        + install_command(extra)
     )

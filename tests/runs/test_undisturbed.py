@@ -24,7 +24,6 @@ from moodgame import (
 )
 from moodgame.runs.record import read_record
 from moodgame.runs.run import Run
-from moodgame.settings import flags
 
 pytestmark = [pytest.mark.heavy, pytest.mark.usefixtures("no_pictures")]
 posix = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
@@ -169,12 +168,6 @@ def test_sigterm_in_a_sweep_is_as_ctrl_c():
     command = "sweep --generations 2e4 --record-every 1 --workers 1 --replicates 999 --out s"
     assert stopped(command, Path("s/results.jsonl").exists, signal.SIGTERM, False) == 130
     assert text("s/summary.csv").count("\n") >= 2
-
-
-def test_commands_are_quoted_for_the_systems_shell(monkeypatch):
-    assert flags.command("resume", "my run") == "moodgame resume 'my run'"
-    monkeypatch.setattr(flags, "os", type("os", (), {"name": "nt"}))
-    assert flags.command("C[C>0]", r"a\b c") == r'moodgame "C[C>0]" "a\b c"'
 
 
 def test_a_file_that_another_program_holds_gets_a_message(monkeypatch):

@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import errno
 import gc
 import os
 import re
@@ -12,7 +13,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from typing import Any, NoReturn, TextIO
 
-from moodgame import __version__
+from moodgame import __version__, shell
 from moodgame.errors import MoodgameError, choose, spelling
 from moodgame.interrupts import terminating_as_ctrl_c
 
@@ -68,15 +69,15 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 
 class _Output:
-    """An output stream that ignores a broken pipe.
+    """An output stream in UTF-8 that ignores a broken pipe.
 
     Ctrl-C also ends a reader such as `tee`, while the command still has files to write.
     """
 
     def __init__(self, stream: TextIO) -> None:
         self._stream, self.broken = stream, False
-        if hasattr(stream, "reconfigure"):  # A console that lacks a letter must not end a run.
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):  # Windows would write to a file in a code page.
+            stream.reconfigure(encoding="utf-8", errors="replace")
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
@@ -91,7 +92,9 @@ class _Output:
     def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
         try:
             action(*arguments)
-        except BrokenPipeError:
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second.
+                raise
             self.broken = True
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
 
@@ -100,6 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # Run as a program: spare it a second or two of garbage collection.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
+        shell.find_program()
     out: Any = _Output(sys.stdout)
     err: Any = _Output(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err), warnings.catch_warnings(), spelling("flag"):

@@ -1,4 +1,4 @@
-"""Starting Solara's server on loopback, with nothing fetched from outside or sent there."""
+"""Starting Solara's server on loopback, with a page that calls no other host."""
 
 import errno
 import os
@@ -17,7 +17,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, missing_extra
 
 HOST = "127.0.0.1"
-_NEEDED = ("solara", "solara-assets", "uvicorn")
+_NEEDED = ("solara", "uvicorn")
 _ENVIRONMENT = {
     "SOLARA_MODE": "production",
     "SOLARA_ASSETS_CDN": "offline:///",
@@ -59,6 +59,7 @@ def serve(
 
         from moodgame.server.live_run import OWN_MODEL, LiveRun
         from moodgame.server.origin_check import OriginCheck
+        from moodgame.server.scripts import fetched_scripts
         from moodgame.server.tabs import TABS
 
         OWN_MODEL.update(own_model)
@@ -71,6 +72,8 @@ def serve(
         # only if Python then ends in an orderly way.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         os.environ.update(_ENVIRONMENT, SOLARA_APP=app)
+        if not any(metadata.distributions(name="solara-assets")):
+            os.environ["SOLARA_ASSETS_PROXY_CACHE_DIR"] = str(fetched_scripts())
         warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding.
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The page is at {address} (Ctrl-C stops it)", flush=True)

@@ -1,13 +1,12 @@
 """Settings as command-line flags, and back."""
 
 import argparse
-import os
-import shlex
-import subprocess
 from typing import Any
 
 from moodgame.errors import flag
 from moodgame.settings.schema import Settings
+from moodgame.shell import command as command
+from moodgame.shell import join
 
 
 def shown(value: object) -> str:
@@ -45,14 +44,4 @@ def command_line(settings: Settings, *more: str) -> str:
             words.append(flag(name if value else f"no_{name}"))
         else:
             words += [flag(name), *map(shown, value if isinstance(value, tuple) else [value])]
-    return command(*words, *more)
-
-
-def command(*words: object) -> str:
-    """A `moodgame` command, quoted for this system's shell."""
-    typed = ["moodgame", *map(str, words)]
-    if os.name != "nt":
-        return shlex.join(typed)
-    # `list2cmdline` quotes only for spaces, but cmd.exe also reads the notation's > and others.
-    quoted = (subprocess.list2cmdline([word]) for word in typed)
-    return " ".join(f'"{w}"' if w[0] != '"' and set(w) & set("<>|&^(),;") else w for w in quoted)
+    return join(["moodgame", *words, *more])
