@@ -67,7 +67,9 @@ def check_page(command: Path) -> None:
 
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    server = subprocess.Popen([command, "serve", "--port", str(port), "--no-browser"])
+    environment = os.environ | {"XDG_CACHE_HOME": str(Path("cache").resolve())}
+    arguments = "serve", "--port", str(port), "--no-browser"
+    server = subprocess.Popen([command, *arguments], env=environment)
     try:
         for _ in range(240):
             try:
@@ -91,7 +93,7 @@ def main() -> None:
     parser.add_argument("--git", action="store_true")
     parser.add_argument("--python", default=sys.executable)
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, chdir(scratch):
         os.environ |= {"MOODGAME_CACHE": str(Path("cache").resolve())}
         os.environ |= {"PYTHONPYCACHEPREFIX": str(Path("bytecode").resolve())}
         if args.git:
@@ -105,6 +107,9 @@ def main() -> None:
         check_runs(command, next(Path("env").glob("**/site-packages/moodgame")))
         check_missing_extras(command)
         uv("pip", "install", "--python", "env", f"moodgame[server] @ {source}")
+        # The tests open the page with this package. Here it fetches its scripts, as on Windows.
+        uv("pip", "uninstall", "--python", "env", "solara-assets")
+        uv("pip", "install", "--python", "env", "pip")
         check_page(command)
 
 
