@@ -48,24 +48,35 @@ def against_the_release(quick: bool) -> list[Row]:
     ]
 
 
-def overridden_time(generations: int, *stages: str) -> float:
-    """Each override only calls the stage that it replaces, so the rest is the model's own cost."""
+def _overriding(stage: str) -> Any:
+    """The override only calls the stage that it replaces, so the rest is the model's own cost."""
     from moodgame import MoodModel
 
-    def passing_on(method: Any) -> Any:
-        return lambda self, *given: method(self, *given)
+    class Charging(MoodModel):
+        def interact(self) -> None:
+            super().interact()
+            self.charge(lambda strategy: 0.001 * len(strategy.states))
 
-    own = type("Own", (MoodModel,), {s: passing_on(getattr(MoodModel, s)) for s in stages})
-    return generation_time(own(**COOPERATIVE), generations)
+    if stage == "charge":
+        return Charging(**COOPERATIVE)
+    method = getattr(MoodModel, stage)
+    passing_on = {stage: lambda self, *given: method(self, *given)}
+    return type("Overriding", (MoodModel,), passing_on)(**COOPERATIVE)
+
+
+def overridden_time(generations: int, stage: str) -> float:
+    return generation_time(_overriding(stage), generations)
 
 
 def overrides(quick: bool) -> list[Row]:
+    from moodgame import MoodModel
+
     generations, rows = 5_000 if quick else 100_000, []
-    plain, before = (apart(overridden_time, generations, release=old) for old in (False, True))
-    for stage in ("step", "pair", "interact", "reproduce", "mutate", "mutant"):
-        own, work = overridden_time(generations, stage), f"100 agents with `{stage}` overridden"
-        rows.append(at_most(5, f"{work}; compiled, in the release", own, before, "µs"))
-        rows.append(at_most(5, f"{work}; compiled", own, plain, "µs"))
+    for stage in ("step", "pair", "interact", "reproduce", "mutate", "mutant", "charge"):
+        plain = generation_time(MoodModel(**COOPERATIVE), generations)
+        what = "`charge` given a function" if stage == "charge" else f"`{stage}` overridden"
+        ours = overridden_time(generations, stage)
+        rows.append(at_most(5, f"100 agents with {what}; compiled", ours, plain, "µs"))
     return rows
 
 

@@ -19,7 +19,7 @@ type Row = dict[str, Any]
 
 MOODGAME = (sys.executable, "-m", "moodgame")
 MOST_MEMORY = 1000  # MB
-RELEASE = "89d867b"
+RELEASE = "be15048"
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -72,7 +72,7 @@ def at_most(target: float, work: str, ours: float, peer: float, unit: str) -> Ro
 
 
 def source(release: bool) -> Path:
-    """This checkout's `src`, or the first release's. That is kept, so that it stays compiled."""
+    """This checkout's `src`, or the last release's. That is kept, so that it stays compiled."""
     if not release:
         return ROOT / "src"
     folder = Path(tempfile.gettempdir(), f"moodgame-{RELEASE}")

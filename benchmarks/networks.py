@@ -1,4 +1,4 @@
-"""Reading a million edges, beside the first release in the same run."""
+"""Reading a million edges, beside the last release in the same run."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Whole runs beside the first release, which must take the same course."""
+"""Whole runs beside the last release, which must take the same course."""
 
 import functools
 import math
@@ -39,11 +39,11 @@ def whole_runs(quick: bool) -> list[Row]:
     many, noisy = 10**5 if quick else 10**6, partial(cooperative_with_mistakes, quick, 500)
     speeds = 1 / default_command(quick), 1 / default_command(quick, release=True)
     return [
-        *_rows("The default run", 2, partial(default_run, quick)),
+        *_rows("The default run", 1, partial(default_run, quick)),
         at_least(
-            2, "The same as a command, with imports and pictures; the release", *speeds, "runs/s"
+            1, "The same as a command, with imports and pictures; the release", *speeds, "runs/s"
         ),
-        *_rows("500 cooperative agents with mistakes", 3, noisy),
+        *_rows("500 cooperative agents with mistakes", 1, noisy),
         *_rows("Asynchronous Fermi", 1, partial(on_a_graph, quick, "asynchronous Fermi")),
         *_rows(f"{many:,} mixed agents", 1, partial(many_agents, many)),
     ]

@@ -1,4 +1,3 @@
-import gc
 from types import SimpleNamespace
 
 import pytest
@@ -23,10 +22,6 @@ def pytest_collection_modifyitems(items):
         elif marks - {"slow", "heavy"}:
             first.add(item.path)
     items.sort(key=lambda item: item.path not in first)
-
-
-def pytest_collection_finish():
-    gc.freeze()  # Or every full collection would walk through all that the libraries hold.
 
 
 @pytest.fixture

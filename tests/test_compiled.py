@@ -31,9 +31,8 @@ def test_kernels_are_in_kernel_files_and_import_only_each_other():
     """The digest of `compiled` covers those files, so compiled code may use no other."""
     marked = {p for p, text in SOURCES.items() if re.search(r"^@(kernel|inline)", text, re.M)}
     assert marked == KERNELS
-    imported = {
-        m for p in KERNELS for m in re.findall(r"^(?:from|import) (moodgame\S*)", SOURCES[p], re.M)
-    }
+    module = r"^(?:from|import) (moodgame\S*(?: import \w+_kernel$)?)"
+    imported = {m for p in KERNELS for m in re.findall(module, SOURCES[p], re.M)}
     assert {m for m in imported if not m.endswith("_kernel")} == {"moodgame.compiled"}
 
 
@@ -45,7 +44,7 @@ def test_python_code_knows_only_the_kernels_of_its_own_folder():
             r"^ *(?:from|import) moodgame\.(\w+).*_kernel", SOURCES[path], re.M
         )
     }
-    assert found == {(folder, folder) for folder in ("evolution", "scoring", "strategy")}
+    assert found == {(it, it) for it in ("evolution", "families", "scoring", "strategy")}
 
 
 def python(code, cache, **variables):

@@ -158,3 +158,14 @@ def spreadsheet_text(label: str) -> str:
     """A label for a CSV cell, such that a spreadsheet does not take it for a formula."""
     risky = label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r"))
     return f"'{label}" if risky else label
+
+
+@contextmanager
+def expecting_sound() -> Iterator[None]:
+    """For taking apart what we stored: any surprise inside means that the file is damaged."""
+    try:
+        yield
+    except MoodgameError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        raise MoodgameError("it is damaged") from None

@@ -1,14 +1,14 @@
 """The digest of a user's code follows all that it reads, and nothing that it writes."""
 
-import subprocess
-import sys
+import itertools
 
 import pytest
+from scipy import stats
 
-from moodgame.model.fingerprint import fingerprint
+from moodgame.spec.fingerprint import Verdict, compare, fingerprint
 
 SOURCE = """
-import dataclasses, functools, types
+import dataclasses, enum, functools, types, typing
 import numpy as np
 from moodgame import LIBRARY, MoodModel
 
@@ -34,6 +34,16 @@ def above(level):
     return lambda: level
 
 test = above(11)
+unused, chosen = lambda: 18, lambda: 14
+
+class Point(typing.NamedTuple):
+    x: int = 15
+
+    def norm(self):
+        return 16
+
+class Colour(enum.Enum):
+    RED = 17
 
 class Mine(MoodModel):
     bands, rows = [12], []
@@ -46,6 +56,9 @@ class Mine(MoodModel):
         "Words."
         return len(LOG), RATES, TABLE["a"], KINDS, ARRAY, PLAIN, FIRST, helper(), test(), self.bands
 
+    def others(self):
+        return chosen(), Point().norm(), Colour.RED
+
     def write(self):
         global COUNT
         COUNT += 1
@@ -55,32 +68,57 @@ class Mine(MoodModel):
 """
 
 
-def mine(source):
-    names = {"__name__": "__main__"}
-    exec(source, names)
-    return names["Mine"]
+@pytest.fixture
+def mine(tmp_path):
+    """Run some source as a file of the user's, and return its class `Mine`."""
+    paths = (tmp_path / f"mine{number}.py" for number in itertools.count())
+
+    def run(source):
+        (path := next(paths)).write_text(source)
+        exec(compile(source, path, "exec"), names := {"__name__": "__main__"})
+        return names["Mine"]
+
+    return run
 
 
 @pytest.mark.parametrize(
     "edit",
     [
         *("0.1>0.2", "[2]>[1]", ": 3>: 1", '"z">"w"', "4.0>1.0", "=5>=1", "trigger>MaxCoop"),
-        *("* 7>* 1", "(8>(1", "=9>=1", "10 +>1 +", "(11)>(1)", "[12]>[1]", "13>1"),
+        *(
+            "* 7>* 1",
+            "(8>(1",
+            "=9>=1",
+            "10 +>1 +",
+            "(11)>(1)",
+            "[12]>[1]",
+            "13>1",
+            "+ COUNT>- COUNT",
+        ),
+        *("14>1", "15>1", "16>1", "17>1"),
     ],
 )
-def test_each_value_that_is_read_counts(edit):
-    assert fingerprint(mine(SOURCE.replace(*edit.split(">")))) != fingerprint(mine(SOURCE))
+def test_each_value_that_is_read_counts(mine, edit):
+    edited = fingerprint(mine(SOURCE.replace(*edit.split(">"))))
+    assert compare(fingerprint(mine(SOURCE)), edited) is Verdict.DIFFERENT
 
 
-def test_words_unused_values_and_what_is_written_do_not_count():
-    model_class = mine(SOURCE.replace("[6]", "[1]").replace('"Words."', '"Others."\n\n  # More'))
+def test_words_unused_values_and_what_is_written_do_not_count(mine):
+    edited = SOURCE.replace("[6]", "[1]").replace('"Words."', '"Others."\n\n  # More')
+    model_class = mine(edited.replace("lambda: 18", "lambda: 1"))
     model_class.write(model_class)
-    assert fingerprint(model_class) == fingerprint(mine(SOURCE))
+    assert compare(fingerprint(model_class), fingerprint(mine(SOURCE))) is Verdict.SAME
 
 
-@pytest.mark.heavy
-def test_it_is_the_same_in_another_process():
-    code = f"{SOURCE}\nfrom moodgame.model.fingerprint import fingerprint\nprint(fingerprint(Mine))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == fingerprint(
-        mine(SOURCE)
-    )
+def test_what_cannot_be_compared_is_unknown(mine, tmp_path):
+    exec(SOURCE, names := {"__name__": "__main__"})
+    assert compare(*[fingerprint(names["Mine"])] * 2) is Verdict.UNKNOWN
+    loaded = mine(SOURCE.replace("13", "19"))
+    (tmp_path / "mine0.py").write_text(SOURCE)  # Edited since it was run.
+    assert compare(*[fingerprint(loaded)] * 2) is Verdict.UNKNOWN
+    assert compare(fingerprint(stats.norm(0, 1)), fingerprint(stats.norm(0, 2))) is Verdict.UNKNOWN
+    assert compare(fingerprint(stats.norm(0, 1)), fingerprint(stats.norm(0, 1))) is Verdict.SAME
+
+
+def test_it_is_the_same_in_every_process_and_version_of_python(mine):
+    assert fingerprint(mine(SOURCE)) == "7d3608764c216f5f/204e4c9d1066bd73"

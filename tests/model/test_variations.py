@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from moodgame import LIBRARY, Game, MoodgameError, MoodModel, Settings, run, score
-from moodgame.evolution.population import behaviours_in
+from moodgame.families.automata import behaviours_in
 from moodgame.game.behaviours import BASIC, Behaviour, generous
 from moodgame.plots.overview import title
 

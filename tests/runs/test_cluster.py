@@ -17,7 +17,7 @@ from run_kinds import EDGES, LEVIES
 
 from moodgame import MoodgameError, MoodgameWarning, sweep
 from moodgame.jobs import parallel
-from moodgame.jobs.parallel import map_unordered
+from moodgame.jobs.parallel import mapper
 from moodgame.jobs.store import JobStore
 
 pytestmark = [pytest.mark.cluster, pytest.mark.usefixtures("no_pictures")]
@@ -33,6 +33,11 @@ SWEEP = [
 def _files(_in_a_fresh_folder):
     Path("edges.csv").write_text(EDGES)
     Path("mine.txt").write_text("C[~C>1] N[C>0]")
+
+
+def map_unordered(function, jobs, workers, cluster=None):
+    with mapper(workers, cluster) as mapping:
+        yield from mapping(function, jobs)
 
 
 def wait_for(condition):

@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from moodgame import Game, MoodgameError, MoodgameWarning, MoodModel, make_game, resume, run, sweep
-from moodgame.model.subclass import load_model_class
 from moodgame.runs.record import read_record
 from moodgame.server import live_run
 from moodgame.server.draft import Draft
+from moodgame.spec.loading import load_model_class
+from moodgame.spec.spec import ModelSpec
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SOURCE = """
@@ -148,7 +149,7 @@ def test_a_sweeps_settings_ask_for_its_model(cli, refused):
 
 def test_the_page_runs_it_and_opens_its_folder(monkeypatch):
     own = {"model_class": load_model_class("mine.py:Taxed"), "tax": 0.5}
-    monkeypatch.setattr(live_run, "OWN_MODEL", own)
+    monkeypatch.setattr(live_run, "served", ModelSpec.from_keywords(**own))
     run(own["model_class"](0.5, agents=12, seed=1, generations=9), "k")
     for source in (Draft.blank({"agents": "12", "seed": "1"}), Path("k")):
         live = live_run.LiveRun(source)
@@ -161,7 +162,7 @@ def test_the_page_runs_it_and_opens_its_folder(monkeypatch):
 def test_the_page_knows_which_settings_the_class_chose(monkeypatch):
     for name, chosen in ("Square", ["generations", "grid"]), ("Taxed", ["game"]):
         own = {"model_class": load_model_class(f"mine.py:{name}")}
-        monkeypatch.setattr(live_run, "OWN_MODEL", own)
+        monkeypatch.setattr(live_run, "served", ModelSpec.from_keywords(**own))
         live = live_run.LiveRun(Draft.blank({"mistake_rate": "0.01"}))
         live.close()
         assert live.chosen == chosen

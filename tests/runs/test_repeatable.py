@@ -94,14 +94,14 @@ def test_a_crash_at_every_step_of_writing(monkeypatch):
 
 
 def press_ctrl_c_at(generation, monkeypatch):
-    observe = Run._observe
+    add_row = Run._add_row
 
-    def pressing(self, model):
-        observe(self, model)
-        if model.generation == generation:
+    def pressing(self, row):
+        add_row(self, row)
+        if row.generation == generation:
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(Run, "_observe", pressing)
+    monkeypatch.setattr(Run, "_add_row", pressing)
 
 
 def test_ctrl_c_keeps_what_was_computed(cli, monkeypatch):

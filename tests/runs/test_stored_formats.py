@@ -32,8 +32,8 @@ def _release(request, monkeypatch):
         later = create_model("Settings", __base__=Settings, novelty=(int, 1), **changed)
         for module in (record, sweep_folder):
             monkeypatch.setattr(module, "Settings", later)
-        monkeypatch.setattr("moodgame.sweeps.replicate.Settings", later)
-        monkeypatch.setattr("moodgame.settings.config.Settings", later)
+        for name in ("sweeps.plan", "settings.config", "model.arguments"):
+            monkeypatch.setattr(f"moodgame.{name}.Settings", later)
         monkeypatch.setitem(schema._NAMES, "novelty", "novelty")
         monkeypatch.setattr(record, "__version__", "99")
 
@@ -90,7 +90,7 @@ def test_growing_that_is_stopped_at_once_hides_no_run(cli, monkeypatch):
     def stop(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("moodgame.sweeps.sweep.run_trial", stop)
+    monkeypatch.setattr("moodgame.sweeps.sweep.run_replicate", stop)
     grow = ("--set", "mistake-rate=0.1,0.01,0", "--replicates", 5, "--workers", 1)
     assert cli("sweep", "--config", "sweep/sweep.json", "--out", "sweep", *grow).status == 130
     with pytest.warns(MoodgameWarning, match="3 of its 15"):

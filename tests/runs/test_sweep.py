@@ -16,9 +16,10 @@ from moodgame.evolution.census import Census
 from moodgame.history.outcome import Outcome
 from moodgame.runs.folder import lock_folder
 from moodgame.runs.record import load_run
+from moodgame.spec.spec import ModelSpec
 from moodgame.sweeps import sweep as sweeping
 from moodgame.sweeps.plan import replicate_seed
-from moodgame.sweeps.replicate import Trial, run_trial
+from moodgame.sweeps.replicate import Replicate, run_replicate
 from moodgame.sweeps.sweep import load_sweep, sweep
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
@@ -41,11 +42,11 @@ def trials(monkeypatch):
             self.append(trial)
             if len(self) in self.errors:
                 raise self.errors[len(self)]
-            return run_trial(trial)
+            return run_replicate(trial)
 
     counting = Counting()
     counting.errors = {}
-    monkeypatch.setattr(sweeping, "run_trial", counting)
+    monkeypatch.setattr(sweeping, "run_replicate", counting)
     return counting
 
 
@@ -221,6 +222,6 @@ def test_objects_a_missing_dask_and_another_release_are_named(refused, monkeypat
     with pytest.raises(MoodgameError, match="not as an object"):
         sweep({"selection": [0, 1]}, "s", network=nx.path_graph(4))
     with pytest.raises(MoodgameError, match=r"not 0\.0\.1"):
-        run_trial(Trial({}, {}, "0.0.1"))
+        run_replicate(Replicate(ModelSpec(), {}, "0.0.1"))
     monkeypatch.setattr("moodgame.jobs.parallel.has_dask", lambda: False)
     assert "[cluster]" in refused("sweep", "--workers", 2, "--out", "s")

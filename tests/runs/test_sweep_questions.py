@@ -13,7 +13,7 @@ from scipy import stats
 
 from moodgame import MoodgameError, MoodgameWarning, load_histories, load_sweep, sweep
 from moodgame.estimates.replicates import cell_table, mean_curves
-from moodgame.model.fingerprint import fingerprint
+from moodgame.spec.fingerprint import fingerprint
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SMALL = {"agents": 12, "generations": 41, "record_every": 4, "mutation_rate": 0.05, "seed": 5}

@@ -142,19 +142,20 @@ def model_from(args: argparse.Namespace) -> dict[str, Any]:
         if args.param:
             raise MoodgameError("--param: it needs the --model that has this parameter")
         return {}
-    from moodgame.model.subclass import load_model_class, parse_parameter
+    from moodgame.spec.loading import load_model_class
+    from moodgame.spec.parameters import parse_parameter
 
-    own: dict[str, Any] = {"model_class": load_model_class(args.model)}
+    given: dict[str, Any] = {"model_class": load_model_class(args.model)}
     with naming("--param"):
         for text in args.param:
             typed, sign, value = text.partition("=")
             if not sign:
                 raise MoodgameError(f"write NAME=VALUE, not {quoted(text)}")
-            name, value = parse_parameter(own["model_class"], typed.strip(), value)
-            if name in own:
+            name, value = parse_parameter(given["model_class"], typed.strip(), value)
+            if name in given:
                 raise MoodgameError(f"{name} is given twice")
-            own[name] = value
-    return own
+            given[name] = value
+    return given
 
 
 def conditions(args: argparse.Namespace, game: "Game") -> dict[str, Any]:

@@ -48,18 +48,20 @@ def execute(args: argparse.Namespace) -> int:
         settings = settings.replace(**moved)
     structure = None
     if args.model is None:  # A bad network need not wait for Mesa.
-        seeded = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
-        structure = build_structure(seeded)
+        settings = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
+        structure = build_structure(settings)
 
     from moodgame.cli.running import run_to_the_end
     from moodgame.evolution.advice import advise
     from moodgame.files import folder_path
-    from moodgame.runs.origin import model_for
     from moodgame.runs.run import Run, check_unused
+    from moodgame.spec.origin import model_for
+    from moodgame.spec.spec import ModelSpec
 
     if args.out is not None:
         check_unused(folder_path(args.out))
-    model = model_for(seeded if structure else settings, args.config, structure, **model_from(args))
+    spec = ModelSpec.from_keywords(**model_from(args))._replace(settings=settings)
+    model = model_for(spec, args.config, structure)
     if structure:
         advise(model.settings, model.game, structure, settings.named)
     if args.preset is not None and not args.quiet:

@@ -2,11 +2,13 @@
 
 import sys
 import textwrap
+from pathlib import Path
 
 from moodgame.plots.overview import title
 from moodgame.reports.closing import describe
 from moodgame.runs.run import Run
 from moodgame.settings.flags import command
+from moodgame.spec.spec import ModelSpec
 
 
 def run_to_the_end(run: Run, quiet: bool) -> int:
@@ -31,6 +33,7 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
         lineage = command("lineage", run.folder, "--at", "emergence")
         print(f"To see the mutations that led to cooperation: {lineage}")
     if model.running:
-        print(f"Stopped early. To go on: {command('resume', run.folder)}")
+        model_file = (ModelSpec.of(model).model_flags(Path()) or [])[:2]
+        print(f"Stopped early. To go on: {command('resume', run.folder, *model_file)}")
         return 130
     return 0

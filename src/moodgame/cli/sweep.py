@@ -60,17 +60,16 @@ def execute(args: argparse.Namespace) -> int:
     with naming("--set"):
         args.set = args.set and parse_axes(args.set, None)
     config, flags = run.config_from(args, SWEEP_OPTIONS), given_flags(args)
-    parameters, own = model_from(args), {}
-    recorded = stored_model(args.config)
-    if model_class := parameters.pop("model_class", None):
-        from moodgame.model.subclass import own_parameters, stored_arguments
+    given, recorded, custom = model_from(args), stored_model(args.config), {}
+    if model_class := given.get("model_class"):
+        from moodgame.spec.parameters import custom_parameters
 
-        own, parameters = own_parameters(model_class), stored_arguments(recorded, parameters)
+        custom = custom_parameters(model_class)
     if recorded and recorded["classes"][0] != getattr(model_class, "__name__", None):
         name = recorded["classes"][0]
         raise MoodgameError(f"{args.config}: it was made with {name}. Add --model FILE.py:{name}")
     with naming("--set"):
-        axes = parse_axes(args.set or {}, own)
+        axes = parse_axes(args.set or {}, custom)
     for name in axes.keys() & {text.partition("=")[0] for text in args.param}:
         warnings.warn(
             f"--param {name} is not used, since it is swept", MoodgameWarning, stacklevel=1
@@ -86,10 +85,11 @@ def execute(args: argparse.Namespace) -> int:
 
     from moodgame.files import folder_path
     from moodgame.jobs.parallel import check_workers, default_workers
-    from moodgame.model.model import MoodModel
     from moodgame.reports.sweep_report import caption, paper_table
     from moodgame.reports.tables import markdown
     from moodgame.runs.folder import SWEEP, sweep_command
+    from moodgame.spec.origin import with_stored_parameters
+    from moodgame.spec.spec import ModelSpec
     from moodgame.sweeps.replicate import Method
     from moodgame.sweeps.sweep import plan_sweep, run_sweep
 
@@ -99,14 +99,15 @@ def execute(args: argparse.Namespace) -> int:
     if args.workers is not None and args.scheduler is not None:
         warnings.warn("--workers has no effect on a cluster", MoodgameWarning, stacklevel=1)
     method = Method(
-        model_class or MoodModel,
-        parameters=parameters,
         measures={name: name for name in args.measure or ()},
         burn_in=args.burn_in or 0,
         keep_histories=bool(args.keep_histories),
     )
     check_workers(workers, args.scheduler)
-    plan = plan_sweep(axes, replicates, settings_for, folder, method, stored_inputs(args.config))
+    model = with_stored_parameters(ModelSpec.from_keywords(**given), recorded)
+    plan = plan_sweep(
+        axes, replicates, settings_for, folder, model, method, stored_inputs(args.config)
+    )
 
     def announce() -> None:
         for description in plan.descriptions():

@@ -24,7 +24,7 @@ from platformdirs import user_cache_path
 
 from moodgame.errors import MoodgameError
 from moodgame.files import can_lock
-from moodgame.interrupts import deliver_overdue, uninterrupted
+from moodgame.interrupts import deliver, uninterrupted
 
 # In checked mode, kernels raise IndexError for an index that is out of range.
 CHECKED = os.environ.get("MOODGAME_CHECKED", "") not in ("", "0")
@@ -79,8 +79,8 @@ def keep_on_disk(dispatcher: Any) -> None:
 
 
 def let_signals_through() -> None:
-    """Deliver a signal that has waited too long. Call it only where compiling can be given up."""
-    deliver_overdue(own=1)
+    """Deliver a waiting signal. Call it only where compiling can be given up."""
+    deliver(within=uninterrupted)
 
 
 def _load_or_compile(loaded: dict[Any, Any], compile: Callable[..., Any], signature: Any) -> object:

@@ -6,7 +6,7 @@ it again within each caller. Here that is done once, and only for a kernel that 
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
+from typing import Any, TypeAliasType
 
 import numba
 from llvmlite import binding, ir
@@ -118,8 +118,8 @@ def bound(kernel: Any, *arguments: Any) -> Callable[..., Any]:
 
     The result skips numba's check of the types, which takes longer than a stage of 100 agents.
     """
-    given = [argument for argument in arguments if not isinstance(argument, types.Type)]
-    signature = (*map(numba.typeof, given), *arguments[len(given) :])
+    given = [it for it in arguments if not isinstance(it, type | TypeAliasType | types.Type)]
+    signature = (*map(numba.typeof, given), *map(numba_type, arguments[len(given) :]))
     return partial(kernel.compile(signature), *given)
 
 
@@ -128,7 +128,7 @@ def address_of(stage: Any, *kinds: Any) -> int:
 
     Each is an annotation, as for a struct's field, or a numba type.
     """
-    arguments = tuple(kind if isinstance(kind, types.Type) else numba_type(kind) for kind in kinds)
+    arguments = tuple(map(numba_type, kinds))
     stage.compile(arguments)
     compiled = stage.overloads[arguments]
     assert types.unliteral(compiled.signature.return_type) == types.int64

@@ -20,8 +20,6 @@ from numba.np.numpy_support import as_dtype
 
 from moodgame.compiled.cache import CHECKED
 
-type Struct = Any
-
 
 class Vector(types.Array):
     """The numba type of a contiguous array that takes no negative index.
@@ -57,7 +55,7 @@ class StructType(types.Type):
         self.fields = dict(fields)
         super().__init__(name)
 
-    def new(self, **values: object) -> Struct:
+    def new(self, **values: object) -> Any:
         """A number that is left out is 0, and a vector is empty."""
         empty = {
             name: np.empty((0,) * kind.ndim, kind.numpy_dtype)
@@ -77,6 +75,8 @@ def numba_type(annotation: Any) -> Any:
     A field is an int, a float, a bool, `Annotated` with its numba type, a tuple or `NamedTuple` of
     these, or another struct. Inherited fields come first, so a struct can stand in for its base.
     """
+    if isinstance(annotation, types.Type):
+        return annotation
     if annotation in _NUMBERS:
         return _NUMBERS[annotation]
     if isinstance(annotation, TypeAliasType):

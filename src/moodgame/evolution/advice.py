@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from moodgame.errors import MoodgameWarning, option
-from moodgame.evolution.population import behaviours_in
 from moodgame.evolution.resolving import listed_strategies, population_class
 from moodgame.evolution.structure import Structure
+from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.settings import Settings
 from moodgame.settings.entries import parse_injection

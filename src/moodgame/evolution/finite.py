@@ -6,19 +6,18 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame import limits
+from moodgame import interrupts, limits
 from moodgame.compiled import address_of, bound
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution import finite_kernel as kernels
 from moodgame.evolution import meeting_kernel
 from moodgame.evolution.habitat import HabitatState
 from moodgame.evolution.pace import Pace
-from moodgame.evolution.population import Games, Mutator, Population, check_behaviours
+from moodgame.evolution.population import Games, Mutator, Population
 from moodgame.evolution.structure import Structure, placements
 from moodgame.game.game import Game
 from moodgame.settings import Settings
@@ -28,11 +27,13 @@ from moodgame.space.adjacency import Adjacency, weighted_degrees
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label
 
-_MANY = 2_000  # One at a time, a generation of more agents can take seconds.
+_MANY = 2_000  # With asynchronous updating, a generation of more agents can take seconds.
 _ROUNDING = 1e-13  # Of the largest payoff in the game.
 
 
 class _Stages(NamedTuple):
+    """The kernel of each stage, with the population's struct filled in."""
+
     pair: Callable[[], None]
     interact: Callable[[], int]
     reproduce: Callable[[], None]
@@ -41,7 +42,10 @@ class _Stages(NamedTuple):
 
 
 class Finite(Population):
+    """A fixed number of agents. It chooses the kernels for how they meet and replace each other."""
+
     individuals = True
+    struct: kernels.FiniteStruct
 
     def __init__(
         self, settings: Settings, game: Game, structure: Structure, rng: Generator
@@ -55,13 +59,14 @@ class Finite(Population):
         self.divisible = self.asynchronous and size > _MANY
         self._pace = Pace()
         self.struct = self._new_struct(
-            kernels.FINITE,
+            kernels.FiniteStruct,
             members=self.members,
             scores=self.scores,
             games=self.game_counts,
             costs=self.costs,
             asynchronous=self.asynchronous,
             even=settings.offspring == "even",
+            earlier_top=-np.inf,
             rounding=_ROUNDING * float(np.abs(game.payoffs()).max()),
             # Only what a run writes to takes up memory.
             **{name: np.empty(size, np.int64) for name in ("keys", "before", "victims")},
@@ -70,49 +75,49 @@ class Finite(Population):
             sums=np.empty(2 * size),
             **self._choose_kernels(),
         )
-        self._linked: HabitatState | None = None
+        self._prepared: HabitatState | None = None
 
     def prepare(self) -> None:
         """Let the kernels know who neighbours whom now."""
-        if (state := self.habitat.state()) is self._linked:
+        if (state := self.habitat.state()) is self._prepared:
             return
-        (playing, reproducing), links = state.structure, self.habitat.links
-        self._opponents = links(playing, "both")
+        (playing, reproducing), adjacency = state.structure, self.habitat.adjacency
+        self._opponents = adjacency(playing, "both")
         same = reproducing is playing and not (playing and playing.directed)
-        self._sources = self._opponents if same else links(reproducing, "in")
-        out_neighbours = self._opponents if same else links(reproducing, "out")
+        self._in_neighbours = self._opponents if same else adjacency(reproducing, "in")
+        out_neighbours = self._opponents if same else adjacency(reproducing, "out")
         struct = self.struct
         struct.opponents, struct.in_neighbours, struct.out_neighbours = (
             self._opponents,
-            self._sources,
+            self._in_neighbours,
             out_neighbours,
         )
-        if self._linked is None:
+        if self._prepared is None:
             self._seat_at_random()
         elif playing:
             self._count_games(weighted_degrees(Adjacency(*self._opponents)))
-        self._linked = state
+        self._prepared = state
 
     def _choose_kernels(self) -> dict[str, int]:
-        """Only those that this run needs are compiled, and now, while Ctrl-C is not held back."""
+        """Compile this run's kernels now, while Ctrl-C works. Returns their addresses."""
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
         self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
         rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
         mixed = self.structure.reproducing is None and not self.asynchronous
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
-        finite, whole, switch = kernels.FINITE, numba.int64, numba.boolean
-        kernels.evolve.compile((finite, whole, switch))
+        finite = kernels.FiniteStruct
+        bound(kernels.evolve, finite, int, bool)
         return {
             "interact": address_of(self._play, finite),
-            "rescore": address_of(rescore, finite, whole, whole) if self.asynchronous else 0,
-            "update": address_of(self._update, finite, whole, switch, switch),
+            "rescore": address_of(rescore, finite, int, int) if self.asynchronous else 0,
+            "update": address_of(self._update, finite, int, bool, bool),
         }
 
     @cached_property
     def _stages(self) -> "_Stages":
         """Compiled only for a run that goes stage by stage."""
         stages = kernels.pair, self._play, kernels.reproduce, kernels.mutate
-        next_mutant = bound(kernels.next_mutant, self.struct, numba.int64)
+        next_mutant = bound(kernels.next_mutant, self.struct, int)
         return _Stages(*(bound(stage, self.struct) for stage in stages), next_mutant)  # type: ignore[call-arg]
 
     @classmethod
@@ -129,7 +134,7 @@ class Finite(Population):
         return self.dynamics.mutation_rate * len(self.members)
 
     def initialise(self, shares: dict[Strategy, float]) -> None:
-        handles = np.array([self.pool.add(strategy) for strategy in shares])
+        handles = np.array([self.family.add(strategy) for strategy in shares])
         counts = _apportion(np.array([*shares.values()]), len(self.members), self.rng)
         if self.settings.start and not counts.all():
             name = label([*shares][counts.argmin()], self.game)
@@ -139,7 +144,7 @@ class Finite(Population):
         with blaming("place"):
             self.habitat.settle([node for _, nodes in placed for node in nodes], self.rng)
         for strategy, nodes in placed:
-            self.members[[*map(self.habitat.agent_at, nodes)]] = self.pool.add(strategy)
+            self.members[[*map(self.habitat.agent_at, nodes)]] = self.family.add(strategy)
         self.prepare()
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
@@ -152,22 +157,24 @@ class Finite(Population):
     def _seat_at_random(self) -> None:
         size, rounds = len(self.members), int(self.settings.partners) if self._paired else 0
         places = np.tile(np.arange(size + size % 2), rounds)
-        self._seat(places % size, places < size, own=False)  # In order, until they are paired.
+        self._seat(places % size, places < size, custom=False)  # In order, until they are paired.
 
-    def _seat(self, seats: np.ndarray, counted: np.ndarray, own: bool) -> None:
-        self._own_seats = True  # Until all is in place, so that an interrupted change is redone.
+    def _seat(self, seats: np.ndarray, counted: np.ndarray, custom: bool) -> None:
+        self._custom_seats = True  # Until all is in place, so that an interrupted change is redone.
         self._seats, self._counted = seats, counted
         self.struct.seats, self.struct.counted = seats, counted
-        self.struct.once = not (own or self.dynamics.self_play) and len(seats) == len(self.members)
+        self.struct.once = not (custom or self.dynamics.self_play) and len(seats) == len(
+            self.members
+        )
         # Playing counts the games too, but an override of `interact` may only write scores.
-        if own:
+        if custom:
             counts = np.bincount(seats, minlength=len(self.members))
         elif self.structure.playing:
             counts = weighted_degrees(Adjacency(*self._opponents))
         else:
             counts = np.array(self.count_games(self.settings, self.structure)[1])
         self._count_games(counts)
-        self._own_seats = own
+        self._custom_seats = custom
 
     def _count_games(self, counts: np.ndarray) -> None:
         self.game_counts[:] = counts
@@ -176,10 +183,10 @@ class Finite(Population):
 
     def seating(self) -> list[Any]:
         """Plain data for `reseat`. An override of `pair` may leave the last pairs as they are."""
-        return [self._seats.tolist(), self._own_seats]
+        return [self._seats.tolist(), self._custom_seats]
 
-    def reseat(self, seats: list[int], own: bool) -> None:
-        if own:
+    def reseat(self, seats: list[int], custom: bool) -> None:
+        if custom:
             self.set_pairs(np.reshape(seats, (-1, 2)))
         elif seats:
             self._seat_at_random()
@@ -194,7 +201,7 @@ class Finite(Population):
         seats = self.indices(pairs, "pairs")
         if seats.ndim != 2 or seats.shape[1] != 2 or not len(seats):
             raise MoodgameError("pairs must be one or more rows of two agents' indices")
-        self._seat(seats.ravel(), np.ones(seats.size, bool), own=True)
+        self._seat(seats.ravel(), np.ones(seats.size, bool), custom=True)
 
     def indices(self, given: ArrayLike, what: str) -> np.ndarray:
         """A checked copy of agents' indices: kernels check no bounds."""
@@ -214,7 +221,7 @@ class Finite(Population):
         self._checked(index)
         if self.structure.reproducing is None:
             return np.delete(np.arange(len(self.members)), index)
-        starts, nodes, _ = self._sources
+        starts, nodes, _ = self._in_neighbours
         return nodes[starts[index] : starts[index + 1]].copy()
 
     def games(self) -> Games:
@@ -263,35 +270,41 @@ class Finite(Population):
     # A generation.
 
     def pair(self) -> None:
-        if self._own_seats:
+        if self._custom_seats:
             self._seat_at_random()
         self._stages.pair()
 
     def interact(self) -> None:
         self._stages.interact()
 
-    def check_payoffs(self) -> None:
-        super().check_payoffs()
-        self.struct.edited = True
-
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
         if not self.asynchronous:
             self._stages.reproduce()
             return
-        deaths = kernels.count_deaths(self.struct)
+        struct, deaths = self.struct, kernels.count_deaths(self.struct)
         if rescore is None:
             for number, events in enumerate(self._pace.slices(deaths)):
-                self._update(self.struct, events, True, number == 0)
-        else:
-            for _ in range(deaths):
-                before = self.pool.genome_keys(self.members)  # Offsets differ on a resume.
-                self._update(self.struct, 1, False, True)
+                interrupts.deliver()
+                self._update(struct, events, True, number == 0)
+            return
+        try:
+            for _ in range(deaths):  # One synchronous event at a time, on the latest scores.
+                interrupts.deliver()
+                before = self.pool.genome_keys(self.members)  # Handles differ on a resume.
+                self._update(struct, 1, False, True)
+                if self.settings.scoring == "exact":  # So it draws as the compiled events do.
+                    struct.earlier_top = struct.top
                 if (self.pool.genome_keys(self.members) != before).any():
                     rescore()
+        finally:
+            struct.earlier_top = -np.inf
+
+    def note_edits(self) -> None:
+        if self.asynchronous:
+            self.struct.edited = True
 
     def set_strategy(self, index: int, strategy: Strategy) -> None:
-        check_behaviours(strategy, self.allowed, self.settings, self.game)
-        self.members[self._checked(index)] = self.pool.add(strategy, -1, self.clock[0])
+        self.members[self._checked(index)] = self.family.add(strategy, -1, self.clock[0])
 
     def inherit(self, parents: ArrayLike) -> None:
         indices = self.indices(parents, "parents")
@@ -311,7 +324,7 @@ class Finite(Population):
             at = self._stages.next_mutant(at)
 
     def evolve(self, generations: int, played: bool) -> None:
-        if self._own_seats:  # Left by an override of `pair` that has since been removed.
+        if self._custom_seats:  # Left by an override of `pair` that has since been removed.
             self._seat_at_random()
         kernels.evolve(self.struct, generations, played)
 
@@ -322,7 +335,7 @@ class Finite(Population):
 
 
 def _apportion(shares: np.ndarray, size: int, rng: Generator) -> np.ndarray:
-    """Whole numbers of agents by largest remainder, with ties drawn by lot."""
+    """Whole numbers of agents by largest remainder, with ties broken at random."""
     exact = np.round(shares * size, 6)
     counts = exact.astype(np.int64)
     order = np.lexsort((rng.random(len(shares)), counts - exact))

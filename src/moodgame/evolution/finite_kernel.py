@@ -1,72 +1,74 @@
-"""A population of individuals as arrays, and a generation of it."""
+"""A population of agents as arrays, and a generation of it."""
 
+from typing import Annotated, Protocol
+
+import numba
 import numpy as np
-from numba.core import types
 
 from moodgame.compiled import (
-    FLOATS,
-    INTEGERS,
-    Struct,
-    StructType,
+    Booleans,
+    Floats,
+    Floats2D,
+    Integers,
     Vector,
     call,
     kernel,
     prefetch,
     uniform,
 )
-from moodgame.evolution.dynamics_kernel import POPULATION, mutant_of
-from moodgame.strategy.pool_kernel import MINIMAL_KEY, compact
+from moodgame.evolution.dynamics_kernel import PopulationStruct, end_generation, mutant_of
+from moodgame.families.family_kernel import key_of
 from moodgame.strategy.random_kernel import another, below, gap
 
-# Row starts, neighbours, and weights (empty if there are none). Without rows, everyone.
-ADJACENCY = types.Tuple([INTEGERS, Vector(types.int32), FLOATS])
-type AdjacencyArrays = tuple[np.ndarray, np.ndarray, np.ndarray]
-
+# CSR adjacency: the neighbours of i are `nodes[starts[i]:starts[i + 1]]`. `weights` is empty in an
+# unweighted graph, and `starts` where everyone neighbours everyone.
+type AdjacencyArrays = tuple[Integers, Annotated[np.ndarray, Vector(numba.int32)], Floats]
 
 AHEAD = 32  # Memory is asked for so many turns of a loop before it is needed.
 
-FINITE = StructType(
-    "finite",
-    [
-        *POPULATION,
-        ("asynchronous", types.boolean),
-        ("even", types.boolean),
-        ("rounding", types.float64),  # Payoffs near 0 that differ by less than this are equal.
-        # The addresses of the kernels for this way of meeting, and for this update rule.
-        ("interact", types.int64),
-        ("rescore", types.int64),
-        ("update", types.int64),
-        ("seats", INTEGERS),  # The agents in seats 2k and 2k + 1 meet.
-        ("counted", Vector(types.boolean)),  # False for whoever stands in against an odd one out.
-        ("once", types.boolean),  # Whether each agent has just one game.
-        ("opponents", ADJACENCY),
-        ("in_neighbours", ADJACENCY),  # Whom an agent may copy.
-        ("out_neighbours", ADJACENCY),  # Whom its offspring may replace.
-        # The rest lasts for one generation.
-        ("keys", INTEGERS),  # Of the members' minimal forms, side by side for speed.
-        ("edited", types.boolean),  # Whether members or scores may have changed since the games.
-        ("before", INTEGERS),  # The members, before anyone was replaced.
-        ("parents", INTEGERS),  # Those, or one at a time the members themselves.
-        ("victims", INTEGERS),
-        ("top", types.float64),  # No payoff is above it.
-        ("next_seats", INTEGERS),
-        ("touched", INTEGERS),  # Whose payoffs the last replacement changed.
-        ("drawn", INTEGERS),  # The agents and the random numbers of the next few events.
-        ("chances", FLOATS),
-        ("tree", Vector(types.float64, 2)),  # These three are for a kernel's own use.
-        ("indices", INTEGERS),
-        ("sums", FLOATS),
-    ],
-)
+
+class FiniteStruct(PopulationStruct, Protocol):
+    """A population whose members are agents."""
+
+    asynchronous: bool  # Whether scores are brought up to date after each replacement.
+    even: bool  # Whether offspring are drawn evenly, and not by lottery.
+    rounding: float  # Payoffs near 0 that differ by less than this are equal.
+    # A run compiles only the kernels that it uses, and calls them by these addresses.
+    interact: int  # One of `meeting_kernel.play_*`.
+    rescore: int  # The matching `replay_*`.
+    update: int  # The `update` of a module in `updates/`.
+    # Who meets whom, and who may replace whom.
+    seats: Integers  # In a well-mixed population, the agents in seats 2k and 2k + 1 meet.
+    counted: Booleans  # For each seat; False for whoever stands in against an odd one out.
+    once: bool  # Whether each agent has just one seat.
+    opponents: AdjacencyArrays
+    in_neighbours: AdjacencyArrays  # Whom an agent may copy.
+    out_neighbours: AdjacencyArrays  # Whom its offspring may replace.
+    # The rest lasts for one generation.
+    keys: Integers  # Each member's `key_of`, side by side for speed.
+    edited: bool  # Whether members or scores may have changed since the games.
+    before: Integers  # The members, before anyone was replaced.
+    parents: Integers  # What each agent passes on: `before`, or if asynchronous `members`.
+    victims: Integers  # The agents that are up for replacement, if synchronous.
+    top: float  # No payoff is above it.
+    earlier_top: float  # `top` is kept at least this high.
+    next_seats: Integers  # Each agent's seats, as linked lists.
+    touched: Integers  # The agents whose payoffs the last replacement changed.
+    # Work space for any one kernel.
+    drawn: Integers
+    chances: Floats
+    tree: Floats2D
+    indices: Integers
+    sums: Floats
 
 
 @kernel
-def pair(finite: Struct) -> None:
+def pair(finite: FiniteStruct) -> None:
     """Seat everyone at random, once for each partner. An odd one out meets a random stand-in."""
     size, rng = len(finite.members), finite.rng
     for first in range(0, len(finite.seats), size + size % 2):
         seats = finite.seats[first:]
-        for i in range(-AHEAD, size):
+        for i in range(-AHEAD, size):  # Fisher and Yates's shuffle.
             if i + AHEAD < size:  # Until its turn, a seat holds the one that it will swap with.
                 j = seats[i + AHEAD] = below(rng, i + AHEAD + 1)
                 prefetch(seats, j)
@@ -79,26 +81,29 @@ def pair(finite: Struct) -> None:
 
 
 @kernel
-def gather_keys(finite: Struct) -> None:
-    arena, members, keys = finite.scorer.pool.arena, finite.members, finite.keys
+def gather_keys(finite: FiniteStruct) -> None:
+    """Bring `keys` up to date."""
+    family, members, keys = finite.family, finite.members, finite.keys
     for i in range(len(members)):
-        keys[i] = arena[members[i] + MINIMAL_KEY]
+        keys[i] = key_of(family, members[i])
 
 
 @kernel
-def count_deaths(finite: Struct) -> int:
+def count_deaths(finite: FiniteStruct) -> int:
     """δN, rounded up or down at random so that it is right on average."""
     size, share = len(finite.members), finite.dynamics.replacement
     return size if share == 1.0 else min(size, int(share * size + uniform(finite.rng)))
 
 
 @kernel
-def reproduce(finite: Struct) -> None:
+def reproduce(finite: FiniteStruct) -> None:
+    """A generation's replacements, by the run's update rule."""
     call(finite.update, finite, count_deaths(finite), finite.asynchronous, True)
 
 
 @kernel
 def all_below(indices: np.ndarray, size: int) -> bool:
+    """Whether all are from 0 to `size` - 1."""
     outside = 0
     for index in indices:
         outside += index < 0 or index >= size
@@ -106,13 +111,14 @@ def all_below(indices: np.ndarray, size: int) -> bool:
 
 
 @kernel
-def next_mutant(finite: Struct, last: int) -> int:
+def next_mutant(finite: FiniteStruct, last: int) -> int:
     """The first agent after `last` that mutates, or else the number of agents."""
     return int(min(last + 1 + gap(finite.rng, finite.dynamics.mutation_rate), len(finite.members)))
 
 
 @kernel
-def mutate(finite: Struct) -> None:
+def mutate(finite: FiniteStruct) -> None:
+    """Mutate each agent with the mutation rate."""
     members, at = finite.members, next_mutant(finite, -1)
     while at < len(members):
         members[at] = mutant_of(finite, members[at])
@@ -120,13 +126,12 @@ def mutate(finite: Struct) -> None:
 
 
 @kernel
-def evolve(finite: Struct, generations: int, played: bool) -> None:
-    """With `played`, the first generation has its scores already."""
+def evolve(finite: FiniteStruct, generations: int, played: bool) -> None:
+    """Whole generations. With `played`, the first has its scores already."""
     for generation in range(generations):
         if generation or not played:
             pair(finite)
             call(finite.interact, finite)
         reproduce(finite)
         mutate(finite)
-        compact(finite.scorer.pool, finite.members)
-        finite.clock[0] += 1
+        end_generation(finite, len(finite.members))

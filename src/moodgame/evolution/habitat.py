@@ -18,7 +18,7 @@ NOBODY = -1
 
 
 class HabitatState(NamedTuple):
-    """A state of the habitat. Nothing in it is written to afterwards."""
+    """The graphs and the agents' places at one moment. Nothing in it is written to afterwards."""
 
     structure: Structure
     places: np.ndarray | None  # Each agent's node. None where agent i is on node i.
@@ -29,7 +29,10 @@ def _room(rows: int, edges: int, weighted: bool) -> AdjacencyArrays:
 
 
 class Habitat:
-    """Edits are gathered, and a new `state` is made of them when one is next asked for."""
+    """The graphs as they are now, and each agent's node on them.
+
+    Edits are gathered, and applied together when the `state` is next asked for.
+    """
 
     _state: HabitatState
     _edits: dict[int, int]  # The latest for each edge, as `edit_edges` takes them.
@@ -41,7 +44,7 @@ class Habitat:
         self._directed = structure.graph is not None and structure.graph.directed
         self._nodes = structure.graph.size if structure.graph else 0
         self.sparse = agents < self._nodes
-        self.watcher: Callable[[Graph], object] | None = None  # Is told of the graph before.
+        self.watcher: Callable[[Graph], object] | None = None  # Called after `return_to`.
         self._take(HabitatState(structure, np.arange(agents) if self.sparse else None))
 
     @property
@@ -60,6 +63,7 @@ class Habitat:
         return self._state
 
     def return_to(self, state: HabitatState) -> None:
+        """Take on a state, and give the `watcher` the graph as it was before."""
         if state is not (before := self.state()):
             self._take(state)
             if self.watcher and before.structure.graph:
@@ -128,7 +132,7 @@ class Habitat:
     def _with_graph(graph: Graph, structure: Structure) -> Structure:
         return Structure(*(graph if role is structure.graph else role for role in structure))
 
-    def links(self, graph: Graph | None, direction: str) -> AdjacencyArrays:
+    def adjacency(self, graph: Graph | None, direction: str) -> AdjacencyArrays:
         """The neighbours of each agent, as agents. Without a graph, no rows."""
         if graph is None:
             return np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0)

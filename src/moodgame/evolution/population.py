@@ -1,33 +1,34 @@
-"""What every kind of population shares: handles with weights, their scores and their census."""
+"""What every kind of population shares: strategies with weights, their scores and their census."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from moodgame.compiled import FLOATS, Struct, StructType, bound, stream_of
-from moodgame.errors import MoodgameError, option, quoted
+from moodgame.compiled import Floats, bound, new_struct, stream_of
+from moodgame.errors import MoodgameError, option
+from moodgame.evolution import dynamics_kernel as kernels
 from moodgame.evolution.census import Census, Leader
-from moodgame.evolution.dynamics_kernel import Dynamics, lowest_payoff, mutant_of, weighted_mean
+from moodgame.evolution.dynamics_kernel import Dynamics, PopulationStruct
 from moodgame.evolution.habitat import Habitat
 from moodgame.evolution.structure import Structure
+from moodgame.families.automata import Automata
+from moodgame.families.family import Family
 from moodgame.game.game import Game
 from moodgame.scoring.classes import CLASSES
-from moodgame.scoring.classifier import Classifier
-from moodgame.scoring.scorer import Scorer
 from moodgame.settings import Settings, SettingsError
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.minimal import minimise
-from moodgame.strategy.mutation import mutations
-from moodgame.strategy.pool import mutant_address
-from moodgame.strategy.reading import label
+from moodgame.strategy.reading import StrategyLike, load_strategy
 
 MOOD_SAMPLE = 2_000
+_SPARE_STRATEGIES = 4_096  # So many more than the members are kept as Python objects.
 
-type Mutator = Callable[[Strategy], Strategy]
+type Mutator = Callable[[Strategy], StrategyLike]
 
 
 class Games(NamedTuple):
@@ -37,17 +38,30 @@ class Games(NamedTuple):
     weights: np.ndarray
 
 
+class _Kernels(NamedTuple):
+    """Each takes the population's struct and one number."""
+
+    end_generation: Callable[..., None]
+    lowest_payoff: Callable[..., float]
+    mutant_of: Callable[..., int]
+    group_genomes: Callable[..., int]
+    add_group_costs: Callable[..., None]
+
+
 class Population(ABC):
-    """A *member* is an agent, or where there are no individuals an inherited automaton."""
+    """Strategies that play, reproduce and mutate. Each kind of population is a subclass.
+
+    A *member* is an agent, or where there are no individuals a strategy that is present.
+    """
 
     individuals: ClassVar[bool] = False
-    struct: Struct  # It begins with the fields of `dynamics_kernel.POPULATION`.
-    members: np.ndarray  # Handles in `pool`.
+    struct: PopulationStruct  # What kernels see. It holds the arrays below, and no copies.
+    members: np.ndarray  # The handles of their strategies.
     weights: np.ndarray  # Their shares, or 1 for each agent.
     scores: np.ndarray
     game_counts: np.ndarray  # Zero for a member that has nobody to play.
     costs: np.ndarray
-    _charged = False
+    charged = False  # Whether `costs` holds any.
     asynchronous = False  # Whether the games are played again after each replacement.
     divisible = False  # Whether a generation may take so long that it must be done in parts.
 
@@ -60,14 +74,10 @@ class Population(ABC):
         capacity: int = 2**16,  # Of the cache of scores.
     ) -> None:
         self.settings, self.game, self.structure, self.rng = settings, game, structure, rng
-        rates = settings.end_probability, settings.mistake_rate
-        self.scorer = Scorer(*rates, game, capacity, perception_error=settings.perception_error)
-        self.pool = self.scorer.pool
+        self.family: Family = Automata(settings, game, capacity)
+        self.pool = self.family.pool
         self.clock = np.zeros(1, np.int64)
-        limits, mistakes = (settings.max_states, settings.max_rules), settings.mistake_rate > 0
-        self.allowed = allowed = settings.allowed(game.behaviours)
         self.dynamics = Dynamics(
-            mutations(game, settings.kind_weights, *limits, mistakes, allowed),
             settings.mutation_rate,
             settings.replacement,
             settings.selection,
@@ -78,22 +88,34 @@ class Population(ABC):
             state_cost=settings.state_cost,
         )
         self.habitat = Habitat(structure, settings.agents or 0)
-        self._classifier = Classifier(settings.end_probability, game)
-        self._tally = self._classifier.counter(self.pool)
-        self._mean = bound(weighted_mean, FLOATS, FLOATS, FLOATS)
+        self._mean = bound(kernels.weighted_mean, Floats, Floats, Floats)
         self._scale = game.scale(settings.mistake_rate)
         self._has_scale = not np.isnan(game.cooperation(0.0, settings.mistake_rate))
+        self._shown: dict[int, Strategy] = {}  # By genome key, since handles change.
+        self._shown_names = dict(self.pool.names)
+        # Within `custom_mutant`: the parent and its built-in mutants, with their handles.
+        self._mutating: list[tuple[Strategy, int]] = []
 
-    def _new_struct(self, layout: StructType, **fields: Any) -> Struct:
-        return layout.new(
-            scorer=self.scorer.struct,
+    def _new_struct[S](self, declaration: Callable[..., S], **fields: Any) -> S:
+        size = len(fields["members"])
+        self._groups, self._group_costs = np.empty(3 * size, np.int64), np.empty(size)
+        return new_struct(
+            declaration,
+            family=self.family.struct,
             dynamics=self.dynamics,
             rng=stream_of(self.rng),
-            mutant=mutant_address(),
             clock=self.clock,
-            payoffs=np.empty(len(fields["members"])),
+            payoffs=np.empty(size),
+            groups=self._groups,
+            group_costs=self._group_costs,
             **fields,
         )
+
+    @cached_property
+    def _kernels(self) -> "_Kernels":
+        """Compiled only for a run that goes stage by stage."""
+        kind = self.struct._numba_type_  # type: ignore[attr-defined]
+        return _Kernels(*(bound(getattr(kernels, name), kind, int) for name in _Kernels._fields))
 
     # What each kind defines.
 
@@ -116,7 +138,8 @@ class Population(ABC):
         """Raises ValueError if these cannot be its members."""
 
     @abstractmethod
-    def pair(self) -> None: ...
+    def pair(self) -> None:
+        """Decide who meets whom."""
 
     @abstractmethod
     def interact(self) -> None:
@@ -124,7 +147,7 @@ class Population(ABC):
 
     @abstractmethod
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        """One at a time, `rescore` follows every change; None leaves that to compiled code."""
+        """Replace members. If asynchronous, `rescore` follows every change, unless it is None."""
 
     @abstractmethod
     def mutate(self, mutator: Mutator | None) -> None:
@@ -135,7 +158,8 @@ class Population(ABC):
         """Whole generations in compiled code. With `played`, the first has its scores already."""
 
     @abstractmethod
-    def inject(self, handle: int, share: float) -> None: ...
+    def inject(self, handle: int, share: float) -> None:
+        """Let a strategy replace a share of the population."""
 
     @abstractmethod
     def games(self) -> Games:
@@ -144,23 +168,26 @@ class Population(ABC):
     def prepare(self) -> None:  # noqa: B027
         """Take in any change to the habitat. It comes before games, never amid reproduction."""
 
+    def note_edits(self) -> None:  # noqa: B027
+        """A user's code may have changed strategies or scores since the games."""
+
     def sample_games(self, most: int) -> Games:
         """Games, weighted for the first player alone, that stand for all of this generation's.
 
-        Here every form meets every form, or an evenly spread sample of them if those are too many.
+        Here each way of playing meets each, or an even sample does if those games are too many.
         """
         _, firsts, groups = np.unique(self.minimal_keys(), return_index=True, return_inverse=True)
         shares = np.bincount(groups, self.weights) / self.weights.sum()
         most //= 2 if self.dynamics.assortment else 1
         if len(firsts) ** 2 <= most:
-            forms = np.indices((len(firsts), len(firsts))).reshape(2, -1).T
-            chances = shares[forms].prod(axis=1)
+            pairs = np.indices((len(firsts), len(firsts))).reshape(2, -1).T
+            chances = shares[pairs].prod(axis=1)
         else:
             steps = np.arange(most) + 0.5
             lattice = np.column_stack([steps / most, steps * (5**0.5 - 1) / 2 % 1])
-            forms, chances = np.searchsorted(np.cumsum(shares)[:-1], lattice), np.ones(most)
+            pairs, chances = np.searchsorted(np.cumsum(shares)[:-1], lattice), np.ones(most)
         weights = np.column_stack([chances, np.zeros(len(chances))])
-        return self._assorted(Games(firsts[forms], weights))
+        return self._assorted(Games(firsts[pairs], weights))
 
     def _assorted(self, games: Games) -> Games:
         """A share α of the weight of each member's games goes to one against a copy of itself."""
@@ -184,48 +211,88 @@ class Population(ABC):
         return counts
 
     def charge(self, cost: ArrayLike | Callable[[Strategy], float]) -> None:
-        if callable(cost):
-            handles = self.members.tolist()
-            known = {handle: cost(self.pool.strategy(handle)) for handle in set(handles)}
-            cost = [known[handle] for handle in handles]
-        self._charged = True
+        """Add to `costs`."""
+        self.charged, size = True, len(self.members)
+        values: Any = [*map(cost, self._grouped_strategies())] if callable(cost) else cost
         try:
-            self.costs += cost
+            if callable(cost):
+                self._group_costs[: len(values)] = values
+                self._kernels.add_group_costs(self.struct, size)
+            else:
+                self.costs += values
         except (TypeError, ValueError):
             raise MoodgameError(
-                f"a cost must be one number, or one for each of {len(self.members):,} scores"
+                f"a cost must be one number, or one for each of {size:,} scores"
             ) from None
 
+    def _grouped_strategies(self) -> list[Strategy]:
+        """Each strategy that is present, once, as `group_genomes` numbers them."""
+        size, shown = len(self.members), self._shown
+        if len(shown) > size + _SPARE_STRATEGIES or self._shown_names != self.pool.names:
+            shown.clear()
+            self._shown_names = dict(self.pool.names)
+        keys = self._groups[: self._kernels.group_genomes(self.struct, size)].tolist()
+        try:
+            return [*map(shown.__getitem__, keys)]
+        except KeyError:
+            for place, key in enumerate(keys):
+                if key not in shown:
+                    shown[key] = self.family.strategy(self._groups[size + place])
+            return [*map(shown.__getitem__, keys)]
+
     def clear_costs(self) -> None:
-        if self._charged:
-            # All of it, also where the members are fewer by now.
-            (self.costs if self.costs.base is None else self.costs.base).fill(0.0)
-            self._charged = False
+        # All of the array, also where the members are fewer by now.
+        (self.costs if self.costs.base is None else self.costs.base).fill(0.0)
+        self.charged = False
 
     def payoffs(self, scores: np.ndarray) -> np.ndarray:
-        """The plain twin of `dynamics_kernel.settle_payoffs`."""
+        """The reference implementation of `dynamics_kernel.settle_payoffs`."""
         earned = scores * self.game_counts if self.dynamics.summed else scores
         return earned - self.costs - self.dynamics.state_cost * self.pool.sizes(self.members)
 
     def check_payoffs(self) -> None:
-        lowest = lowest_payoff(self.struct, len(self.members))
+        """Refuse payoffs that selection cannot go by."""
+        lowest = self._kernels.lowest_payoff(self.struct, len(self.members))
         if lowest != lowest:
             raise MoodgameError("an override left a score or a cost that is not a finite number")
         if lowest < 0:
             check_fitness(self.settings, lowest)
 
+    # Mutants, and the end of a generation.
+
     def mutant(self, handle: int) -> int:
-        return mutant_of(self.struct, handle)
+        return self._kernels.mutant_of(self.struct, handle)
+
+    def mutant_strategy(self, strategy: StrategyLike) -> Strategy:
+        """The built-in mutation, for a user's code."""
+        if self._mutating and strategy is self._mutating[0][0]:
+            child = self.mutant(self._mutating[0][1])
+            self._mutating.append((self.family.strategy(child), child))
+            return self._mutating[-1][0]
+        strategy = load_strategy(strategy, self.game)
+        parent = self.pool.add(Strategy(strategy.states, strategy.start))
+        return self.family.strategy(self.mutant(parent))
 
     def custom_mutant(self, handle: int, mutator: Mutator) -> int:
-        child = mutator(self.pool.strategy(handle))
-        check_behaviours(child, self.allowed, self.settings, self.game)
-        return self.pool.add(child, self.pool.serials(handle), self.clock[0] + 1)
+        """The handle of what a user's function makes of a strategy."""
+        known = self._mutating = [(self.family.strategy(handle), handle)]
+        try:
+            child = mutator(known[0][0])
+        finally:
+            self._mutating = []
+        for strategy, stored in known:
+            if child is strategy:
+                return stored
+        child = load_strategy(child, self.game)
+        return self.family.add(child, self.pool.serials(handle), self.clock[0] + 1)
+
+    def end_generation(self) -> None:
+        self._kernels.end_generation(self.struct, len(self.members))
 
     # Counting.
 
     def census(self, scores: np.ndarray) -> Census:
-        tally, (low, high) = self._tally(self.members, self.weights), self._scale
+        tally, (low, high) = self.family.tally(self.members, self.weights), self._scale
         score = self._mean(scores, self.weights, self.game_counts)
         return Census(
             self.clock.item(),
@@ -242,22 +309,22 @@ class Population(ABC):
         )
 
     def classes(self) -> np.ndarray:
-        return self._classifier.classes(self.pool, self.members)
+        return self.family.classes(self.members)
 
     def minimal_keys(self) -> np.ndarray:
         return self.pool.minimal_keys(self.members)
 
     def commonest(self, count: int) -> list[tuple[int, int, float]]:
-        """For the commonest ways of playing: the key, the first member that has it, the share."""
+        """The commonest minimal automata: each one's key, a member that has it, and its share."""
         keys = self.minimal_keys()
         return [(int(keys[i]), i, share) for i, share in self._ranked(keys, self.weights, count)]
 
     def inherited(self, key: int) -> Strategy:
-        """The commonest of the automata that have a way of playing."""
+        """The commonest of the strategies, as inherited, whose minimal automaton has this key."""
         alike = np.flatnonzero(self.minimal_keys() == key)
         genomes = self.pool.genome_keys(self.members[alike])
         ((first, _),) = self._ranked(genomes, self.weights[alike], 1)
-        return self.pool.strategy(self.members[alike[first]])
+        return self.family.strategy(self.members[alike[first]])
 
     def _ranked(self, keys: np.ndarray, weights: np.ndarray, count: int) -> list[tuple[int, float]]:
         """For the commonest keys, largest first: where each first stands, and its share."""
@@ -270,37 +337,20 @@ class Population(ABC):
         classes, leaders = self.classes(), []
         for key, first, share in self.commonest(count):
             inherited = self.inherited(key)
-            minimal = minimise(inherited, self.game, self.pool.mistakes)
+            minimal = minimise(inherited, self.game, self.family.mistakes)
             leaders.append(Leader(minimal, share, CLASSES[classes[first]], key, inherited))
         return leaders
 
     def moods(self) -> dict[str, float]:
         players, weights = self.sample_games(MOOD_SAMPLE)
-        moods = self.scorer.moods(self.members[players], weights[:, 0])
+        moods = np.array(self.family.moods(self.members[players], weights[:, 0]))
         return dict(zip(self.game.names, (moods / moods.sum()).tolist(), strict=True))
 
     def distinct(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each inherited automaton a member and the share; for each member, which it has."""
+        """The strategies as inherited: a member with each, its share, and who has which."""
         keys = self.pool.genome_keys(self.members)
         _, firsts, indices = np.unique(keys, return_index=True, return_inverse=True)
         return firsts, np.bincount(indices, self.weights) / self.weights.sum(), indices
-
-
-def behaviours_in(strategy: Strategy) -> set[str]:
-    """Those that it plays or tests for."""
-    rules = (rule for state in strategy.states for rule in state.rules)
-    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
-    return tested | {state.behaviour for state in strategy.states}
-
-
-def check_behaviours(
-    strategy: Strategy, allowed: tuple[str, ...], settings: Settings, game: Game
-) -> None:
-    if settings.behaviours and (others := sorted(behaviours_in(strategy).difference(allowed))):
-        raise MoodgameError(
-            f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
-            f"{option('behaviours', settings.behaviours)} leaves out"
-        )
 
 
 def check_fitness(settings: Settings, lowest: float) -> None:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 
-import numba
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from moodgame.compiled import bound
 from moodgame.errors import MoodgameError, option
 from moodgame.evolution import rare_mutation_kernel as kernels
+from moodgame.evolution.dynamics_kernel import exact_score
 from moodgame.evolution.population import (
     Games,
     Mutator,
@@ -24,7 +25,12 @@ from moodgame.strategy.automaton import Strategy
 
 
 class RareMutation(Population):
-    """Its one member is the resident. Selection acts in `mutate`, when there is a rival."""
+    """A population that one strategy holds at a time: the resident, which is its one member.
+
+    Selection acts in `mutate`, when there is a rival.
+    """
+
+    struct: kernels.ResidentStruct
 
     def __init__(
         self, settings: Settings, game: Game, structure: Structure, rng: Generator
@@ -36,7 +42,7 @@ class RareMutation(Population):
         self._reproduced_at = -1
         self._charges: list[Callable[[Strategy], float]] = []  # A mutant pays them too.
         self.struct = self._new_struct(
-            kernels.RESIDENT,
+            kernels.ResidentStruct,
             members=self.members,
             scores=self.scores,
             games=self.game_counts,
@@ -44,7 +50,7 @@ class RareMutation(Population):
             agents=self._agents,
             linear=settings.linear_fitness,
         )
-        kernels.evolve.compile((kernels.RESIDENT, numba.int64))
+        bound(kernels.evolve, self.struct, int)  # Compiled now, while Ctrl-C works.
 
     @classmethod
     def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
@@ -57,7 +63,7 @@ class RareMutation(Population):
     def initialise(self, shares: dict[Strategy, float]) -> None:
         """Of several behaviours NashSeek starts, since it soon takes over the paper's mixture."""
         first = min(shares, key=lambda strategy: strategy.states[0].behaviour != "NashSeek")
-        self.members[0] = self.pool.add(first)
+        self.members[0] = self.family.add(first)
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
         if len(members) != 1:
@@ -87,7 +93,7 @@ class RareMutation(Population):
 
     def reproduce(self, rescore: Callable[[], None] | None) -> None:
         resident, self._reproduced_at = self.members[0], self.clock[0]
-        if self.scores[0] != self.scorer.score_handles(resident, resident)[0]:
+        if self.scores[0] != exact_score(self.struct, resident, resident):
             raise no_individuals(
                 self.settings, "selection cannot follow scores that were written. Use charge()"
             )
@@ -113,7 +119,7 @@ class RareMutation(Population):
 
     def _contest(self, child: int, count: int) -> None:
         costs = (
-            math.fsum(charge(self.pool.strategy(handle)) for charge in self._charges)
+            math.fsum(charge(self.family.strategy(handle)) for charge in self._charges)
             for handle in (child, self.members[0])
         )
         table = kernels.payoff_table(self.struct, child, *costs)

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-import numba
 import numpy as np
 from numpy.random import Generator
 
+from moodgame.compiled import bound
 from moodgame.evolution import replicator_kernel as kernels
 from moodgame.evolution.population import Games, Mutator, Population
 from moodgame.evolution.structure import Structure
@@ -15,11 +15,15 @@ from moodgame.strategy.automaton import Strategy
 
 
 class Replicator(Population):
+    """An infinite population: its members are the strategies present, weighted by their shares."""
+
+    struct: kernels.MixtureStruct
+
     def __init__(
         self, settings: Settings, game: Game, structure: Structure, rng: Generator
     ) -> None:
         super().__init__(settings, game, structure, rng)
-        kernels.evolve.compile((kernels.MIXTURE, numba.int64, numba.boolean))
+        bound(kernels.evolve, kernels.MixtureStruct, int, bool)  # Compiled now, while Ctrl-C works.
 
     @classmethod
     def count_games(cls, settings: Settings, structure: Structure) -> tuple[float, float]:
@@ -32,7 +36,7 @@ class Replicator(Population):
         return self.settings.mutation_rate / self.settings.entry_share
 
     def initialise(self, shares: dict[Strategy, float]) -> None:
-        self.fill(np.array([*map(self.pool.add, shares)]), np.array([*shares.values()]))
+        self.fill(np.array([*map(self.family.add, shares)]), np.array([*shares.values()]))
 
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
         s, count = self.settings, len(members)
@@ -43,7 +47,7 @@ class Replicator(Population):
         handles[:count], shares[:count] = members, weights
         self._arrays, self._count = (handles, scores, shares, costs), np.array([count])
         self.struct = self._new_struct(
-            kernels.MIXTURE,
+            kernels.MixtureStruct,
             members=handles,
             scores=scores,
             games=shares,
@@ -54,7 +58,7 @@ class Replicator(Population):
             threshold=s.threshold,
             shares=shares,
             stale=True,
-            forms=np.empty(room, np.int64),
+            labels=np.empty(room, np.int64),
             sums=np.empty(2 * room),
         )
         self._refresh()
@@ -98,6 +102,8 @@ class Replicator(Population):
 
     def inject(self, handle: int, share: float) -> None:
         if len(self.members) + 2 > len(self._arrays[0]):
+            scores = self.scores
             self.fill(self.members, self.weights)  # For room.
+            self.scores[:] = scores
         kernels.admit(self.struct, handle, share, -1)
         self._refresh()

@@ -4,13 +4,14 @@ from importlib import import_module
 
 from moodgame import limits
 from moodgame.errors import MoodgameError, option
-from moodgame.evolution.population import Population, check_behaviours, check_fitness
+from moodgame.evolution.population import Population, check_fitness
 from moodgame.evolution.structure import (
     Structure,
     build_structure,
     count_agents,
     placements,
 )
+from moodgame.families.automata import check_behaviours
 from moodgame.game.game import Game
 from moodgame.game.spec import make_game
 from moodgame.seeds import fresh_seed
@@ -52,8 +53,12 @@ def resolve(
     game: Game,
     graphs: dict[str, Graph] | None = None,
     structure: Structure | None = None,
+    fitness_too: bool = True,
 ) -> tuple[Settings, Structure]:
-    """Settings with a seed, a size and no strategy files, and their graphs if not given."""
+    """Settings with a seed, a size and no strategy files, and their graphs if not given.
+
+    Without `fitness_too`, a game is accepted whose payoffs could give a negative fitness.
+    """
     changes: dict[str, object] = {"seed": fresh_seed() if settings.seed is None else settings.seed}
     for name in PARSERS:
         with blaming(name):
@@ -64,15 +69,26 @@ def resolve(
         settings = settings.replace(agents=count_agents(settings, structure))
     listed = listed_strategies(settings, game)
     _check_strategies(settings, game, listed)
-    games, most = population_class(settings).count_games(settings, structure)
+    games, _ = population_class(settings).count_games(settings, structure)
     if settings.scoring != "exact":
         check_rounds(settings, games + (settings.agents or 0 if settings.assortment else 0))
-    lowest = game.payoffs(settings.mistake_rate).min()
-    lowest *= most + settings.self_play if settings.payoff == "sum" else 1
-    sizes = [settings.max_states if settings.mutates else 1, *(len(s.states) for _, s in listed)]
-    check_fitness(settings, lowest - settings.state_cost * max(sizes))
+    if fitness_too:
+        check_fitness(settings, lowest_payoff(settings, game, structure))
     placements(settings, structure, game)
     return settings, structure
+
+
+def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float:
+    """The least that the built-in games and the state cost can leave a member with."""
+    lowest = game.payoffs(settings.mistake_rate).min()
+    if settings.payoff == "sum":
+        lowest *= (
+            population_class(settings).count_games(settings, structure)[1] + settings.self_play
+        )
+    sizes = [len(strategy.states) for _, strategy in listed_strategies(settings, game)]
+    return lowest - settings.state_cost * max(
+        settings.max_states if settings.mutates else 1, *sizes, 1
+    )
 
 
 def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strategy]]:
@@ -85,10 +101,10 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
 
 
 def _check_strategies(settings: Settings, game: Game, listed: list[tuple[str, Strategy]]) -> None:
-    allowed = settings.allowed(game.behaviours)
+    settings.allowed(game.behaviours)  # It refuses an unknown one.
     for name, strategy in listed:
         with blaming(name):
-            check_behaviours(strategy, allowed, settings, game)
+            check_behaviours(strategy, settings, game)
         states, rules = len(strategy.states), max(len(state.rules) for state in strategy.states)
         if settings.mutates and (states > settings.max_states or rules > settings.max_rules):
             raise SettingsError(

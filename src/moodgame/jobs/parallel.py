@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option, quoted
-from moodgame.model.fingerprint import is_users
+from moodgame.serialise.classes import is_users
 
 # In seconds.
 _CONNECT_SECONDS = 10
@@ -63,24 +63,13 @@ def check_workers(workers: int, cluster: Any = None) -> None:
         raise missing_extra("cluster", "more than one worker, or a scheduler,")
 
 
-def map_unordered[Job, Result](
-    function: Callable[[Job], Result],
-    jobs: Iterable[Job],
-    workers: int,
-    cluster: Any = None,
-) -> Iterator[tuple[int, Result | Exception]]:
-    """Yield each job's index and `function(job)`, or the exception that it raised, as they finish.
-
-    Jobs start in order, on `workers` new local processes or on a `cluster`: a scheduler's address
-    or a client. One worker is this process itself. A job whose worker dies goes to another.
-    """
-    with mapper(workers, cluster) as mapping:
-        yield from mapping(function, jobs)
-
-
 @contextmanager
 def mapper(workers: int, cluster: Any = None) -> Iterator[Callable[..., Iterator[Any]]]:
-    """Start or reach the workers, and yield a `map_unordered(function, jobs)` that uses them."""
+    """Start `workers` local processes, or reach a `cluster`: a scheduler's address or a client.
+
+    One worker is this process itself. Gives a function like `map`, which yields each job's index
+    and its result or exception as they finish. A job whose worker dies goes to another.
+    """
     check_workers(workers, cluster)
     if workers == 1 and cluster is None:
         yield _map_here
@@ -265,14 +254,14 @@ def _map_on(
     """Hands out one job for each thread, so that a worker's death touches no job but its own."""
     from distributed import KilledWorker
 
-    waiting, own = enumerate(jobs), _users_modules()
+    waiting, modules = enumerate(jobs), _users_modules()
     flying: dict[Any, int] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     seconds = _RESULT_SECONDS
     try:
         while True:
             for index, job in islice(waiting, max(0, max(1, workers.threads()) - len(flying))):
-                call = partial(pickle.loads, _packed(_Call(function, job), own))
+                call = partial(pickle.loads, _packed(_Call(function, job), modules))
                 future = workers.client.submit(call, key=f"moodgame-{uuid.uuid4().hex}")
                 flying[future] = index
                 future.add_done_callback(finished.put)

@@ -4,14 +4,10 @@ import hashlib
 import json
 import os
 import zlib
-from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from moodgame import interrupts
 from moodgame.errors import MoodgameError
 
 RESULTS = "results.jsonl"
@@ -64,22 +60,3 @@ class JobStore:
                 os.fsync(file.fileno())
         except OSError as error:
             raise MoodgameError(f"{self.path}: cannot write: {error.strerror or error}") from None
-
-    def fill(
-        self,
-        names: Sequence[str],
-        finished: Iterable[tuple[int, Any]],
-        entry: Callable[[str, Any], Entry],
-        total: int,
-        progress: bool,
-        stage: str | None = None,
-    ) -> None:
-        """Keep what a `mapper` yields for the jobs `names`, which are what is left of `total`.
-
-        `entry` makes plain data of a job's name and result. An exception is kept as an `error`.
-        """
-        options = {"unit": " runs", "disable": not (progress and names), "smoothing": 0}
-        for place, result in tqdm(finished, stage, total, initial=total - len(names), **options):
-            with interrupts.uninterrupted:
-                name, failed = names[place], isinstance(result, Exception)
-                self.add(name, failure(result) if failed else entry(name, result))

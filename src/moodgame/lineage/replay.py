@@ -41,6 +41,8 @@ type _Pickers = dict[str, Callable[[Genealogy], Survivor]]
 
 
 class Line(NamedTuple):
+    """One survivor's line of descent."""
+
     who: str  # How it was picked, such as "rank 1".
     survivor: Survivor
     steps: list[Step]  # From its founder on.
@@ -158,10 +160,10 @@ class _StoredHistory:
             raise MoodgameError(f"the generations are 0 to {self.end:,}, not {generation:,}")
         return int(generation)
 
-    def check(self, model: MoodModel) -> None:
-        """Raise if the model is at one of the rows that were kept, and differs from it."""
-        row = self._rows.get(model.generation)
-        if row and not np.allclose(model.census(), row, _TOLERANCE, _TOLERANCE, equal_nan=True):
+    def check(self, replayed: Census) -> None:
+        """Raise if this generation's row was kept, and differs."""
+        row = self._rows.get(replayed.generation)
+        if row and not np.allclose(replayed, row, _TOLERANCE, _TOLERANCE, equal_nan=True):
             raise MoodgameError(
                 f"the replay differs from the stored history at generation {row.generation:,}. "
                 "The run was made with another version of moodgame, or its files were edited"
@@ -229,7 +231,7 @@ def _replay(
     genealogy: Genealogy, stored: _StoredHistory, stops: list[int], pickers: _Pickers, shown: bool
 ) -> list[tuple[str, Survivor]]:
     model, picked, absent = genealogy.model, [], []
-    model.observers.append(stored.check)
+    model._scheduler.recorder.listen(stored.check)
     model.open()  # Any compiling comes before the bar.
     with progress_bar(stored.end, shown, desc="replaying") as bar:
 
@@ -246,8 +248,8 @@ def _replay(
         if not picked:
             raise MoodgameError("; ".join(absent))
         genealogy.run(stored.end, progress)
-    stored.check(model)
-    model.observers.remove(stored.check)
+    stored.check(model.census())
+    model._scheduler.recorder.stop_listening(stored.check)
     for message in absent:
         warnings.warn(message, MoodgameWarning, stacklevel=3)
     return picked

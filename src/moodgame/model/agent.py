@@ -1,15 +1,18 @@
-"""A Mesa agent that plays by its strategy. It is a handle on one row of the model's arrays."""
+"""The Mesa agent, and a game played round by round through its methods."""
 
 import copy
+import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import mesa
 import numpy as np
 from mesa.discrete_space.cell_agent import BasicMovement
 
-from moodgame.errors import MoodgameError
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.game.game import Game
+from moodgame.model.mesa_adapter import ClockedModel
+from moodgame.serialise.encoding import attributes_of, set_state
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike
 
@@ -17,7 +20,8 @@ if TYPE_CHECKING:
     from mesa.discrete_space import Cell
 
 PLAYING = ("begin", "mood", "act", "interpret")  # The members that decide how an agent plays.
-_DEAL = 1024
+_WATCHED = frozenset((*PLAYING, "step", "index"))
+_DEAL = 1024  # Rounds drawn at a time.
 
 
 class View(NamedTuple):
@@ -32,6 +36,8 @@ class View(NamedTuple):
 class MoodAgent(mesa.Agent, BasicMovement):
     """A player. It lives for the whole run: a birth replaces its strategy.
 
+    Its strategy and its score are entries in the arrays of its model.
+
     With `scoring="agents"`, or if a subclass overrides `begin`, `mood`, `act` or `interpret`,
     every round of every game goes through those. Otherwise Eq. 1 gives what they would earn.
 
@@ -40,15 +46,38 @@ class MoodAgent(mesa.Agent, BasicMovement):
         index: Its place in arrays such as `model.scores`.
     """
 
-    model: Any
+    model: ClockedModel
     state = 0  # Of its automaton, in the game that it is playing.
     _playing: Strategy | None = None
 
     def __init__(self, model: mesa.Model, index: int) -> None:
-        if getattr(model, "_agent_rows", None) is not None:
+        if len(model.agents) >= model._engine.agent_count:
             raise MoodgameError("the population has a fixed size: give the model an agent_class")
         super().__init__(model)
-        self.index = index
+        self.__dict__["index"] = index
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _WATCHED:
+            self._check_assignment(name, value)
+        object.__setattr__(self, name, value)
+
+    def _check_assignment(self, name: str, value: Any) -> None:
+        if name == "index" and value != vars(self).get(name, value):
+            raise MoodgameError("an agent's index is its place in the model's arrays, and is fixed")
+        if name != "index" and callable(value):
+            overrides = self.model._scheduler.look_for_overrides()
+            if not (overrides.agent_step if name == "step" else overrides.agents_play):
+                message = f"one agent's own {name} is not called: override it in an agent_class"
+                warnings.warn(message, MoodgameWarning, stacklevel=3)
+
+    def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
+        """A deep copy or a pickle of an agent is that agent in a copy of its model."""
+        return _agent_of, (self.model, self.index)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        set_state(twin, attributes_of(self))
+        return twin
 
     @property
     def strategy(self) -> Strategy:
@@ -127,6 +156,10 @@ class MoodAgent(mesa.Agent, BasicMovement):
 
     def remove(self) -> None:
         raise MoodgameError("the population has a fixed size: replace an agent's strategy instead")
+
+
+def _agent_of(model: ClockedModel, index: int) -> MoodAgent:
+    return model._agent_rows[index]
 
 
 def views(game: Game, rng: np.random.Generator) -> Iterator[tuple[View, View]]:

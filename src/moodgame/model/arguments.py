@@ -20,7 +20,10 @@ type Seed = int | np.integer | np.random.Generator | np.random.BitGenerator | np
 
 
 class KeepsArguments:
-    """A base of its own, so that `inspect.signature` still shows the model's `__init__`."""
+    """Remembers what a model's constructor was given.
+
+    It is a base class, so that `inspect.signature` still shows the model's `__init__`.
+    """
 
     _arguments: tuple[tuple[Any, ...], dict[str, Any]]
     # By a command, a sweep or a resume: the settings, the graphs, and whether to keep a history.
@@ -40,7 +43,9 @@ def take_arguments(
     scenario: Scenario | None,
     imposed: Settings | None,
     structure: Structure | None,
+    check_fitness: bool,
 ) -> tuple[Settings, Game, Structure]:
+    """Resolved settings, with their game and graphs. Those `imposed` outweigh a class's own."""
     settings = Settings() if settings is None else settings
     if not isinstance(settings, Settings):
         raise MoodgameError("give settings by name, as in agents=100, or as a Settings object")
@@ -68,7 +73,7 @@ def take_arguments(
         if not isinstance(graph, Graph):
             graphs[name] = Graph.from_networkx(graph, settings.weighted, settings.directed)
     game = game or game_of(settings)
-    settings, built = resolve(settings, game, graphs, structure)
+    settings, built = resolve(settings, game, graphs, structure, check_fitness)
     if structure is None:  # Else whoever built it gives the warnings, once.
         advise(settings, game, built, named)
     return settings, game, built

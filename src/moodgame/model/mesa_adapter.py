@@ -5,65 +5,43 @@ from collections.abc import Callable
 from typing import Any
 
 import mesa
-from mesa.discrete_space import Cell, DiscreteSpace
+import numpy as np
+from mesa.discrete_space import Cell, DiscreteSpace, PropertyLayer
 
-from moodgame import interrupts
 
-
-class SteppedModel(mesa.Model):
-    """A Mesa model whose clock can be set, and survives an exception in a step."""
+class ClockedModel(mesa.Model):
+    """A Mesa model whose clock can be set, since a compiled run takes many steps at once."""
 
     generation: Any
     time: Any
-    _event_generators: set[Any]
-
-    def __init__(self, seed: int | None) -> None:
-        super().__init__(rng=seed)
-        # Mesa rearranges a set of agents by giving it a new dictionary.
-        self._first_orders: list[Any] = []
-
-    def _note_agent_orders(self) -> None:
-        self._first_orders = [agents._agents for agents in self._agent_sets()]
+    _scheduler: Any
 
     def _agent_sets(self) -> list[Any]:
         return [self.agents, *self.agents_by_type.values()]
 
-    def _before_steps(self) -> None:
-        """Called while the time is still the present generation's."""
-
-    def _take_step(self, step: Callable[[], object]) -> None:
-        step()
-
-    # `step`, `run_for` and `run_until` all come through these two.
+    # Mesa's `step`, `run_for` and `run_until` all come through these two.
 
     def _advance_time(self, until: float) -> None:
-        with interrupts.deferring:
-            self._mend_clock()
-            self._before_steps()
-            try:
-                while True:
-                    super()._advance_time(min(until, math.floor(self.time) + 1.0))
-                    if self.time >= until:
-                        return
-                    interrupts.deliver()
-            except BaseException:
-                # Mesa schedules a step only when the one before has returned.
-                self._set_clock()
-                raise
+        advance = super()._advance_time
+        try:
+            self._scheduler.run_events(advance, until)
+        except BaseException:
+            self._set_clock()  # Mesa schedules a step only when the one before has returned.
+            raise
 
     def _do_step(self) -> None:
         self.steps += 1
-        self._take_step(self._user_step)
+        self._scheduler.call_step(self._user_step)
 
     @property
-    def _step_method(self) -> Any:
-        """Mesa puts a wrapper in the place of `step`. None if a user has replaced that in turn."""
+    def _step_method(self) -> Callable[[], object] | None:
+        """The class's `step`, which Mesa wraps. None if a user has replaced the wrapper."""
         return self._user_step if self.step == self._wrapped_step else None
 
     # The clock.
 
     def _only_steps_are_scheduled(self) -> bool:
-        """Whether nothing would notice if the clock jumped."""
+        """Whether no event and no subscriber would notice if the clock jumped."""
         if len(self._event_list._events) > 1:
             self._event_list.compact()
             if len(self._event_list._events) > 1:
@@ -71,22 +49,22 @@ class SteppedModel(mesa.Model):
         return not (self.subscribers and any(self.subscribers.values()))
 
     def _show_time(self, generation: int) -> None:
-        """Only where steps alone are scheduled."""
-        self.steps, self._time = generation, float(generation)
-        self._event_list._events[0].time = generation + 1.0
+        """Change what `steps` and `time` read, and nothing else."""
+        attributes = self.__dict__
+        attributes["steps"], attributes["_time"] = generation, float(generation)
 
-    def _mend_clock(self) -> None:
-        if self.steps != self.generation:
-            self._set_clock()
+    def _jump_to(self, generation: int) -> None:
+        """A quick `_set_clock`, for when only steps are scheduled."""
+        self._show_time(generation)
+        self._event_list._events[0].time = generation + 1.0
 
     def _set_clock(self) -> None:
         """Bring the clock to the generation, with the next step due one later."""
-        with interrupts.uninterrupted:
-            time = self.time if math.floor(self.time) == self.generation else None
-            self._default_schedule.pause()
-            self.steps, self.time = self.generation, float(self.generation)
-            self._default_schedule.resume()
-            self.time = self.time if time is None else time
+        time = self.time if math.floor(self.time) == self.generation else None
+        self._default_schedule.pause()
+        self.steps, self.time = self.generation, float(self.generation)
+        self._default_schedule.resume()
+        self.time = self.time if time is None else time
 
     def _skip_to_generation(self) -> None:
         """Set the clock, and pass over the events before it as if they had happened."""
@@ -103,45 +81,15 @@ class SteppedModel(mesa.Model):
         self._set_clock()
 
     def _event_times(self) -> list[float]:
-        """Of all that is scheduled, steps aside."""
+        """When each scheduled event is due, steps aside."""
         step = self._default_schedule._current_event
         return sorted(e.time for e in self._event_list._events if not (e.CANCELED or e is step))
 
-    # What a user's code can change in Mesa's part of a model.
 
-    def _agent_orders(self) -> list[list[int]] | None:
-        """The ids in `agents` and in each of `agents_by_type`; None if none was rearranged."""
-        sets = self._agent_sets()
-        if [id(agents._agents) for agents in sets] == [*map(id, self._first_orders)]:
-            return None
-        return [[agent.unique_id for agent in agents] for agents in sets]
-
-    def _set_agent_orders(self, orders: list[list[int]] | None) -> None:
-        sets = self._agent_sets()
-        if orders is None and self._agent_orders() is None:
-            return
-        for agents, order in zip(sets, orders or [[]] * len(sets), strict=False):
-            places = {unique_id: place for place, unique_id in enumerate(order)}
-            agents._update(sorted(agents, key=lambda a: places.get(a.unique_id, a.unique_id)))
-
-    def _keep_mesa_state(self) -> Callable[[], None]:
-        """A function that undoes any draws, shuffles and scheduling from now on."""
-        sets = [(agents, agents._agents) for agents in self._agent_sets()]
-        random, clock = self.random.getstate(), (self.steps, self._time)
-        events, generators = list(self._event_list._events), set(self._event_generators)
-
-        def undo() -> None:
-            for agents, members in sets:
-                agents._agents = members
-            self.random.setstate(random)
-            self.steps, self._time = clock
-            self._event_list._events, self._event_generators = events, generators
-
-        return undo
-
-    def _show_step_time(self) -> None:
-        """As within the next step. It is for `_keep_mesa_state` to undo."""
-        self.steps, self._time = self.generation + 1, self.generation + 1.0
+def reorder(agents: mesa.agent.AgentSet, ids: list[int]) -> None:
+    """Put a set of agents in the order of these ids, and any others in the order of their own."""
+    places = {unique_id: place for place, unique_id in enumerate(ids)}
+    agents._update(sorted(agents, key=lambda a: places.get(a.unique_id, a.unique_id)))
 
 
 def collected_times(collector: mesa.DataCollector) -> list[float]:
@@ -150,19 +98,27 @@ def collected_times(collector: mesa.DataCollector) -> list[float]:
 
 
 def drop_last_row(collector: mesa.DataCollector) -> None:
-    """Of the model's variables. Agents' are kept by time, so a later row replaces an earlier."""
+    """Remove a row of the model's variables. Agents' are kept by time, and are simply replaced."""
     for column in (collector._collection_steps, *collector.model_vars.values()):
         column.pop()
 
 
-_NEIGHBOURHOODS = Cell.get_neighborhood, Cell._neighborhood
-
-
 def forget_neighbourhoods() -> None:
-    """After a change to connections. All cells share these caches."""
-    for cached in _NEIGHBOURHOODS:
-        cached.cache_clear()
+    """Clear the caches that all cells share, as is needed after a change to connections."""
+    Cell.get_neighborhood.cache_clear()
+    Cell._neighborhood.cache_clear()
 
 
-def property_layers(space: DiscreteSpace) -> list[Any]:
-    return [*getattr(space, "_mesa_property_layers", {}).values()]
+def property_layers(space: DiscreteSpace) -> dict[str, PropertyLayer]:
+    """Those that a user has added to a grid."""
+    layers = getattr(space, "_mesa_property_layers", {})
+    return {name: layer for name, layer in layers.items() if name != "empty"}
+
+
+def set_property_layer(grid: Any, name: str, data: np.ndarray) -> None:
+    """Give a grid a layer that holds this very array."""
+    if name in property_layers(grid):
+        grid.remove_property_layer(name)
+    layer = PropertyLayer(name, grid.dimensions)
+    layer._data = data
+    grid.add_property_layer(layer)

@@ -1,42 +1,44 @@
-"""The Mesa model. Its schedule is `MoodModel.step`."""
+"""The Mesa model: its four stages, and all that a user reads and changes."""
 
 import copy
+import copyreg
+import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Self
 
+import mesa
 import numpy as np
 import pandas as pd
 from mesa.discrete_space import Cell, DiscreteSpace
 from mesa.experimental.scenarios import Scenario
 from numpy.typing import ArrayLike
 
-from moodgame import limits
-from moodgame.errors import MoodgameError
+from moodgame import interrupts, limits
+from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.engine import Engine
 from moodgame.evolution.finite import Finite
 from moodgame.evolution.population import Population, no_individuals
-from moodgame.evolution.resolving import check_rounds, resolve
+from moodgame.evolution.resolving import check_rounds, lowest_payoff
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
+from moodgame.model import checkpoints, state
 from moodgame.model.agent import MoodAgent, play_game, views
 from moodgame.model.arguments import KeepsArguments, Seed, seed_from, take_arguments, warn_of_unread
-from moodgame.model.driver import Driver
-from moodgame.model.mesa_adapter import SteppedModel
+from moodgame.model.mesa_adapter import ClockedModel
 from moodgame.model.overrides import (
-    agents_play,
-    agents_play_their_own_way,
-    any_own,
+    FIXED,
+    NOT_CALLED,
+    STAGES,
     built_in,
-    engine_alone,
-    own_scores,
+    check_overrides,
+    warn_not_called,
 )
-from moodgame.model.recorder import follows_copies
-from moodgame.model.saving import adopt_cells, restore_snapshot, seating, take_snapshot
-from moodgame.model.space import Extras, SpaceView
+from moodgame.model.scheduler import INTERACT, MUTATE, PAIR, Scheduler
+from moodgame.model.space import SpaceView
 from moodgame.settings import Settings
-from moodgame.settings.entries import Injection, strategy_text
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
@@ -44,8 +46,10 @@ from moodgame.strategy.reading import StrategyLike, load_strategy
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_WATCHED = frozenset(("step", "random", *STAGES, *NOT_CALLED, *FIXED, *Settings.model_fields))
 
-class MoodModel(KeepsArguments, SteppedModel):
+
+class MoodModel(KeepsArguments, ClockedModel):
     """A population that plays repeated games, reproduces by score, and mutates.
 
     Args:
@@ -75,42 +79,42 @@ class MoodModel(KeepsArguments, SteppedModel):
         of_subclass = vars(self).keys() - {"_arguments", "_imposed"}
         imposed, structure, wanted = self._imposed or (None, structure, True)
         self._imposed, keep_history = None, keep_history and wanted
+        # A user's stages may change the payoffs, or do without a fitness.
+        custom = type(self).interact, type(self).reproduce
+        check_fitness = custom == (MoodModel.interact, MoodModel.reproduce)
         settings, game, structure = take_arguments(
-            settings, changes, rng, scenario, imposed, structure
+            settings, changes, rng, scenario, imposed, structure, check_fitness
         )
-        super().__init__(settings.seed)
+        super().__init__(rng=settings.seed)
         self._engine = Engine(settings, game, structure, self.rng)
-        self._driver = Driver(self, self._engine, keep_history)
+        self._engine.may_be_negative = (
+            not check_fitness and lowest_payoff(settings, game, structure) < 0
+        )
         self.game: Game = game
         self.population: Population = self._engine.population
         self.structure: Structure = structure
         self.graph: Graph | None = structure.graph  # As it was at the start.
         self.agent_class = agent_class
-        self.datacollector = self._driver.recorder.collector
         self.observers: list[Callable[[Any], object]] = []
-        self._space: SpaceView | Extras | None = None
-        self._agent_rows: list[MoodAgent] | None = None
-        self._driver.standard = frozenset(vars(self).keys() - of_subclass)
+        self._space: SpaceView | None = None
+        self._agent_rows: list[MoodAgent] = []
+        self._uncalled_overrides = check_overrides(self, MoodModel)
+        self._scheduler = Scheduler(self, self._engine, keep_history)
+        self._standard = frozenset(vars(self).keys() - of_subclass) | {"_standard"}
         if scenario is not None:  # Mesa lets a scenario serve one model only.
             self.scenario = type(scenario)(**dict(scenario)) if scenario.model else scenario
             if type(self) is MoodModel and agent_class is MoodAgent:
                 warn_of_unread(scenario)
         if agent_class is not MoodAgent and not self.population.individuals:
             raise no_individuals(settings, "it takes no agent_class")
-        size = len(self.population.members) if self.population.individuals else 0
-        self._agent_rows = [agent_class(self, index) for index in range(size)]
-        self._note_agent_orders()
+        self._agent_rows += (agent_class(self, index) for index in range(self._engine.agent_count))
 
-    # The schedule. A subclass may override any of these.
+    # A generation. A subclass may override any of these.
 
     @built_in
     def step(self) -> None:
-        """One generation."""
-        with self._driver:
-            self.pair()
-            self.interact()
-            self.reproduce()
-            self.mutate()
+        """One generation: `pair`, `interact`, `reproduce` and `mutate`."""
+        self._scheduler.take_generation()
 
     @built_in
     def pair(self) -> None:
@@ -120,39 +124,34 @@ class MoodModel(KeepsArguments, SteppedModel):
     @built_in
     def interact(self) -> None:
         """Play the games. An override may write to `scores`, and may `charge` costs."""
-        if not agents_play(self):
+        if not self._scheduler.overrides.agents_play:
             self._engine.interact()
             return
         self.population.prepare()
-        games, agents = self.population.games(), self._driver.agents
+        games, agents = self.population.games(), self._agent_rows
         check_rounds(self.settings, len(games.players))
         rounds = views(self.game, self.rng)
         results = [play_game(agents[a], agents[b], rounds) for a, b in games.players]
-        self._engine.settle(games, np.array(results))
+        self._engine.settle(games, np.reshape(results, (-1, 2)))
 
     @built_in
     def reproduce(self) -> None:
         """Replace agents by offspring. An override reads `payoffs()`, and calls `inherit`."""
-        again = self.population.asynchronous and own_scores(self)
-        self._engine.reproduce(self._interact_again if again else None)
+        while self._uncalled_overrides:
+            warn_not_called(self._uncalled_overrides.pop())
+        scheduler = self._scheduler
+        again = self.population.asynchronous and scheduler.overrides.interact
+        self._engine.reproduce(scheduler.interact_again if again else None)
 
     @built_in
     def mutate(self) -> None:
         """Mutate a few individuals."""
-        self._engine.mutate(self._own_mutant if any_own(self.mutant) else None)
+        self._engine.mutate(self.mutant if self._scheduler.overrides.mutant else None)
 
     @built_in
     def mutant(self, strategy: StrategyLike) -> Strategy:
         """What a strategy becomes when it mutates, drawn with the model's generator."""
-        return self._engine.mutant(load_strategy(strategy, self.game))
-
-    def _interact_again(self) -> None:
-        self._driver.recharging = True
-        self.interact()
-        self._driver.recharging = False
-
-    def _own_mutant(self, strategy: Strategy) -> Strategy:
-        return load_strategy(self.mutant(strategy), self.game)
+        return self.population.mutant_strategy(strategy)
 
     # Running.
 
@@ -168,33 +167,30 @@ class MoodModel(KeepsArguments, SteppedModel):
             generations = max(0, self.settings.generations - self.generation)
         elif type(generations) is not int or not 0 <= generations <= limits.GENERATIONS:
             generations = Settings(generations=generations).generations
-        self._driver.run(self.generation + generations)
+        self._scheduler.run(self.generation + generations)
 
     @property
     def running(self) -> bool:
         """False from the settings' last generation on. Setting it to False also stops `run`."""
-        return not self._driver.stopped and self.generation < self.settings.generations
+        return not self._scheduler.stopped and self.generation < self.settings.generations
 
     @running.setter
     def running(self, running: bool) -> None:
-        if "_driver" in vars(self):
-            self._driver.stopped = not running
+        if "_scheduler" in vars(self):
+            self._scheduler.stopped = not running
 
     @property
     def compiled(self) -> bool:
         """Whether `run` can do whole generations in compiled code."""
-        return self.settings.scoring == "exact" and engine_alone(self)
+        return (
+            self.settings.scoring == "exact" and not self._scheduler.look_for_overrides().anything
+        )
 
     def open(self) -> None:
         """Record the present generation if that is due. The first step does so for the start."""
-        self._driver.recorder.open()
+        self._scheduler.open()
 
-    _before_steps = open
-
-    def _take_step(self, step: Callable[[], object]) -> None:
-        self._driver.take_step(step)
-
-    # Looking. None of this changes the run.
+    # Reading. None of this changes the run.
 
     @property
     def settings(self) -> Settings:
@@ -211,9 +207,28 @@ class MoodModel(KeepsArguments, SteppedModel):
         return self._engine.generation
 
     @property
+    def datacollector(self) -> mesa.DataCollector:
+        """Mesa's collector, which the model fills itself. A subclass may give it another."""
+        scheduler = self._scheduler
+        if not scheduler.phase and scheduler.recorder.row_is_due:
+            scheduler.recorder.add_provisional_row(scheduler.played)
+        return scheduler.recorder.collector
+
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        if "_scheduler" not in vars(self):
+            warnings.warn(
+                "set datacollector after super().__init__()", MoodgameWarning, stacklevel=3
+            )
+            return
+        self._scheduler.recorder.drop_provisional_row()
+        self._scheduler.recorder.collector = collector
+
+    @property
     def history(self) -> pd.DataFrame:
         """The census of every recorded generation, a row for each."""
-        return self._driver.recorder.history()
+        scheduler = self._scheduler
+        return scheduler.recorder.history(scheduler.played if scheduler.phase < PAIR else None)
 
     def plot(self) -> "Figure":
         """The history as a matplotlib figure, as in a run's `overview.png`."""
@@ -224,7 +239,9 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def census(self) -> Census:
         """The present generation, as a row of the history."""
-        return self._driver.looks.census()
+        played, scheduler = self._scheduler.played(), self._scheduler
+        census = played._engine.census(scheduler.preview.edited_scores())
+        return census.without_classes() if scheduler.overrides.custom_play else census
 
     @property
     def mean_score(self) -> float:
@@ -238,36 +255,49 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     @property
     def scores(self) -> np.ndarray:
-        """Each agent's mean score in this generation; without agents, each strategy's."""
-        return self._driver.looks.scores()
+        """Each agent's mean score in this generation; without agents, each strategy's.
+
+        In `pair` and `interact`, until the games are played, these are the last generation's.
+        """
+        if self._scheduler.phase >= PAIR:
+            return self._engine.lend_scores()
+        return self._scheduler.preview.scores(self._scheduler.played().population.scores)
 
     @scores.setter
     def scores(self, scores: ArrayLike) -> None:
-        self.scores[:] = scores
+        if scores is (old := self.scores):  # As after `self.scores -= 1`.
+            return
+        (new := np.empty_like(old))[:] = scores
+        if self._scheduler.phase >= PAIR:
+            self._engine.lent_scores = new
+        else:
+            self._scheduler.preview.set_scores(new)
 
     def _score_of(self, index: int) -> float:
-        return float(self._driver.looks.scores(agents=False)[index])
+        scheduler = self._scheduler
+        engine = scheduler.played(check_agents=False)._engine
+        known = scheduler.preview.given_scores(), engine.lent_scores, engine.population.scores
+        return float(next(scores for scores in known if scores is not None)[index])
 
     def payoffs(self) -> np.ndarray:
         """What selection goes by: `scores`, averaged or summed over games, less any costs."""
-        return self.population.payoffs(self.scores)
+        return self._scheduler.played().population.payoffs(self.scores)
 
     @property
     def pairs(self) -> np.ndarray:
         """This generation's games, as rows of two agents' indices."""
-        self._driver.looks.refresh()
-        return self.population.games().players
+        return self._scheduler.played().population.games().players
 
     @pairs.setter
     def pairs(self, pairs: ArrayLike) -> None:
         finite = self._finite("no pairs can be chosen")
-        if not self._driver.stepping:
+        if self._scheduler.phase < PAIR:
             finite.indices(pairs, "pairs")
             raise MoodgameError("the next step would ignore these pairs: set them in pair()")
         finite.set_pairs(pairs)
 
     def leaders(self, count: int = 10) -> list[Leader]:
-        """The `count` commonest ways of playing, largest share first."""
+        """The `count` commonest strategies, largest share first. All that play alike are one."""
         return self.population.leaders(count)
 
     def shares(self) -> dict[Strategy, float]:
@@ -284,18 +314,17 @@ class MoodModel(KeepsArguments, SteppedModel):
 
         All are NaN if the agents play by methods of their own.
         """
-        if agents_play_their_own_way(self):
+        if self._scheduler.overrides.custom_play:
             return dict.fromkeys(self.game.names, np.nan)
-        self._driver.looks.refresh()
-        return self.population.moods()
+        return self._scheduler.played().population.moods()
 
     def strategy_of(self, index: int) -> Strategy:
         """The inherited automaton behind an entry of `scores`."""
-        return self.population.pool.strategy(self.population.members[index])
+        return self.population.family.strategy(self.population.members[index])
 
     def neighbours(self, index: int) -> np.ndarray:
         """The indices of the agents whose offspring may replace agent `index`."""
-        if not self._driver.stepping:
+        if self._scheduler.phase < PAIR:
             self.population.prepare()
         return self._finite("nobody has neighbours").neighbours(index)
 
@@ -310,11 +339,10 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def _view(self) -> SpaceView:
         # Made on demand: a million Mesa cells take far more memory than the run itself.
-        if self.graph is None:
+        if self._engine.structure.graph is None:
             raise MoodgameError("a well-mixed population has no cells")
-        if not isinstance(self._space, SpaceView):
-            extras, self._space = self._space, SpaceView(self, self.graph, self._driver.agents)
-            self._space.take_extras(extras or ([], {}))
+        if self._space is None:
+            self._space = SpaceView(self._engine, self.random, self._agent_rows)
         return self._space
 
     # Changing the population.
@@ -332,13 +360,12 @@ class MoodModel(KeepsArguments, SteppedModel):
         Args:
             cost: A function of an inherited automaton, an array like `scores`, or one number.
         """
-        if not self._driver.stepping:
+        if (phase := self._scheduler.phase) < PAIR:
             raise MoodgameError("the next step would ignore this cost: charge it in interact()")
-        if self._driver.recharging:
-            self._driver.recharging = False
-            self.population.clear_costs()
-        self._engine.exposed = True
-        self.population.charge(cost)
+        if phase == MUTATE and not self.settings.kind.monomorphic:
+            message = "a cost has no effect after the births: charge it in interact()"
+            warnings.warn(message, MoodgameWarning, stacklevel=2)
+        self._engine.charge(cost, in_games=phase == INTERACT)
 
     def set_strategy(self, index: int, strategy: StrategyLike) -> None:
         """Give agent `index` a strategy, now."""
@@ -353,10 +380,10 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def _changed(self) -> None:
         self._engine.changes += 1
-        if self._driver.stepping:
-            self._engine.exposed = True
+        if self._scheduler.phase >= PAIR:
+            self._engine.payoffs_unchecked = True
         else:
-            self._driver.looks.forget()
+            self._scheduler.preview.take_edited_scores()
 
     def inject(self, strategy: StrategyLike, share: float) -> None:
         """Let a strategy in at the next generation. The settings note it, so the run repeats.
@@ -365,12 +392,7 @@ class MoodModel(KeepsArguments, SteppedModel):
             strategy: A `Strategy`, a name, the notation or a file.
             share: How much of the population it replaces, from 0 to 1.
         """
-        text = strategy_text(load_strategy(strategy, self.game), self.game)
-        entry = str(Injection(self.generation + 1, text, float(share)))
-        if type(self) is not MoodModel and entry in self._driver.first_injections:
-            return  # The run is being repeated, from settings that noted this very call.
-        resolve(self.settings.replace(inject=[entry]), self.game, structure=self.structure)
-        self.settings = self.settings.replace(inject=(*self.settings.inject, entry))
+        self._engine.inject(load_strategy(strategy, self.game), share, type(self) is not MoodModel)
 
     @property
     def rng(self) -> np.random.Generator:
@@ -386,15 +408,32 @@ class MoodModel(KeepsArguments, SteppedModel):
         else:
             self.rng = np.random.default_rng(seed_from(rng))
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """An assignment takes effect, or says that it will not."""
+        if name not in _WATCHED or "_standard" not in self.__dict__:
+            object.__setattr__(self, name, value)
+        elif name == "random":  # Mesa's sets and cells hold the first one.
+            self.random.setstate(value.getstate())
+        elif name in FIXED and value != getattr(self, name):
+            raise MoodgameError(f"a model's {name} cannot change once it is made. Make a new one")
+        else:
+            object.__setattr__(self, name, value)
+            if name == "step" or name in STAGES:
+                self._scheduler.look_for_overrides()
+            elif name in NOT_CALLED and name in self.__dict__:
+                warn_not_called(name)
+            elif name in Settings.model_fields and name not in FIXED and type(self) is MoodModel:
+                message = f"model.{name} has no effect: a setting is given when the model is made"
+                warnings.warn(message, MoodgameWarning, stacklevel=2)
+
     # Saving and copying.
 
     def state_to_save(self) -> dict[str, Any]:
         """What a checkpoint keeps of a subclass: by default the attributes that it has added.
 
-        Numbers, text, arrays, strategies, agents, generators and containers of them are stored.
-        Override this and `load_saved_state` to turn anything else into those.
+        Override this and `load_saved_state` to turn what cannot be stored into plain data.
         """
-        return self._driver.added()
+        return state.added(self)
 
     def load_saved_state(self, state: dict[str, Any]) -> None:
         """Take back what `state_to_save` gave, in a model that has just been made."""
@@ -402,35 +441,37 @@ class MoodModel(KeepsArguments, SteppedModel):
 
     def snapshot(self) -> Snapshot:
         """The state as plain data. With the settings, it decides the rest of the run."""
-        return take_snapshot(self._driver)
+        return checkpoints.take_snapshot(self)
 
     def restore(self, saved: Snapshot, recorded: bool | None = None) -> None:
         """Go on from a snapshot of a model with the same class and settings.
 
         Its generation is recorded unless it was `recorded` before, which the snapshot knows.
         """
-        restore_snapshot(self._driver, saved, recorded)
+        with interrupts.uninterrupted:
+            checkpoints.restore_snapshot(self, saved, recorded)
 
     def discard(self) -> None:
-        """Free the model's memory now. It cannot be used afterwards.
-
-        A model refers to itself, and the collector does not see how much memory the kernels hold.
-        """
-        self.__dict__.clear()
+        """Free the model's memory now, and not when Python next collects. It is then unusable."""
+        self._scheduler.preview.take_edited_scores()
+        state.discard(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        observers = [*filter(follows_copies, self.observers)]
-        # Mesa's spaces do not come through copying whole.
-        extras = self._space.extras() if isinstance(self._space, SpaceView) else self._space
-        changed = {"observers": observers, "population": None, "_space": extras}
-        return vars(self) | changed | {"_seating": seating(self)}
+        """The attributes, less those that `state.unpack` makes anew."""
+        anew = ("_engine", "_space", "_agent_rows", "_arguments", "random")
+        kept = {name: value for name, value in vars(self).items() if name not in anew}
+        return kept | {"subscribers": defaultdict(list)}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, population=state["_engine"].population)
-        if seats := self.__dict__.pop("_seating"):
-            self._finite("nobody has a seat").reseat(*seats)
-        if self._space is not None:
-            adopt_cells(self._driver)
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        self.__dict__.update(attributes)
+
+    def __reduce_ex__(self, _: object) -> tuple[Any, ...]:
+        packed = state.pack(self, to_pickle=True)
+        return copyreg.__newobj__, (type(self),), packed, None, None, state.unpack  # type: ignore[attr-defined]
+
+    def __deepcopy__(self, memo: object) -> Self:
+        state.unpack(twin := object.__new__(type(self)), state.pack(self, to_pickle=False))
+        return twin
 
     def __copy__(self) -> Self:
         return copy.deepcopy(self)

@@ -1,9 +1,8 @@
-"""Telling the data collector and the observers of a generation, each of them once."""
+"""A model's history: its rows in Mesa's `DataCollector`, and whoever else is told of them."""
 
-import copy
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mesa
 import pandas as pd
@@ -11,110 +10,140 @@ import pandas as pd
 from moodgame import interrupts
 from moodgame.errors import MoodgameError
 from moodgame.evolution.census import Census, is_recorded
-from moodgame.model.mesa_adapter import collected_times, drop_last_row
+from moodgame.model.mesa_adapter import ClockedModel, collected_times, drop_last_row
 
-if TYPE_CHECKING:
-    from moodgame.model.looks import Looks
-
-
-def _column(name: str, model: Any) -> float:
-    return getattr(model._driver.looks.pinned or model.census(), name)
+type Listener = Callable[[Census], object]
 
 
-def follows_copies(observer: object) -> bool:
-    """An observer that writes a run's files belongs to the one model."""
-    return getattr(getattr(observer, "__self__", observer), "follows_copies", True)
+def _column(name: str, model: ClockedModel) -> float:
+    return getattr(model._scheduler.recorder.row or model.census(), name)
 
 
 class Recorder:
-    """Whoever has not been told when an exception comes is told before the model goes on."""
+    """Adds a history row, and calls the observers, at each recorded generation.
 
-    def __init__(self, model: Any, looks: "Looks", keep_history: bool) -> None:
-        self._model, self._looks = model, looks
+    A row needs the generation's scores, so with a user's own games it stays *due* until the next
+    step has played them. Observers are always called between two steps. If one raises, the rest
+    are called before the next step.
+    """
+
+    def __init__(self, model: ClockedModel, keep_history: bool) -> None:
+        self._model = model
         columns = {name: partial(_column, name) for name in Census._fields if keep_history}
-        self.collector = mesa.DataCollector(columns)
-        self.opened = False  # Whether the first generation has been recorded.
-        self.collected_at = -1
-        self.busy = True  # False only while nothing is due.
-        self._row_due = False
-        self._observers_due: list[Callable[[Any], object]] = []
-        self._unrecorded: set[int] = set()  # Rows that are there only for Mesa's sake.
+        self.collector = self.built_in_collector = mesa.DataCollector(columns)
+        self.listeners: list[Listener] = []  # Such as a run folder. Each is given every row.
+        self.opened = False  # Whether the run has begun, so that its first row is due or done.
+        self.due: list[Listener] = []  # Those that wait for this generation's row.
+        self.observers_due: list[Callable[[Any], object]] = []
+        self.row: Census | None = None  # While Mesa collects it, column by column.
+        self._provisional = False  # Whether the collector's last row came from a preview.
+        self._for_mesa_only: set[int] = set()  # Generations that have a row, and are not recorded.
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_observers_due": [*filter(follows_copies, self._observers_due)]}
+        """A copy of the model does not write to the first one's folder."""
+        return vars(self) | {"listeners": [], "due": [self._collect] * self.row_is_due}
 
-    def open(self) -> None:
-        if not self.opened:
-            with interrupts.uninterrupted:
-                self.opened = True
-                self.arrive()
-        self.flush()
+    @property
+    def row_is_due(self) -> bool:
+        return self._collect in self.due
 
-    def reset(self, opened: bool) -> None:
-        self.opened, self._row_due, self._observers_due = opened, False, []
-        self.busy = True
-
-    def arrive(self, stepped: bool = False) -> None:
-        """Mesa's tools expect a row for each of their steps, unless `record_every` is given."""
-        engine = self._model._engine
-        generation, every = engine.generation, engine.settings.record_every
+    def arrive(self, by_mesa: bool = False) -> None:
+        """A generation has come. Mesa's tools expect a row for each of their steps."""
+        model = self._model
+        generation, every = model.generation, model.settings.record_every
         if is_recorded(generation, every):
-            self._row_due, self._observers_due = True, [*self._model.observers]
-            self.busy = True
-        elif stepped and every is None and self._collects():
-            self._row_due = self.busy = True
-            self._unrecorded.add(generation)
+            self.due, self.observers_due = [self._collect, *self.listeners], [*model.observers]
+        elif by_mesa and every is None and self._collects():
+            self.due = [self._collect]
+            self._for_mesa_only.add(generation)
+        if (
+            self.due
+        ):  # A `step` that collects before it calls the stages shows the wrong generation.
+            self._drop_rows_from(generation, keep=not generation)
 
-    def flush(self) -> None:
-        if self._row_due or self._observers_due:
-            with interrupts.deferring:
-                self._collect()
-                while self._observers_due:
-                    self._observers_due.pop(0)(self._model)
-        self.busy = not self.opened
+    def record(self) -> None:
+        """Take the row that is due."""
+        if self.due == [self._collect] and not self._collects():
+            self.due = []
+            return
+        row = self._model.census()
+        with interrupts.uninterrupted:
+            while self.due:
+                self.due.pop(0)(row)
 
-    def drop_own_row(self, ours: int) -> None:
-        """A `step` in Mesa's style may collect. Of rows at one time, only `ours` are to stay."""
-        collector, time = self._model.datacollector, self._model.time
-        if self._row_due or ours:
-            while collected_times(collector)[-ours - 1 :] == [time] * (ours + 1):
-                drop_last_row(collector)
+    def call_observers(self) -> None:
+        while self.observers_due:
+            self.observers_due.pop(0)(self._model)
 
     def _collects(self) -> bool:
-        it = self._model.datacollector
+        it = self.collector
         return bool(it.model_reporters or it.agent_reporters or it.agenttype_reporters)
 
-    def _collect(self) -> None:
-        if not self._row_due:
-            return
-        model, collector = self._model, self._model.datacollector
-        # A subclass in Mesa's style may have collected the row itself.
-        wanted = self._collects() and collected_times(collector)[-1:] != [model.time]
-        # The look can be slow, and can be interrupted.
-        row = model.census() if wanted or self._observers_due else None
-        with interrupts.uninterrupted:
-            self._row_due = False
+    def _collect(self, row: Census) -> None:
+        self._drop_rows_from(row.generation + 1)
+        if not self._has_row():  # A subclass in Mesa's style may have collected it itself.
+            self.row = row
             try:
-                if wanted:
-                    self._looks.pinned = row
-                    collector.collect(model)
-                    self.collected_at = model.generation
+                self.collector.collect(self._model)
             finally:
-                self._looks.pinned = None
+                self.row = None
 
-    def history(self) -> pd.DataFrame:
-        model, collector = self._model, self._model.datacollector
-        if not collector.model_reporters:
+    def _has_row(self) -> bool:
+        return collected_times(self.collector)[-1:] == [self._model.generation]
+
+    def _drop_rows_from(self, generation: int, keep: int = 0) -> None:
+        times = collected_times(self.collector)
+        while len(times) > keep and times[-1 - keep] >= generation:
+            drop_last_row(self.collector)
+
+    def drop_repeated_row(self) -> None:
+        """After a `step` that collects a row which has been collected for it already."""
+        self._drop_rows_from(self._model.generation, keep=1)
+
+    def add_provisional_row(self, played: Callable[[], ClockedModel]) -> None:
+        """Show a reader the row that is still to come, from a model that has `played` its games."""
+        self.drop_provisional_row()
+        if self._collects() and not self._has_row():
+            self.collector.collect(played())
+            self._provisional = bool(self.collector.model_reporters)
+
+    def drop_provisional_row(self) -> None:
+        if self._provisional:
+            self._provisional = False
+            drop_last_row(self.collector)
+
+    def history(self, played: Callable[[], ClockedModel] | None) -> pd.DataFrame:
+        """The recorded rows. With `played`, also the present one if it is still to come."""
+        if not self.collector.model_reporters:
             raise MoodgameError(
                 "this model keeps no history: it was made with keep_history=False, or by a "
                 "command, which writes the history to a folder"
             )
-        self._collect()
-        if not (self.opened or collected_times(collector)):  # The start may still be changed.
-            collector = copy.deepcopy(collector, {id(model): model})
-            collector.collect(model)
-        table = collector.get_model_vars_dataframe()
-        if not self._unrecorded:
-            return table
-        kept = [time not in self._unrecorded for time in collected_times(collector)]
-        return table[kept].reset_index(drop=True)
+        if played and (self.row_is_due or not self.opened):
+            self.add_provisional_row(played)
+        table = self.collector.get_model_vars_dataframe()
+        kept = [time not in self._for_mesa_only for time in collected_times(self.collector)]
+        self.drop_provisional_row()
+        return table if all(kept) else table[kept].reset_index(drop=True)
+
+    def restart(self, row_is_due: bool, observers_are_due: bool) -> None:
+        """The model has been put at another generation."""
+        self.drop_provisional_row()
+        self.opened, self.due, self.observers_due = not observers_are_due, [], []
+        if row_is_due and self.opened:
+            self.due = [self._collect, *self.listeners]
+
+    def listen(self, listener: Listener) -> None:
+        """Give a function every row from now on, beginning with any that is due."""
+        self.listeners.append(listener)
+        if self.row_is_due and is_recorded(
+            self._model.generation, self._model.settings.record_every
+        ):
+            self.due.append(listener)
+
+    def stop_listening(self, listener: Listener) -> bool:
+        """Returns whether it was listening."""
+        found = listener in self.listeners
+        self.listeners = [it for it in self.listeners if it != listener]
+        self.due = [it for it in self.due if it != listener]
+        return found

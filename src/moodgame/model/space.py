@@ -1,6 +1,6 @@
-"""A run's habitat as one of Mesa's discrete spaces, through which it can be changed."""
+"""A run's grid or network as one of Mesa's discrete spaces, through which it can be changed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, MutableMapping, Sequence
 from contextvars import ContextVar
 from random import Random
 from typing import Any, NoReturn
@@ -10,12 +10,10 @@ from mesa import discrete_space
 from mesa.discrete_space import Cell
 
 from moodgame.errors import MoodgameError
-from moodgame.model.mesa_adapter import forget_neighbourhoods, property_layers
+from moodgame.evolution.engine import Engine
+from moodgame.model.mesa_adapter import forget_neighbourhoods, property_layers, set_property_layer
 from moodgame.space.graph import Graph
 
-type Extras = tuple[list[Any], dict[int, Any]]
-
-_COPY_OF = "copy of node"
 _building = ContextVar("building", default=False)
 
 
@@ -41,10 +39,9 @@ class _Cell(Cell):
         self.listed = connections
 
     def __getstate__(self) -> Any:
-        """A copy is joined to nothing, and knows which cell it stands for."""
-        node = {_COPY_OF: self.view.node(self)} if hasattr(self, "view") else {}
+        """A cell that is copied alone, as by Mesa's collector, is joined to nothing."""
         bare = Cell(self.coordinate, random=self.random)
-        bare.properties = self.properties | node
+        bare.properties = self.properties
         return bare.__getstate__()
 
     def connect(self, other: Cell, key: Any = None) -> None:
@@ -54,9 +51,22 @@ class _Cell(Cell):
         (Cell.disconnect if _building.get() else _refuse_edge)(self, other)
 
 
-def copied_node(thing: object) -> int | None:
-    """The node, if this is a copy of one of a model's cells."""
-    return thing.properties.get(_COPY_OF) if isinstance(thing, Cell) else None
+class _EdgeData(dict[str, Any]):
+    """An edge's attributes in networkx. The games would not follow a change to its weight."""
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        if name == "weight" and value != self.get(name):
+            raise MoodgameError(
+                "an edge's weight cannot change during a run. Keep yours under another name, and "
+                "use it in interact() or reproduce()"
+            )
+        super().__setitem__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+    # A dictionary's own would not go through `__setitem__`.
+    update, setdefault = MutableMapping.update, MutableMapping.setdefault
 
 
 class _Edits:
@@ -107,6 +117,8 @@ def to_mesa(graph: Graph, random: Random) -> tuple[Any, list[Any]]:
                 cell.disconnect(cell)
             return space, cells
         g = graph.to_networkx(numbered=True)
+        for a, b, data in [*g.edges(data=True)]:
+            g._adj[a][b] = getattr(g, "_pred", g._adj)[b][a] = _EdgeData(data)
         g.add_nodes_from((node, {"label": label}) for node, label in enumerate(graph.labels))
         # Left to itself, Mesa computes a spring layout, which takes minutes on a large network.
         layout = dict(enumerate(graph.positions()))
@@ -127,13 +139,20 @@ def _insert(row: dict[int, Any], node: int, data: object) -> None:
             row[later] = row.pop(later)
 
 
-class SpaceView:
-    """The Mesa space. All that it shows follows from the habitat's state, not from its past."""
+def _weighted_edges(graph: Graph) -> set[tuple[int, int, float]]:
+    sources, targets, weights, _ = graph.edges()
+    weights = weights if graph.weighted else np.ones(len(sources))
+    return {*zip(sources.tolist(), targets.tolist(), weights.tolist(), strict=True)}
 
-    def __init__(self, model: Any, first: Graph, agents: Sequence[Any]) -> None:
-        self._model, self._agents = model, agents
-        self._engine, self._habitat = model._engine, model.population.habitat
-        self.space, self.cells = to_mesa(first, model.random)
+
+class SpaceView:
+    """Shows the engine's graph and the agents' places as a Mesa space, and passes edits back."""
+
+    def __init__(self, engine: Engine, random: Random, agents: Sequence[Any]) -> None:
+        first = engine.structure.graph
+        assert first is not None
+        self._engine, self._habitat, self._agents = engine, engine.population.habitat, agents
+        self.space, self.cells = to_mesa(first, random)
         for part in (self.space, *self.cells):
             part.view = self
         self._g: Any = getattr(self.space, "G", None)
@@ -142,20 +161,61 @@ class SpaceView:
         self._nodes = {cell.coordinate: node for node, cell in enumerate(self.cells)}
         # A grid's own connections are known by their direction, and keep their place in the order.
         self._first_keys: dict[int, dict[Any, Cell]] = {}
-        self._weights = first.weighted
+        self._weighted = first.weighted
         self._places: list[int | None] = [None] * len(agents)
+        self._standard = {*vars(self.space), "all_cells"}
         self.follow(first)
 
-    def extras(self) -> Extras:
-        """What a user has put on the space. The rest is made anew in a copy of the model."""
-        layers = [layer for layer in property_layers(self.space) if layer.name != "empty"]
-        return layers, {node: c.properties for node, c in enumerate(self.cells) if c.properties}
+    # What a user keeps on the space, for `state`. A place is such as `("edge", 3, 7)`.
 
-    def take_extras(self, extras: Extras) -> None:
-        for layer in extras[0]:
-            self.space.add_property_layer(layer)
-        for node, properties in extras[1].items():
-            self.cells[node].properties = properties
+    def _stores(self) -> Iterator[tuple[tuple[Any, ...], dict[Any, Any]]]:
+        """Each dictionary in which a user may keep something, after its place."""
+        yield from ((("properties", node), cell.properties) for node, cell in enumerate(self.cells))
+        if self._g is not None:
+            yield ("graph",), self._g.graph
+            yield from ((("node", node), data) for node, data in self._g.nodes(data=True))
+            yield from ((("edge", a, b), data) for a, b, data in self._g.edges(data=True))
+
+    def kept(self) -> dict[tuple[Any, ...], dict[Any, Any]]:
+        layers = {name: layer.data for name, layer in property_layers(self.space).items()}
+        on_grid = {name: it for name, it in vars(self.space).items() if name not in self._standard}
+        stores = {place: store for place, store in self._stores() if store}
+        return {("layer",): layers, ("grid",): on_grid, **stores}
+
+    def parts(self, with_stores: bool) -> Iterator[tuple[tuple[Any, ...], object]]:
+        """All that `part` finds, but for the cells."""
+        yield from ((("layer", name), layer) for name, layer in property_layers(self.space).items())
+        yield from [(("grid",), self.space), (("cells",), self.cells)]
+        yield from [] if self._g is None else [(("G",), self._g)]
+        yield from self._stores() if with_stores else ()
+
+    def part(self, kind: str, *at: Any) -> Any:
+        match kind, at:
+            case "cell" | "properties", [node]:
+                return self.cells[node] if kind == "cell" else self.cells[node].properties
+            case "layer", [name]:
+                return property_layers(self.space)[name]
+            case "node", [node]:
+                return self._g.nodes[node]
+            case "edge", [a, b]:
+                return self._out[a][b]
+            case "graph", []:
+                return self._g.graph
+        return {"grid": self.space, "cells": self.cells, "G": self._g}[kind]
+
+    def put(self, place: tuple[Any, ...], name: Any, value: Any) -> None:
+        if place == ("layer",):
+            set_property_layer(self.space, name, value)
+        else:
+            (vars(self.space) if place == ("grid",) else self.part(*place))[name] = value
+
+    def remove(self, place: tuple[Any, ...], name: Any) -> None:
+        if place == ("layer",):
+            self.space.remove_property_layer(name)
+        else:
+            del (vars(self.space) if place == ("grid",) else self.part(*place))[name]
+
+    # Edges and places.
 
     def node(self, cell: Cell) -> int:
         try:
@@ -192,7 +252,7 @@ class SpaceView:
             self._show_on_grid(b, one, present)
             return
         if present:
-            data = {"weight": weight} if self._weights else {}
+            data = _EdgeData(weight=weight) if self._weighted else _EdgeData()
             _insert(self._out[a], b, data)
             _insert(self._in[b], a, data)
         else:
@@ -212,7 +272,7 @@ class SpaceView:
         if (node := self.node(cell)) != self._habitat.place_of(agent.index):
             self._habitat.move(agent.index, node)
             self._show_place(agent.index, node)
-            self._model._changed()
+            agent.model._changed()
 
     def _show_place(self, index: int, node: int) -> None:
         agent, old = self._agents[index], self._places[index]
@@ -226,16 +286,12 @@ class SpaceView:
         habitat = self._habitat
         habitat.watcher = self.follow
         if shown is not habitat.graph:
-            now = habitat.graph.edges()
-            old, new = (e.sources * np.int64(shown.size) + e.targets for e in (shown.edges(), now))
-            weights = now.weights if len(now.weights) else np.ones(len(new))
+            old, new = _weighted_edges(shown), _weighted_edges(habitat.graph)
             # An edge that went and came back may weigh something else.
-            for key in (old if self._weights else np.setdiff1d(old, new)).tolist():
-                self._show_edge(key // shown.size, key % shown.size, False)
-            for at in np.flatnonzero(self._weights | ~np.isin(new, old)):
-                self._show_edge(
-                    int(now.sources[at]), int(now.targets[at]), True, float(weights[at])
-                )
+            for edge in sorted(old - new):
+                self._show_edge(*edge[:2], False)
+            for a, b, weight in sorted(new - old):
+                self._show_edge(a, b, True, weight)
         if habitat.sparse or self._places[0] is None:
             for index, node in enumerate(map(habitat.place_of, range(len(self._agents)))):
                 if node != self._places[index]:

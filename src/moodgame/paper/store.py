@@ -11,7 +11,7 @@ from platform import python_version
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError
-from moodgame.jobs.parallel import map_unordered
+from moodgame.jobs.runner import JobRunner
 from moodgame.jobs.store import JobStore, digest
 from moodgame.paper.design import AnyJob, Design, Group, second_jobs, study_jobs
 from moodgame.paper.experiment import Job, Result, run_job
@@ -28,9 +28,9 @@ type Results = dict[Group, list[Result]]
 def gather(folder: Path, design: Design, seed: int, workers: int, progress: bool) -> Results:
     """The results by group, in the order of their replicates. Only missing runs are done."""
     store = JobStore(folder, seed)
-    results = _do(store, study_jobs(design, seed), workers, progress, "evolving")
-    later = _do(store, second_jobs(design, seed, results), workers, progress, "following up")
-    return results | later
+    with JobRunner(workers, progress=progress) as runner:
+        results = _do(runner, store, study_jobs(design, seed), "evolving")
+        return results | _do(runner, store, second_jobs(design, seed, results), "following up")
 
 
 def _name(job: AnyJob) -> str:
@@ -46,15 +46,15 @@ def _run(job: AnyJob) -> Result:
 
 def _versions() -> str:
     """With the commit, if moodgame is run from its repository."""
-    own, root = __version__, Path(__file__).parents[3]
+    ours, root = __version__, Path(__file__).parents[3]
     if (root / ".git").exists() and (root / "src" / "moodgame").is_dir():
         command = ["git", "-C", str(root), "describe", "--always", "--dirty", "--exclude=*"]
         with suppress(OSError, subprocess.CalledProcessError):
-            own += (
+            ours += (
                 "+" + subprocess.check_output(command, stderr=subprocess.DEVNULL).decode().strip()
             )
     libraries = (f"{name} {version(name)}" for name in ("numpy", "numba"))
-    return " ".join((f"moodgame {own}", f"Python {python_version()}", *libraries))
+    return " ".join((f"moodgame {ours}", f"Python {python_version()}", *libraries))
 
 
 def _in_format_1(folder: Path, name: str) -> Result | None:
@@ -67,11 +67,7 @@ def _in_format_1(folder: Path, name: str) -> Result | None:
 
 
 def _do(
-    store: JobStore,
-    jobs: Sequence[tuple[Group, AnyJob]],
-    workers: int,
-    progress: bool,
-    stage: str,
+    runner: JobRunner, store: JobStore, jobs: Sequence[tuple[Group, AnyJob]], stage: str
 ) -> Results:
     names = [_name(job) for _, job in jobs]
     named, folder = dict(zip(names, jobs, strict=True)), store.path.parent
@@ -88,8 +84,7 @@ def _do(
             left.append(name)
         else:
             store.add(name, entry(name, earlier, "moodgame 0.1.0"))
-    finished = map_unordered(_run, [named[n][1] for n in left], max(1, min(workers, len(left))))
-    store.fill(left, finished, entry, len(named), progress, stage)
+    runner.run(_run, left, (named[name][1] for name in left), store, entry, len(named), stage)
     stored = store.results()
     if failed := [name for name in left if "error" in stored[name]]:
         group, job = named[failed[0]]

@@ -97,7 +97,7 @@ def _write_leaders(folder: Path, model: MoodModel) -> None:
     folder.mkdir(exist_ok=True)
     leaders = model.leaders(LEADERS)
     for rank, leader in enumerate(leaders, 1):
-        strategy = presented(leader.inherited, model.game, model.population.pool.mistakes)
+        strategy = presented(leader.inherited, model.game, model.population.family.mistakes)
         write_text(folder / f"{rank}.json", to_json(strategy))
         heading = f"{leader.share:.1%} of the population; one of the {CLASS_LABELS[leader.kind]}"
         if leader.kind in ("nashseek", "others") or not _has_classes(model):

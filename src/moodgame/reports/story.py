@@ -18,7 +18,7 @@ _COLUMNS = ("era", "kind", "start", "end", "cooperation", "leader", "founder", "
 
 
 def strategy_of(seen: Commonest | None, model: MoodModel) -> Strategy | None:
-    game, mistakes = model.game, model.population.pool.mistakes
+    game, mistakes = model.game, model.population.family.mistakes
     return presented(seen.strategy(game), game, mistakes) if seen else None
 
 

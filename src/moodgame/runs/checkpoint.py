@@ -7,15 +7,15 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.evolution.snapshot import Snapshot
-from moodgame.files import load_arrays, save_arrays
+from moodgame.files import expecting_sound, load_arrays, save_arrays
 from moodgame.runs.history import Mark
-from moodgame.runs.record import Record, expecting_sound, parse_stored
+from moodgame.runs.record import Record, parse_stored
 
-FORMAT = 2
+FORMAT = 3
 LATEST = "checkpoint.npz"
 PREVIOUS = "checkpoint.previous.npz"
 START = "start.npz"
-_ARRAYS = ("genomes", "ends", "members", "weights")
+_ARRAYS = ("genomes", "ends", "members", "weights", "scores")
 _HABITAT = "habitat."
 
 

@@ -5,8 +5,6 @@ import io
 import json
 import platform
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib import metadata
@@ -15,15 +13,15 @@ from typing import TYPE_CHECKING, Any, Self
 
 from moodgame import __version__, limits
 from moodgame.errors import MoodgameError, MoodgameWarning, quoted
-from moodgame.files import check_nesting, naming, read_text, write_text
+from moodgame.files import check_nesting, expecting_sound, naming, read_text, write_text
 from moodgame.settings import Settings
 from moodgame.settings.entries import parse_injection
-from moodgame.settings.flags import command, command_line
+from moodgame.settings.flags import command
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 2
+FORMAT = 3
 RECORD = "run.json"
 HISTORY = "history.csv"
 _version = cache(metadata.version)  # It parses the package's whole description.
@@ -44,7 +42,7 @@ def library_versions() -> dict[str, str]:
 @dataclass(frozen=True)
 class Record:
     settings: Settings
-    origin: dict[str, Any]  # The user's own classes, parameters and game: see `origin_of`.
+    origin: dict[str, Any]  # A user's classes, parameters and game: see `origin_of`.
     # The settings as the release that began the run wrote them. Later ones may know more.
     stored: dict[str, Any] = field(default_factory=dict)
     version: str = __version__
@@ -70,17 +68,6 @@ class Record:
         """The run without the injections still to come, which may be added as it goes."""
         past = [i for i in self.settings.inject if parse_injection(i).generation <= generation]
         return self.with_settings(self.settings.replace(inject=past))
-
-
-@contextmanager
-def expecting_sound() -> Iterator[None]:
-    """For taking apart what we stored: any surprise inside means that the file is damaged."""
-    try:
-        yield
-    except MoodgameError:
-        raise
-    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
-        raise MoodgameError("it is damaged") from None
 
 
 def parse_stored(text: str, newest: int) -> dict[str, Any]:
@@ -119,23 +106,13 @@ def warn_of_release(folder: Path, version: str) -> None:
         )
 
 
-def _model_flags(origin: dict[str, Any]) -> list[str]:
-    if not origin["classes"]:
-        return []
-    plain = {
-        n: v for n, v in origin.get("parameters", {}).items() if not isinstance(v, dict | list)
-    }
-    typed = [f"{name}={value}" for name, value in plain.items()]
-    return ["--model", f"FILE.py:{origin['classes'][0]}", *(["--param", *typed] if typed else [])]
-
-
-def write_record(folder: Path, record: Record) -> None:
+def write_record(folder: Path, record: Record, command: str | None) -> None:
     content = {
         "format": FORMAT,
         "moodgame": record.version,
         "libraries": record.libraries,
         "seed": record.settings.seed,
-        "command": command_line(record.settings, *_model_flags(record.origin)),
+        "command": command,
         **record.origin,
         "settings": record.written,
     }

@@ -15,16 +15,15 @@ from tqdm import tqdm
 
 from moodgame import interrupts
 from moodgame.errors import MoodgameError, MoodgameWarning, option
-from moodgame.evolution.census import Census, is_recorded, next_multiple
+from moodgame.evolution.census import Census, next_multiple
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure, load_structure, save_structure
-from moodgame.files import folder_path, naming
+from moodgame.files import expecting_sound, folder_path, naming
 from moodgame.history.eras import Commonest, Era, Eras
 from moodgame.history.outcome import Outcome
 from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
-from moodgame.model.subclass import origin_of
 from moodgame.reports import run_report
 from moodgame.reports.frames import Frames
 from moodgame.runs import history
@@ -37,17 +36,17 @@ from moodgame.runs.checkpoint import (
     save_checkpoint,
 )
 from moodgame.runs.folder import LOCK, SWEEP, lock_folder, refuse_taken, sweep_command
-from moodgame.runs.origin import remade
 from moodgame.runs.record import (
     HISTORY,
     NewerFormat,
     Record,
-    expecting_sound,
     read_record,
     warn_of_release,
     write_record,
 )
 from moodgame.settings.networks import STORED
+from moodgame.spec.origin import origin_of, remade
+from moodgame.spec.spec import ModelSpec
 from moodgame.strategy.jsonformat import to_json
 
 FRAMES = "frames"
@@ -82,8 +81,9 @@ def model_of(
     if record.settings.spatial:
         with naming(folder / STORED):
             structure = load_structure(folder / STORED)
-    with naming(folder):
-        model = remade(record, model_class, objects, structure)
+    model = remade(
+        ModelSpec(record.settings, model_class, objects), record.origin, structure, folder
+    )
     # Format 1 has no start, but may have a checkpoint of it. Without either, the settings give
     # one, and whoever replays the run checks what comes of it.
     for name in (START, PREVIOUS, LATEST):
@@ -96,9 +96,7 @@ def model_of(
 
 
 class Run:
-    """Made by `create` or `resume`. It holds the folder's lock until it is closed."""
-
-    follows_copies = False
+    """A model and its folder, made by `create` or `resume`. It locks the folder until closed."""
 
     def __init__(
         self,
@@ -122,7 +120,9 @@ class Run:
         self.reported: int | None = None  # The generation that the reports show.
         self._ahead: _Saved | None = None  # A checkpoint that this run is yet to catch up with.
         self._unsaved = _unsaved(model.snapshot())
-        model.observers.append(self._observe)
+        self._warned: set[str] = set()
+        self._recorder = model._scheduler.recorder
+        self._recorder.listen(self._add_row)
 
     @classmethod
     def create(cls, model: MoodModel, folder: str | Path) -> Self:
@@ -142,12 +142,12 @@ class Run:
                 save_structure(folder / STORED, model.structure)
             # The settings alone would miss a start that was changed by hand.
             save_checkpoint(folder / START, model.snapshot(), history.Mark(), record)
-            write_record(folder, record)
+            write_record(folder, record, ModelSpec.of(model).command(Path()))
             run = cls(model, folder, lock, history.Mark())
             undo.callback(run.close)
             model.open()
-            if run.outcome.last is None:  # The model had recorded its start before.
-                run._observe(model)
+            if not (run.outcome.last or run._recorder.due):  # It had recorded its start before.
+                run._add_row(model.census())
             run.checkpoint()
             undo.pop_all()
         return run
@@ -175,14 +175,12 @@ class Run:
             undo.pop_all()
         return run
 
-    def _observe(self, model: MoodModel) -> None:
-        with interrupts.uninterrupted:
-            row = model.census()
-            self._history.add(row)
-            self._note(row)
-            self.eras.add(row, self._commonest)
-            if self._frames:
-                self._frames.observe(model)
+    def _add_row(self, row: Census) -> None:
+        self._history.add(row)
+        self._note(row)
+        self.eras.add(row, self._commonest)
+        if self._frames:
+            self._frames.observe(self.model)
 
     def _commonest(self) -> Commonest:
         population, last = self.model.population, self.eras.commonest
@@ -194,7 +192,7 @@ class Run:
     def eras_so_far(self) -> list[Era]:
         """Up to the present generation, even if that is not a recorded one."""
         eras = self.eras.copy()
-        if eras.eras[-1].end < self.model.generation:
+        if not eras.eras or eras.eras[-1].end < self.model.generation:
             eras.add(self.model.census(), self._commonest)
         return eras.eras
 
@@ -224,7 +222,11 @@ class Run:
         if self._ahead is None or self.model.generation < self._ahead[0].generation:
             return
         saved, mark = self._ahead
-        if (saved.rng, mark) != (self.model.rng.bit_generator.state, self._history.mark):
+        # Format 2 wrote a generation's row before a user's games were played.
+        row_ahead = self._recorder.due and "row_due" not in (saved.model or {})
+        if saved.rng != self.model.rng.bit_generator.state or not (
+            row_ahead or mark == self._history.mark
+        ):
             self._history.drop_from(self._first_mark)
             raise MoodgameError(
                 f"{self.folder}: running it again does not lead to its checkpoint, so the run was "
@@ -235,7 +237,7 @@ class Run:
     def _write_record(self) -> None:
         if self.model.settings != self._record.settings:
             record = self._record.with_settings(self.model.settings)
-            write_record(self.folder, record)
+            write_record(self.folder, record, ModelSpec.of(self.model).command(Path()))
             self._record = record
 
     def checkpoint(self) -> None:
@@ -251,8 +253,10 @@ class Run:
 
     def _warn_of_unsaved(self, unsaved: dict[str, int | None]) -> None:
         for name, checksum in unsaved.items():
-            if self._unsaved.get(name, 0) not in (checksum, None):
-                self._unsaved[name] = None
+            if name not in self._warned and (
+                checksum is None or checksum != self._unsaved.get(name)
+            ):
+                self._warned.add(name)
                 warnings.warn(
                     f"the attribute {name} changes, and checkpoints cannot hold it, so a resume "
                     "would begin it anew. Override state_to_save and load_saved_state",
@@ -279,7 +283,8 @@ class Run:
                     go_on()
                 return self.report()
             except KeyboardInterrupt:
-                self.report()
+                if not model._scheduler.abandoned:  # Else the last checkpoint stands.
+                    self.report()
                 raise
 
     def report(self) -> Outcome:
@@ -295,9 +300,9 @@ class Run:
         return outcome
 
     def so_far(self) -> tuple[Outcome, Timeline, Census | None]:
-        """With the present generation, whose row comes third if it is not a recorded one."""
+        """With the present generation, whose row comes third if the history lacks it."""
         model, outcome, timeline = self.model, copy.copy(self.outcome), copy.deepcopy(self.timeline)
-        if is_recorded(model.generation, model.settings.record_every):
+        if outcome.last and outcome.last.generation == model.generation:
             return outcome, timeline, None
         outcome.add(last := model.census())
         timeline.add(last)
@@ -305,8 +310,7 @@ class Run:
 
     def close(self) -> None:
         try:
-            if self._observe in self.model.observers:
-                self.model.observers.remove(self._observe)
+            if self._recorder.stop_listening(self._add_row):
                 self._history.close()
         finally:
             self._lock.release()

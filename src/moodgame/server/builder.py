@@ -6,7 +6,7 @@ from typing import Any
 import solara
 
 from moodgame import limits
-from moodgame.evolution.population import behaviours_in
+from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.plots.style import mood_colour
 from moodgame.server.card import StrategyCard

@@ -6,7 +6,7 @@ from html import escape
 import solara
 
 from moodgame.analysis.best_reply import best_reply
-from moodgame.evolution.population import behaviours_in
+from moodgame.families.automata import behaviours_in
 from moodgame.scoring.classes import classify
 from moodgame.server.injections import entering, percent
 from moodgame.server.pictures import automaton_picture

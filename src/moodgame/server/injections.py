@@ -116,7 +116,7 @@ class InjectionTracker:
         model = self._model
         for key, member, _ in model.population.commonest(len(model.population.members)):
             other = model.strategy_of(member)
-            if play_alike(other, strategy, model.game, model.population.pool.mistakes):
+            if play_alike(other, strategy, model.game, model.population.family.mistakes):
                 return key
         return None
 

@@ -38,7 +38,7 @@ def serve(
     browser: bool | None = None,
     app: str = "moodgame.server.page",
     folder: str | Path | None = None,
-    **own_model: Any,
+    **custom: Any,
 ) -> None:
     """Serve the page until Ctrl-C.
 
@@ -47,7 +47,7 @@ def serve(
         browser: Whether to open the page. By default it opens from a terminal on a desktop.
         app: A module or a script with a Solara `Page`.
         folder: A saved run. Each new tab begins with a copy of it.
-        **own_model: A `model_class`, and its parameters.
+        **custom: A `model_class`, and its parameters.
     """
     try:
         for name in _NEEDED:
@@ -57,17 +57,19 @@ def serve(
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         import uvicorn
 
-        from moodgame.server.live_run import OWN_MODEL, LiveRun
+        from moodgame.server import live_run
         from moodgame.server.origin_check import OriginCheck
         from moodgame.server.scripts import fetched_scripts
         from moodgame.server.tabs import TABS
+        from moodgame.spec.spec import ModelSpec
 
-        OWN_MODEL.update(own_model)
+        live_run.served = ModelSpec.from_keywords(**custom)
         if folder is not None:
             from moodgame.files import folder_path
 
             TABS.saved = folder_path(folder)
-            LiveRun(TABS.saved).close()  # What is wrong with it is told here, and not on the page.
+            # What is wrong with it is told here, and not on the page.
+            live_run.LiveRun(TABS.saved).close()
         # uvicorn raises the signal again after it has shut down. Temporary folders are removed
         # only if Python then ends in an orderly way.
         signal.signal(signal.SIGTERM, signal.default_int_handler)

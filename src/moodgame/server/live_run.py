@@ -10,13 +10,11 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 from moodgame import defaults
 from moodgame.errors import MoodgameError, MoodgameWarning, option
 from moodgame.model.model import MoodModel
 from moodgame.runs.checkpoint import LATEST, PREVIOUS, START
-from moodgame.runs.origin import model_for
 from moodgame.runs.record import HISTORY, RECORD, read_record
 from moodgame.runs.run import FRAMES, LOCK, Run
 from moodgame.server.draft import Draft
@@ -24,9 +22,10 @@ from moodgame.server.injections import InjectionTracker
 from moodgame.server.shares import Sampler
 from moodgame.settings import SettingsError
 from moodgame.settings.networks import NETWORKS, STORED, is_file
+from moodgame.spec.spec import ModelSpec
 
 _catching_warnings = threading.Lock()  # Python has one list of warning filters for all threads.
-OWN_MODEL: dict[str, Any] = {}  # The `model_class` and parameters that the server was started with.
+served = ModelSpec()  # The class and parameters that the server was started with.
 
 
 class LiveRun:
@@ -103,7 +102,7 @@ def _create(draft: Draft, folder: Path) -> Run:
         (folder / filename).parent.mkdir(exist_ok=True)
         (folder / filename).write_bytes(draft.uploads[filename])
     paths = {name: str(folder / filename) for name, filename in files.items()}
-    model = model_for(settings.replace(**paths), **OWN_MODEL)
+    model = served._replace(settings=settings.replace(**paths)).make()
     # Uploads travel in the run folder, so the run's record names them as they are named there.
     model.settings = model.settings.replace(**files)
     return Run.create(model, folder)
@@ -128,7 +127,7 @@ def _resume_copy(saved: Path, folder: Path) -> Run:
         for path in (saved / name, *saved.glob(f"{name}/*.npz")):
             if path.is_file():
                 shutil.copyfile(path, folder / path.relative_to(saved))
-    return Run.resume(folder, **OWN_MODEL)
+    return Run.resume(folder, model_class=served.model_class, **served.parameters)
 
 
 def _draft_of(run: Run) -> Draft:

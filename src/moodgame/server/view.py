@@ -48,7 +48,7 @@ class Terms:
     def of(cls, model: MoodModel) -> Self:
         settings = model.settings
         rates = settings.end_probability, settings.mistake_rate, settings.perception_error
-        mistakes, allowed = model.population.pool.mistakes, model.population.allowed
+        mistakes, allowed = model.population.family.mistakes, model.population.family.allowed
         return cls(model.game, *rates, mistakes, allowed, agents_in(settings))
 
     def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:

@@ -118,9 +118,13 @@ def as_texts(setting: str, value: Any) -> tuple[str, ...]:
         value = [f"{spec(strategy)}={share}" for strategy, share in value.items()]
     elif not isinstance(value, list | tuple):
         value = [value]
-    if len(value) > _MOST_ENTRIES:
-        raise MoodgameError(f"there are more entries than the limit of {_MOST_ENTRIES:,}")
+    check_entry_count(len(value))
     return tuple(str(PARSERS[setting](spec(entry))) for entry in value)
+
+
+def check_entry_count(count: int) -> None:
+    if count > _MOST_ENTRIES:
+        raise MoodgameError(f"there are more entries than the limit of {_MOST_ENTRIES:,}")
 
 
 def self_contained(setting: str, texts: tuple[str, ...], game: Game) -> tuple[str, ...]:

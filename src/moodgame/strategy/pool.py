@@ -8,7 +8,7 @@ import numpy as np
 from numba import int64
 
 from moodgame import limits
-from moodgame.compiled import Stream, address_of, bound, new_struct, stream_of
+from moodgame.compiled import address_of, bound, new_struct, stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
@@ -102,11 +102,6 @@ def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
 def _genome(array: np.ndarray, record: int) -> Genome:
     states = array[record + layout.HEADER : record + array[record + layout.MINIMAL]]
     return (int(array[record + layout.START]), *states.tolist())
-
-
-def mutant_address() -> int:
-    """The address of the kernel `mutant`, for kernels that call it."""
-    return address_of(mutant, layout.PoolStruct, int, Mutations, int, Stream)
 
 
 class Pool:

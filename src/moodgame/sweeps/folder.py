@@ -9,25 +9,25 @@ from typing import Any, NamedTuple, NoReturn, Self
 
 from moodgame import __version__, limits
 from moodgame.errors import MoodgameError, flag, option, quoted
-from moodgame.files import naming
+from moodgame.files import expecting_sound, naming
 from moodgame.jobs.store import Entry, JobStore, digest
-from moodgame.model.subclass import difference
 from moodgame.runs.folder import SWEEP
-from moodgame.runs.record import expecting_sound, read_stored, write_stored
+from moodgame.runs.record import read_stored, write_stored
 from moodgame.settings import Settings
 from moodgame.settings.flags import shown
+from moodgame.spec.fingerprint import Verdict, compare
+from moodgame.spec.origin import PLAIN, comparable, difference, doubts
 from moodgame.sweeps.plan import Plan, replicate_seed, value_label
 from moodgame.sweeps.replicate import Row
 
-FORMAT = 2
+FORMAT = 3
 HISTORIES = "histories"
-_PLAIN: dict[str, Any] = {"classes": []}
 
 
 class StoredCell(NamedTuple):
     name: str  # Its runs are called after it. It stays as the sweep grows.
     settings: dict[str, Any]  # Where it differs from the shared ones.
-    model: Any = None  # The user's own classes and parameters.
+    model: Any = None  # The origin of a user's class.
     # Format 1 numbered its runs, which have no time averages: its first, and the next cell's.
     numbered: tuple[int, int] = (0, 0)
 
@@ -69,11 +69,11 @@ class SweepFolder(NamedTuple):
     @classmethod
     def write(cls, path: Path, plan: Plan, begun: "SweepFolder | None", plot: list[str]) -> Self:
         """Make the folder that of the plan. The cells that were `begun` keep their runs."""
-        earlier, method, cells = begun.cells_in(plan) if begun else {}, plan.method, []
+        earlier, method, cells = begun.cells_in(plan)[0] if begun else {}, plan.method, []
         for index, cell in enumerate(plan.cells):
-            own = {n: v for n, v in cell.deciding.items() if (n, v) not in plan.shared.items()}
+            changed = {n: v for n, v in cell.deciding.items() if (n, v) not in plan.shared.items()}
             name = digest([cell.deciding, cell.model, method.burn_in, plan.measures])
-            stored = StoredCell(name, own, cell.model)
+            stored = StoredCell(name, changed, cell.model)
             if old := earlier.get(index):
                 stored = stored._replace(name=old.name or name, numbered=old.numbered)
             defaults = StoredCell._field_defaults.items()
@@ -105,9 +105,12 @@ class SweepFolder(NamedTuple):
 
     # Whether a plan is this sweep, or this sweep with more replicates or more cells.
 
-    def cells_in(self, plan: Plan) -> dict[int, StoredCell]:
-        """Each stored cell, by its place in the plan. A plan that would lose any run is refused."""
-        self._check_method(plan)
+    def cells_in(self, plan: Plan) -> tuple[dict[int, StoredCell], list[str]]:
+        """Each stored cell, by its place in the plan, and what could not be compared.
+
+        A plan that would lose any run is refused.
+        """
+        doubted = self._check_method(plan)
         places = {_key(c.deciding, c.model): i for i, c in enumerate(plan.cells)}
         found = {}
         for labels, cell in zip(itertools.product(*self.axes.values()), self.cells, strict=True):
@@ -116,25 +119,37 @@ class SweepFolder(NamedTuple):
                 old = Settings(**self.shared | cell.settings).model_dump()
             if (place := places.get(_key(old, cell.model))) is None:
                 self._refuse(self._difference(labels, old, cell.model, plan))
-            if other := difference(cell.model or _PLAIN, plan.cells[place].model or _PLAIN):
+            if other := difference(cell.model or PLAIN, plan.cells[place].model or PLAIN):
                 self._refuse(other)
             found[place] = cell
-        return found
+            doubted += doubts(cell.model or PLAIN, plan.cells[place].model or PLAIN)
+        return found, doubted
 
-    def _check_method(self, plan: Plan) -> None:
+    def _check_method(self, plan: Plan) -> list[str]:
+        """Returns what could not be compared."""
         if plan.replicates < self.replicates:
             self._refuse(option("replicates", self.replicates))
         if self.burn_in is None:
-            return
+            return []
         if self.burn_in != plan.method.burn_in:
             self._refuse(option("burn_in", self.burn_in))
-        # A measure that has failed every run may be mended.
-        if self.measures != plan.measures and any(map(_is_good, self.store.results().values())):
-            if self.measures.keys() != plan.measures.keys():
-                names = ", ".join(self.measures)
-                self._refuse(f"the measures {names}" if names else "no measures of your own")
-            changed = next(n for n, code in self.measures.items() if code != plan.measures[n])
-            self._refuse(f"other code for the measure {changed}")
+        if not any(map(_is_good, self.store.results().values())):
+            return []  # A measure that has failed every run may be mended.
+        if self.measures.keys() != plan.measures.keys():
+            names = ", ".join(self.measures)
+            self._refuse(f"the measures {names}" if names else "no measures of your own")
+        doubted = []
+        for name, how in plan.method.measures.items():
+            old, new, what = (
+                self.measures[name],
+                plan.measures[name],
+                f"other code for the measure {name}",
+            )
+            if old != new if isinstance(how, str) else compare(old, new) is Verdict.DIFFERENT:
+                self._refuse(what)
+            if callable(how) and compare(old, new) is Verdict.UNKNOWN:
+                doubted.append(what)
+        return doubted
 
     def _difference(self, labels: tuple[Any, ...], old: Entry, model: Any, plan: Plan) -> str:
         """From the plan's cell that is most like a stored one."""
@@ -143,7 +158,7 @@ class SweepFolder(NamedTuple):
             return [name for name, value in old.items() if value != new[name]]
 
         def other_model(cell: Any) -> str:
-            return difference(model or _PLAIN, cell.model or _PLAIN)
+            return difference(model or PLAIN, cell.model or PLAIN)
 
         nearest = min(plan.cells, key=lambda c: len(changes(c.deciding)) + bool(other_model(c)))
         new, swept = nearest.deciding, dict(zip(self.axes, labels, strict=True))
@@ -197,7 +212,7 @@ class SweepFolder(NamedTuple):
 
 
 def _key(settings: Entry, model: Any) -> str:
-    parameters = (model or {}).get("parameters", {})
+    parameters = {n: comparable(v) for n, v in (model or {}).get("parameters", {}).items()}
     # 1 and 1.0 are one value.
     return repr(json.loads(json.dumps([settings, sorted(parameters.items())]), parse_int=_number))
 
@@ -212,9 +227,9 @@ def _is_good(entry: Entry | None) -> bool:
 
 def _shared_origin(plan: Plan) -> dict[str, Any]:
     """As a run's record has it, so that `--config` cannot repeat the sweep on another model."""
-    origin = plan.cells[0].model or _PLAIN
+    origin = plan.cells[0].model or PLAIN
     parameters = {
-        n: v for n, v in origin.get("parameters", {}).items() if n in plan.method.parameters
+        n: v for n, v in origin.get("parameters", {}).items() if n in plan.model.parameters
     }
     return {"classes": origin["classes"], "parameters": parameters}
 
@@ -222,7 +237,7 @@ def _shared_origin(plan: Plan) -> dict[str, Any]:
 def _stored_cell(name: str, settings: Any, model: Any = None, numbered: Any = (0, 0)) -> StoredCell:
     if model is not None:
         model = model | {"classes": [*map(str, model["classes"])]}
-        model["parameters"], model["code"] = dict(model["parameters"]), dict(model["code"])
+        model |= {key: dict(model[key]) for key in ("parameters", "code")}
     if name.strip("0123456789abcdef"):  # It becomes a file's name.
         raise ValueError
     return StoredCell(name, dict(settings), model, (int(numbered[0]), int(numbered[1])))

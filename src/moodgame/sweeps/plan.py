@@ -18,9 +18,8 @@ from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
-from moodgame.model.fingerprint import fingerprint
 from moodgame.model.model import MoodModel
-from moodgame.model.subclass import origin_of, parse_parameter
+from moodgame.model.overrides import check_overrides
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
 from moodgame.settings.entries import PARSERS
@@ -28,16 +27,20 @@ from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, READING, is_file
 from moodgame.settings.values import blaming
 from moodgame.space.graph import Graph
+from moodgame.spec.fingerprint import digest, fingerprint
+from moodgame.spec.origin import Origin, origin_of
+from moodgame.spec.parameters import parse_parameter
+from moodgame.spec.spec import ModelSpec
 from moodgame.sweeps.inputs import Inputs
-from moodgame.sweeps.replicate import Method, Row, Trial, own_model, trial_model
+from moodgame.sweeps.replicate import Measure, Method, Replicate, Row, model_of, quietly_made
 
 _SPATIAL = (*NETWORKS, "grid", "neighbourhood", "torus", *READING, "agents")
 
 
 def replicate_seed(seed: int, replicate: int) -> int:
     """The same in every cell and every release. The stride is odd, so no two replicates agree."""
-    digest = hashlib.sha256(str(seed).encode()).digest()
-    first, stride = int.from_bytes(digest[:4]), int.from_bytes(digest[4:8]) | 1
+    hashed = hashlib.sha256(str(seed).encode()).digest()
+    first, stride = int.from_bytes(hashed[:4]), int.from_bytes(hashed[4:8]) | 1
     return (first + replicate * stride) % 2**32
 
 
@@ -55,11 +58,12 @@ class NetworkFile(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """One combination of the swept values."""
+
     settings: Settings  # Resolved, with the sweep's seed.
     files: dict[str, NetworkFile]
-    given: dict[str, Any]  # The settings that its models are made from.
-    parameters: dict[str, Any]  # Those of the user's own class.
-    model: Any  # What `origin_of` says of that class.
+    spec: ModelSpec  # What its models are made from, but for their seeds.
+    model: Origin | None  # Of a user's class.
 
     @property
     def deciding(self) -> dict[str, Any]:
@@ -76,6 +80,7 @@ class Plan(NamedTuple):
     seed: int
     shared: dict[str, Any]  # The settings that are not swept.
     cells: list[Cell]
+    model: ModelSpec  # The class, and the parameters that are not swept.
     method: Method
     measures: dict[str, str]  # The digest of each one's code.
     inputs: Inputs
@@ -88,11 +93,13 @@ class Plan(NamedTuple):
         """How each network file was read."""
         return [*{file.graph.description: 0 for cell in self.cells for file in cell.files.values()}]
 
-    def trial(self, index: int) -> Trial:
+    def replicate(self, index: int) -> Replicate:
         cell, replicate = self.cells[index // self.replicates], index % self.replicates
-        settings = cell.given | {"seed": replicate_seed(self.seed, replicate)}
+        settings = cell.spec.settings.model_copy(
+            update={"seed": replicate_seed(self.seed, replicate)}
+        )
         graphs = {name: file.arrays for name, file in cell.files.items()}
-        return Trial(settings, graphs, __version__, self.method, cell.parameters)
+        return Replicate(cell.spec._replace(settings=settings), graphs, __version__, self.method)
 
 
 def make_plan(
@@ -102,27 +109,28 @@ def make_plan(
     seed: int | None = None,
     method: Method = Method(),  # noqa: B008
     inputs: Inputs | None = None,
+    model: ModelSpec = ModelSpec(),  # noqa: B008
 ) -> Plan:
     """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
     if replicates < 1:
         raise MoodgameError(f"{option('replicates')}: must be at least 1, not {replicates}")
     if (size := replicates * math.prod(map(len, axes.values()))) > limits.SWEEP_RUNS:
         raise MoodgameError(f"{size:,} runs are past the limit of {limits.SWEEP_RUNS:,}")
-    own = [name for name in axes if name not in Settings.model_fields]
-    axes = axes | {n: [_parameter(method.model_class, n, v) for v in axes[n]] for n in own}
+    custom = [name for name in axes if name not in Settings.model_fields]
+    axes = axes | {n: [_parameter(model.model_class, n, v) for v in axes[n]] for n in custom}
     grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    typed = [settings_for({n: v for n, v in cell.items() if n not in own}) for cell in grid]
+    typed = [settings_for({n: v for n, v in cell.items() if n not in custom}) for cell in grid]
     seed = next(s for s in (typed[0].seed, seed, fresh_seed()) if s is not None)
     spelt, stride = {}, len(typed)
     for name, values in axes.items():
         stride //= len(values)
         firsts = typed[: len(values) * stride : stride]
-        spelt[name] = values if name in own else [getattr(first, name) for first in firsts]
+        spelt[name] = values if name in custom else [getattr(first, name) for first in firsts]
         _refuse_repeats(name, spelt[name])
     inputs = inputs or Inputs()
     swept = [dict(zip(axes, values, strict=True)) for values in itertools.product(*spelt.values())]
-    cells = _resolved(typed, swept, seed, method, inputs)
-    shared = {name: value for name, value in cells[0].given.items() if name not in axes}
+    cells = _resolved(typed, swept, seed, model, inputs)
+    shared = cells[0].spec.settings.model_dump(exclude_unset=True, exclude={*axes})
     if "agents" in shared:  # Left out, it follows each cell's graph.
         shared["agents"] = typed[0].agents
     shared |= {name: getattr(typed[0], name) for name in cells[0].files if name in shared}
@@ -132,9 +140,13 @@ def make_plan(
             f"{option('burn_in')}: must be from 0 to the runs' last generation, {shortest:,}, "
             f"not {method.burn_in:,}"
         )
-    plan = Plan(spelt, replicates, seed, shared, cells, method, {}, inputs)
+    plan = Plan(spelt, replicates, seed, shared, cells, model, method, {}, inputs)
     _check_measures(plan)
-    return plan._replace(measures={n: fingerprint(how) for n, how in method.measures.items()})
+    return plan._replace(measures={n: _digest_of(how) for n, how in method.measures.items()})
+
+
+def _digest_of(measure: Measure) -> str:
+    return digest([repr(measure)]) if isinstance(measure, str) else fingerprint(measure)
 
 
 def _parameter(model_class: type[MoodModel], name: str, value: Any) -> Any:
@@ -157,7 +169,7 @@ def _check_measures(plan: Plan) -> None:
         if twice := [name for name in columns if [*plan.axes, *columns].count(name) > 1]:
             raise MoodgameError(f"two columns would be called {twice[0]}. Rename your own")
     if named := [how for how in measures.values() if isinstance(how, str)]:
-        known = [*Census._fields, *dir(trial_model(plan.trial(0)))]
+        known = [*Census._fields, *dir(model_of(plan.replicate(0)))]
         for name in (name for name in named if name not in known):
             hint = suggestion(name, known)
             raise MoodgameError(f"the model has no {quoted(name)} to measure. {hint}".rstrip())
@@ -172,13 +184,14 @@ def _refuse_repeats(name: str, values: list[Any]) -> None:
 
 
 def _resolved(
-    typed: list[Settings], swept: list[dict[str, Any]], seed: int, method: Method, inputs: Inputs
+    typed: list[Settings], swept: list[dict[str, Any]], seed: int, model: ModelSpec, inputs: Inputs
 ) -> list[Cell]:
-    read, cells, idle, noise = cache(_read), [], [], set()
+    read, idle, noise = cache(_read), [], set()
+    cells: list[Cell] = []
     structures: dict[tuple[Any, ...], Structure] = {}
     for given, values in zip(typed, swept, strict=True):
-        own = {name: v for name, v in values.items() if name not in Settings.model_fields}
-        parameters, origin = {**method.parameters, **own}, None
+        custom = {name: v for name, v in values.items() if name not in Settings.model_fields}
+        parameters, origin = {**model.parameters, **custom}, None
         try:
             written = given.model_dump(exclude_unset=True) | {"seed": seed}
             settings = type(given)(**written | inputs.located(given))
@@ -190,22 +203,31 @@ def _resolved(
                     )
             graphs = {name: file.graph for name, file in files.items()}
             key = tuple(getattr(settings, name) for name in _SPATIAL)
-            if method.model_class is MoodModel:
+            if model.model_class is MoodModel:
                 game = game_of(settings)
                 resolved, structure = resolve(settings, game, graphs, structures.get(key))
                 written = resolved.model_dump()
             else:  # Only the class knows what it makes of them.
-                model = own_model(method.model_class, settings, parameters, graphs)
-                resolved, game, structure = model.settings, model.game, model.structure
-                origin = json.loads(json.dumps(origin_of(model)))
+                made = quietly_made(ModelSpec(settings, model.model_class, parameters), graphs)
+                resolved, game, structure = made.settings, made.game, made.structure
+                origin = origin_of(made)
+                if not cells:  # Making it gave no warnings.
+                    check_overrides(made, MoodModel)
                 written |= resolved.model_dump(include=written.keys() & PARSERS.keys())
-                model.discard()
+                made.discard()
         except MoodgameError as error:
             labels = ", ".join(f"{flag(n)[2:]}={shown(value_label(v))}" for n, v in values.items())
             where = f" (in the cell {quoted(labels, 200)})" if values else ""
             raise MoodgameError(f"{error}{where}") from None
         structures = {key: structure}  # Only the latest is kept: they can be large.
-        cells.append(Cell(resolved, files, written, parameters, origin))
+        cells.append(
+            Cell(
+                resolved,
+                files,
+                ModelSpec(Settings(**written), model.model_class, parameters),
+                origin,
+            )
+        )
         idle.append(set(ineffective(resolved, game, structure, typed[0].named)))
         noise.update(noisy(resolved, game, structure))
     warn(sorted(set.intersection(*idle) | noise))  # A setting that some cell uses is in order.
@@ -214,7 +236,7 @@ def _resolved(
 
 def _read(name: str, settings: Settings) -> NetworkFile:
     graph = read_graph(settings, name)
-    digest = hashlib.sha256(json.dumps(list(graph.labels)).encode())
+    hashed = hashlib.sha256(json.dumps(list(graph.labels)).encode())
     for part in graph.edges():
-        digest.update(np.asarray(part, "<f8").tobytes())
-    return NetworkFile(graph, graph.to_arrays(), f"a file with digest {digest.hexdigest()[:16]}")
+        hashed.update(np.asarray(part, "<f8").tobytes())
+    return NetworkFile(graph, graph.to_arrays(), f"a file with digest {hashed.hexdigest()[:16]}")

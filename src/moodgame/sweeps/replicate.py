@@ -15,31 +15,29 @@ from moodgame.evolution.structure import build_structure
 from moodgame.history.outcome import Outcome
 from moodgame.jobs.store import failure
 from moodgame.model.model import MoodModel
-from moodgame.model.subclass import make_model
 from moodgame.runs import history
-from moodgame.settings import Settings
 from moodgame.space.graph import Graph
+from moodgame.spec.spec import ModelSpec
 
 # A function of the model, or the name of an attribute, a method or a column of its census.
 type Measure = Callable[[Any], float | None] | str
 
 
 class Method(NamedTuple):
-    """What all runs of a sweep share, beside their settings."""
+    """What a sweep measures and keeps of each run."""
 
-    model_class: type[MoodModel] = MoodModel
     measures: Mapping[str, Measure] = {}
     burn_in: int = 0
     keep_histories: bool = False
-    parameters: Mapping[str, Any] = {}  # The model class's own, where they are not swept.
 
 
-class Trial(NamedTuple):
-    settings: dict[str, Any]  # With strategies written out.
+class Replicate(NamedTuple):
+    """One run of a sweep, as it is sent to a worker."""
+
+    spec: ModelSpec  # With strategies written out.
     graphs: dict[str, dict[str, np.ndarray]]  # Of network files, by the name of their setting.
     version: str
     method: Method = Method()
-    parameters: Mapping[str, Any] = {}  # All that the model class is given.
 
 
 class Row(NamedTuple):
@@ -61,6 +59,8 @@ class Row(NamedTuple):
 
 
 class Result(NamedTuple):
+    """What a worker sends back."""
+
     row: Row
     measured: dict[str, float | None]
     history: bytes  # As in history.csv, if it is to be kept.
@@ -90,32 +90,26 @@ class _TimeAverage:
         )
 
 
-def own_model(
-    model_class: type[MoodModel],
-    settings: Settings,
-    parameters: Mapping[str, Any],
-    graphs: dict[str, Graph],
-    keep_history: bool = False,
+def quietly_made(
+    spec: ModelSpec, graphs: dict[str, Graph], keep_history: bool = False
 ) -> MoodModel:
-    """Without network files, the class may choose its space. Warnings are left to the plan."""
-    structure = build_structure(settings, graphs) if graphs else None
+    """Without network files, a subclass may choose its space. Warnings are left to the plan."""
+    plain = spec.model_class is MoodModel
+    structure = build_structure(spec.settings, graphs) if graphs or plain else None
     try:
         with warnings.catch_warnings(action="ignore", category=MoodgameWarning):
-            return make_model(model_class, settings, parameters, structure, keep_history)
+            return spec.make(structure, keep_history)
     except MoodgameError:
         raise
     except Exception as error:
-        raise MoodgameError(f"{model_class.__name__}: {type(error).__name__}: {error}") from error
+        name = spec.model_class.__name__
+        raise MoodgameError(f"{name}: {type(error).__name__}: {error}") from error
 
 
-def trial_model(trial: Trial) -> MoodModel:
-    settings = Settings(**trial.settings)
-    graphs = {name: Graph.from_arrays(arrays) for name, arrays in trial.graphs.items()}
-    keep_history = bool(trial.method.measures)  # A measure may read it.
-    if (model_class := trial.method.model_class) is not MoodModel:
-        return own_model(model_class, settings, trial.parameters, graphs, keep_history)
-    structure = build_structure(settings, graphs)
-    return MoodModel(settings, structure=structure, keep_history=keep_history)
+def model_of(replicate: Replicate) -> MoodModel:
+    graphs = {name: Graph.from_arrays(arrays) for name, arrays in replicate.graphs.items()}
+    # A measure may read the history.
+    return quietly_made(replicate.spec, graphs, keep_history=bool(replicate.method.measures))
 
 
 def measured(name: str, how: Measure, model: Any) -> float | None:
@@ -136,27 +130,29 @@ def measured(name: str, how: Measure, model: Any) -> float | None:
     return None if math.isnan(value) else float(value)
 
 
-def run_trial(trial: Trial) -> Result:
-    if trial.version != __version__:
-        raise MoodgameError(f"its worker has moodgame {__version__}, not {trial.version}")
-    method, model = trial.method, trial_model(trial)
+def run_replicate(replicate: Replicate) -> Result:
+    if replicate.version != __version__:
+        raise MoodgameError(f"its worker has moodgame {__version__}, not {replicate.version}")
+    method, model = replicate.method, model_of(replicate)
     outcome, average, lines = Outcome(), _TimeAverage(method.burn_in), [history.HEADER]
 
-    def note(model: MoodModel) -> None:
-        outcome.add(row := model.census())
+    def note(row: Census) -> None:
+        outcome.add(row)
         average.add(row)
         if method.keep_histories:
             lines.append(history.line(row))
 
-    model.observers.append(note)
+    recorder = model._scheduler.recorder
+    recorder.listen(note)
     model.run(method.burn_in)
     if not is_recorded(model.generation, model.settings.record_every):
-        average.add(model.census())
+        recorder.due.append(average.add)
     model.run()
     last = model.census()
-    if not is_recorded(last.generation, model.settings.record_every):
-        note(model)
-    own = {name: measured(name, how, model) for name, how in method.measures.items()}
+    if outcome.last is None or outcome.last.generation < last.generation:
+        note(last)
+    recorder.stop_listening(note)
+    extra = {name: measured(name, how, model) for name, how in method.measures.items()}
     model.discard()
     cooperation, score = map(_as_in_history, average.values())
     row = Row(
@@ -173,7 +169,7 @@ def run_trial(trial: Trial) -> Result:
         average_cooperation=cooperation,
         average_score=score,
     )
-    return Result(row, own, b"".join(lines) if method.keep_histories else b"")
+    return Result(row, extra, b"".join(lines) if method.keep_histories else b"")
 
 
 def _as_in_history(value: float) -> float | None:

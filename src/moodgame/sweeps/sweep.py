@@ -14,10 +14,10 @@ from moodgame.errors import MoodgameError, MoodgameWarning, option
 from moodgame.estimates.replicates import cell_table
 from moodgame.files import folder_path, naming, replacing
 from moodgame.game.game import Game
-from moodgame.jobs.parallel import check_workers, mapper
+from moodgame.jobs.parallel import check_workers
+from moodgame.jobs.runner import JobRunner
 from moodgame.jobs.store import RESULTS, Entry
 from moodgame.model.model import MoodModel
-from moodgame.model.subclass import own_parameters, parse_parameter
 from moodgame.reports import sweep_report
 from moodgame.reports.tables import write_csv
 from moodgame.runs.folder import SWEEP, lock_folder, refuse_taken
@@ -25,10 +25,13 @@ from moodgame.settings import Settings, SettingsError
 from moodgame.settings.axes import DEFAULT_REPLICATES, axis_name, parse_axes
 from moodgame.settings.schema import spelt
 from moodgame.settings.values import switch, whole
+from moodgame.spec.origin import warn_of_doubts
+from moodgame.spec.parameters import custom_parameters, parse_parameter
+from moodgame.spec.spec import ModelSpec
 from moodgame.sweeps.folder import HISTORIES, SweepFolder
 from moodgame.sweeps.inputs import Inputs
 from moodgame.sweeps.plan import Plan, make_plan
-from moodgame.sweeps.replicate import Measure, Method, Result, Row, run_trial
+from moodgame.sweeps.replicate import Measure, Method, Result, Row, run_replicate
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -80,10 +83,10 @@ def sweep(
     """
     if not (isinstance(model_class, type) and issubclass(model_class, MoodModel)):
         raise MoodgameError("model_class: must be a subclass of MoodModel")
-    own = own_parameters(model_class)
+    custom = custom_parameters(model_class)
     with naming("vary"):
-        axes = parse_axes(vary, own)
-    theirs = [name for name in changes if axis_name(name, own) not in Settings.model_fields]
+        axes = parse_axes(vary, custom)
+    theirs = [name for name in changes if axis_name(name, custom) not in Settings.model_fields]
     parameters = dict(parse_parameter(model_class, name, changes.pop(name)) for name in theirs)
     with naming(option("replicates")):
         replicates = whole(replicates)
@@ -114,14 +117,9 @@ def sweep(
         return Settings(**shared | cell)
 
     folder = folder_path(out)
-    method = Method(
-        model_class,
-        parameters=parameters,
-        measures={} if measures is None else measures,
-        burn_in=burn_in,
-        keep_histories=keep_histories,
-    )
-    plan = plan_sweep(axes, replicates, settings_for, folder, method)
+    method = Method({} if measures is None else measures, burn_in, keep_histories)
+    model = ModelSpec(model_class=model_class, parameters=parameters)
+    plan = plan_sweep(axes, replicates, settings_for, folder, model, method)
     run_sweep(plan, folder, workers, cluster, progress, [plot] if isinstance(plot, str) else plot)
     return load_sweep(folder)
 
@@ -131,6 +129,7 @@ def plan_sweep(
     replicates: int,
     settings_for: Callable[[dict[str, Any]], Settings],
     folder: Path,
+    model: ModelSpec,
     method: Method,
     copies: Mapping[str, Path] = {},
 ) -> Plan:
@@ -139,10 +138,12 @@ def plan_sweep(
     `copies` are read in place of the files that they are of.
     """
     if not (begun := _begun(folder)):
-        return make_plan(axes, replicates, settings_for, None, method, Inputs({}, copies))
+        return make_plan(axes, replicates, settings_for, None, method, Inputs({}, copies), model)
     method = method._replace(keep_histories=method.keep_histories or begun.keep_histories)
     spare = {spec: folder / copy for spec, copy in begun.files.items()}
-    return make_plan(axes, replicates, settings_for, begun.seed, method, Inputs(spare, copies))
+    return make_plan(
+        axes, replicates, settings_for, begun.seed, method, Inputs(spare, copies), model
+    )
 
 
 def run_sweep(
@@ -157,22 +158,21 @@ def run_sweep(
     """Do the runs that the folder lacks, write its reports, and return the table of its cells."""
     check_workers(workers, cluster)
     if begun := _begun(folder):
-        begun.cells_in(plan)
+        warn_of_doubts(folder, begun.cells_in(plan)[1])
     elif plan.method.keep_histories:
         refuse_taken(folder, [f"{HISTORIES}*"])
     with naming(option("plot")):
         plot = sweep_report.chosen_estimates(plot or (), plan.measures)
     with ExitStack() as stack, interrupts.terminating_as_ctrl_c():
         # A wrong address or an unfit worker should leave no folder behind.
-        remote = None if cluster is None else stack.enter_context(mapper(1, cluster))
+        runner = stack.enter_context(JobRunner(workers, cluster, progress))
         stack.callback(lock_folder(folder).release)
         begun = _begun(folder)  # Another process may have been quicker.
         stored = SweepFolder.write(folder, plan, begun, plot or (begun.plot if begun else []))
         left = stored.left()
         starting()
         _warn_of_repeats(stored, left)
-        workers = max(1, min(workers, len(left)))
-        if workers > 1 and not remote:
+        if cluster is None and min(workers, len(left)) > 1:
             _compile(plan, left)
 
         def entry(name: str, result: Result) -> Entry:
@@ -183,9 +183,8 @@ def run_sweep(
             return result.row._asdict() | {"measured": result.measured}
 
         try:
-            mapping = remote or stack.enter_context(mapper(workers))
-            finished = mapping(run_trial, map(plan.trial, left))
-            stored.store.fill([*map(stored.run_name, left)], finished, entry, plan.size, progress)
+            names, jobs = [*map(stored.run_name, left)], map(plan.replicate, left)
+            runner.run(run_replicate, names, jobs, stored.store, entry, plan.size)
         finally:
             with interrupts.uninterrupted:
                 write_csv(folder / SUMMARY, *stored.summary())
@@ -213,10 +212,10 @@ def _compile(plan: Plan, indices: list[int]) -> None:
     for index in indices:
         s = plan.cells[index // plan.replicates].settings
         kinds[s.population, s.scoring, s.spatial, s.update] = index
-    for trial in map(plan.trial, kinds.values()):
-        short = trial.settings | {"generations": 1}
+    for job in map(plan.replicate, kinds.values()):
         with suppress(Exception):  # The run itself will report it.
-            run_trial(trial._replace(settings=short, method=Method(trial.method.model_class)))
+            short = job.spec._replace(settings=job.spec.settings.replace(generations=1))
+            run_replicate(job._replace(spec=short, method=Method()))
 
 
 def _report(stored: SweepFolder) -> pd.DataFrame:

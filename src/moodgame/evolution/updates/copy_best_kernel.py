@@ -6,9 +6,9 @@ holds the TOP payoff below it and the COUNT of agents who have it. The leaves ar
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, inline, kernel
-from moodgame.evolution.finite_kernel import AdjacencyArrays
-from moodgame.evolution.updates.events_kernel import begin, pick_victims, rescore
+from moodgame.compiled import Stream, inline, kernel
+from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct
+from moodgame.evolution.updates.events_kernel import pick_victims, prepare_events, rescore
 from moodgame.strategy.random_kernel import below
 
 TOP, COUNT = range(2)
@@ -22,14 +22,14 @@ def _beats(payoff: float, other: float, rounding: float) -> bool:
 
 @inline
 def _best_neighbour(
-    sources: AdjacencyArrays,
+    in_neighbours: AdjacencyArrays,
     payoffs: np.ndarray,
     node: int,
     rounding: float,
     best: np.ndarray,
     rng: Stream,
 ) -> int:
-    (starts, nodes, _), top, count = sources, payoffs[node], 0
+    (starts, nodes, _), top, count = in_neighbours, payoffs[node], 0
     for k in range(starts[node], starts[node + 1]):
         top = max(top, payoffs[nodes[k]])
     if not _beats(top, payoffs[node], rounding):
@@ -62,7 +62,7 @@ def _best_of_all(tree: np.ndarray, rounding: float, rng: Stream) -> int:
 
 
 @kernel
-def _fill_tree(finite: Struct) -> None:
+def _fill_tree(finite: FiniteStruct) -> None:
     payoffs, leaves = finite.payoffs, 1
     while leaves < len(payoffs):  # With a power of two, the leaves are in the agents' order.
         leaves *= 2
@@ -75,7 +75,7 @@ def _fill_tree(finite: Struct) -> None:
 
 
 @kernel
-def _update_tree(finite: Struct, count: int) -> None:
+def _update_tree(finite: FiniteStruct, count: int) -> None:
     tree, payoffs, touched = finite.tree, finite.payoffs, finite.touched
     if 16 * count > len(payoffs) > 64:
         _fill_tree(finite)
@@ -88,25 +88,25 @@ def _update_tree(finite: Struct, count: int) -> None:
 
 
 @kernel
-def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
-    begin(finite, asynchronous, first)
+def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -> int:
+    prepare_events(finite, asynchronous, first)
     if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
-    members, payoffs, sources, rng = (
+    members, payoffs, in_neighbours, rng = (
         finite.members,
         finite.payoffs,
         finite.in_neighbours,
         finite.rng,
     )
-    mixed, rounding, best = len(sources[0]) == 0, finite.rounding, finite.indices
+    mixed, rounding, best = len(in_neighbours[0]) == 0, finite.rounding, finite.indices
     if first and mixed:
         _fill_tree(finite)
     tree = finite.tree
     for event in range(events):
         parent = victim = below(rng, len(members)) if asynchronous else victims[event]
         if not mixed:
-            parent = _best_neighbour(sources, payoffs, victim, rounding, best, rng)
+            parent = _best_neighbour(in_neighbours, payoffs, victim, rounding, best, rng)
         elif _beats(tree[1, TOP], payoffs[victim], rounding):
             parent = _best_of_all(tree, rounding, rng)
         old, members[victim] = members[victim], parents[parent]

@@ -2,17 +2,21 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, inline, kernel, uniform
+from moodgame.compiled import inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import Dynamics, fitness
-from moodgame.evolution.finite_kernel import AdjacencyArrays
-from moodgame.evolution.updates.events_kernel import begin, pick_victims, rescore
-from moodgame.evolution.updates.urn_kernel import draw, fill_urn, update_urn
+from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct
+from moodgame.evolution.updates.events_kernel import pick_victims, prepare_events, rescore
+from moodgame.evolution.updates.sum_tree_kernel import (
+    draw_by_fitness,
+    fill_sum_tree,
+    update_sum_tree,
+)
 from moodgame.strategy.random_kernel import below
 
 
 @inline
 def _lottery(
-    sources: AdjacencyArrays,
+    in_neighbours: AdjacencyArrays,
     payoffs: np.ndarray,
     node: int,
     itself: bool,
@@ -21,7 +25,7 @@ def _lottery(
     chance: float,
 ) -> int:
     """A neighbour, by fitness and weight. The node `itself` has the mean weight of its edges."""
-    starts, nodes, weights = sources
+    starts, nodes, weights = in_neighbours
     selection, exponential = dynamics.selection, dynamics.exponential
     first, degree = starts[node], starts[node + 1] - starts[node]
     if degree == 0:
@@ -49,38 +53,42 @@ def _lottery(
 
 
 @kernel
-def compete(finite: Struct, events: int, asynchronous: bool, first: bool, itself: bool) -> int:
+def compete(
+    finite: FiniteStruct, events: int, asynchronous: bool, first: bool, itself: bool
+) -> int:
     """With `itself`, the agent whose place it is takes part."""
-    begin(finite, asynchronous, first)
+    prepare_events(finite, asynchronous, first)
     if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
     members, payoffs, dynamics, rng = finite.members, finite.payoffs, finite.dynamics, finite.rng
-    starts, nodes, weights = sources = finite.in_neighbours
+    starts, nodes, weights = in_neighbours = finite.in_neighbours
     selection, exponential, mixed = dynamics.selection, dynamics.exponential, len(starts) == 0
     if first and mixed:
-        fill_urn(finite)
-    urn, reach, top = finite.tree, finite.sums, finite.top
+        fill_sum_tree(finite)
+    tree, reach, top = finite.tree, finite.sums, finite.top
     for event in range(events):
         victim = below(rng, len(members)) if asynchronous else victims[event]
         if mixed:
-            parent = draw(urn, -1 if itself else victim, selection, rng)
+            parent = draw_by_fitness(tree, -1 if itself else victim, selection, rng)
         else:
             # Most draws are settled by one candidate, accepted in proportion to its fitness.
             degree = starts[victim + 1] - starts[victim]
             ticket = uniform(rng) * (degree + itself)
             parent = nodes[starts[victim] + int(ticket)] if ticket < degree else victim
-            bar = (ticket - int(ticket)) * fitness(top, top, selection, exponential)
-            if len(weights) or bar >= fitness(payoffs[parent], top, selection, exponential):
-                parent = _lottery(sources, payoffs, victim, itself, dynamics, reach, uniform(rng))
+            threshold = (ticket - int(ticket)) * fitness(top, top, selection, exponential)
+            if len(weights) or threshold >= fitness(payoffs[parent], top, selection, exponential):
+                parent = _lottery(
+                    in_neighbours, payoffs, victim, itself, dynamics, reach, uniform(rng)
+                )
         old, members[victim] = members[victim], parents[parent]
         if asynchronous and old != members[victim]:
             touched, top = rescore(finite, victim, old), finite.top
             if mixed:
-                update_urn(finite, touched)
+                update_sum_tree(finite, touched)
     return events
 
 
 @kernel
-def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -> int:
     return compete(finite, events, asynchronous, first, False)

@@ -1,20 +1,20 @@
-"""What the update rules share: the start of a generation's events, and the wake of each."""
+"""What the update rules share. An *event* is one chance for an agent to be replaced."""
 
 import numpy as np
 
-from moodgame.compiled import Stream, Struct, call, inline, kernel, uniform, with_room
+from moodgame.compiled import Stream, call, inline, kernel, uniform, with_room
 from moodgame.evolution.dynamics_kernel import settle_payoffs
-from moodgame.evolution.finite_kernel import AdjacencyArrays, gather_keys
-from moodgame.strategy.pool_kernel import MINIMAL_KEY
+from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct, gather_keys
+from moodgame.families.family_kernel import key_of
 from moodgame.strategy.random_kernel import another, below
 
 
 @kernel
-def begin(finite: Struct, asynchronous: bool, first: bool) -> None:
-    """Settle the payoffs, and the `parents`: the handles that they pass on."""
+def prepare_events(finite: FiniteStruct, asynchronous: bool, first: bool) -> None:
+    """Work out the `payoffs`, and the strategies that `parents` pass on, before any event."""
     members, before, seats, size = finite.members, finite.before, finite.seats, len(finite.members)
     if first:
-        finite.top = settle_payoffs(finite, 0, size)
+        finite.top = max(settle_payoffs(finite, 0, size), finite.earlier_top)
     finite.parents = members if asynchronous else before
     if not asynchronous:
         for i in range(size):
@@ -32,7 +32,7 @@ def begin(finite: Struct, asynchronous: bool, first: bool) -> None:
 
 
 @kernel
-def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> None:
+def pick_victims(finite: FiniteStruct, deaths: int, shuffled: bool) -> None:
     """Fill `victims` with all agents: so many different ones, chosen at random, in front."""
     victims, rng = finite.victims, finite.rng
     for i in range(len(victims)):
@@ -44,10 +44,13 @@ def pick_victims(finite: Struct, deaths: int, shuffled: bool) -> None:
 
 
 @inline
-def rescore(finite: Struct, changed: int, old: int) -> int:
-    """Bring payoffs up to date after an agent lost the handle `old`. Counts the `touched`."""
-    arena, touched = finite.scorer.pool.arena, finite.touched
-    if arena[old + MINIMAL_KEY] != arena[finite.members[changed] + MINIMAL_KEY]:
+def rescore(finite: FiniteStruct, changed: int, old: int) -> int:
+    """Bring the payoffs up to date after the agent `changed` has lost the strategy `old`.
+
+    Those whose payoffs changed are listed in `touched`. Returns their number.
+    """
+    touched = finite.touched
+    if key_of(finite.family, old) != key_of(finite.family, finite.members[changed]):
         count = call(finite.rescore, finite, changed, old)
     else:
         touched[0], count = changed, np.int64(finite.dynamics.state_cost != 0)
@@ -57,9 +60,9 @@ def rescore(finite: Struct, changed: int, old: int) -> int:
 
 
 @inline
-def neighbour(links: AdjacencyArrays, node: int, size: int, rng: Stream) -> int:
+def neighbour(adjacency: AdjacencyArrays, node: int, size: int, rng: Stream) -> int:
     """A neighbour, in proportion to the edge's weight; the node itself if it has none."""
-    starts, nodes, weights = links
+    starts, nodes, weights = adjacency
     if len(starts) == 0:
         return another(rng, size, node)
     edge, end = starts[node], starts[node + 1]

@@ -2,20 +2,26 @@
 
 import numpy as np
 
-from moodgame.compiled import Struct, kernel, prefetch, uniform, with_room
-from moodgame.evolution.updates.events_kernel import begin, neighbour, pick_victims, rescore
+from moodgame.compiled import kernel, prefetch, uniform, with_room
+from moodgame.evolution.finite_kernel import FiniteStruct
+from moodgame.evolution.updates.events_kernel import (
+    neighbour,
+    pick_victims,
+    prepare_events,
+    rescore,
+)
 from moodgame.strategy.random_kernel import below
 
 _BATCH = 64
 
 
 @kernel
-def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
-    begin(finite, asynchronous, first)
+def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -> int:
+    prepare_events(finite, asynchronous, first)
     if not asynchronous:
         pick_victims(finite, events, False)
     parents, victims = finite.parents, finite.victims
-    members, payoffs, sources, rng = (
+    members, payoffs, in_neighbours, rng = (
         finite.members,
         finite.payoffs,
         finite.in_neighbours,
@@ -28,7 +34,7 @@ def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
         count = min(_BATCH, events - done)
         for k in range(count):  # No draw depends on an outcome, so memory is asked for early.
             victim = below(rng, len(members)) if asynchronous else victims[done + k]
-            other = neighbour(sources, victim, len(members), rng)
+            other = neighbour(in_neighbours, victim, len(members), rng)
             drawn[2 * k], drawn[2 * k + 1], chances[k] = victim, other, uniform(rng)
             prefetch(members, victim)
             prefetch(parents, other)

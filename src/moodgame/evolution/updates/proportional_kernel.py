@@ -1,18 +1,19 @@
 """The paper's rule: a place goes to its holder or a neighbour, in proportion to fitness."""
 
-from moodgame.compiled import Struct, kernel, uniform
+from moodgame.compiled import kernel, uniform
 from moodgame.evolution.dynamics_kernel import fitness, settle_payoffs
+from moodgame.evolution.finite_kernel import FiniteStruct
 from moodgame.evolution.updates.death_birth_kernel import compete
 from moodgame.evolution.updates.events_kernel import pick_victims
 
 
 @kernel
-def update(finite: Struct, events: int, asynchronous: bool, first: bool) -> int:
+def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -> int:
     return compete(finite, events, asynchronous, first, True)
 
 
 @kernel
-def update_mixed(finite: Struct, deaths: int, asynchronous: bool, first: bool) -> int:
+def update_mixed(finite: FiniteStruct, deaths: int, asynchronous: bool, first: bool) -> int:
     members, parents, weights, rng = finite.members, finite.before, finite.payoffs, finite.rng
     selection, exponential = finite.dynamics.selection, finite.dynamics.exponential
     size, top = len(members), settle_payoffs(finite, 0, len(members))

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from moodgame import MoodAgent, MoodgameError, MoodModel, interrupts
+from moodgame import MoodAgent, MoodgameError, MoodgameWarning, MoodModel
 from moodgame.scoring.scorer import Scorer
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(has no effect|chance alone)")
@@ -68,7 +68,7 @@ class Grudging(MoodAgent):
 
 
 class Wandering(MoodModel):
-    """It changes the space before the games, which a look plays too, and after them."""
+    """It changes the space before the games, which a preview plays too, and after them."""
 
     def pair(self):
         agent = self.random.choice(self.agents.to_list())
@@ -151,7 +151,7 @@ def stepped_copy(name, model):
     return model
 
 
-LOOKS = [
+READS = [
     *(lambda m, name=name: getattr(m, name) for name in ("cooperation", "scores", "history")),
     *(lambda m: m.pairs, MoodModel.moods, MoodModel.payoffs, MoodModel.leaders),
     *(MoodModel.snapshot, lambda m: m.agents.get(["score", "mood", "state"]), lambda m: m.grid),
@@ -196,7 +196,7 @@ def edit(model, step):
     every=st.sampled_from([None, 1, 4]),
     actions=st.lists(
         st.tuples(
-            st.lists(st.sampled_from(LOOKS), max_size=3),
+            st.lists(st.sampled_from(READS), max_size=3),
             st.sampled_from([None, *SWAPS]),
             st.integers(0, 3),
             st.sampled_from(DRIVES),
@@ -206,19 +206,28 @@ def edit(model, step):
         max_size=6,
     ),
 )
-def test_no_sequence_of_looks_copies_and_resumes_changes_a_run(name, every, actions):
+def test_no_sequence_of_reads_copies_and_resumes_changes_a_run(name, every, actions):
     unseen, watched = make(name, record_every=10**6), make(name, record_every=every)
-    for looks, swap, change, drive, generations in actions:
-        for look in looks:
-            look(watched)
+    for reads, swap, change, drive, generations in actions:
+        for read in reads:
+            read(watched)
         watched = swap(name, watched) if swap else watched
         for model in (unseen, watched):
             edit(model, change)
-        for look in looks:
-            look(watched)
+        for read in reads:
+            read(watched)
         drive(watched, generations)
         unseen.run(generations)
     assert state(watched) == state(unseen)
+
+
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "restless"])
+def test_a_preview_shows_the_row_that_the_next_step_records(name):
+    model, previews = make(name, record_every=1), []
+    for _ in range(6):
+        previews.append(model.census())
+        model.step()
+    np.testing.assert_array_equal(model.history[:6], previews)
 
 
 @pytest.fixture
@@ -230,9 +239,9 @@ def alarm():
     ):
         pytest.skip("it needs a timer's signal")
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    gc.disable()  # Python itself drops a signal that comes while it finalises other tests' objects.
+    # Python itself drops a signal that comes while it finalises other tests' objects.
+    gc.collect()
     yield lambda seconds: signal.setitimer(signal.ITIMER_REAL, seconds)
-    gc.enable()
     signal.setitimer(signal.ITIMER_REAL, 0)
     signal.signal(signal.SIGALRM, before)
 
@@ -261,31 +270,29 @@ def test_hundreds_of_interrupts_lose_no_signal_and_no_row(alarm, name, drive):
     assert signal.getsignal(signal.SIGALRM) is signal.default_int_handler
 
 
-def test_a_step_that_outlasts_the_patience_is_undone(alarm, monkeypatch):
-    monkeypatch.setattr(interrupts, "PATIENCE", 0.02)
-    stuck = [True]
+def test_the_first_ctrl_c_waits_for_the_generation_and_the_second_gives_it_up(capsys):
+    class Slow(MoodModel):
+        presses = (0, 0, 1, 0, 2)
 
-    class Slow(Restless):
         def mutate(self):
+            for _ in range(self.presses[self.generation]):
+                signal.raise_signal(signal.SIGINT)
             super().mutate()
-            if stuck:
-                alarm(0.001)
-            while stuck:
-                pass
 
-    model, whole = Slow(**SHARED, agents=8), make("restless")
+    if threading.current_thread() is not threading.main_thread():
+        pytest.skip("only the main thread has signals")
+    model = Slow(**SHARED, agents=8)
     with pytest.raises(KeyboardInterrupt):
         model.run(5)
-    stuck.clear()
-    assert model.generation == 0
-    model.run(5)
-    whole.run(5)
-    assert state(model) == state(whole)
+    assert model.generation == 3
+    assert "Ctrl-C again gives it up" in capsys.readouterr().err
+    with pytest.raises(KeyboardInterrupt):
+        model.run(5)
+    assert model.generation == 4
 
 
 @pytest.mark.heavy
-def test_a_long_generation_of_single_events_is_stopped_and_undone(alarm, monkeypatch):
-    monkeypatch.setattr(interrupts, "PATIENCE", 0.02)
+def test_a_long_generation_of_single_events_is_stopped_and_undone(alarm):
     model = MoodModel(agents=100_000, partners="all", update="fermi", updating="asynchronous")
     before = model.census()
     with pytest.raises(KeyboardInterrupt):  # noqa: PT012
@@ -303,7 +310,7 @@ def test_an_observer_that_fails_does_not_cost_the_others_their_row():
     assert seen == model.history["generation"].tolist() == [0, 1, 2, 3, 4]
 
 
-def test_a_look_follows_the_attributes_that_the_games_depend_on():
+def test_a_preview_follows_the_attributes_that_the_games_depend_on():
     class Fined(MoodModel):
         def interact(self):
             super().interact()
@@ -345,7 +352,7 @@ def test_an_error_in_a_stage_undoes_the_generation():
 
 
 def test_a_subclass_may_keep_a_compiled_scorer():
-    """A look works on copies of its attributes, and these share the scorer's memory."""
+    """A preview works on a copy of the model, which shares the scorer's memory."""
 
     class Judged(MoodModel):
         def __init__(self, **settings):
@@ -356,7 +363,8 @@ def test_a_subclass_may_keep_a_compiled_scorer():
             self.scores = self.scorer.score("MaxCoop", "trigger")[0]
 
     model = Judged(agents=4, seed=1)
-    assert model.mean_score == pytest.approx(3589 / 5040)
+    with pytest.warns(MoodgameWarning, match="scorer holds what cannot be copied"):
+        assert model.mean_score == pytest.approx(3589 / 5040)
 
 
 @pytest.mark.parametrize("space", [{"network": "ring", "agents": 8}, {"grid": "3x3", "agents": 5}])

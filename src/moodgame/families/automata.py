@@ -1,0 +1,84 @@
+"""The paper's family: deterministic automata, which mutate in eight ways."""
+
+import numpy as np
+
+from moodgame.compiled import Stream, address_of, new_struct
+from moodgame.errors import MoodgameError, option, quoted
+from moodgame.families import automata_kernel
+from moodgame.families.automata_kernel import AutomataStruct
+from moodgame.families.family import Family
+from moodgame.game.game import Game
+from moodgame.scoring.classifier import Classifier, Tally
+from moodgame.scoring.scorer import Scorer
+from moodgame.settings import Settings
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.mutation import mutations
+from moodgame.strategy.pool import NO_PARENT, Genome, decode, encode
+from moodgame.strategy.reading import label
+
+
+class Automata(Family):
+    """Automata in one game. The scores of about `capacity` pairs are remembered."""
+
+    def __init__(self, settings: Settings, game: Game, capacity: int) -> None:
+        self._settings, self._game = settings, game
+        rates = settings.end_probability, settings.mistake_rate
+        self._scorer = Scorer(*rates, game, capacity, perception_error=settings.perception_error)
+        self.pool, self.mistakes = self._scorer.pool, settings.mistake_rate > 0
+        self.allowed = settings.allowed(game.behaviours)
+        limits = settings.max_states, settings.max_rules
+        self.struct = new_struct(
+            AutomataStruct,
+            scorer=self._scorer.struct,
+            mutant=address_of(automata_kernel.mutant, AutomataStruct, int, int, Stream),
+            mutations=mutations(game, settings.kind_weights, *limits, self.mistakes, self.allowed),
+        )
+        self._classifier = Classifier(settings.end_probability, game)
+        self._tally = self._classifier.counter(self.pool)
+
+    def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
+        check_behaviours(strategy, self._settings, self._game)
+        return self.pool.add(strategy, parent, generation)
+
+    def strategy(self, handle: int) -> Strategy:
+        return self.pool.strategy(handle)
+
+    def from_genome(self, genome: Genome) -> Strategy:
+        strategy = decode(genome, self._game)
+        if self.to_genome(strategy) != genome:
+            raise ValueError
+        return strategy
+
+    def to_genome(self, strategy: Strategy) -> Genome:
+        return encode(strategy, self._game)
+
+    def tally(self, members: np.ndarray, weights: np.ndarray) -> Tally:
+        return self._tally(members, weights)
+
+    def classes(self, members: np.ndarray) -> np.ndarray:
+        self._tally(members, np.ones(len(members)))  # It notes each class in the record.
+        return self.pool.classes(members)
+
+    def moods(self, players: np.ndarray, weights: np.ndarray) -> list[float]:
+        return self._scorer.moods(players, weights).tolist()
+
+    def play(self, players: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self._scorer.play(players, rng)
+
+
+def behaviours_in(strategy: Strategy) -> set[str]:
+    """Those that it plays or tests for."""
+    rules = (rule for state in strategy.states for rule in state.rules)
+    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
+    return tested | {state.behaviour for state in strategy.states}
+
+
+def check_behaviours(strategy: Strategy, settings: Settings, game: Game) -> None:
+    """Refuse a strategy that uses a behaviour which the settings leave out."""
+    if settings.behaviours is None:
+        return
+    if others := sorted(behaviours_in(strategy).difference(settings.allowed(game.behaviours))):
+        raise MoodgameError(
+            f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
+            f"{option('behaviours', settings.behaviours)} leaves out"
+        )
