@@ -67,6 +67,34 @@ def test_each_tile_of_a_phase_diagram_is_its_own_cell():
     assert (ax.collections[0].get_array() * 4).tolist() == [[2, 4, 0], [3, 0, 1]]
 
 
+def test_tiles_with_a_wide_interval_or_one_run_are_hatched():
+    cells = cells_of(agents=[10, 20], noise=[0.0, 1.0])  # With 0, 1, 2 and 3 runs to average.
+    ax, _ = phase_figure(cells, "agents", "noise", measures="mean_cooperation").axes
+    assert [patch.get_center().tolist() for patch in ax.patches if patch.get_hatch()] == [[0, 1]]
+    assert "0.82\n[0.77, 0.87]" in [text.get_text() for text in ax.texts]
+    cells.loc[3, ["mean_cooperation_low", "mean_cooperation_high"]] = 0.42, 1.12
+    ax, _ = phase_figure(cells, "agents", "noise", measures="mean_cooperation").axes
+    assert [patch.get_center().tolist() for patch in ax.patches] == [[0, 1], [1, 1]]
+
+
+@pytest.mark.parametrize(
+    ("times", "columns", "panels"),
+    [
+        ([0, 0, 0], ["collapses"], 1),
+        ([0, 0, np.nan], ["emerged", "cooperation after", "collapses"], 3),
+        ([0, 0, 1], ["emerged", "median generation", "cooperation after", "collapses"], 4),
+        ([np.nan] * 3, ["emerged", "median generation"], 1),
+    ],
+)
+def test_estimates_on_emergence_that_say_nothing_are_left_out(times, columns, panels):
+    same = {"ended_at": 1_000, "mean_cooperation": 0.8, "collapses": 1, "final_cooperation": 0.5}
+    runs = pd.DataFrame({"emerged_at": times, **same, "final_score": 0.7, "error": ""})
+    cells = cell_table(runs, [])
+    assert sweep_report.paper_table(cells, [])[0] == [*columns, "final score"]
+    assert ("median" in sweep_report.caption(cells, 0)) == ("median generation" in columns)
+    assert len(means_figure(cells).axes) == panels
+
+
 @pytest.mark.parametrize(
     ("axes", "figures"),
     [

@@ -125,7 +125,7 @@ def execute(args: argparse.Namespace) -> int:
         raise
     if len(cells) <= _MOST_SHOWN:
         print(markdown(paper_table(cells, list(axes))))
-        print(textwrap.fill(caption(method.burn_in), 100))
+        print(textwrap.fill(caption(cells, method.burn_in), 100))
     print(f"The files are in {folder}")
     print("summary.csv has a row for each run; cells.csv and the figures have the estimates.")
     return 1 if cells["failed"].any() else 0

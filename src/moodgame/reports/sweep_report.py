@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, custom_measures, mean_curves
+from moodgame.estimates.replicates import ESTIMATES, custom_measures, idle_estimates, mean_curves
 from moodgame.evolution.census import Census
 from moodgame.files import write_text
 from moodgame.plots.style import save
@@ -25,15 +25,40 @@ NAMES = (
     *(f"{a}{b}.{c}" for a in ("means", "phase") for b in ("", "-[0-9]*") for c in _SUFFIXES),
 )
 _MOST_FIGURES = 12
+# For each estimate in the table: its heading, its numbers' format, and its note in the caption.
+_COLUMNS = {
+    "emerged_share": ("emerged", ".0%", ""),
+    "median_emerged_at": (
+        "median generation",
+        ",.0f",
+        "The median generation of emergence counts the runs in which cooperation did not emerge "
+        "as censored.",
+    ),
+    "mean_cooperation": (
+        "cooperation after",
+        ".3f",
+        "Cooperation after emergence is a mean over the runs in which it emerged.",
+    ),
+    "collapses": ("collapses", ".1f", "Collapses are a mean over the runs that had cooperation."),
+    "final_score": ("final score", ".4f", ""),
+    "average_cooperation": (
+        "average cooperation",
+        ".3f",
+        "Average cooperation is over all runs, from generation {burn_in:,} to the end.",
+    ),
+}
 
 
-def caption(burn_in: int) -> str:
-    return (
-        "Estimates over replicate runs, with 95% intervals in brackets. The median generation of "
-        "emergence counts the runs in which cooperation did not emerge as censored. Cooperation "
-        "after emergence, and collapses, are means over the runs in which it did. Average "
-        f"cooperation is over all runs, from generation {burn_in:,} to the end."
-    )
+def _tabled(cells: pd.DataFrame) -> dict[str, tuple[str, str, str]]:
+    """The columns that have something to say about these cells."""
+    filled = {"final_score", *cells.dropna(axis=1, how="all")} - set(idle_estimates(cells))
+    custom = {name: (name, ".4g", "") for name in custom_measures(cells)}
+    return {name: column for name, column in _COLUMNS.items() if name in filled} | custom
+
+
+def caption(cells: pd.DataFrame, burn_in: int) -> str:
+    notes = [note.format(burn_in=burn_in) for _, _, note in _tabled(cells).values() if note]
+    return " ".join(["Estimates over replicate runs, with 95% intervals in brackets.", *notes])
 
 
 def chosen_estimates(given: Iterable[str], measures: Iterable[str]) -> list[str]:
@@ -50,39 +75,31 @@ def write_sweep_reports(
 ) -> None:
     write_csv(folder / "cells.csv", list(cells), cells.itertuples(index=False))
     rows = paper_table(cells, swept)
-    write_text(folder / "table.md", f"{markdown(rows)}\n{caption(burn_in)}\n")
-    write_text(folder / "table.tex", latex(rows, caption(burn_in)))
+    write_text(folder / "table.md", f"{markdown(rows)}\n{caption(cells, burn_in)}\n")
+    write_text(folder / "table.tex", latex(rows, caption(cells, burn_in)))
     _write_figures(folder, cells, swept, plot)
 
 
 def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
     """The cells as text, under a header."""
-    header = ["emerged", "median generation", "cooperation after", "collapses", "final score"]
-    added = dict.fromkeys(custom_measures(cells), ".4g")
-    added = {"average_cooperation": ".3f"} | added if "average_cooperation" in cells else added
-    rows = [[name.replace("_", " ") for name in (*swept, *header, *added)]]
+    columns = _tabled(cells)
+    header = [*swept, *(heading for heading, _, _ in columns.values())]
+    rows = [[name.replace("_", " ") for name in header]]
     for cell in cells.to_dict("records"):
-        share = _estimate(cell, "emerged_share", ".0%")
-        failed = f"; {cell['failed']} failed" if cell["failed"] else ""
-        rows.append(
-            [
-                *(shown(cell[name]) for name in swept),
-                (share if share == "–" else f"{cell['emerged']}/{cell['runs']}, {share}") + failed,
-                _estimate(cell, "median_emerged_at", ",.0f"),
-                _estimate(cell, "mean_cooperation", ".3f"),
-                _estimate(cell, "collapses", ".1f"),
-                _estimate(cell, "final_score", ".4f"),
-                *(_estimate(cell, name, form) for name, form in added.items()),
-            ]
-        )
+        texts = {name: _estimate(cell, name, spec) for name, (_, spec, _) in columns.items()}
+        if texts.get("emerged_share", "–") != "–":
+            texts["emerged_share"] = f"{cell['emerged']}/{cell['runs']}, {texts['emerged_share']}"
+        if cell["failed"]:
+            texts[next(iter(texts))] += f"; {cell['failed']} failed"
+        rows.append([*(shown(cell[name]) for name in swept), *texts.values()])
     return rows
 
 
-def _estimate(cell: dict[Any, Any], name: str, form: str) -> str:
+def _estimate(cell: dict[Any, Any], name: str, spec: str) -> str:
     def text(value: float) -> str:
         if math.isinf(value):
             return f">{cell['ended_at']:,.0f}"
-        return "–" if math.isnan(value) else format(value, f"z{form}").replace("-", "−")
+        return "–" if math.isnan(value) else format(value, f"z{spec}").replace("-", "−")
 
     value, low, high = (cell[name + part] for part in ("", "_low", "_high"))
     bare = math.isnan(low) or (math.isinf(value) and low >= cell["ended_at"])

@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
-from moodgame.game.spec import make_game
+from moodgame.game.spec import as_game, make_game
 from moodgame.model.model import MoodModel
 from moodgame.plots.overview import history_figure
 from moodgame.runs.record import load_run, read_record
 
 
-def plot(source: MoodModel | str | Path, game: Game | None = None) -> Figure:
+def plot(source: MoodModel | str | Path, game: Game | str | None = None) -> Figure:
     """The mean score, the classes and the automata's size over time, as in `overview.png`.
 
     Args:
@@ -31,6 +31,7 @@ def plot(source: MoodModel | str | Path, game: Game | None = None) -> Figure:
         raise MoodgameError(f"plot takes a model or a run folder, not {quoted(source)}")
     s, history = read_record(source).settings, load_run(source)
     heading = f"{source}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
+    game = None if game is None else as_game(game)
     try:
         game = game or make_game(s.game, s.correlation, s.noise, s.samples)
     except MoodgameError:
