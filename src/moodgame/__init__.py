@@ -18,7 +18,7 @@ _HOMES = {
     "LIBRARY": "strategy.library",
     "load_strategy": "strategy.reading",
     "to_json": "strategy.jsonformat",
-    "to_text": "strategy.notation",
+    "to_text": "strategy.automaton",
     "minimise": "strategy.minimal",
     "play_alike": "strategy.minimal",
     "mutate": "strategy.mutation",

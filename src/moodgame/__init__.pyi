@@ -23,6 +23,7 @@ from moodgame.settings.config import load_settings as load_settings
 from moodgame.strategy.automaton import Rule as Rule
 from moodgame.strategy.automaton import State as State
 from moodgame.strategy.automaton import Strategy as Strategy
+from moodgame.strategy.automaton import to_text as to_text
 from moodgame.strategy.axelrod_players import from_axelrod as from_axelrod
 from moodgame.strategy.axelrod_players import to_axelrod as to_axelrod
 from moodgame.strategy.jsonformat import to_json as to_json
@@ -30,7 +31,6 @@ from moodgame.strategy.library import LIBRARY as LIBRARY
 from moodgame.strategy.minimal import minimise as minimise
 from moodgame.strategy.minimal import play_alike as play_alike
 from moodgame.strategy.mutation import mutate as mutate
-from moodgame.strategy.notation import to_text as to_text
 from moodgame.strategy.reading import load_strategy as load_strategy
 from moodgame.sweeps.sweep import load_histories as load_histories
 from moodgame.sweeps.sweep import load_sweep as load_sweep

@@ -3,8 +3,8 @@ import pytest
 from moodgame.analysis.invasion import Contest
 from moodgame.analysis.neighbours import chances, merge_alike, one_step
 from moodgame.scoring.exact import score
+from moodgame.strategy.automaton import to_text
 from moodgame.strategy.minimal import play_alike
-from moodgame.strategy.notation import to_text
 from moodgame.strategy.reading import load_strategy
 
 

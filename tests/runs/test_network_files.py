@@ -32,3 +32,23 @@ def test_a_format_is_used_checked_and_not_ignored():
         Settings(network_columns="1")
     with pytest.warns(MoodgameWarning, match="network_format has no effect"):
         MoodModel(network="ring", network_format="matrix")
+
+
+@pytest.mark.parametrize("command", ["run", "sweep"])
+@pytest.mark.parametrize("network", ["ring:n=2000000", "large.txt"])
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--start", "nosuch"], "unknown strategy"),
+        (["--game", "nosuch"], "no game or distribution"),
+        (["--start", "trigger", "--behaviours", "C,P"], "leaves out"),
+        (["--game", "1,-9,2,0"], "negative fitness"),
+        (["--out", "large.txt"], "not a folder"),
+    ],
+)
+def test_refusals_come_before_a_graph_is_made(cli, monkeypatch, command, network, flags, cause):
+    Path("large.txt").touch()
+    monkeypatch.setattr(
+        "moodgame.evolution.structure.load_network", lambda *_, **__: pytest.fail("it was made")
+    )
+    assert cause in cli(command, "--network", network, *flags).err

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from moodgame.game.game import UNIFORM
 from moodgame.game.spec import make_game
 from moodgame.scoring.exact import score
-from moodgame.strategy.automaton import Rule, State, Strategy
+from moodgame.strategy.automaton import Rule, State, Strategy, to_text
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import minimise, play_alike
-from moodgame.strategy.notation import from_text, to_text
+from moodgame.strategy.notation import from_text
 from moodgame.strategy.transitions import transition_table
 
 

@@ -10,11 +10,12 @@ from scipy.stats import chisquare
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM
 from moodgame.scoring.exact import score
+from moodgame.strategy.automaton import to_text
 from moodgame.strategy.kinds import KINDS
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.mutants import mutants
 from moodgame.strategy.mutation import mutate, mutations
-from moodgame.strategy.notation import from_text, to_text
+from moodgame.strategy.notation import from_text
 from moodgame.strategy.pool import Pool, decode
 from moodgame.strategy.reading import load_strategy
 

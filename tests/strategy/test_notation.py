@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from moodgame.errors import MoodgameError
-from moodgame.strategy.automaton import Rule, State, Strategy
-from moodgame.strategy.notation import from_text, to_text
+from moodgame.strategy.automaton import Rule, State, Strategy, to_text
+from moodgame.strategy.notation import from_text
 
 TRIGGER = Strategy([State("MaxCoop", [Rule(1, {"MaxCoop": False})]), State("NashSeek")])
 

@@ -78,7 +78,7 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _story(line: "Line", found: "Lineages") -> Iterator[str]:
-    from moodgame.strategy.notation import to_text
+    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.reading import label
 
     (who, survivor, steps), game = line, found.model.game

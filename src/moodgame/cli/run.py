@@ -7,9 +7,9 @@ import time
 from typing import Any
 
 from moodgame.cli.options import add_model_options, model_from
-from moodgame.evolution.structure import build_structure
-from moodgame.seeds import fresh_seed
-from moodgame.settings.config import OPTIONS, combine, read_config, stored_inputs
+from moodgame.files import folder_path
+from moodgame.runs.folder import refuse_taken
+from moodgame.settings.config import OPTIONS, combine, read_config, stored_inputs, stored_model
 from moodgame.settings.flags import add_flags, given_flags
 from moodgame.settings.networks import NETWORKS
 from moodgame.settings.presets import PRESETS, preset_named
@@ -46,14 +46,17 @@ def execute(args: argparse.Namespace) -> int:
     networks = {name: getattr(settings, name) for name in NETWORKS}
     if moved := {name: copies[spec] for name, spec in networks.items() if spec in copies}:
         settings = settings.replace(**moved)
-    structure = None
-    if args.model is None:  # A bad network need not wait for Mesa.
-        settings = settings.replace(seed=fresh_seed()) if settings.seed is None else settings
-        structure = build_structure(settings)
+    # Bad input need not wait for Mesa, nor for a large graph.
+    if args.out is not None:
+        refuse_taken(folder_path(args.out), ())
+    named, structure = settings.named, None
+    if args.model is None and not stored_model(args.config):
+        from moodgame.evolution.resolving import game_of, resolve
+
+        settings, structure = resolve(settings, game_of(settings))
 
     from moodgame.cli.running import run_to_the_end
     from moodgame.evolution.advice import advise
-    from moodgame.files import folder_path
     from moodgame.runs.run import Run, check_unused
     from moodgame.spec.origin import model_for
     from moodgame.spec.spec import ModelSpec
@@ -63,7 +66,7 @@ def execute(args: argparse.Namespace) -> int:
     spec = ModelSpec.from_keywords(**model_from(args))._replace(settings=settings)
     model = model_for(spec, args.config, structure)
     if structure:
-        advise(model.settings, model.game, structure, settings.named)
+        advise(model.settings, model.game, structure, named)
     if args.preset is not None and not args.quiet:
         print(
             textwrap.fill(f"Look for: {preset_named(args.preset).look_for}", 100), file=sys.stderr

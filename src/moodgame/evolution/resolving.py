@@ -59,23 +59,30 @@ def resolve(
 
     Without `fitness_too`, a game is accepted whose payoffs could give a negative fitness.
     """
+    settings = before_graphs(settings, game, fitness_too)
+    structure = structure or build_structure(settings, graphs)
+    if "agents" not in settings.kind.ignores:
+        settings = settings.replace(agents=count_agents(settings, structure))
+    games, _ = population_class(settings).count_games(settings, structure)
+    if settings.scoring != "exact":
+        check_rounds(settings, games + (settings.agents or 0 if settings.assortment else 0))
+    if fitness_too and settings.payoff == "sum":  # A sum depends on the number of neighbours.
+        check_fitness(settings, lowest_payoff(settings, game, structure))
+    placements(settings, structure, game)
+    return settings, structure
+
+
+def before_graphs(settings: Settings, game: Game, fitness_too: bool = True) -> Settings:
+    """The part of `resolve` that needs no graph. It comes first, as a large one takes long."""
     changes: dict[str, object] = {"seed": fresh_seed() if settings.seed is None else settings.seed}
     for name in PARSERS:
         with blaming(name):
             changes[name] = self_contained(name, getattr(settings, name), game)
     settings = settings.replace(**changes)
-    structure = structure or build_structure(settings, graphs)
-    if "agents" not in settings.kind.ignores:
-        settings = settings.replace(agents=count_agents(settings, structure))
-    listed = listed_strategies(settings, game)
-    _check_strategies(settings, game, listed)
-    games, _ = population_class(settings).count_games(settings, structure)
-    if settings.scoring != "exact":
-        check_rounds(settings, games + (settings.agents or 0 if settings.assortment else 0))
-    if fitness_too:
-        check_fitness(settings, lowest_payoff(settings, game, structure))
-    placements(settings, structure, game)
-    return settings, structure
+    _check_strategies(settings, game)
+    if fitness_too and settings.payoff != "sum":
+        check_fitness(settings, lowest_payoff(settings, game, Structure()))
+    return settings
 
 
 def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float:
@@ -100,9 +107,9 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
     ]
 
 
-def _check_strategies(settings: Settings, game: Game, listed: list[tuple[str, Strategy]]) -> None:
+def _check_strategies(settings: Settings, game: Game) -> None:
     settings.allowed(game.behaviours)  # It refuses an unknown one.
-    for name, strategy in listed:
+    for name, strategy in listed_strategies(settings, game):
         with blaming(name):
             check_behaviours(strategy, settings, game)
         states, rules = len(strategy.states), max(len(state.rules) for state in strategy.states)

@@ -11,8 +11,7 @@ from moodgame.analysis.best_reply import best_reply
 from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.model.model import MoodModel
 from moodgame.paper.experiment import RECORD_EVERY, Result
-from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.notation import to_text
+from moodgame.strategy.automaton import Strategy, to_text
 
 STRETCH = 10_000  # Generations above 0.7 after which a spell's leader is looked up again.
 _BURN_IN = 0.25  # Of a run. The long-run means leave it out.

@@ -17,8 +17,7 @@ from moodgame.reports.run_report import reply_to
 from moodgame.reports.story import FOLDER, strategy_of
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy import words
-from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.notation import to_text
+from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.reading import label
 
 _MOST_LISTED, _MOST_LINES = 6, 10

@@ -20,9 +20,8 @@ from moodgame.reports import story
 from moodgame.reports.frames import Frames, classes_on_nodes
 from moodgame.reports.tables import write_csv
 from moodgame.scoring.classes import CLASSES
-from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
-from moodgame.strategy.notation import to_text
 
 LEADERS = 3
 NAMES = (

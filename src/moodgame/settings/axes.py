@@ -5,12 +5,15 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from moodgame import limits
 from moodgame.errors import MoodgameError, folded, option, quoted
 from moodgame.files import naming
 from moodgame.settings.schema import setting_name
 
 DEFAULT_REPLICATES = 10
+_DECIMAL = re.compile(r"-?\d{0,20}\.?\d{1,30}(e[-+]?\d\d?)?")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
@@ -90,7 +93,23 @@ def _values(name: str, given: Any) -> list[Any]:
     values = [value for value, _ in zip(given, range(limits.SWEEP_RUNS + 1), strict=False)]
     if not values:
         raise MoodgameError("it has no values")
-    return [None if str(value).lower() == "none" else value for value in values]
+    return [None if str(value).lower() == "none" else value for value in as_meant(values)]
+
+
+def as_meant(values: list[Any]) -> list[Any]:
+    """Numbers without the error of computing them: `np.arange` gives 0.30000000000000004."""
+    if not all(_DECIMAL.fullmatch(str(value)) for value in values):
+        return values
+    numbers = np.array([float(str(value)) for value in values])
+    # Evenly spaced values are sums, so even the one that should be 0 has the largest one's error.
+    even = len(numbers) > 2 and np.allclose(np.diff(numbers), numbers[1] - numbers[0], atol=0)
+    errors = 1e-13 * np.maximum(np.abs(numbers), even * np.abs(numbers).max())
+    meant = list(values)
+    for place, (number, error) in enumerate(zip(numbers, errors, strict=True)):
+        short = float(f"{number:.10g}")
+        if short != number and number % 1 and abs(short - number) < error:
+            meant[place] = short if abs(short) > error else 0.0
+    return meant
 
 
 def _value(name: str, text: str) -> str | list[str]:

@@ -9,9 +9,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
-from moodgame.strategy.automaton import Rule, State, Strategy, to_text
-
-__all__ = ["behaviour_named", "from_text", "to_text"]
+from moodgame.strategy.automaton import Rule, State, Strategy
 
 _WORD = r"[^\W\d](?:\w|-(?!>)){0,100}+(?!\w)"
 _STATE = re.compile(rf"\s*+(>\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")

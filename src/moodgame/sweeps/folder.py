@@ -14,6 +14,7 @@ from moodgame.jobs.store import Entry, JobStore, digest
 from moodgame.runs.folder import SWEEP
 from moodgame.runs.record import read_stored, write_stored
 from moodgame.settings import Settings
+from moodgame.settings.axes import as_meant
 from moodgame.settings.flags import shown
 from moodgame.spec.fingerprint import Verdict, compare
 from moodgame.spec.origin import PLAIN, comparable, difference, doubts
@@ -54,6 +55,7 @@ class SweepFolder(NamedTuple):
             if content["format"] == 1:
                 content = _from_format_1(content, replicates)
             cells = [_stored_cell(**cell) for cell in content["cells"]]
+            axes = {name: _mended(name, values, cells) for name, values in axes.items()}
             sound = len(cells) == math.prod(map(len, axes.values()))
             if not (sound and 1 <= len(cells) * replicates <= limits.SWEEP_RUNS):
                 raise ValueError
@@ -209,6 +211,16 @@ class SweepFolder(NamedTuple):
             for _, first, entry in self.ended()
         ]
         return [*self.axes, "replicate", "seed", *empty], rows
+
+
+def _mended(name: str, values: list[Any], cells: list[StoredCell]) -> list[Any]:
+    """An axis as a plan has it, also in its cells. Release 0.2.0 stored 0.30000000000000004."""
+    meant = dict(zip(values, mended := as_meant(values), strict=True))
+    for cell in cells:
+        for held in (cell.settings, (cell.model or {}).get("parameters", {})):
+            if isinstance(value := held.get(name), float):
+                held[name] = meant.get(value, value)
+    return mended
 
 
 def _key(settings: Entry, model: Any) -> str:

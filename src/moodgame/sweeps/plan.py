@@ -16,7 +16,7 @@ from moodgame.errors import MoodgameError, flag, option, quoted, suggestion
 from moodgame.estimates.replicates import cell_columns
 from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
-from moodgame.evolution.resolving import game_of, resolve
+from moodgame.evolution.resolving import before_graphs, game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
 from moodgame.model.model import MoodModel
 from moodgame.model.overrides import check_overrides
@@ -195,6 +195,8 @@ def _resolved(
         try:
             written = given.model_dump(exclude_unset=True) | {"seed": seed}
             settings = type(given)(**written | inputs.located(given))
+            if model.model_class is MoodModel:
+                settings = before_graphs(settings, game_of(settings))
             files = {}
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
