@@ -1,6 +1,7 @@
 """Figures come onto the screen in the ways that matplotlib's users know."""
 
 import pytest
+from IPython.core.formatters import DisplayFormatter
 from matplotlib import pyplot
 
 from moodgame import MoodModel
@@ -20,7 +21,7 @@ def test_pyplot_knows_a_models_plot_until_a_notebook_has_shown_it(open_figures):
     model.run(2)
     figure = model.plot()
     assert open_figures() == [figure]
-    figure._ipython_display_()
+    assert "image/png" in DisplayFormatter().format(figure)[0]
     assert open_figures() == []
 
 

@@ -75,12 +75,13 @@ class ShownFigure(Figure):
         self.join_pyplot()
         pyplot.show()
 
-    def _ipython_display_(self) -> None:
-        from IPython.display import display_png
-        from matplotlib import pyplot
+    def _repr_mimebundle_(self, **_: object) -> dict[str, bytes]:
+        """A notebook is showing it. Leave pyplot, which would show it again at the cell's end."""
+        if self.canvas.manager is not None:
+            from matplotlib import pyplot
 
-        display_png(self._repr_png_(), raw=True)
-        pyplot.close(self)  # Or the notebook would show it again at the end of the cell.
+            pyplot.close(self)
+        return {}
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
