@@ -1,4 +1,5 @@
 import os
+import queue
 import re
 import shutil
 import socket
@@ -11,7 +12,51 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from moodgame.server.session import Connection, Session
+from moodgame.server.ui_state import UiState
+
 PATIENCE = 240_000  # Milliseconds. The first run may have to compile, on a busy machine.
+
+
+@pytest.fixture
+def open_ui():
+    """Makes a tab's controls without a browser. `status()` and `view()` wait for all before."""
+    sessions = []
+
+    def open_ui():
+        sessions.append(session := Session())
+        session.connect(Connection("test", lambda status: None))
+
+        def status():
+            session._send(session._show, (done := queue.SimpleQueue()).put)
+            done.get(timeout=240)
+            assert not session._status.notice.startswith("Stopped"), session._status.notice
+            return session._status
+
+        ui = UiState(session)
+        ui.status, ui.view = status, lambda: status().view
+        return ui
+
+    yield open_ui
+    for session in sessions:
+        session.close()
+        session.thread.join(240)
+
+
+@pytest.fixture
+def own_class(tmp_path):
+    """The `--model` of a class whose parameter, and whose own settings, change the history."""
+    (tmp_path / "mine.py").write_text(
+        "from moodgame import MoodModel\n"
+        "class Mine(MoodModel):\n"
+        "    def __init__(self, patience=0.1, **settings):\n"
+        "        super().__init__(**{'mutation_rate': 0.2} | settings)\n"
+        "        self.patience = patience\n"
+        "    def mutate(self):\n"
+        "        if self.rng.random() < self.patience:\n"
+        "            super().mutate()\n"
+    )
+    return f"{tmp_path / 'mine.py'}:Mine"
 
 
 @contextmanager

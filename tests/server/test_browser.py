@@ -415,6 +415,53 @@ def test_a_cut_whose_first_retry_fails_and_a_run_that_has_gone(server, relay, vi
     press(page, "Repeat it")
     at_generation(page, reached)
     expect(legends).to_have_text(shown, use_inner_text=True)
+    press(page, "Reset")
+    at_generation(page, 0)
+    press(page, "Step")
+    at_generation(page, 1)
+    expect(page.locator(".mg-event")).to_have_count(0)
+
+
+def test_a_saved_run_of_ones_own_class_is_named_downloaded_and_repeated(
+    serving, visit, cli, tmp_path, monkeypatch, own_class, no_pictures
+):
+    monkeypatch.chdir(tmp_path)
+    (edges := tmp_path / "edges.txt").write_text("a b\nb c\nc d\nd a\n")
+    settings = "--network", "edges.txt", "--generations", 9, "--seed", 1, "--param", "patience=0.9"
+    assert cli("run", "--model", own_class, *settings, "--out", "old").status == 0
+    edges.unlink()
+    with serving(
+        tmp_path, "-m", "moodgame", "serve", "old", "--port=0", "--model", own_class
+    ) as it:
+        page = visit(it.url)
+        origin, model = page.locator(".mg-origin"), "Model: Mine(patience=0.9)."
+        expect(origin).to_have_text(["A copy of the saved run old.", model])
+        press(page, "Step", "Download")
+        at_generation(page, 10)
+        command = shlex.split(page.locator(".mg-command").inner_text())
+        zipfile.ZipFile(io.BytesIO(download(page, "Download the run"))).extractall()
+        monkeypatch.chdir("run-1")
+        assert cli(*command[1:], "--out", "again").status == 0
+        assert Path("again/history.csv").read_bytes() == Path("history.csv").read_bytes()
+
+        press(page, "Reset")
+        expect(origin).to_have_text([model])
+        press(page, "Settings")
+        upload(page, "Upload a network", "friends.csv", b"ann,bo\nbo,cy\ncy,di\n")
+        expect(page.get_by_label("network", exact=True)).to_have_value("uploaded-network.csv")
+        new_run(page, 2)
+        press(page, "Step")
+        at_generation(page, 1)
+        page.evaluate("sessionStorage.setItem('moodgame-tab', 'unknown to the server')")
+        page.reload()
+        press(page, "Repeat it")
+        expect(page.locator(".mg-lost")).to_contain_text(
+            "the file that you uploaded as its network"
+        )
+        upload(page, "Upload it again", "renamed.csv", b"ann,bo\nbo,cy\ncy,di\n")
+        expect(page.locator(".mg-title")).to_contain_text(re.compile("seed 2$"))
+        at_generation(page, 1)
+        page.goto("about:blank")
 
 
 def test_a_foreign_host_or_origin_is_refused(server):

@@ -1,6 +1,5 @@
 """What the page's controls do and say, without a browser."""
 
-import queue
 from contextlib import closing
 
 import numpy as np
@@ -12,8 +11,6 @@ from moodgame.server.builder import unreachable
 from moodgame.server.card import reply_to
 from moodgame.server.draft import Draft
 from moodgame.server.live_run import LiveRun
-from moodgame.server.session import Connection, Session
-from moodgame.server.ui_state import UiState
 from moodgame.server.view import Terms
 from moodgame.settings import Settings
 from moodgame.strategy.automaton import Strategy
@@ -22,24 +19,12 @@ from moodgame.strategy.reading import parse_strategy
 
 
 @pytest.fixture
-def ui():
-    """The controls of a run of 100 NashSeek. `ui.view()` waits for all that was asked."""
-    session, statuses = Session(), []
-    session.connect(Connection("test", statuses.append))
-    ui = UiState(session)
-
-    def view():
-        done = queue.SimpleQueue()
-        session._send(session._show, done.put)
-        done.get(timeout=240)
-        return statuses[-1].view
-
-    ui.view = view
+def ui(open_ui):
+    """The controls of a run of 100 NashSeek."""
+    ui = open_ui()
     ui.edit(Draft.blank({"seed": "1", "start": "NashSeek", "mutation_rate": "0"}))
     ui.reset()
-    with closing(session):
-        yield ui
-    session.thread.join(240)
+    return ui
 
 
 def named(notation, name):

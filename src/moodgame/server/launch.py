@@ -8,7 +8,7 @@ import sys
 import threading
 import warnings
 import webbrowser
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -61,6 +61,7 @@ def serve(
         from moodgame.server.origin_check import OriginCheck
         from moodgame.server.scripts import fetched_scripts
         from moodgame.server.tabs import TABS
+        from moodgame.spec.origin import origin_of, with_stored_parameters
         from moodgame.spec.spec import ModelSpec
 
         live_run.served = ModelSpec.from_keywords(**custom)
@@ -69,7 +70,9 @@ def serve(
 
             TABS.saved = folder_path(folder)
             # What is wrong with it is told here, and not on the page.
-            live_run.LiveRun(TABS.saved).close()
+            with closing(live_run.LiveRun(TABS.saved)) as saved:
+                # So that Reset keeps the folder's parameters, as it keeps its settings.
+                live_run.served = with_stored_parameters(live_run.served, origin_of(saved.model))
         # uvicorn raises the signal again after it has shut down. Temporary folders are removed
         # only if Python then ends in an orderly way.
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -2,26 +2,32 @@
 
 import io
 import os
+import reprlib
 import shutil
 import tempfile
 import threading
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import NoneType
+
+import numpy as np
 
 from moodgame import defaults
 from moodgame.errors import MoodgameError, MoodgameWarning, option
 from moodgame.model.model import MoodModel
-from moodgame.runs.checkpoint import LATEST, PREVIOUS, START
+from moodgame.runs.checkpoint import LATEST, PREVIOUS, START, load_checkpoint
 from moodgame.runs.record import HISTORY, RECORD, read_record
 from moodgame.runs.run import FRAMES, LOCK, Run
 from moodgame.server.draft import Draft
 from moodgame.server.injections import InjectionTracker
+from moodgame.server.recipe import Recipe, digest
 from moodgame.server.shares import Sampler
 from moodgame.settings import SettingsError
-from moodgame.settings.networks import NETWORKS, STORED, is_file
+from moodgame.settings.networks import GIVEN, NETWORKS, STORED, is_file
+from moodgame.shell import command
 from moodgame.spec.spec import ModelSpec
 
 _catching_warnings = threading.Lock()  # Python has one list of warning filters for all threads.
@@ -31,26 +37,35 @@ served = ModelSpec()  # The class and parameters that the server was started wit
 class LiveRun:
     """Belongs to one thread. `notes` are the warnings that making it gave."""
 
-    def __init__(self, source: Draft | Path, seed: int | None = None) -> None:
-        """From the form, with `seed` in place of its own; or from a copy of a run folder."""
+    def __init__(self, source: Draft | Path, instead: Mapping[str, str] | None = None) -> None:
+        """From the form, or from a copy of a run folder. `instead` has texts of some settings."""
+        self.saved = source if isinstance(source, Path) else None
+        self._start_is_edited = False
         with ExitStack() as stack:
             scratch = tempfile.TemporaryDirectory(
                 prefix="moodgame-page-", ignore_cleanup_errors=True
             )
             self.folder = Path(stack.enter_context(scratch))
             if isinstance(source, Draft):
-                seeded = source if seed is None else source.edited("seed", str(seed))
+                seeded = Draft({**source.texts, **(instead or {})}, source.uploads)
                 with _noting(f"{self.folder}{os.sep}", "") as self.notes:
                     self.run = stack.enter_context(_create(seeded, self.folder))
                 self.draft, self.chosen = source, _chosen(seeded, self.run.model)
             else:
                 with _noting(str(self.folder), str(source)) as self.notes:
                     self.run = stack.enter_context(_resume_copy(source, self.folder))
+                    self._start_is_edited = _start_is_edited(self.run)
                 self.draft, self.chosen = _draft_of(self.run), []
             self.model = self.run.model
+            if self.saved and instead:  # A folder with another seed by now is refused here.
+                seed, entries = instead["seed"], [*filter(None, instead["inject"].split("\n"))]
+                self.model.settings = self.model.settings.replace(seed=seed, inject=entries)
+            self._first = self.model.generation
             if self.chosen:
                 fields = ", ".join(map(option, self.chosen))
                 self.notes.append(f"{type(self.model).__name__} has chosen its own {fields}.")
+            self.class_words = _class_words(self.model)
+            self._digests = {name: digest(data) for name, data in self.draft.uploads.items()}
             self.sampler = Sampler(self.model)
             self.model.observers.append(self.sampler)
             self.tracker = InjectionTracker(self.model)
@@ -63,6 +78,31 @@ class LiveRun:
             if self.model.generation == before:
                 return
             self.tracker.update()
+
+    def command(self) -> str | None:
+        """The command that repeats the run so far, from inside its archive; None if none does."""
+        spec = ModelSpec.of(self.model)
+        if self.saved is None:
+            so_far = spec.settings.replace(generations=self.model.generation)
+            return spec._replace(settings=so_far).command()
+        flags = spec.model_flags()
+        if flags is None or spec.settings.game == GIVEN or self._start_is_edited:
+            return None
+        # The record brings the folder's own graphs, and overrules what a class would choose.
+        return command("run", "--config", RECORD, *flags)
+
+    def recipe(self) -> str:
+        """As JSON. It is empty until the run has moved, and there is something to lose."""
+        if self.model.generation == self._first:
+            return ""
+        settings = self.model.settings
+        return Recipe(
+            form=dict(self.draft.texts),
+            drawn={"seed": str(settings.seed), "inject": "\n".join(settings.inject)},
+            files=self._digests,
+            model=self.class_words,
+            saved=str(self.saved or ""),
+        ).model_dump_json()
 
     def archive(self) -> bytes:
         """The run folder as a zip file, as if this generation had been the last."""
@@ -116,6 +156,35 @@ def _chosen(draft: Draft, model: MoodModel) -> list[str]:
     if found.get("agents") == (model.graph.size if model.graph else defaults.AGENTS):
         given.add("agents")
     return [name for name in found if name not in given]
+
+
+def _class_words(model: MoodModel) -> str:
+    """A user's class and its parameters, such as `Mine(patience=0.9)`. Nothing for the plain."""
+    _, kind, parameters = ModelSpec.of(model)
+    if kind is MoodModel and not parameters:
+        return ""
+    plain = int, float, str, tuple, list, NoneType
+    words = (
+        f"{name}={reprlib.repr(it) if isinstance(it, plain) else '…'}"
+        for name, it in parameters.items()
+    )
+    return f"{kind.__name__}({', '.join(words)})"
+
+
+def _start_is_edited(run: Run) -> bool:
+    """Whether a saved run began with another population than its settings give."""
+    record = read_record(run.folder)
+    try:
+        start, _ = load_checkpoint(run.folder / START, record)
+    except MoodgameError:  # Format 1 has no start.
+        return False
+    spec = ModelSpec.of(run.model)
+    game = {"game": run.model.game} if record.settings.game == GIVEN else {}
+    spec = spec._replace(settings=record.settings, parameters={**spec.parameters, **game})
+    fresh = spec.make(run.model.structure).snapshot()
+    parts = "rng", "genomes", "members", "weights"
+    edges = (start.habitat or {}).keys() != (fresh.habitat or {}).keys()
+    return edges or not all(np.array_equal(getattr(start, n), getattr(fresh, n)) for n in parts)
 
 
 def _resume_copy(saved: Path, folder: Path) -> Run:

@@ -1,21 +1,19 @@
 """The page: controls above, charts on the left, and a panel of one's choice on the right."""
 
-import json
 import math
-from contextlib import suppress
-from functools import lru_cache
+from pathlib import Path
 from typing import Any, cast
 
 import solara
 
-from moodgame import limits
 from moodgame.server.builder import BuilderPanel
-from moodgame.server.draft import Draft
 from moodgame.server.era_panels import EraPanel
 from moodgame.server.game_panel import GamePanel
 from moodgame.server.guide import INTRODUCTION, guide_html
 from moodgame.server.input_panels import InjectPanel, SettingsPanel
 from moodgame.server.live_panels import Charts, LeadersPanel, MapPanel
+from moodgame.server.lost_run import LostRunBanner
+from moodgame.server.recipe import LostRun
 from moodgame.server.session import Connection, Session, Status
 from moodgame.server.tabs import TABS
 from moodgame.server.ui_state import SPEEDS, UiState, preset_of
@@ -32,13 +30,12 @@ from moodgame.server.widgets import (
     markup,
     text,
 )
-from moodgame.settings import Settings
-from moodgame.settings.flags import command_line
 from moodgame.settings.presets import PRESETS
 
 _CUSTOM = "Your own settings"
 _TITLES = {preset.title: name for name, preset in PRESETS.items()}
 _LOOK_FOR = "whether the blue cooperators displace the orange NashSeek, and how long they last."
+_BY_HAND = "It cannot repeat what a script did to the saved run between its generations."
 _SYMBOLS = "(r: chance that a round is the last; ε: chance of a mistake)"
 
 
@@ -46,22 +43,6 @@ _SYMBOLS = "(r: chance that a round is the last; ε: chance of a mistake)"
 def Layout(children: list) -> None:
     """The page's outer frame. Solara finds it by this name."""
     solara.v.Html(tag="div", class_="mg mg-page", children=children)
-
-
-@lru_cache(maxsize=32)
-def _recipe(settings: Settings) -> str:
-    """A run's settings as JSON. The browser keeps them, to repeat a run that the server lost."""
-    texts = Draft.of(settings).texts
-    return json.dumps({name: texts[name] for name in settings.changed()})
-
-
-def _lost(note: dict[str, Any]) -> dict[str, Any]:
-    """The settings and generation of the run that a tab remembers, if that run had begun."""
-    with suppress(AttributeError, KeyError, TypeError, ValueError):
-        texts = {name: str(value) for name, value in json.loads(note["recipe"]).items()}
-        if 0 < (generation := int(note["generation"])) <= limits.GENERATIONS:
-            return {"texts": texts, "generation": generation}
-    return {}
 
 
 @solara.component
@@ -74,7 +55,7 @@ def Page() -> None:
         session, is_new = TABS.arrive(str(note["tab"]), connection)
         ui = UiState(session)
         if is_new:
-            ui.lost.set(_lost(note))
+            ui.lost.set(LostRun.remembered(note))
             if TABS.saved:
                 ui.open(TABS.saved)
             else:
@@ -85,7 +66,7 @@ def Page() -> None:
     with box("mg-window"):
         solara.Style(STYLE)
         Keeper(
-            recipe=_recipe(view.settings) if view else "",
+            recipe=status.recipe,
             generation=view.census.generation if view else -1,
             event_arrive=arrive,
         )
@@ -103,7 +84,7 @@ def Frame(ui: UiState, status: Status) -> None:
             if view:
                 Guide(html=guide_html(view.game))
                 Counters(view.census.generation, view.census.cooperation)
-        Lesson(ui, preset)
+        Lesson(ui, preset, status.model if view else None)
         with box("mg-line"):
             text(status.story, "mg-story")
             text(status.notice, "mg-notice")
@@ -152,7 +133,7 @@ def Counters(generation: int, cooperation: float) -> None:
 
 
 @solara.component
-def Lesson(ui: UiState, preset: str | None) -> None:
+def Lesson(ui: UiState, preset: str | None, model: str | None) -> None:
     with box("mg-lesson"):
         markup(INTRODUCTION, "mg-introduction")
         with box("mg-look"):
@@ -162,15 +143,8 @@ def Lesson(ui: UiState, preset: str | None) -> None:
             with box("mg-row mg-lost", role="alert"):
                 text(ui.failure.value)
                 button("Close", lambda: ui.failure.set(""))
-        if lost := ui.lost.value:
-            with box("mg-row mg-lost", role="status"):
-                text(
-                    f"This tab’s run, at generation {lost['generation']:,}, is gone. A run is kept "
-                    f"for {limits.PAGE_KEPT_HOURS} hours after its tab has left, among the last "
-                    f"{limits.PAGE_KEPT_RUNS}, and only while the server runs."
-                )
-                button("Repeat it", ui.repeat, primary=True)
-                button("No, thanks", lambda: ui.lost.set({}))
+        if model is not None and ui.lost.value:
+            LostRunBanner(ui, model)
 
 
 @solara.component
@@ -179,7 +153,7 @@ def Body(ui: UiState, status: Status, view: RunView) -> None:
     tabs = [*places, "One game", "Build", "Drop in", "Settings", "Download"]
     tab = ui.tab.value if ui.tab.value in tabs else tabs[0]
     with box("mg-body", tag="main"):
-        Title(view.title)
+        Title(view.title, status.saved, status.model)
         Choice(label="panel", options=tabs, value=tab, event_pick=ui.tab.set)
         if tab == "Build":
             BuilderPanel(ui, view.terms)
@@ -190,8 +164,12 @@ def Body(ui: UiState, status: Status, view: RunView) -> None:
 
 
 @solara.component
-def Title(title: str) -> None:
+def Title(title: str, saved: Path | None, model: str) -> None:
     with box("mg-heading"):
+        if saved:
+            text(f"A copy of the saved run {saved}.", "mg-origin")
+        if model:
+            text(f"Model: {model}.", "mg-origin")
         text(title, "mg-title")
         text(_SYMBOLS, "mg-hint")
 
@@ -212,11 +190,11 @@ def Side(ui: UiState, status: Status, view: RunView, tab: str) -> None:
         elif tab == "Settings":
             SettingsPanel(ui, status.draft or ui.draft.value)
         else:
-            DownloadPanel(ui.session, view)
+            DownloadPanel(ui.session, status.command, status.saved is not None)
 
 
 @solara.component
-def DownloadPanel(session: Session, view: RunView) -> None:
+def DownloadPanel(session: Session, command: str | None, saved: bool) -> None:
     with box("mg-panel"):
         with solara.FileDownload(session.archive, "moodgame-run.zip"):
             button("Download the run", primary=True)
@@ -226,6 +204,9 @@ def DownloadPanel(session: Session, view: RunView) -> None:
             "mg-hint",
         )
         text("The command that repeats the run up to this generation", tag="h3")
-        settings = view.settings.replace(generations=view.census.generation)
-        text(command_line(settings), "mg-command", tag="pre")
-        text("With an uploaded network, run it inside the downloaded folder.", "mg-hint")
+        if command is None:
+            text("There is none: this run was set up in Python, in a way that no flag can say.")
+            return
+        text(command, "mg-command", tag="pre")
+        where = "Unzip the download, and run this inside its folder."
+        text(f"{where} {_BY_HAND}" if saved else where, "mg-hint")

@@ -5,7 +5,7 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -39,6 +39,10 @@ class Status:
     notice: str = ""
     number: int = 0  # Counts the runs.
     as_drafted: bool = True  # False if a user's class chose other settings.
+    saved: Path | None = None  # The folder of which the run is a copy.
+    model: str = ""  # A user's class and its parameters.
+    command: str | None = None
+    recipe: str = ""
 
 
 class Connection:
@@ -120,16 +124,20 @@ class Session:
             old.close()
 
     def start(
-        self, source: Draft | Path, reply: Reply, seed: int | None = None, until: int = 0
+        self,
+        source: Draft | Path,
+        reply: Reply,
+        instead: Mapping[str, str] | None = None,
+        until: int = 0,
     ) -> None:
-        """Replace the run by a `LiveRun(source, seed)`, which plays up to `until` at once.
+        """Replace the run by a `LiveRun(source, instead)`, which plays up to `until` at once.
 
         If that is refused, the old run goes on.
         """
 
         def command() -> None:
             self._announce(f"Preparing the run. {_COMPILING}")
-            old, self._live = self._live, LiveRun(source, seed)
+            old, self._live = self._live, LiveRun(source, instead)
             self._playing, self._node, self._notice = until > 0, None, ""
             self._last = until or self._live.model.settings.generations
             self._number, self.kept_for_run = self._number + 1, {}
@@ -318,7 +326,19 @@ class Session:
             told = story(live.run.outcome, view.eras, view.census, view.settings.record_every)
             notice = self._notice or " ".join(live.notes)
             self._tell(
-                Status(view, live.draft, self._playing, told, notice, self._number, not live.chosen)
+                Status(
+                    view,
+                    live.draft,
+                    self._playing,
+                    told,
+                    notice,
+                    self._number,
+                    as_drafted=not live.chosen,
+                    saved=live.saved,
+                    model=live.class_words,
+                    command=live.command(),
+                    recipe=live.recipe(),
+                )
             )
 
     def _tell(self, status: Status) -> None:

@@ -1,9 +1,9 @@
 """The state of the page's controls, and the actions that change it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 import solara
 
@@ -11,6 +11,7 @@ from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import Game
 from moodgame.server.draft import Draft, problem_of
 from moodgame.server.injections import entering, percent
+from moodgame.server.recipe import LostRun
 from moodgame.server.session import Session
 from moodgame.server.view import Terms
 from moodgame.server.widgets import attempt
@@ -82,14 +83,15 @@ class UiState:
         self.built_name = kept("built_name", "")
         self.built_before = kept("built_before", list[tuple[Strategy, str]]())  # For Undo.
         self.failure = kept("failure", "")
-        self.lost = kept("lost", dict[str, Any]())  # The recipe of a run that has gone.
+        self.saved = kept("saved", cast(Path | None, None))  # The folder that this tab began with.
+        self.lost = kept("lost", cast(LostRun | None, None))
 
     def edit(self, draft: Draft) -> None:
         self.draft.set(draft)
         self.problems.set(draft.problems())
 
-    def reset(self, seed: int | None = None, until: int = 0) -> None:
-        """A new run from the form. `seed` stands in for an empty field."""
+    def reset(self, instead: Mapping[str, str] | None = None, until: int = 0) -> None:
+        """A new run from the form. The texts `instead` hold for this one run."""
         asked = self.draft.value
 
         def reply(error: MoodgameError | None) -> None:
@@ -101,9 +103,9 @@ class UiState:
                 if error:
                     self.tab.set("Settings")
 
-        self.session.start(asked, reply, seed, until)
+        self.session.start(asked, reply, instead, until)
 
-    def open(self, folder: Path) -> None:
+    def open(self, folder: Path, instead: Mapping[str, str] | None = None, until: int = 0) -> None:
         """Begin with a copy of a saved run, or with a new run if the copy cannot be opened."""
 
         def reply(error: MoodgameError | None) -> None:
@@ -113,7 +115,8 @@ class UiState:
             elif self.session.draft:
                 self.draft.set(self.session.draft)
 
-        self.session.start(folder, reply)
+        self.saved.set(folder)
+        self.session.start(folder, reply, instead, until)
 
     def choose_speed(self, name: str) -> None:
         self.session.set_speed(SPEEDS[name])
@@ -124,18 +127,31 @@ class UiState:
         preset = PRESETS[name]
         typed = self.draft.value.texts["seed"].strip() and seed is not None
         self.draft.set(DRAFTS[name].edited("seed", str(seed) if typed else ""))
-        self.reset(seed)
+        self.reset(None if seed is None else {"seed": str(seed)})
         self.choose_speed(next(name for name, rate in SPEEDS.items() if rate == preset.speed))
         if preset.settings.spatial:
             self.tab.set("Map")
 
-    def repeat(self) -> None:
-        """Make the run that has gone again, up to where it was."""
-        lost = self.lost.value
-        self.lost.set({})
+    def repeat(self, upload: bytes | None = None) -> None:
+        """Make the run that has gone again, up to where it was, or ask for a file that it needs."""
+        if (lost := self.lost.value) is None:
+            return
         self.choose_speed("full speed")
-        self.draft.set(Draft.blank(lost["texts"]))
-        self.reset(until=lost["generation"])
+        if lost.recipe.saved and self.saved.value:
+            self.lost.set(None)
+            self.open(self.saved.value, lost.recipe.drawn, lost.generation)
+            return
+        at_hand = [*lost.uploads.values(), *self.draft.value.uploads.values(), upload or b""]
+        uploads = lost.recipe.found_among(at_hand)
+        if missing := [name for name in lost.recipe.files if name not in uploads]:
+            wrong = "That is another file. " if upload and upload not in uploads.values() else ""
+            self.lost.set(
+                lost._replace(uploads=uploads, request=wrong + lost.recipe.request(missing[0]))
+            )
+            return
+        self.lost.set(None)
+        self.draft.set(lost.recipe.draft(uploads))
+        self.reset(lost.recipe.drawn, lost.generation)
 
     def choose_entrant(self, typed: str) -> None:
         """Put a strategy into the Drop in panel. The message there was about the one before."""

@@ -33,10 +33,14 @@ module.exports = {
     this.watchLine();
   },
   watch: {
-    recipe(value) { store("recipe", value); },
-    generation(value) { store("generation", value); },
+    recipe: "remember",
+    generation: "remember",
   },
   methods: {
+    remember() {
+      store("recipe", this.recipe);
+      store("generation", this.generation);
+    },
     // Solara's own retries are up to half a minute apart, and may find its kernel gone.
     async watchLine() {
       const pause = () => new Promise((done) => setTimeout(done, 500));
