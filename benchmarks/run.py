@@ -28,11 +28,12 @@ def _page(quick: bool) -> list[dict]:
 
 def main() -> int:
     if missing := [name for name in NEEDED if find_spec(name) is None]:
-        sys.exit(f"Not installed: {', '.join(missing)}. Run: pip install -e '.[benchmarks]'")
+        sys.exit(f'Not installed: {", ".join(missing)}. Run: pip install -e ".[benchmarks]"')
     import analysis
     import core
     import costs
     import engine
+    import first_run
     import networks
     import release
     import results
@@ -41,6 +42,7 @@ def main() -> int:
     import variations
 
     benchmarks = {
+        "first-run": first_run.first_run,
         "compile": core.compiling,
         "start-up": core.start_up,
         "score": core.score,

@@ -44,7 +44,8 @@ def find_program() -> None:
     global program
     scripts = sysconfig.get_path("scripts")
     if ours := shutil.which("moodgame", path=scripts):
-        found = shutil.which("moodgame")
+        # `uv run` puts the environment on this process's PATH, but not on the shell's.
+        found = "UV_RUN_RECURSION_DEPTH" not in os.environ and shutil.which("moodgame")
         if not (found and os.path.samefile(found, ours)):
             program = _nearby(Path(scripts, "moodgame"))
 

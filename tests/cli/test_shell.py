@@ -45,6 +45,7 @@ def test_the_program_is_named_by_its_path_unless_the_shell_finds_it(monkeypatch,
     (scripts / ("moodgame.exe" if shell.WINDOWS else "moodgame")).touch(0o755)
     monkeypatch.setattr(shell.sysconfig, "get_path", lambda _: str(scripts))
     monkeypatch.setattr(shell, "program", "moodgame")
+    monkeypatch.delenv("UV_RUN_RECURSION_DEPTH", raising=False)
     monkeypatch.chdir(tmp_path)
     for path, program in ((scripts, "moodgame"), (tmp_path, Path(".venv/bin/moodgame"))):
         monkeypatch.setenv("PATH", str(path))
