@@ -42,9 +42,7 @@ def test_the_tutorial_runs_and_prints_what_it_shows(cli, tmp_path, monkeypatch):
     text = PAGES[ROOT / "docs/tutorial.md"]
     for name, content in re.findall(r"as\s`([\w.]+)`:\n\n```\w+\n(.*?)```", text, re.S):
         Path(name).write_text(content, encoding="utf-8")
-    commands = [
-        c for block in blocks(text, "console") for c in block.replace("\\\n", "").split("$ ")[1:]
-    ]
+    commands = [c for block in blocks(text, "console") for c in block.split("$ ")[1:]]
     assert len(commands) > 8
     for command in commands:
         typed, *lines = command.splitlines()
@@ -67,6 +65,14 @@ def test_links_lead_somewhere(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.M)
             assert heading in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_commands_suit_every_shell(page):
+    """cmd knows no single quotes and no comments, and only a POSIX shell goes on after a \\."""
+    typed = "".join(blocks(PAGES[page], "text") + blocks(PAGES[page], "console"))
+    for command in re.findall(r"^(?:\$ )?(moodgame .*)", typed, re.M):
+        assert not re.search(r"['#\\$*;|<>&()\[\]]", re.sub(r'"[^"$]*"', "", command)), command
 
 
 def test_the_readme_lists_every_page():

@@ -75,6 +75,10 @@ def check_nesting(text: str) -> None:
             raise MoodgameError(f"brackets are nested deeper than the limit of {limits.NESTING}")
 
 
+class FileHeld(MoodgameError):
+    """A file that cannot be replaced for now, as when another program has it open."""
+
+
 def move(source: Path, goal: Path) -> None:
     """`os.replace`, which Windows refuses while another program has the file open."""
     for pause in _PAUSES:  # A virus scanner soon lets go.
@@ -84,7 +88,7 @@ def move(source: Path, goal: Path) -> None:
             time.sleep(pause)
         else:
             return
-    raise MoodgameError(
+    raise FileHeld(
         f"{goal}: cannot write: permission denied. If a spreadsheet or another program has the "
         "file open, close it and give the command again"
     )
@@ -102,7 +106,7 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise MoodgameError(f"{path}: cannot write: {error.strerror or error}") from None
     finally:
-        if os.path.lexists(draft):
+        with suppress(OSError):  # It has been moved, or a virus scanner holds it.
             draft.unlink()
 
 

@@ -35,7 +35,7 @@ def _release(request, monkeypatch):
         for name in ("sweeps.plan", "settings.config", "model.arguments"):
             monkeypatch.setattr(f"moodgame.{name}.Settings", later)
         monkeypatch.setitem(schema._NAMES, "novelty", "novelty")
-        monkeypatch.setattr(record, "__version__", "99")
+        monkeypatch.setattr("moodgame.runs.versions.__version__", "99")
 
 
 def test_the_present_format_is_frozen():
@@ -65,9 +65,10 @@ def test_a_sweep_goes_on(cli):
     with pytest.warns(MoodgameWarning, match="3 of its 4"):
         before = load_sweep("sweep").dropna(axis=1, how="all")
     averaged = "average_score" in before
+    begun_with = json.loads(Path("sweep/sweep.json").read_text())["moodgame"]
     result = cli("sweep", "--config", "sweep/sweep.json", "--out", "sweep", "--workers", 1)
     assert result.status == 0
-    assert "was begun with" not in result.err
+    assert json.loads(Path("sweep/sweep.json").read_text())["moodgame"] == begun_with
     assert ("3 runs in sweep have no time averages" in result.err) != averaged
     after = load_sweep("sweep")
     assert after[before.columns][:3].equals(before)

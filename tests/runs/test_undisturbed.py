@@ -110,7 +110,7 @@ def test_a_runs_settings_repeat_it_on_the_folders_own_network(cli):
     shutil.move("k", "moved")
     assert cli("run", "--config", "edited/run.json", "--out", "deleted").status == 0
     assert text("moved/history.csv") == text("edited/history.csv") == text("deleted/history.csv")
-    assert {"numpy", "numba", "python"} <= read_record("moved").libraries.keys()
+    assert {"numpy", "numba", "python"} <= read_record("moved").versions.libraries.keys()
 
 
 def test_a_copy_of_a_model_does_not_write_to_its_folder():
@@ -170,6 +170,7 @@ def test_sigterm_in_a_sweep_is_as_ctrl_c():
     assert text("s/summary.csv").count("\n") >= 2
 
 
+@pytest.mark.filterwarnings("ignore:.*a checkpoint is left out")
 def test_a_file_that_another_program_holds_gets_a_message(monkeypatch):
     def refuse(*_):
         raise PermissionError

@@ -60,7 +60,7 @@ def test_the_seed_decides(spec):
         ("star:k=2", "unknown parameter"),
         ("smal-world:k=4", "Did you mean 'small-world'"),
         ("scale-fre", "Did you mean 'scale-free'"),
-        ("missing.csv", "missing.csv: No such file"),
+        ("missing.csv", "missing.csv: (No such file|File not found)"),
     ],
 )
 def test_refusals(spec, message):

@@ -1,9 +1,11 @@
 """`moodgame run`."""
 
 import argparse
+import os
 import sys
 import textwrap
 import time
+from importlib.util import find_spec
 from typing import Any
 
 from moodgame.cli.options import add_model_options, model_from
@@ -49,6 +51,8 @@ def execute(args: argparse.Namespace) -> int:
     # Bad input need not wait for Mesa, nor for a large graph.
     if args.out is not None:
         refuse_taken(folder_path(args.out), ())
+    if not args.quiet:
+        _announce_first_imports()
     named, structure = settings.named, None
     if args.model is None and not stored_model(args.config):
         from moodgame.evolution.resolving import game_of, resolve
@@ -73,6 +77,13 @@ def execute(args: argparse.Namespace) -> int:
         )
     with Run.create(model, args.out or new_folder(f"seed-{model.settings.seed}")) as run:
         return run_to_the_end(run, bool(args.quiet))
+
+
+def _announce_first_imports() -> None:
+    """Without bytecode, as after `pip install --no-compile`, imports take several times as long."""
+    mesa = None if "mesa" in sys.modules else find_spec("mesa")
+    if mesa and mesa.cached and not os.path.exists(mesa.cached):
+        print("Loading the libraries. This takes some seconds the first time.", file=sys.stderr)
 
 
 def new_folder(ending: str) -> str:

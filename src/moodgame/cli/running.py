@@ -7,7 +7,7 @@ from pathlib import Path
 from moodgame.plots.overview import title
 from moodgame.reports.closing import describe
 from moodgame.runs.run import Run
-from moodgame.settings.flags import command
+from moodgame.shell import command
 from moodgame.spec.spec import ModelSpec
 
 

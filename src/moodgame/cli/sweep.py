@@ -124,7 +124,8 @@ def execute(args: argparse.Namespace) -> int:
             print(f"Finished runs are kept. To go on: {again}", file=sys.stderr)
         raise
     if len(cells) <= _MOST_SHOWN:
-        print(markdown(paper_table(cells, list(axes))))
+        # With plain minus signs, which programs read, and which PowerShell's > leaves whole.
+        print(markdown(paper_table(cells, list(axes))).replace("−", "-"))
         print(textwrap.fill(caption(cells, method.burn_in), 100))
     print(f"The files are in {folder}")
     print("summary.csv has a row for each run; cells.csv and the figures have the estimates.")

@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 
 from moodgame import __version__
 from moodgame.errors import MoodgameError, MoodgameWarning, missing_extra, option, quoted
+from moodgame.runs.versions import LIBRARIES
 from moodgame.serialise.classes import is_users
 
 # In seconds.
@@ -29,7 +30,6 @@ _CONNECT_SECONDS = 10
 _RESULT_SECONDS = 30  # For fetching a result, at the first try.
 _ANSWER_SECONDS = 600  # After which a silent scheduler counts as lost.
 _LOCAL_PATIENCE, _CLUSTER_PATIENCE = 120, 24 * 3600  # Without any worker. A batch queue is slow.
-_LIBRARIES = ("numpy", "numba", "scipy", "networkx", "mesa")  # A run's numbers may depend on them.
 # A terminal sends Ctrl-C to the workers too, but it is their parent that ends them.
 _DEAF_TO_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _LOCAL = {
@@ -216,7 +216,7 @@ class _Workers:
 
     def _check(self, addresses: list[str]) -> None:
         """Only with Dask's and Python's own functions, which a worker has in any case."""
-        request = {"op": "versions", "packages": _LIBRARIES}
+        request = {"op": "versions", "packages": LIBRARIES}
         broadcast = self.client.scheduler.broadcast
         answers = self._ask(broadcast, msg=request, workers=addresses, on_error="ignore")
         for address, answer in answers.items():
@@ -231,7 +231,7 @@ class _Workers:
                 continue
             if release != __version__:
                 raise _mismatch(who, "moodgame", release, __version__)
-            for name in _LIBRARIES:
+            for name in LIBRARIES:
                 theirs, ours = versions.get(name), metadata.version(name)
                 if theirs is None:
                     raise _mismatch(who, name, theirs, ours)

@@ -26,7 +26,7 @@ from moodgame.reports.tables import write_csv
 from moodgame.runs import history
 from moodgame.runs.record import HISTORY, read_record
 from moodgame.runs.run import model_of, progress_bar
-from moodgame.settings.flags import command
+from moodgame.shell import command
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.reading import StrategyLike, label, load_strategy

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.files import can_lock
 from moodgame.runs.record import RECORD
-from moodgame.settings.flags import command
+from moodgame.shell import command
 
 LOCK, SWEEP = ".lock", "sweep.json"
 

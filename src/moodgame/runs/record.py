@@ -3,20 +3,17 @@
 import hashlib
 import io
 import json
-import platform
-import warnings
 from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from moodgame import __version__, limits
-from moodgame.errors import MoodgameError, MoodgameWarning, quoted
+from moodgame import limits
+from moodgame.errors import MoodgameError
 from moodgame.files import check_nesting, expecting_sound, naming, read_text, write_text
+from moodgame.runs.versions import Versions
 from moodgame.settings import Settings
 from moodgame.settings.entries import parse_injection
-from moodgame.settings.flags import command
+from moodgame.shell import command
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,19 +21,11 @@ if TYPE_CHECKING:
 FORMAT = 3
 RECORD = "run.json"
 HISTORY = "history.csv"
-_version = cache(metadata.version)  # It parses the package's whole description.
 
 
 class NewerFormat(MoodgameError):
     def __init__(self, found: int) -> None:
         super().__init__(f"it has format {found}, which needs a newer moodgame")
-
-
-def library_versions() -> dict[str, str]:
-    """Of all that a run's numbers could depend on."""
-    names = ("numpy", "numba", "scipy", "networkx", "mesa")
-    machine = {"python": platform.python_version(), "platform": platform.platform()}
-    return machine | {name: _version(name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -45,8 +34,7 @@ class Record:
     origin: dict[str, Any]  # A user's classes, parameters and game: see `origin_of`.
     # The settings as the release that began the run wrote them. Later ones may know more.
     stored: dict[str, Any] = field(default_factory=dict)
-    version: str = __version__
-    libraries: dict[str, str] = field(default_factory=library_versions)
+    versions: Versions = field(default_factory=Versions.present)
 
     @property
     def written(self) -> dict[str, Any]:
@@ -96,21 +84,10 @@ def write_stored(path: Path, content: dict[str, Any]) -> None:
     write_text(path, json.dumps(content, indent=2) + "\n")
 
 
-def warn_of_release(folder: Path, version: str) -> None:
-    if version not in ("0.1.0", __version__):  # A seed gives here what it gave in 0.1.0.
-        warnings.warn(
-            f"{folder} was begun with moodgame {quoted(version)}, and this is {__version__}. "
-            "From here on, a seed may give other numbers than it did there",
-            MoodgameWarning,
-            stacklevel=3,
-        )
-
-
 def write_record(folder: Path, record: Record, command: str | None) -> None:
     content = {
         "format": FORMAT,
-        "moodgame": record.version,
-        "libraries": record.libraries,
+        **record.versions._asdict(),
         "seed": record.settings.seed,
         "command": command,
         **record.origin,
@@ -128,8 +105,7 @@ def read_record(folder: str | Path) -> Record:
         origin |= {"game": content["game"]} if "game" in content else {}
         if stored["seed"] is None:
             raise ValueError
-        version, libraries = str(content["moodgame"]), dict(content.get("libraries", {}))
-        return Record(Settings(**stored), origin, stored, version, libraries)
+        return Record(Settings(**stored), origin, stored, Versions.read(content))
 
 
 def load_run(folder: str | Path) -> "pd.DataFrame":

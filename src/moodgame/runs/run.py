@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,7 +20,7 @@ from moodgame.evolution.census import Census, next_multiple
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure, load_structure, save_structure
-from moodgame.files import expecting_sound, folder_path, naming
+from moodgame.files import FileHeld, expecting_sound, folder_path, naming
 from moodgame.history.eras import Commonest, Era, Eras
 from moodgame.history.outcome import Outcome
 from moodgame.history.timeline import Timeline
@@ -41,9 +42,9 @@ from moodgame.runs.record import (
     NewerFormat,
     Record,
     read_record,
-    warn_of_release,
     write_record,
 )
+from moodgame.runs.versions import Versions
 from moodgame.settings.networks import STORED
 from moodgame.spec.origin import origin_of, remade
 from moodgame.spec.spec import ModelSpec
@@ -169,7 +170,7 @@ class Run:
             run = cls(model, folder, lock, mark, eras)
             undo.callback(run.close)
             run._ahead = ahead
-            run._write_record()
+            run._write_record(run._record.versions.taken_up(folder, generation=model.generation))
             model.open()
             run._check_caught_up()
             undo.pop_all()
@@ -234,22 +235,35 @@ class Run:
             )
         self._ahead = None
 
-    def _write_record(self) -> None:
-        if self.model.settings != self._record.settings:
-            record = self._record.with_settings(self.model.settings)
+    def _write_record(self, versions: Versions) -> None:
+        if (self.model.settings, versions) != (self._record.settings, self._record.versions):
+            record = replace(self._record.with_settings(self.model.settings), versions=versions)
             write_record(self.folder, record, ModelSpec.of(self.model).command(Path()))
             self._record = record
 
-    def checkpoint(self) -> None:
+    def checkpoint(self, tries: int = 1) -> None:
+        """Save the present generation, or warn if another program holds the files all along."""
         self.model.open()  # Ctrl-C may have come between a generation and its row.
-        with interrupts.uninterrupted:
-            self._history.sync()
-            self._write_record()
-            if self._ahead is None:
-                snapshot = self.model.snapshot()._replace(eras=self.eras.state())
-                save_checkpoint(self.folder / LATEST, snapshot, self._history.mark, self._record)
-                self._warn_of_unsaved(_unsaved(snapshot))
-            self._saved_at = time.monotonic()
+        for _ in range(tries):
+            with suppress(FileHeld), interrupts.uninterrupted:
+                self._save()
+                break
+        else:
+            warnings.warn(
+                f"{self.folder}: another program has {LATEST} or {PREVIOUS} open, so a checkpoint "
+                "is left out. Until the next one, a resume would go on from the one before",
+                MoodgameWarning,
+                stacklevel=2,
+            )
+        self._saved_at = time.monotonic()
+
+    def _save(self) -> None:
+        self._history.sync()
+        self._write_record(self._record.versions)
+        if self._ahead is None:
+            snapshot = self.model.snapshot()._replace(eras=self.eras.state())
+            save_checkpoint(self.folder / LATEST, snapshot, self._history.mark, self._record)
+            self._warn_of_unsaved(_unsaved(snapshot))
 
     def _warn_of_unsaved(self, unsaved: dict[str, int | None]) -> None:
         for name, checksum in unsaved.items():
@@ -281,6 +295,8 @@ class Run:
                 with progress_bar(last, progress, initial=model.generation) as bar:
                     self.advance(go_on=go_on)
                     go_on()
+                if progress:
+                    print("Drawing the pictures.", file=sys.stderr)
                 return self.report()
             except KeyboardInterrupt:
                 if not model._scheduler.abandoned:  # Else the last checkpoint stands.
@@ -289,7 +305,7 @@ class Run:
 
     def report(self) -> Outcome:
         """Bring every file up to the present generation. The run can go on afterwards."""
-        self.checkpoint()
+        self.checkpoint(tries=5)  # There may be no next one.
         model, (outcome, timeline, last) = self.model, self.so_far()
         finished = model.generation >= model.settings.generations
         with interrupts.uninterrupted:
@@ -361,7 +377,6 @@ def _restore(model: MoodModel, folder: Path) -> tuple[history.Mark, Eras | None,
     if problems:
         message = f"{problems[0]}. Going on from generation {model.generation:,}"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
-    warn_of_release(folder, record.version)
     return mark, eras, ahead
 
 

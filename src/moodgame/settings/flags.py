@@ -5,7 +5,6 @@ from typing import Any
 
 from moodgame.errors import flag
 from moodgame.settings.schema import Settings
-from moodgame.shell import command as command
 from moodgame.shell import join
 
 

@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
 
-from moodgame import __version__, limits
+from moodgame import limits
 from moodgame.errors import MoodgameError, flag, option, quoted
 from moodgame.files import expecting_sound, naming
 from moodgame.jobs.store import Entry, JobStore, digest
 from moodgame.runs.folder import SWEEP
 from moodgame.runs.record import read_stored, write_stored
+from moodgame.runs.versions import Versions
 from moodgame.settings import Settings
 from moodgame.settings.axes import as_meant
 from moodgame.settings.flags import shown
@@ -45,6 +46,7 @@ class SweepFolder(NamedTuple):
     keep_histories: bool
     plot: list[str]
     files: dict[str, str]  # Where the copy of each input file is.
+    versions: Versions
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -66,6 +68,7 @@ class SweepFolder(NamedTuple):
                 keep_histories=bool(content["keep_histories"]),
                 plot=[str(name) for name in content["plot"]],
                 files={str(spec): str(copy) for spec, copy in content["files"].items()},
+                versions=Versions.read(content),
             )
 
     @classmethod
@@ -80,8 +83,11 @@ class SweepFolder(NamedTuple):
                 stored = stored._replace(name=old.name or name, numbered=old.numbered)
             defaults = StoredCell._field_defaults.items()
             cells.append(dict(item for item in stored._asdict().items() if item not in defaults))
+        versions = Versions.present()
+        if begun:
+            versions = begun.versions.taken_up(path, runs=begun.size - len(begun.left()))
         content = {
-            **{"format": FORMAT, "moodgame": __version__, "seed": plan.seed},
+            **{"format": FORMAT, **versions._asdict(), "seed": plan.seed},
             **{"replicates": plan.replicates, "set": plan.axes, "burn_in": method.burn_in},
             **{"keep_histories": method.keep_histories, "measures": plan.measures, "plot": plot},
             "files": (begun.files if begun else {}) | plan.inputs.copy_to(path),
