@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from moodgame.compiled.structs import check_index, set_apart
+from moodgame.compiled.structs import check_index
 
 WIDTH = 8
 _NUMBERS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -32,7 +32,7 @@ def _group(context: Any, builder: Any, kind: Any, vector: Any, at: Any) -> Any:
 
 
 def _load(builder: Any, group: Any) -> Any:
-    return set_apart(builder.load(group, align=8), types.float64)
+    return builder.load(group, align=8)
 
 
 def _in_every_lane(builder: Any, value: Any) -> Any:
@@ -49,7 +49,7 @@ def _add_scaled(_: Any, vector: Any, to: Any, at: Any, factor: Any) -> Any:
         target, source = (_group(context, builder, vector, values[0], i) for i in values[1:3])
         added = builder.fmul(_in_every_lane(builder, values[3]), _load(builder, source))
         new = builder.fadd(_load(builder, target), added)
-        set_apart(builder.store(new, target, align=8), types.float64)
+        builder.store(new, target, align=8)
 
     return types.void(vector, types.int64, types.int64, types.float64), generate
 

@@ -14,8 +14,6 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from moodgame.compiled.structs import set_apart
-
 # A generator as kernels take it. For a PCG64, the address of its state; for another, the addresses
 # of its function and of its state. As a field of a struct it is a run's generator, a PCG64.
 type Stream = Annotated[int | tuple[int, int], STREAM]
@@ -91,9 +89,7 @@ def _next_double(builder: Any, address: Any) -> Any:
     place = builder.inttoptr(address, wide.as_pointer())
     last, increment = (builder.load(builder.gep(place, [word(k)]), align=8) for k in range(2))
     state = builder.add(builder.mul(last, wide(_MULTIPLIER)), increment)
-    stored = builder.store(state, place, align=8)
-    for access, part in ((last, "state"), (stored, "state"), (increment, "increment")):
-        set_apart(access, part)
+    builder.store(state, place, align=8)
     high = builder.trunc(builder.lshr(state, wide(64)), word)
     folded = builder.xor(high, builder.trunc(state, word))
     kind = ir.FunctionType(word, [word] * 3)

@@ -184,14 +184,6 @@ class _Fields(AttributeTemplate):
         return layout.fields.get(name)
 
 
-def set_apart(access: Any, kind: object) -> Any:
-    """Tell LLVM that a load or store touches no memory of another kind, so that it can be moved."""
-    add = access.module.add_metadata
-    node = add([str(kind), add(["moodgame"]), ir.IntType(64)(0)])
-    access.set_metadata("tbaa", add([node, node, ir.IntType(64)(0)]))
-    return access
-
-
 def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
     """In checked mode, raise IndexError unless 0 <= index < length."""
     if CHECKED:
@@ -208,14 +200,14 @@ def _field(context: Any, builder: Any, layout: StructType, struct: Any, name: st
 
 @extending.lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, layout: StructType, struct: Any, name: str) -> Any:
-    return set_apart(builder.load(_field(context, builder, layout, struct, name)), f".{name}")
+    return builder.load(_field(context, builder, layout, struct, name))
 
 
 @extending.lower_setattr_generic(StructType)
 def _set_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     layout, kind = signature.args
     value = context.cast(builder, values[1], kind, layout.fields[name])
-    set_apart(builder.store(value, _field(context, builder, layout, values[0], name)), f".{name}")
+    builder.store(value, _field(context, builder, layout, values[0], name))
 
 
 def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -240,10 +232,7 @@ def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @extending.lower_builtin(operator.getitem, Vector, types.BaseTuple)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if (item := _item(context, builder, signature, values)) is not None:
-        dtype = signature.args[0].dtype
-        if isinstance(dtype, types.Number):
-            return set_apart(builder.load(item), dtype)
-        return context.unpack_value(builder, dtype, item)
+        return context.unpack_value(builder, signature.args[0].dtype, item)
     several = isinstance(signature.args[1], types.BaseTuple)
     plain = arrayobj.getitem_array_tuple if several else arrayobj.getitem_arraynd_intp
     return plain(context, builder, signature, values)
@@ -254,8 +243,7 @@ def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> None:
     dtype, item = signature.args[0].dtype, _item(context, builder, signature, values)
     if item is None or not isinstance(dtype, types.Number):
         raise TypeError("a kernel sets one number at a time")
-    value = context.cast(builder, values[2], signature.args[2], dtype)
-    set_apart(builder.store(value, item), dtype)
+    builder.store(context.cast(builder, values[2], signature.args[2], dtype), item)
 
 
 @extending.lower_builtin(len, Vector)
