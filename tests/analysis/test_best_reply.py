@@ -15,7 +15,8 @@ from moodgame.strategy.mutants import mutants
 
 DILEMMA, SMALL_SAMPLE = make_game("prisoners-dilemma"), Game(samples=2**14)
 GAMES = UNIFORM, DILEMMA, make_game("chicken + 2*stag-hunt + 1,-2,0,4,3,0,-1,2")
-ENDS, MISTAKES = st.sampled_from((1, 0.3, 1e-2, 1e-6, 1e-12)), st.sampled_from((0, 1e-6, 0.02, 1))
+ENDS = st.sampled_from((1, 0.3, 1e-2, 1e-6, 1e-12, 0))
+MISTAKES = st.sampled_from((0, 1e-6, 0.02, 1))
 # Computed independently of this package: the score, and the best among behaviours and among any.
 REFERENCE = [
     ("MaxCoop", 0.1, 0, 0.712103174603, 0.72194664903, 0.7505),

@@ -28,6 +28,8 @@ def every_automaton(size, tests, mistakes):
         (2, 1e-4, 1e-3, DONATION, MOODS[:1]),
         pytest.param(3, 0.1, 0, DONATION, MOODS[:1], marks=pytest.mark.slow),
         (2, 1e-12, 0, UNIFORM, MOODS),
+        (2, 0, 0, UNIFORM, MOODS),
+        pytest.param(2, 0, 1e-3, DONATION, MOODS[:1], marks=pytest.mark.slow),
         pytest.param(2, 1e-4, 1e-3, UNIFORM, MOODS, marks=pytest.mark.slow),
         pytest.param(3, 1e-2, 0, UNIFORM, MOODS, marks=pytest.mark.slow),
     ],

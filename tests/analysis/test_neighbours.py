@@ -17,7 +17,7 @@ def test_only_mistakes_punish_a_mutant_that_forgets_to_punish():
     assert effects("trigger", 1e-4, 1e-3)["C"] == "lose"
 
 
-@pytest.mark.parametrize("r", [1e-12, 1e-6, 1e-2])
+@pytest.mark.parametrize("r", [0, 1e-12, 1e-6, 1e-2])
 def test_rounding_gives_no_mutant_of_trigger_a_gain(r):
     totals = chances(one_step("trigger", r))
     assert totals["gain"] == 0

@@ -46,7 +46,7 @@ def test_a_game_without_a_scale(cli):
     ("arguments", "message"),
     [
         (["triger"], "strategy B: unknown strategy 'triger'. Did you mean 'trigger'?"),
-        (["N", "--end-probability", "0"], "--end-probability"),
+        (["N", "--end-probability", "0", "--method", "played"], "an endless game"),
         (["N", "--end-probability", "1e-13"], "--end-probability"),
         (["N", "--mistake-rate", "nan"], "--mistake-rate"),
         (["N", "--method", "played", "--end-probability", "1e-9"], "Use the exact score"),

@@ -99,7 +99,7 @@ def test_a_run_loads_as_the_models_own_table():
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("--end-probability 0", "--end-probability: must be at least"),
+        ("--end-probability 1e-13", "--end-probability: the end probability must be 0"),
         ("--mistake-rate 1.5", "--mistake-rate: must be at most 1"),
         ("--mutation-rate nan", "--mutation-rate: 'nan'"),
         ("--replacement inf", "--replacement: 'inf'"),
@@ -128,7 +128,7 @@ def test_a_run_loads_as_the_models_own_table():
 @pytest.mark.parametrize("command", ["run", "sweep"])
 def test_bad_input_gets_one_message_and_nothing_is_written(refused, command, arguments, words):
     Path("unknown.toml").write_text("agnets = 5")
-    Path("range.toml").write_text("end-probability = 0")
+    Path("range.toml").write_text("end-probability = 2")
     Path("behaviour.json").write_text('{"states": [{"behaviour": "MaxCop"}]}')
     Path("nowhere.json").write_text(json.dumps({"states": TRIGGER["states"][:1]}))
     Path("stateless.json").write_text('{"states": []}')

@@ -36,7 +36,7 @@ def test_reference_scores():
             assert scorer.score(a, b) == pytest.approx(expected, abs=1e-11)
 
 
-@pytest.mark.parametrize("end_probability", [1, 0.01, 1e-6, 1e-12])
+@pytest.mark.parametrize("end_probability", [1, 0.01, 1e-6, 1e-12, 0])
 @pytest.mark.parametrize("mistake_rate", [0, 1e-6, 0.05, 1])
 def test_random_automata_score_as_the_reference_has_it(end_probability, mistake_rate):
     rng, scorer = np.random.default_rng(1), Scorer(end_probability, mistake_rate)

@@ -155,10 +155,9 @@ def test_bad_rates(method, bad):
         method("C", "N", 0.1, bad)
 
 
-@pytest.mark.parametrize("r", [0, 1e-13])
-def test_a_game_must_end(r):
+def test_a_game_that_is_nearly_endless_is_refused():
     with pytest.raises(MoodgameError, match="from 1e-12 to 1"):
-        score("C", "N", r)
+        score("C", "N", 1e-13)
 
 
 def test_narrow_floats_lose_no_accuracy():

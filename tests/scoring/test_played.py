@@ -85,7 +85,7 @@ def test_a_longer_game_from_the_same_seed_extends_a_shorter():
     ("call", "message"),
     [
         (lambda: played_score("C", "N", 1e-9), "Use the exact score"),
-        (lambda: played_score("C", "N", 0), "end probability"),
+        (lambda: played_score("C", "N", 2), "end probability"),
         (lambda: played_score("C", "N", 0.1, games=1), "number of games"),
         (lambda: play("C", "N", 10**9), "number of rounds"),
         (lambda: play("C", "N", 2.5), "number of rounds"),

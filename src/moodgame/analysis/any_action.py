@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from moodgame.analysis.policies import MOST_STEPS, advantages, evaluate
+from moodgame.analysis.policies import MOST_STEPS, advantages, evaluate, many_digits, precise
 from moodgame.game.game import Game
 from moodgame.game.rounds import Rounds, transposed
 from moodgame.strategy.automaton import Strategy
@@ -23,18 +23,21 @@ class _Leads:
     means.
     """
 
-    def __init__(self, parts: Sequence[Rounds], mass: np.ndarray, slips: np.ndarray) -> None:
+    def __init__(
+        self, parts: Sequence[Rounds], mass: np.ndarray, slips: np.ndarray, r: float
+    ) -> None:
         codes = [x.row << 32 | x.column for x in parts] + [x.column << 32 | x.row for x in parts]
         distinct = np.unique(np.concatenate([np.unique(some) for some in codes]))
         self.mine, self.theirs = np.divmod(distinct, 1 << 32)
         profile = np.searchsorted(distinct, np.concatenate(codes))
         profile = profile.astype(np.min_scalar_type(2 * len(distinct)))  # Sorts much faster.
         mass = np.tile(mass, len(codes))
-        self.total = mass.sum()
+        self._r, self.total = r, precise(float(mass.sum()), r)
         seats = [x.u for x in parts] + [transposed(x.v) for x in parts]
         meant = np.concatenate([u.reshape(-1, 4) @ np.kron(slips, slips) for u in seats])
 
-        self.base = np.concatenate([np.bincount(profile, mass * meant[:, y]) for y in (0, 1)])
+        base = np.concatenate([np.bincount(profile, mass * meant[:, y]) for y in (0, 1)])
+        self.base = precise(base, r)
         lead = (meant[:, 2:] - meant[:, :2]).T.ravel()
         group = np.concatenate([profile, profile + len(distinct)])
         order = np.argsort(lead)
@@ -47,13 +50,15 @@ class _Leads:
 
     def split(self, groups: np.ndarray, thresholds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of the rounds up to a threshold, and of those above: the chance, and the summed lead."""
-        cuts = np.searchsorted(self._keys, groups + 1j * thresholds, side="right")
+        cuts = np.searchsorted(self._keys, groups + 1j * thresholds.astype(float), side="right")
         first, cut, last = (
-            self._sums[:, at] for at in (self._bounds[groups], cuts, self._bounds[groups + 1])
+            precise(self._sums[:, at], self._r)
+            for at in (self._bounds[groups], cuts, self._bounds[groups + 1])
         )
         return (cut - first) / self.total, (last - cut) / self.total
 
 
+@many_digits()
 def action_regrets(
     resident: Strategy,
     parts: Sequence[Rounds],
@@ -68,8 +73,9 @@ def action_regrets(
     The rounds of each of `parts` occur in proportion to `mass`. The second result tells the states
     in which the two actions can be within `tie` of each other.
     """
-    slips = np.where(np.eye(2), 1 - mistake_rate, mistake_rate)  # [meant, played]
-    leads, size = _Leads(parts, mass, slips), len(resident.states)
+    slip = precise(mistake_rate, r)
+    slips = np.where(np.eye(2), 1 - slip, slip)  # [meant, played]
+    leads, size = _Leads(parts, mass, slips.astype(float), r), len(resident.states)
     states, scale = np.arange(size)[:, None], game.outcomes.largest_payoff
     moods = moods_of(resident, game)
     meant = leads.theirs >> moods[:, None] & 1  # [state, profile]
@@ -86,7 +92,8 @@ def action_regrets(
     def greedy(thresholds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         below, above = leads.split(groups, thresholds)
         flow = below[0] * chances[0] + above[0] * chances[1]
-        moves = np.bincount((states * size + after).ravel(), flow.ravel(), size * size)
+        moves = np.zeros(size * size, flow.dtype)
+        np.add.at(moves, (states * size + after).ravel(), flow.ravel())
         return moves.reshape(size, size), (leads.base[groups] / leads.total + above[1]).sum(axis=1)
 
     moves, payoffs = greedy(np.zeros(meant.shape))
@@ -99,7 +106,8 @@ def action_regrets(
             break
         moves[better], payoffs[better] = new_moves[better], new_payoffs[better]
 
-    below, above = leads.split(groups, thresholds)
+    thresholds = thresholds.astype(float)
+    below, above = np.array(leads.split(groups, thresholds), float)
     plays = leads.mine[:, None] >> np.arange(len(game.names)) & 1
     regrets = (thresholds * below[0] - below[1]) @ plays
     regrets += (above[1] - thresholds * above[0]) @ (1 - plays)

@@ -18,8 +18,8 @@ from moodgame.game.sampling import sampled_rounds
 from moodgame.game.sources import FixedGames
 from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
-from moodgame.scoring.exact import occupancy
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
+from moodgame.scoring.solver import ENDLESS, NEGLIGIBLE
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import moods_of, transition_table
@@ -85,7 +85,7 @@ def best_reply(
 
     Args:
         strategy: a `Strategy`, a built-in name, the notation or a file.
-        end_probability: r, the chance that the game ends after a round.
+        end_probability: r, the chance that the game ends after a round; 0 for the endless game.
         mistake_rate: ε, the chance of playing the opposite of what was meant.
         game: the one-round game.
         among: "behaviours" picks one of the game's behaviours for each state, which no automaton
@@ -110,7 +110,8 @@ def best_reply(
 
     # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
     chain = joint_chain(resident, resident, slip, game)
-    shares = occupancy(chain, r)
+    # In an endless game one wrong round may cost for ever, so passing rounds keep their share.
+    shares = chain.shares(r or ENDLESS)
     copy, state = np.array(chain.pairs).T
     visits = np.zeros((len(moods), len(game.names)))
     np.add.at(visits, (state, moods[copy]), shares)
@@ -128,6 +129,8 @@ def best_reply(
 
     parts, rounding = visits * regrets, ROUNDING * scale
     score, gain = float(shares @ chain.payoffs[:, 0]), max(0.0, float(parts.sum()))
+    if not r:
+        score, gain = (x if abs(x) > NEGLIGIBLE else 0.0 for x in (score, gain))
     gains = [(visits * batch).sum() for batch in batches]
     error = float(np.std(gains, ddof=1) / np.sqrt(len(gains))) if gains else 0.0
     doubt = "rounding" if 0 < gain <= rounding else None
@@ -140,7 +143,9 @@ def best_reply(
         if gain > rounding and part > rounding / parts.size
     ]
     # Without mistakes some histories never occur, and what a rival would do there costs nothing.
-    strict = gain == 0 and (0 < slip < 1 or r == 1) and not tied[visits.any(axis=1)].any()
+    # In an endless game neither does any one round.
+    all_count = r == 1 or (r > 0 and 0 < slip < 1)
+    strict = gain == 0 and all_count and not tied[visits.any(axis=1)].any()
     departures.sort(key=lambda departure: -departure.gain)
     return BestReply(
         score, score + gain, gain, gain <= rounding, strict, reply, tuple(departures), error, doubt

@@ -22,9 +22,11 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.game.outcomes import likelihoods
 from moodgame.game.spec import as_game
 from moodgame.scoring.rates import check_count, check_mistake_rate
+from moodgame.scoring.solver import ENDLESS
 from moodgame.strategy.automaton import Rule, State, Strategy
 
 MOST_AUTOMATA = 30_000_000  # Under every numbering of their states: a few minutes.
+MOST_IF_ENDLESS = 2_000_000  # Decimals are slower than floats.
 _BATCH = 2**14
 
 
@@ -116,6 +118,11 @@ def equilibria(
     game = as_game(game)
     check_rates(end_probability, mistake_rate, perception_error)
     space = SearchSpace(max_states, behaviours, mistake_rate, game)
+    if not end_probability and space.count > MOST_IF_ENDLESS:
+        raise MoodgameError(
+            f"that is {space.count:,} automata, more than the limit of {MOST_IF_ENDLESS:,} for an "
+            f"endless game. Lower {option('max_states')}, or use {option('end_probability', 1e-12)}"
+        )
     searches = [_Search(space, size, float(mistake_rate)) for size in space.sizes]
     batches = [(search, first) for search in searches for first in range(0, search.count, _BATCH)]
     found = [x for search, first in progress(batches) for x in search.batch(first, end_probability)]
@@ -181,7 +188,7 @@ class _Search:
         regrets = best_policies(self.moves[rows], earned, self.choice[moods], r, self.scale)[1]
         # As [automaton, the copy's state, the resident's].
         regrets = np.take_along_axis(regrets, self.choice[moods][:, None], axis=2).swapaxes(1, 2)
-        hopeful = r * regrets[:, 0, 0] <= rounding  # Most fail in the first round.
+        hopeful = (r or ENDLESS) * regrets[:, 0, 0] <= rounding  # Most fail in the first round.
         rows, moods, pairs = rows[hopeful], moods[hopeful], self.size**2
         moves = self._joint_moves(rows)
         stable = evaluate(moves, regrets[hopeful].reshape(-1, pairs), r).scores[:, 0] <= rounding

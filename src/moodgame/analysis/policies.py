@@ -1,19 +1,25 @@
-"""Howard's policy iteration for a game that ends by chance. Leading axes hold many problems.
+"""Howard's policy iteration for a repeated game. Leading axes hold many problems.
 
 The total payoff to come, W, is of the size 1 / r, and a choice turns on differences in W that may
 be of the size 1. So those differences are what is kept, and they are refined until they are as
-accurate as the payoffs, however small r is.
+accurate as the payoffs, however small r is. For the endless game, where W is of the size
+1 / ENDLESS, floats cannot do that, and the same steps are taken in decimals of many digits.
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Context, Decimal, localcontext
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moodgame.analysis.invasion import ROUNDING
+from moodgame.scoring.solver import ENDLESS
 
 # Each step improves the policy, and a few suffice. Only rounding can make it go round in circles.
 MOST_STEPS = 500
+_DIGITS = 240  # Those of 1 / ENDLESS, and 40 after the point.
 
 
 class Values(NamedTuple):
@@ -23,8 +29,38 @@ class Values(NamedTuple):
     ahead: np.ndarray  # [state, next state]: (1 − r) (W[next state] − W[state]).
 
 
+def precise(values: Any, r: float) -> Any:
+    """Floats as they are, or as decimals if the game is endless."""
+    return values if r else np.frompyfunc(Decimal, 1, 1)(values)
+
+
+@contextmanager
+def many_digits() -> Iterator[None]:
+    """The context for arithmetic on what `precise` gives."""
+    with localcontext(Context(prec=_DIGITS)):
+        yield
+
+
+@many_digits()
+def _evaluate_endless(moves: np.ndarray, payoffs: np.ndarray) -> Values:
+    """`evaluate` for r = 0, by Gauss and Jordan's elimination without subtracting a chance."""
+    r, payoffs = Decimal(str(ENDLESS)), payoffs[..., None]
+    # A state's row holds the chance of each next state, that of the end, and its payoff.
+    rows = precise(np.concatenate([moves, np.full(payoffs.shape, r), payoffs], axis=-1), 0)
+    for state in range(moves.shape[-1]):
+        left = rows[..., state + 1 :]
+        row = left[..., [state], :]
+        row /= row[..., :-1].sum(axis=-1, keepdims=True)
+        left += rows[..., [state]] * row
+        left[..., [state], :] = row
+    totals = rows[..., -1]
+    return Values((r * totals).astype(float), totals[..., None, :] - totals[..., :, None])
+
+
 def evaluate(moves: np.ndarray, payoffs: np.ndarray, r: float) -> Values:
     """Solve W = payoffs + (1 − r) moves W. The diagonal of `moves` is never read."""
+    if not r:
+        return _evaluate_endless(moves, payoffs)
     same = np.eye(moves.shape[-1])
     away = (1 - r) * moves * (1 - same)
     inverse = np.linalg.inv(same * (r + away.sum(axis=-1))[..., None] - away)
@@ -46,10 +82,14 @@ def advantages(
     The choices are given by how they differ from the policy's. `scale` is the largest payoff.
     """
     gains = more_payoff + np.einsum("...sct,...st->...sc", more_moves, ahead)
-    size = scale + np.einsum("...sct,...st->...sc", np.abs(more_moves), np.abs(ahead))
+    size = scale
+    if ahead.dtype == float:  # In decimals the sum adds no rounding of its own.
+        size += np.einsum("...sct,...st->...sc", np.abs(more_moves), np.abs(ahead))
+    gains = gains.astype(float)
     return np.where(np.abs(gains) > ROUNDING * size, gains, 0.0)
 
 
+@many_digits()
 def best_policies(
     moves: np.ndarray, payoffs: np.ndarray, first: np.ndarray, r: float, scale: float
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -58,6 +98,7 @@ def best_policies(
     `moves` is [problem, state, choice, next state] and `payoffs` [problem, state, choice]. The
     policy `first`, [problem, state], is kept wherever nothing beats it.
     """
+    moves, payoffs = precise(moves, r), precise(payoffs, r)
     policies, regrets = first.copy(), np.empty(payoffs.shape)
     unsolved, states = np.arange(len(first)), np.arange(first.shape[1])
     for _ in range(MOST_STEPS):

@@ -101,7 +101,9 @@ def _report(
             f"In its state {state} ({resident.states[state].behaviour}) a copy of it answers with "
             f"{played}. The reply {instead}, and gains {gain:.3g}."
         )
-    if found.equilibrium and not found.strict:
+    if found.equilibrium and not args.end_probability:
+        lines.append("In an endless game no one round counts, so no equilibrium is strict.")
+    elif found.equilibrium and not found.strict:
         lines.append(
             "Another way of playing earns as much against it, to within rounding."
             if 0 < args.mistake_rate < 1 or args.end_probability == 1

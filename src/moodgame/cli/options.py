@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from moodgame import defaults
 from moodgame.errors import MoodgameError, quoted
 from moodgame.files import naming
-from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
+from moodgame.scoring.rates import check_end_probability
 
 if TYPE_CHECKING:
     from moodgame.game.game import Game
@@ -32,14 +32,18 @@ def whole_number(text: str) -> int:
     return int(number)
 
 
-def _probability(text: str, lowest: float = 0) -> float:
-    if not lowest <= (number := _number(text)) <= 1:
-        raise argparse.ArgumentTypeError(f"must be from {lowest:g} to 1, not {quoted(text)}")
+def _probability(text: str) -> float:
+    if not 0 <= (number := _number(text)) <= 1:
+        raise argparse.ArgumentTypeError(f"must be from 0 to 1, not {quoted(text)}")
     return number
 
 
 def _end_probability(text: str) -> float:
-    return _probability(text, SMALLEST_END_PROBABILITY)
+    try:
+        check_end_probability(number := _probability(text))
+    except MoodgameError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return number
 
 
 def add_game_options(parser: argparse.ArgumentParser) -> None:
@@ -104,7 +108,7 @@ def add_rate_options(parser: argparse.ArgumentParser, ending: bool = True) -> No
             type=_end_probability,
             default=defaults.END_PROBABILITY,
             metavar="R",
-            help="the chance that the game ends after a round (default: %(default)g)",
+            help="the chance that the game ends after a round; 0 is endless (default: %(default)g)",
         )
     for flag, letter, what in (
         ("--mistake-rate", "E", "playing the opposite of what was meant"),

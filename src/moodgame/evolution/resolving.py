@@ -14,6 +14,7 @@ from moodgame.evolution.structure import (
 from moodgame.families.automata import check_behaviours
 from moodgame.game.game import Game
 from moodgame.game.spec import make_game
+from moodgame.scoring.rates import check_ending
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.entries import PARSERS, Start, parse_start, self_contained, start_shares
@@ -123,6 +124,8 @@ def _check_strategies(settings: Settings, game: Game) -> None:
 
 def check_rounds(settings: Settings, games: float) -> None:
     """Refuse a generation with too much to play out."""
+    with blaming("scoring"):
+        check_ending(settings.end_probability)
     rounds, remedy = games / settings.end_probability, f"Raise {option('end_probability')}"
     if settings.updating == "asynchronous":  # All games are played again after each change.
         rounds *= 1 + settings.replacement * (settings.agents or 1)

@@ -8,7 +8,7 @@ from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
-from moodgame.scoring.rates import check_count, check_end_probability
+from moodgame.scoring.rates import check_count, check_end_probability, check_ending
 from moodgame.scoring.solver import MarkovChain
 from moodgame.strategy.reading import StrategyLike
 
@@ -35,7 +35,8 @@ def score(
 
     Args:
         a, b: each a `Strategy`, a built-in name, the notation or a file.
-        end_probability: r, the chance that the game ends after a round; from 1e-12 to 1.
+        end_probability: r, the chance that the game ends after a round; from 1e-12 to 1, or 0 for
+            the endless game, whose score is the limit: the mean payoff of a round in the long run.
         mistake_rate: ε, the chance of playing the opposite of what was meant.
         game: the one-round game.
         perception_error: the chance of taking the opponent's action for the opposite one.
@@ -58,7 +59,7 @@ def occupancy(chain: MarkovChain, end_probability: float) -> np.ndarray:
 
 def rounds_needed(end_probability: float) -> int:
     """The number of rounds that a game outlasts with a probability of 1e-12 at most."""
-    check_end_probability(end_probability)
+    check_ending(end_probability)
     if end_probability == 1:
         return 1
     return math.ceil(math.log(_NEGLIGIBLE_TAIL) / math.log1p(-end_probability))
@@ -84,7 +85,7 @@ def truncated_score(
         The sums for `a` and for `b`.
     """
     game = as_game(game)
-    check_end_probability(end_probability)
+    check_ending(end_probability)
     rounds = rounds_needed(end_probability) if rounds is None else rounds
     check_count(rounds, "rounds", 1, MOST_TERMS)
     chain = joint_chain(a, b, mistake_rate, game, perception_error=perception_error)

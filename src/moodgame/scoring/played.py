@@ -13,7 +13,7 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.scoring.rates import (
     check_count,
-    check_end_probability,
+    check_ending,
     check_mistake_rate,
     check_perception_error,
 )
@@ -190,7 +190,7 @@ def played_score(
         Both `scores`, their standard `errors`, and the number of `games`.
     """
     game = as_game(game)
-    check_end_probability(end_probability)
+    check_ending(end_probability)
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)
     games = min(max(round(2e6 * end_probability), 30), 100_000) if games is None else games

@@ -13,6 +13,7 @@ from moodgame.scoring.elimination import stationary
 # within rounding for any chain that settles in under 1e180 rounds, also if it is periodic or has
 # several closed classes.
 ENDLESS = 1e-200
+NEGLIGIBLE = 1e-100  # What the passing rounds of an endless game leave is below this, and is 0.
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class MarkovChain:
         between_games = {state + 1: p for state, p in self.start.items()}  # An extra state 0.
         rounds = [{0: r} | {j + 1: (1 - r) * p for j, p in row.items()} for row in self.moves]
         shares = stationary([between_games, *rounds])[1:]
-        return shares / shares.sum()
+        shares /= shares.sum()
+        return shares if end_probability else shares * (shares > NEGLIGIBLE)
 
     def mean_rewards(self, end_probability: float) -> np.ndarray:
         """Each reward per round: r times its expected total."""

@@ -17,7 +17,7 @@ from moodgame.compiled import (
     with_room,
 )
 
-ENDLESS = 1e-200  # The end probability that stands for 0. `solver.py` says why it can.
+ENDLESS, NEGLIGIBLE = 1e-200, 1e-100  # For r = 0. `solver.py` explains them.
 
 
 class ChainStruct(Protocol):
@@ -108,4 +108,5 @@ def mean_reward(chain: ChainStruct, reward: int) -> float:
     matrix, first, r = chain.matrix, _row(chain, 0), max(chain.end_probability, ENDLESS)
     # What is left is the way from the start to the first state, and the way from there back to it.
     rounds = matrix[first + chain.rewards] / r
-    return r * matrix[reward] + matrix[_column(chain, 0)] * (matrix[first + reward] / rounds)
+    mean = r * matrix[reward] + matrix[_column(chain, 0)] * (matrix[first + reward] / rounds)
+    return mean if chain.end_probability or abs(mean) > NEGLIGIBLE else 0.0

@@ -70,7 +70,8 @@ on “not C” goes to state 1, which plays N.</p>
 </section><section>
 <h3>r and ε</h3>
 <p><b>r</b> is the chance that a game ends after a round, so a game lasts 1/r rounds on average.
-Punishment pays only in long games. <b>ε</b> is the chance of playing the wrong action by
+At 0 it never ends. Punishment pays only in long games.
+<b>ε</b> is the chance of playing the wrong action by
 mistake.</p>
 <h3>A generation</h3>
 <p>All play their games. A <b>score</b> is the mean payoff a round, and higher scores give more

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from moodgame import defaults, limits
 from moodgame.game.behaviours import BASIC, Behaviour, behaviour_names
 from moodgame.game.game import FEWEST_SAMPLES, MOST_SAMPLES
-from moodgame.scoring.rates import SMALLEST_END_PROBABILITY
+from moodgame.scoring.rates import check_end_probability
 from moodgame.settings import values
 from moodgame.settings.entries import as_texts
 from moodgame.settings.kinds import POPULATIONS, UPDATES, PopulationKind
@@ -39,6 +39,11 @@ def _choice(group: str, options: Texts, description: str) -> Any:
 
 def _entries(name: str) -> BeforeValidator:
     return BeforeValidator(partial(as_texts, name))
+
+
+def _end_probability(value: float) -> float:
+    check_end_probability(value)
+    return value
 
 
 class Fields(BaseModel):
@@ -75,9 +80,9 @@ class Fields(BaseModel):
     assortment: Number = _setting(
         0.0, "population", "A", "α, the chance of meeting one's own strategy", ge=0, le=1)
 
-    end_probability: Number = _setting(
-        defaults.END_PROBABILITY, "game", "R", "r, the chance that a game ends after a round",
-        ge=SMALLEST_END_PROBABILITY, le=1)
+    end_probability: Annotated[Number, AfterValidator(_end_probability)] = _setting(
+        defaults.END_PROBABILITY, "game", "R", "r, the chance that a game ends after a round; 0 is "
+        "endless", ge=0, le=1)
     mistake_rate: Number = _setting(
         0.0, "game", "E", "ε, the chance of playing the opposite of what was meant", ge=0, le=1)
     perception_error: Number = _setting(
