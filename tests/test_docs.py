@@ -32,8 +32,10 @@ def blocks(text, language):
 def test_python_blocks_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "docs"}
-    for block in blocks(PAGES[page], "python"):
-        exec(compile(block, f"<{page.name}>", "exec"), namespace)
+    for number, block in enumerate(blocks(PAGES[page], "python")):
+        path = tmp_path / f"block_{number}.py"  # numba compiles only what is in a file.
+        path.write_text(block, encoding="utf-8")
+        exec(compile(block, path, "exec"), namespace)
 
 
 @pytest.mark.tutorial
