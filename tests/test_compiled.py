@@ -89,7 +89,7 @@ def test_a_file_system_without_locks_is_named(tmp_path):
 READERS = """
 from typing import Protocol
 import numpy as np
-from moodgame.compiled import Floats, Floats2D, add_scaled, kernel, new_struct, sum_between
+from moodgame.compiled import Floats, Floats2D, kernel, new_struct
 
 class Arrays(Protocol):
     line: Floats
@@ -106,10 +106,6 @@ def row(arrays, at): return arrays.table[at][0]
 @kernel
 def called(arrays, at): return read(arrays, at)
 @kernel
-def add(arrays, at): add_scaled(arrays.line, 0, at, 2.0)
-@kernel
-def total(arrays, at): return sum_between(arrays.line, at, 0, 1)
-@kernel
 def plain(array, at): return array[at]
 
 def accepted(function, given):
@@ -121,7 +117,7 @@ def accepted(function, given):
             pass
 
 arrays = new_struct(Arrays, line=np.zeros(10), table=np.zeros((3, 4)))
-found = {f.__name__: [*accepted(f, arrays)] for f in (read, write, cell, row, called, add, total)}
+found = {f.__name__: [*accepted(f, arrays)] for f in (read, write, cell, row, called)}
 found["plain"] = [*accepted(plain, arrays.line)]
 """
 
@@ -131,7 +127,7 @@ def test_the_checked_mode_refuses_every_index_that_is_out_of_range(tmp_path):
     (tmp_path / "readers.py").write_text(READERS)
     code = f"import sys; sys.path.append({str(tmp_path)!r}); import readers; print(readers.found)"
     result = python(code, tmp_path, MOODGAME_CHECKED="1")
-    lengths = {"read": 10, "write": 10, "called": 10, "cell": 4, "row": 3, "add": 3, "total": 3}
+    lengths = {"read": 10, "write": 10, "called": 10, "cell": 4, "row": 3}
     expected = {name: [*range(length)] for name, length in lengths.items()}
     assert ast.literal_eval(result.stdout) == expected | {"plain": [*range(-2, 10)]}
     assert {path.parts[-3][-8:] for path in tmp_path.rglob("*.nbi")} == {"-checked"}

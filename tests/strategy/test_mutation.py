@@ -32,7 +32,7 @@ def results(text, kind, **options):
 
 
 def check_kernel(parent, draws, game=UNIFORM, **options):
-    """The kernel's draws, and the kinds that it logs, are the twin's, and as frequent."""
+    """The kernel's draws, and the kinds that it logs, are the reference's, and as frequent."""
     options = {
         "weights": None,
         "max_states": 10,
@@ -48,14 +48,14 @@ def check_kernel(parent, draws, game=UNIFORM, **options):
     drawn = Counter(
         {(decode(genome, game), KINDS[kind]): n for (genome, kind), n in births.items()}
     )
-    twin = {
+    reference = {
         (one.strategy, one.kind): one.probability for one in mutants(parent, game=game, **options)
     }
-    assert drawn.keys() <= twin.keys()
-    assert sum(twin.values()) == pytest.approx(1, abs=1e-12)
+    assert drawn.keys() <= reference.keys()
+    assert sum(reference.values()) == pytest.approx(1, abs=1e-12)
     # The rare ones are pooled by kind, and so are the draws that change nothing and log nothing.
     seen, expected = Counter({"parent": draws - drawn.total()}), Counter()
-    for (child, kind), probability in twin.items():
+    for (child, kind), probability in reference.items():
         cell = "parent" if child == parent else (child, kind) if probability * draws > 5 else kind
         seen[cell] += drawn[child, kind]
         expected[cell] += probability * draws
@@ -75,7 +75,7 @@ def check_kernel(parent, draws, game=UNIFORM, **options):
         ("C[CNPOGSHDA>1] N[*>0, *>0]", {"weights": only("change-condition")}),
     ],
 )
-def test_the_kernel_draws_as_its_twin_says(parent, options):
+def test_the_kernel_draws_as_its_reference_says(parent, options):
     check_kernel(parent, 30_000, **options)
 
 
@@ -91,7 +91,7 @@ def test_each_kind_on_random_automata(kind, seed):
     check_kernel(parent, 100_000, weights=only(kind), own_conditions=seed > 0)
 
 
-def test_the_twin_against_cases_worked_by_hand():
+def test_the_reference_against_cases_worked_by_hand():
     assert results("C[~C>1, N>0] N", "add-state") == {
         "C[~C>1, N>2, *>2] N C[~C>1, N>0]": 1 / 2,
         "C[~C>1, N>0] N[*>2] N": 1 / 2,
@@ -109,7 +109,7 @@ def test_the_twin_against_cases_worked_by_hand():
 
 
 @given(strategies(max_states=3, max_rules=2), SEEDS, st.sampled_from(KINDS), st.booleans())
-def test_mutate_gives_one_of_the_twins(parent, seed, kind, own):
+def test_mutate_gives_one_of_the_references(parent, seed, kind, own):
     options = {"weights": only(kind), "own_conditions": own, "max_states": 3, "max_rules": 2}
     assert mutate(parent, seed, **options) in {one.strategy for one in mutants(parent, **options)}
 

@@ -2,7 +2,7 @@
 
 Kernels live in files named `*_kernel.py`, and take code and constants only from each other and
 from here. They count no references: Python owns all memory, through structs. They check indices
-only in checked mode.
+only in checked mode. docs/architecture.md walks through one kernel.
 """
 
 from moodgame.compiled.cache import source_digest
@@ -14,7 +14,6 @@ from moodgame.compiled.kernels import (
     kernel,
     prefetch,
 )
-from moodgame.compiled.simd import WIDTH, add_scaled, aligned_floats, sum_between
 from moodgame.compiled.streams import STREAM, Stream, state_keeper, stream_of, uniform
 from moodgame.compiled.structs import (
     FLOATS,
@@ -34,7 +33,6 @@ __all__ = [
     "FLOATS",
     "INTEGERS",
     "STREAM",
-    "WIDTH",
     "Booleans",
     "Floats",
     "Floats2D",
@@ -42,9 +40,7 @@ __all__ = [
     "Integers2D",
     "Stream",
     "Vector",
-    "add_scaled",
     "address_of",
-    "aligned_floats",
     "bound",
     "call",
     "inline",
@@ -55,7 +51,6 @@ __all__ = [
     "source_digest",
     "state_keeper",
     "stream_of",
-    "sum_between",
     "uniform",
     "with_room",
 ]

@@ -22,9 +22,9 @@ from moodgame.compiled.cache import CHECKED
 
 
 class Vector(types.Array):
-    """The numba type of a contiguous array that takes no negative index.
+    """The numba type of an array without gaps between its items, and without negative indices.
 
-    Its indexing is generated below, and is quicker than numba's both to compile and to run.
+    Its indexing is generated below, and is quicker than numba's, which allows for both.
     """
 
     def __init__(self, dtype: types.Type, ndim: int = 1) -> None:
@@ -184,7 +184,7 @@ class _Fields(AttributeTemplate):
         return layout.fields.get(name)
 
 
-def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
+def _check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
     """In checked mode, raise IndexError unless 0 <= index < length."""
     if CHECKED:
         with builder.if_then(builder.icmp_unsigned(">=", index, length), likely=False):
@@ -221,7 +221,7 @@ def _item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     for axis, (part, kind) in enumerate(zip(parts, kinds, strict=True)):
         part = context.cast(builder, part, kind, types.intp)
         length = builder.extract_value(model.get(builder, array, "shape"), axis)
-        check_index(context, builder, part, length)
+        _check_index(context, builder, part, length)
         place = builder.add(builder.mul(place, length), part) if axis else part
     if len(kinds) < vector.ndim:
         return None
@@ -262,7 +262,7 @@ def _with_room(_: Any, vector: Any, used: Any, needed: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         array = context.make_array(vector)(context, builder, values[0])
         api = context.get_python_api(builder)
-        check_index(context, builder, values[1], builder.add(array.nitems, cgutils.intp_t(1)))
+        _check_index(context, builder, values[1], builder.add(array.nitems, cgutils.intp_t(1)))
         whole = builder.add(values[1], values[2])
 
         def c_call(name: str, *arguments: Any) -> Any:

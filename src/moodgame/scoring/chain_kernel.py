@@ -121,12 +121,10 @@ def _build_chain(scorer: AutomataScorer, a: int, b: int, rewards: int) -> None:
         rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
         links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
         down, across = cell_steps(arena, first, second)
-        row = column = 0
-        while row < rows:  # One loop for both, since the CPU guesses the end of a short loop wrong.
-            target = joint[NUMBER, arena[links_a + row] * width + arena[links_b + column]]
-            add_transition(chain, state, target, cells[start + row * down + column * across])
-            last = int(column + 1 == columns)
-            row, column = row + last, (column + 1) & (last - 1)
+        for row in range(rows):
+            for column in range(columns):
+                target = joint[NUMBER, arena[links_a + row] * width + arena[links_b + column]]
+                add_transition(chain, state, target, cells[start + row * down + column * across])
 
 
 @kernel

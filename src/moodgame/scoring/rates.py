@@ -33,14 +33,17 @@ def check_ending(end_probability: float) -> None:
 
 
 def check_mistake_rate(value: float) -> None:
+    """Refuse an ε that is no probability."""
     _check_probability(value, "mistake rate")
 
 
 def check_perception_error(value: float) -> None:
+    """Refuse a chance of misreading that is no probability."""
     _check_probability(value, "perception error")
 
 
 def check_count(value: int, name: str, lowest: int, highest: int) -> None:
+    """Refuse a number of things that is not whole, or not from `lowest` to `highest`."""
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not whole or not lowest <= value <= highest:
         raise MoodgameError(

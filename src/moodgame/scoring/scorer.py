@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from moodgame import limits
-from moodgame.compiled import address_of, aligned_floats, new_struct, stream_of
+from moodgame.compiled import address_of, new_struct, stream_of
 from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.cache_kernel import ENTRY, score_games, score_pair
 from moodgame.scoring.chain_kernel import JOINT_ROWS, AutomataScorer, add_moods, solve
@@ -19,7 +19,7 @@ from moodgame.strategy.reading import StrategyLike, load_strategy
 
 _LABEL_BYTES = 2**20  # Roughly the size of the cache of labels.
 _CELLS_PER_SLOT = 8
-_MATRIX = 2**15  # Numbers. A larger chain gets a new matrix, which may not be aligned.
+_SPARE_CELLS = 2**15  # The last chain before the cache is emptied runs over its capacity.
 _DEAL = 2**15  # Rounds that are dealt at a time.
 
 
@@ -42,7 +42,7 @@ def _new_transitions(
 ) -> TransitionsStruct:
     """An empty cache for about `slots` pairs of states."""
     (outcomes, weights), capacity = _outcomes(game, misreading), _CELLS_PER_SLOT * slots
-    cells = np.empty(capacity + _MATRIX)  # The last chain before it is emptied runs over.
+    cells = np.empty(capacity + _SPARE_CELLS)
     rows, cells[0] = min(slots, 2 << (_LABEL_BYTES // len(weights)).bit_length()), 1.0
     return new_struct(
         TransitionsStruct,
@@ -86,9 +86,7 @@ class Scorer:
             table=np.zeros(slots, ENTRY),
             solve=address_of(solve, AutomataScorer, int, int, bool),
             transitions=_new_transitions(game, *self._rates[1:], slots),
-            chain=new_struct(
-                ChainStruct, end_probability=end_probability, matrix=aligned_floats(_MATRIX)
-            ),
+            chain=new_struct(ChainStruct, end_probability=end_probability),
             mistakes=self.pool.mistakes,
             payoffs=np.ascontiguousarray(game.payoffs(mistake_rate)),
             joint=np.empty((JOINT_ROWS, limits.STATES**2), np.int64),

@@ -6,18 +6,10 @@ A caller starts a chain with `begin_chain`, adds its start, transitions and rewa
 
 from typing import Protocol
 
-from moodgame.compiled import (
-    WIDTH,
-    Floats,
-    Integers,
-    add_scaled,
-    inline,
-    kernel,
-    sum_between,
-    with_room,
-)
+from moodgame.compiled import Floats, Integers, inline, kernel, with_room
 
 ENDLESS, NEGLIGIBLE = 1e-200, 1e-100  # For r = 0. `solver.py` explains them.
+_GROUP = 8  # Rows come in groups of so many numbers, which the CPU can add at once.
 
 
 class ChainStruct(Protocol):
@@ -35,11 +27,13 @@ class ChainStruct(Protocol):
 
 @inline
 def _row(chain: ChainStruct, state: int) -> int:
+    """Where a state's row begins in `matrix`."""
     return (state + 1) * chain.stride
 
 
 @inline
 def _column(chain: ChainStruct, state: int) -> int:
+    """Where the chance of going to a state is within a row."""
     return chain.rewards + 1 + state
 
 
@@ -48,7 +42,7 @@ def begin_chain(chain: ChainStruct, size: int, rewards: int) -> None:
     """Start on a chain of `size` states, in which every chance and reward is 0."""
     chain.size, chain.rewards = size, rewards
     # An odd multiple, as a power of two would crowd a column into few lines of the CPU's cache.
-    chain.stride = ((rewards + size) // WIDTH + 1 | 1) * WIDTH
+    chain.stride = ((rewards + size) // _GROUP + 1 | 1) * _GROUP
     chain.sources = with_room(chain.sources, 0, size)
     matrix = chain.matrix = with_room(chain.matrix, 0, _row(chain, size))
     for at in range(_row(chain, size)):
@@ -87,7 +81,10 @@ def solve_chain(chain: ChainStruct) -> None:
     matrix, sources, stride = chain.matrix, chain.sources, chain.stride
     for state in range(chain.size - 1, 0, -1):
         row, column = _row(chain, state), _column(chain, state)
-        visits = 1.0 / sum_between(matrix, row, chain.rewards, column)  # Until it is left.
+        leaving = 0.0
+        for at in range(chain.rewards, column):
+            leaving += matrix[row + at]
+        visits = 1.0 / leaving  # Until it is left.
         count = source = 0
         while source < row:  # List them without a branch, which the CPU would often guess wrong.
             sources[count] = source
@@ -95,11 +92,11 @@ def solve_chain(chain: ChainStruct) -> None:
             source += stride
         while count:
             count -= 1
-            source, at = sources[count], 0
+            source = sources[count]
             share = matrix[source + column] * visits
-            while at < column:  # This spoils some columns from `column` on, which are done with.
-                add_scaled(matrix, source + at, row + at, share)
-                at += WIDTH
+            # Up to a whole group. That spoils some columns from `column` on, which are done with.
+            for at in range(column + _GROUP - 1 & -_GROUP):
+                matrix[source + at] += share * matrix[row + at]
 
 
 @inline

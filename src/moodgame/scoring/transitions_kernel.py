@@ -9,7 +9,7 @@ A sum runs in an order that the two states alone decide, so no cache can change 
 from typing import Annotated, Protocol
 
 import numpy as np
-from numba.core import types
+from numba import types
 
 from moodgame.compiled import (
     Floats,

@@ -126,6 +126,7 @@ class Strategy:
 
 
 def letter(behaviour: str, game: Game = UNIFORM) -> str:
+    """The letter that stands for a behaviour in the notation."""
     return game.behaviours[behaviour_index(behaviour, game)].letter
 
 
@@ -159,4 +160,5 @@ def _side_text(conditions: Conditions, game: Game | None) -> str:
 
 
 def in_game_order(conditions: Conditions, game: Game) -> list[tuple[str, bool]]:
+    """Conditions, sorted as the game lists their behaviours."""
     return sorted(conditions, key=lambda condition: behaviour_index(condition[0], game))

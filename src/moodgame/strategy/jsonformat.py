@@ -41,6 +41,7 @@ def _state_data(state: State) -> dict[str, object]:
 
 
 def from_json(text: str, game: Game = UNIFORM) -> Strategy:
+    """A strategy from the text of a strategy file."""
     fields = _fields(_parse(text), "a strategy", ("states",), ("start", "name"))
     states = _list(fields["states"], "states", limits.STATES)
     name = fields.get("name", "")

@@ -3,7 +3,7 @@
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from numba.core import types
+from numba import types
 
 from moodgame.compiled import Stream, call, kernel, uniform
 from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load

@@ -105,7 +105,7 @@ def _genome(array: np.ndarray, record: int) -> Genome:
 
 
 class Pool:
-    """Automata in the form that kernels take, each known by a handle: the offset of its record.
+    """Automata packed for kernels, each known by a handle: the offset of its record.
 
     With `mistakes`, a minimal automaton keeps the states that only a player's own mistake leads to.
     """
