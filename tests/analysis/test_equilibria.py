@@ -68,6 +68,6 @@ def test_the_space_and_the_progress_are_told():
 def test_three_states_are_minimal_and_distinct():
     found = [x.strategy for x in equilibria(3, 0.1, 0, DONATION)]
     ways = [_canonical(x, DONATION, False) for x in found]
-    assert [len(way) for way in ways] == [len(x.states) for x in found]
+    assert [len(way) - 1 for way in ways] == [len(x.states) for x in found]
     assert len({*map(tuple, ways)}) == len(found) > 100
     assert all(best_reply(x, 0.1, 0, DONATION).equilibrium for x in found)

@@ -3,13 +3,17 @@
 import copy
 import dataclasses
 import gc
+import json
 import pickle
+import shlex
 import sys
 import weakref
 from collections import Counter
 from pathlib import Path
 
+import mesa
 import numpy as np
+import pandas as pd
 import pytest
 
 from moodgame import (
@@ -203,6 +207,37 @@ def test_a_property_layer_counts_the_generations():
     assert (model.grid.grass.data == 30).all()
 
 
+class Government(mesa.Agent):
+    takings = 0.0
+
+
+class Governed(MoodModel):
+    def __init__(self, **settings):
+        super().__init__(agents=6, **settings)
+        self.government, self.tax = Government(self), 0.0
+        self.schedule_event(self.raise_tax, at=3.5)
+
+    def raise_tax(self):
+        self.tax = 0.5
+
+    def interact(self):
+        super().interact()
+        self.government.takings += self.tax
+        self.scores *= 1 - self.tax
+        self.charge(pd.Series(np.zeros(6)))
+
+
+def test_a_preview_has_other_agents_and_the_events_before_the_next_step():
+    model = Governed(**SMALL)
+    model.run(3)
+    rows = model.history
+    model.run(1)
+    assert model.history[:4].equals(rows)
+    assert model.government.takings == 0.5
+    with pytest.warns(MoodgameWarning, match="attribute government"):
+        run(Governed(generations=5, **SMALL), "out")
+
+
 def test_what_a_checkpoint_cannot_hold_is_named():
     class Streaming(MoodModel):
         def mutate(self):
@@ -300,11 +335,59 @@ def test_another_object_as_a_parameter_is_refused(first, same, other):
         resume("run", 4, model_class=Taxed, tax=other)
 
 
+class Stocked(MoodModel):
+    def __init__(self, stock=None, **settings):
+        self.stock, self.cost = stock, settings.pop("cost", 0)
+        super().__init__(**settings)
+
+    def mutate(self):
+        self.stock.rate[0] += 1
+
+
+def test_each_run_of_a_sweep_has_its_own_parameters_and_other_ones_are_refused():
+    short = {"model_class": Stocked, "generations": 5, "replicates": 3}
+    short["measures"] = {"stock": lambda model: model.stock.rate[0]}
+    assert sweep({}, "sweep", stock=Tax([0]), **short)["stock"].tolist() == [5, 5, 5]
+    with pytest.raises(MoodgameError, match="another stock"):
+        sweep({}, "sweep", stock=Tax([1]), **short)
+    run(Stocked(Tax([0]), generations=2), "run")
+    with pytest.raises(MoodgameError, match="made with no cost"):
+        resume("run", 3, model_class=Stocked, stock=Tax([0]), cost=1)
+
+
+def test_the_recorded_command_names_a_default_that_the_class_would_not_choose(cli):
+    Path("mine.py").write_text(
+        "from moodgame import MoodModel\n"
+        "class Mine(MoodModel):\n"
+        "    def __init__(self, rates=(1, 2), **settings):\n"
+        '        super().__init__(**{"mutation_rate": 0.5} | settings)\n'
+    )
+    model = "--model", "mine.py:Mine", "--quiet"
+    cli(
+        "run",
+        *model,
+        "--param",
+        "rates=[3, 4]",
+        "--mutation-rate",
+        0.001,
+        "--generations",
+        2,
+        "--out",
+        "a",
+    )
+    cli("resume", "a", *model, "--generations", 9)
+    _, *words = shlex.split(json.loads(Path("a/run.json").read_text())["command"])
+    assert "rates=[3, 4]" in words
+    assert cli(*words, "--out", "b").status == 0
+    assert load_run("b").equals(load_run("a"))
+
+
 @pytest.mark.parametrize(
     ("top", "inside", "call"),
     [
         ("import helpers", "pass", "helpers.cost"),
         ("from helpers import cost", "pass", "cost"),
+        ("import helpers", "config = helpers", "config.cost"),
         ("", "import helpers", "helpers.cost"),
         ("", "from helpers import cost as price", "price"),
     ],
@@ -330,7 +413,7 @@ def test_an_edit_to_a_helper_is_refused(cli, monkeypatch, top, inside, call):
 
     first = "RATE = 0.01\ndef cost():\n    return RATE\n"
     assert command(first, "run", "--generations", 2, "--out", "out").status == 0
-    assert command(f"{first}UNUSED = 1", "resume", "out", "--generations", 3).status == 0
+    assert command(f"{first}_UNUSED = 1", "resume", "out", "--generations", 3).status == 0
     refused = command(first.replace("0.01", "0.002"), "resume", "out", "--generations", 4)
     assert "other code in Mine" in refused.err
 

@@ -45,6 +45,19 @@ class Point(typing.NamedTuple):
 class Colour(enum.Enum):
     RED = 17
 
+    def price(self):
+        return f"{self.value:>{20}}"
+
+@functools.singledispatch
+def weigh(thing): ...
+
+@weigh.register
+def _(thing: int):
+    return 21
+
+CHOICE = 0
+PAIR = lambda: 0, lambda: 22
+
 class Mine(MoodModel):
     bands, rows = [12], []
 
@@ -57,12 +70,13 @@ class Mine(MoodModel):
         return len(LOG), RATES, TABLE["a"], KINDS, ARRAY, PLAIN, FIRST, helper(), test(), self.bands
 
     def others(self):
-        return chosen(), Point().norm(), Colour.RED
+        return chosen(), Point().norm(), Colour.RED, weigh, PAIR
 
     def write(self):
         global COUNT
         COUNT += 1
         LOG.append(RATES[0])
+        [[0], [0]][CHOICE][0] = 1
         CACHE[TABLE["a"]["b"]] = CONFIG.doubled()
         self.rows.append(1)
 """
@@ -95,7 +109,7 @@ def mine(tmp_path):
             "13>1",
             "+ COUNT>- COUNT",
         ),
-        *("14>1", "15>1", "16>1", "17>1"),
+        *("14>1", "15>1", "16>1", "17>1", "20>1", "21>1", "22>1", "CHOICE = 0>CHOICE = 1"),
     ],
 )
 def test_each_value_that_is_read_counts(mine, edit):
@@ -103,11 +117,12 @@ def test_each_value_that_is_read_counts(mine, edit):
     assert compare(fingerprint(mine(SOURCE)), edited) is Verdict.DIFFERENT
 
 
-def test_words_unused_values_and_what_is_written_do_not_count(mine):
+def test_words_and_unused_values_do_not_count_and_what_is_written_only_raises_doubt(mine):
     edited = SOURCE.replace("[6]", "[1]").replace('"Words."', '"Others."\n\n  # More')
     model_class = mine(edited.replace("lambda: 18", "lambda: 1"))
-    model_class.write(model_class)
     assert compare(fingerprint(model_class), fingerprint(mine(SOURCE))) is Verdict.SAME
+    model_class.write(model_class)
+    assert compare(fingerprint(model_class), fingerprint(mine(SOURCE))) is Verdict.DOUBTFUL
 
 
 def test_what_cannot_be_compared_is_unknown(mine, tmp_path):
@@ -116,9 +131,9 @@ def test_what_cannot_be_compared_is_unknown(mine, tmp_path):
     loaded = mine(SOURCE.replace("13", "19"))
     (tmp_path / "mine0.py").write_text(SOURCE)  # Edited since it was run.
     assert compare(*[fingerprint(loaded)] * 2) is Verdict.UNKNOWN
-    assert compare(fingerprint(stats.norm(0, 1)), fingerprint(stats.norm(0, 2))) is Verdict.UNKNOWN
+    assert compare(fingerprint(stats.norm(0, 1)), fingerprint(stats.norm(0, 2))) is Verdict.DOUBTFUL
     assert compare(fingerprint(stats.norm(0, 1)), fingerprint(stats.norm(0, 1))) is Verdict.SAME
 
 
 def test_it_is_the_same_in_every_process_and_version_of_python(mine):
-    assert fingerprint(mine(SOURCE)) == "7d3608764c216f5f/204e4c9d1066bd73"
+    assert fingerprint(mine(SOURCE)) == "9aa076bd8f1d3c3b/89a943480c230cef"

@@ -239,11 +239,13 @@ def alarm():
     ):
         pytest.skip("it needs a timer's signal")
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    # Python itself drops a signal that comes while it finalises other tests' objects.
+    # Python drops a signal that comes in a finaliser, or in Hypothesis's timer of collections.
     gc.collect()
+    callbacks, gc.callbacks[:] = gc.callbacks[:], []
     yield lambda seconds: signal.setitimer(signal.ITIMER_REAL, seconds)
     signal.setitimer(signal.ITIMER_REAL, 0)
     signal.signal(signal.SIGALRM, before)
+    gc.callbacks[:] = callbacks
 
 
 @pytest.mark.heavy
@@ -270,7 +272,7 @@ def test_hundreds_of_interrupts_lose_no_signal_and_no_row(alarm, name, drive):
     assert signal.getsignal(signal.SIGALRM) is signal.default_int_handler
 
 
-def test_the_first_ctrl_c_waits_for_the_generation_and_the_second_gives_it_up(capsys):
+def test_the_first_ctrl_c_waits_for_the_generation_and_the_second_gives_it_up(capsys, request):
     class Slow(MoodModel):
         presses = (0, 0, 1, 0, 2)
 
@@ -281,6 +283,8 @@ def test_the_first_ctrl_c_waits_for_the_generation_and_the_second_gives_it_up(ca
 
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("only the main thread has signals")
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell may ignore it.
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     model = Slow(**SHARED, agents=8)
     with pytest.raises(KeyboardInterrupt):
         model.run(5)

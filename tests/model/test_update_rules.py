@@ -37,6 +37,7 @@ def chances(rule, links, payoffs, strength, exponential):
     if rule == "copy-best":
         seen = np.where(links + np.eye(size) > 0, payoffs, -np.inf)
         return np.eye(size)[seen.argmax(axis=1)] / size
+    assert rule in ("proportional", "death-birth"), f"write out the chances of {rule} here"
     if rule == "proportional":
         links = links + np.diag(links.sum(axis=1) / degree)
     return links * fitness / (links @ fitness)[:, None] / size

@@ -154,7 +154,7 @@ def test_the_page_runs_it_and_opens_its_folder(monkeypatch):
     for source in (Draft.blank({"agents": "12", "seed": "1"}), Path("k")):
         live = live_run.LiveRun(source)
         live.advance(9)
-        live.run.checkpoint()
+        live.run.report()
         assert history(live.folder) == history("k")
         live.close()
 

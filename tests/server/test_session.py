@@ -182,7 +182,7 @@ def test_the_headline_is_true_of_now(changes, words):
     with closing(LiveRun(Draft.of(settings))) as live:
         live.advance(settings.generations)
         now, eras = live.model.census(), live.run.eras_so_far()
-        assert words in story(live.run.outcome, eras, now, settings.record_every)
+        assert words in story(live.run.outcome, eras, now, settings)
 
 
 def test_each_wrong_field_is_told_and_no_other():

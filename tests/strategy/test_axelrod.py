@@ -73,7 +73,7 @@ class TestWithAStandIn:
             (lambda: to_axelrod("win-stay-lose-shift"), "own mistakes.*mistakes=False"),
             (lambda: to_axelrod("trigger", make_game("chicken")), "NashSeek neither always"),
             (lambda: to_axelrod("trigger", make_game()), "only in a fixed dilemma"),
-            (lambda: to_axelrod("trigger", make_game("1,0,0,1")), "no dilemma"),
+            (lambda: to_axelrod("trigger", make_game("3,0,0,2,2,0,0,3")), "no dilemma"),
         ]:
             with pytest.raises(MoodgameError, match=reason):
                 call()

@@ -108,7 +108,7 @@ def test_the_reference_against_cases_worked_by_hand():
     assert (changed["C[*>1] N"], changed["C[C>1] N"], len(changed)) == (1 / 3, 1 / 3, 2 + 16)
 
 
-@given(strategies(max_states=3, max_rules=2), SEEDS, st.sampled_from(KINDS), st.booleans())
+@given(strategies(max_states=3, max_rules=2), SEEDS, st.sampled_from(KINDS[:-1]), st.booleans())
 def test_mutate_gives_one_of_the_references(parent, seed, kind, own):
     options = {"weights": only(kind), "own_conditions": own, "max_states": 3, "max_rules": 2}
     assert mutate(parent, seed, **options) in {one.strategy for one in mutants(parent, **options)}

@@ -1,5 +1,11 @@
 """A documented import. The code is in `moodgame.estimates.intervals`."""
 
-from moodgame.estimates.intervals import mean, median_time, proportion, restricted_mean_time
+from moodgame.estimates.intervals import (
+    Estimate,
+    mean,
+    median_time,
+    proportion,
+    restricted_mean_time,
+)
 
-__all__ = ["mean", "median_time", "proportion", "restricted_mean_time"]
+__all__ = ["Estimate", "mean", "median_time", "proportion", "restricted_mean_time"]

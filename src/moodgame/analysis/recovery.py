@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import splu
 
 from moodgame.game.game import Game
-from moodgame.scoring.chain import explore, one_round
+from moodgame.scoring.chain import explore, first_pairs, one_round
 from moodgame.scoring.classes import thresholds
 from moodgame.scoring.elimination import stationary
 from moodgame.scoring.exact import occupancy
@@ -28,9 +28,9 @@ class Recovery(NamedTuple):
 def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Recovery | None:
     """The effects of one slip by `b` in a random round of peace; None if there is no such round."""
     faultless, slipping = (one_round(a, b, (0, rate), game) for rate in (0, 1))
-    undisturbed = explore([(a.start, b.start)], faultless)
+    undisturbed = explore(first_pairs(a, b), faultless)
     slips = [slipping(*pair)[0] for pair in undisturbed.pairs]
-    chain = explore([*dict.fromkeys(itertools.chain(undisturbed.pairs, *slips))], faultless)
+    chain = explore(dict.fromkeys(itertools.chain(undisturbed.pairs, *slips), 0.0), faultless)
     pairs, moves = chain.pairs, _matrix(chain.moves)
     first, second = np.array(pairs).T
     maxcoop = game.names.index("MaxCoop")

@@ -42,6 +42,17 @@ def _unused(settings: Settings, game: Game) -> list[str]:
     files = any(is_file(name, getattr(s, name)) for name in NETWORKS)
     reasons = [
         (True, " ".join(s.kind.ignores), f"with {option('population', s.population)}"),
+        (True, " ".join(s.family.ignores), f"with {option('strategies', s.strategies)}"),
+        (
+            s.mutant_chances != "small-steps" and "mutant_step" not in s.family.ignores,
+            "mutant_step",
+            f"without {option('mutant_chances', 'small-steps')}",
+        ),
+        (
+            s.family.pure and s.mutant_chances == "u-shaped",
+            "mutant_chances",
+            "on chances of 0 or 1",
+        ),
         (s.grid is None, "neighbourhood torus", f"without {option('grid')}"),
         (not files, " ".join(READING), "without a network file"),
         (True, " ".join(UPDATES[s.update].ignores), f"under {option('update', s.update)}"),
@@ -76,6 +87,8 @@ def _late(settings: Settings) -> list[str]:
 
 def _alike(settings: Settings, game: Game) -> list[str]:
     """Behaviours that always act alike count as different strategies, and weigh in mutation."""
+    if settings.family.rounds:
+        return []
     if settings.start and not (
         settings.mutates and settings.kind_weights.get("change-behaviour", 1)
     ):

@@ -1,9 +1,11 @@
 """What is recorded of a population, and when."""
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from moodgame.scoring.classes import CLASSES
+from moodgame.settings import Settings
 from moodgame.strategy.automaton import Strategy
 
 
@@ -22,9 +24,30 @@ class Census(NamedTuple):
     others: float
     inherited_states: float
 
+    @property
+    def extra(self) -> dict[str, float]:
+        """The columns that only some runs have, such as `cooperation_rate`."""
+        return getattr(self, "__dict__", {})
+
+    def extended(self, extra: Mapping[str, float]) -> "Census":
+        """The row with these `extra` columns, which are attributes too."""
+        row = _ExtendedCensus(*self)
+        vars(row).update(extra)
+        return row
+
     def without_classes(self) -> "Census":
         """For agents whose automata do not say how they play."""
-        return self._replace(**dict.fromkeys(CLASSES, math.nan))  # type: ignore[arg-type]
+        row = self._replace(**dict.fromkeys(CLASSES, math.nan))  # type: ignore[arg-type]
+        return row.extended(dict.fromkeys(self.extra, math.nan))
+
+
+class _ExtendedCensus(Census):
+    """Unlike a named tuple, it can take attributes."""
+
+    def __repr__(self) -> str:
+        return (
+            f"Census({', '.join(f'{n}={it!r}' for n, it in (self._asdict() | self.extra).items())})"
+        )
 
 
 class Leader(NamedTuple):
@@ -37,18 +60,22 @@ class Leader(NamedTuple):
     inherited: Strategy  # The commonest of the automata behind it.
 
 
-def record_interval(generation: int, every: int | None) -> int:
+def record_interval(generation: int, settings: Settings) -> int:
     """By default the first generations, in which NashSeek takes over, are recorded closely."""
-    return every or (1 if generation < 1_000 else 10 if generation < 10_000 else 100)
+    if settings.record_every:
+        return settings.record_every
+    if generation >= 100_000 and settings.family.rounds and settings.kind.monomorphic:
+        return 1_000  # There a row takes as long as hundreds of generations.
+    return 1 if generation < 1_000 else 10 if generation < 10_000 else 100
 
 
-def is_recorded(generation: int, every: int | None) -> bool:
-    return generation % record_interval(generation, every) == 0
+def is_recorded(generation: int, settings: Settings) -> bool:
+    return generation % record_interval(generation, settings) == 0
 
 
 def next_multiple(generation: int, interval: int) -> int:
     return (generation // interval + 1) * interval
 
 
-def next_recorded(generation: int, every: int | None) -> int:
-    return next_multiple(generation, record_interval(generation, every))
+def next_recorded(generation: int, settings: Settings) -> int:
+    return next_multiple(generation, record_interval(generation, settings))

@@ -173,12 +173,12 @@ class Engine:
             self.population.reproduce(None)
             return
 
-        def rescore() -> None:
+        def play_again() -> None:
             self.population.costs[:] = self._lasting_costs
             (interact or self.interact)()
             self._check_payoffs()
 
-        self.population.reproduce(rescore)
+        self.population.reproduce(play_again)
 
     def _check_payoffs(self) -> None:
         self.take_back_scores()
@@ -312,7 +312,7 @@ class Engine:
 
     def restore(self, saved: Snapshot) -> None:
         """Go on from a snapshot of a run with the same settings."""
-        if tuple(saved.behaviours) != self.game.names:
+        if tuple(saved.behaviours) not in (self.game.names, self.game.evolving):
             raise MoodgameError(
                 f"it needs a game with the behaviours {', '.join(saved.behaviours)}"
             )

@@ -101,7 +101,7 @@ class Finite(Population):
     def _choose_kernels(self) -> dict[str, int]:
         """Compile this run's kernels now, while Ctrl-C works. Returns their addresses."""
         way = "pairs" if self._paired else "neighbours" if self.structure.playing else "everyone"
-        self._play, rescore = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
+        self._play, replay = (getattr(meeting_kernel, f"{k}_{way}") for k in ("play", "replay"))
         rule = import_module(f"moodgame.evolution.updates.{UPDATES[self.settings.update].home}")
         mixed = self.structure.reproducing is None and not self.asynchronous
         self._update = getattr(rule, "update_mixed", rule.update) if mixed else rule.update
@@ -109,7 +109,7 @@ class Finite(Population):
         bound(kernels.evolve, finite, int, bool)
         return {
             "interact": address_of(self._play, finite),
-            "rescore": address_of(rescore, finite, int, int) if self.asynchronous else 0,
+            "replay": address_of(replay, finite, int, int) if self.asynchronous else 0,
             "update": address_of(self._update, finite, int, bool, bool),
         }
 
@@ -267,6 +267,14 @@ class Finite(Population):
         self.game_counts[:] = super().settle(games, results)
         return self.game_counts
 
+    def _mean_exact_score(self) -> float:
+        """By the kernel of the games, since listing them would take far longer."""
+        kept = self.scores.copy(), self.game_counts.copy(), self.struct.edited
+        self._play(self.struct)
+        mean = self._mean(self.scores, self.weights, self.game_counts)
+        self.scores[:], self.game_counts[:], self.struct.edited = kept
+        return mean
+
     # A generation.
 
     def pair(self) -> None:
@@ -277,12 +285,12 @@ class Finite(Population):
     def interact(self) -> None:
         self._stages.interact()
 
-    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+    def reproduce(self, play_again: Callable[[], None] | None) -> None:
         if not self.asynchronous:
             self._stages.reproduce()
             return
         struct, deaths = self.struct, kernels.count_deaths(self.struct)
-        if rescore is None:
+        if play_again is None:
             for number, events in enumerate(self._pace.slices(deaths)):
                 interrupts.deliver()
                 self._update(struct, events, True, number == 0)
@@ -295,7 +303,7 @@ class Finite(Population):
                 if self.settings.scoring == "exact":  # So it draws as the compiled events do.
                     struct.earlier_top = struct.top
                 if (self.pool.genome_keys(self.members) != before).any():
-                    rescore()
+                    play_again()
         finally:
             struct.earlier_top = -np.inf
 

@@ -35,7 +35,7 @@ class FiniteStruct(PopulationStruct, Protocol):
     rounding: float  # Payoffs near 0 that differ by less than this are equal.
     # A run compiles only the kernels that it uses, and calls them by these addresses.
     interact: int  # One of `meeting_kernel.play_*`.
-    rescore: int  # The matching `replay_*`.
+    replay: int  # The matching `replay_*`.
     update: int  # The `update` of a module in `updates/`.
     # Who meets whom, and who may replace whom.
     seats: Integers  # In a well-mixed population, the agents in seats 2k and 2k + 1 meet.

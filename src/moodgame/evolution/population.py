@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from moodgame import interrupts
 from moodgame.compiled import Floats, bound, new_struct, stream_of
 from moodgame.errors import MoodgameError, option
 from moodgame.evolution import dynamics_kernel as kernels
@@ -16,7 +18,6 @@ from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, PopulationStruct
 from moodgame.evolution.habitat import Habitat
 from moodgame.evolution.structure import Structure
-from moodgame.families.automata import Automata
 from moodgame.families.family import Family
 from moodgame.game.game import Game
 from moodgame.scoring.classes import CLASSES
@@ -74,8 +75,14 @@ class Population(ABC):
         capacity: int = 2**16,  # Of the cache of scores.
     ) -> None:
         self.settings, self.game, self.structure, self.rng = settings, game, structure, rng
-        self.family: Family = Automata(settings, game, capacity)
+        family = resolve_name(f"moodgame.families.{settings.family.home}")
+        self.family: Family = family(settings, game, capacity)
         self.pool = self.family.pool
+        # What each column of the history averages over a member's rounds, besides the score.
+        rewards = {"cooperation_rate": game.cooperation_rates(settings.mistake_rate)}
+        wanted = game.fixed or settings.family.rounds
+        self._measures = {n: self.family.scorer_for(it) for n, it in rewards.items() if wanted}
+        self.columns = (*self._measures, *self.family.columns)  # Those beyond a `Census`'s own.
         self.clock = np.zeros(1, np.int64)
         self.dynamics = Dynamics(
             settings.mutation_rate,
@@ -146,8 +153,8 @@ class Population(ABC):
         """Set the scores by Eq. 1."""
 
     @abstractmethod
-    def reproduce(self, rescore: Callable[[], None] | None) -> None:
-        """Replace members. If asynchronous, `rescore` follows every change, unless it is None."""
+    def reproduce(self, play_again: Callable[[], None] | None) -> None:
+        """Replace members. If asynchronous, any `play_again` follows every change."""
 
     @abstractmethod
     def mutate(self, mutator: Mutator | None) -> None:
@@ -219,7 +226,7 @@ class Population(ABC):
                 self._group_costs[: len(values)] = values
                 self._kernels.add_group_costs(self.struct, size)
             else:
-                self.costs += values
+                self.costs += np.asarray(values)
         except (TypeError, ValueError):
             raise MoodgameError(
                 f"a cost must be one number, or one for each of {size:,} scores"
@@ -270,7 +277,7 @@ class Population(ABC):
             self._mutating.append((self.family.strategy(child), child))
             return self._mutating[-1][0]
         strategy = load_strategy(strategy, self.game)
-        parent = self.pool.add(Strategy(strategy.states, strategy.start))
+        parent = self.family.add(Strategy(strategy.states, strategy.start))
         return self.family.strategy(self.mutant(parent))
 
     def custom_mutant(self, handle: int, mutator: Mutator) -> int:
@@ -294,7 +301,7 @@ class Population(ABC):
     def census(self, scores: np.ndarray) -> Census:
         tally, (low, high) = self.family.tally(self.members, self.weights), self._scale
         score = self._mean(scores, self.weights, self.game_counts)
-        return Census(
+        census = Census(
             self.clock.item(),
             score,
             (score - low) / (high - low) if self._has_scale else np.nan,
@@ -307,6 +314,21 @@ class Population(ABC):
             tally.others,
             tally.inherited_states,
         )
+        if not self.columns:
+            return census
+        values = []
+        for scorer in self._measures.values():
+            with interrupts.uninterrupted, self.family.scoring_by(scorer):
+                values.append(self._mean_exact_score())
+        values += self.family.means(self.members, self.weights)
+        return census.extended(dict(zip(self.columns, values, strict=True)))
+
+    def _mean_exact_score(self) -> float:
+        """Over this generation's games. It leaves `scores` alone."""
+        players, weights = self.games()
+        results = weights * self.family.scores(self.members[players])
+        totals, counts = (np.bincount(players.ravel(), it.ravel()) for it in (results, weights))
+        return self._mean(totals / counts, self.weights, counts)
 
     def classes(self) -> np.ndarray:
         return self.family.classes(self.members)

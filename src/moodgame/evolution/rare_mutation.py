@@ -73,6 +73,9 @@ class RareMutation(Population):
     def games(self) -> Games:
         return Games(np.zeros((1, 2), np.int64), np.full((1, 2), 0.5))
 
+    def _mean_exact_score(self) -> float:
+        return exact_score(self.struct, self.members[0], self.members[0])
+
     def pair(self) -> None:
         """Everyone meets all the others."""
 
@@ -91,7 +94,7 @@ class RareMutation(Population):
         super().clear_costs()
         self._charges.clear()
 
-    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+    def reproduce(self, play_again: Callable[[], None] | None) -> None:
         resident, self._reproduced_at = self.members[0], self.clock[0]
         if self.scores[0] != exact_score(self.struct, resident, resident):
             raise no_individuals(

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from moodgame.compiled import kernel, uniform
+from moodgame.compiled import inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import PopulationStruct, end_generation, mutant_of
 from moodgame.families.family_kernel import score_pair, size_of
 
@@ -12,6 +12,7 @@ from moodgame.families.family_kernel import score_pair, size_of
 type Table = tuple[float, float, float, float]
 
 _UNFIT = 1e-300  # Stands for a fitness of 0, which has no logarithm.
+_EXPONENT = 700  # Of e, beyond which a float would lose a product.
 
 
 class ResidentStruct(PopulationStruct, Protocol):
@@ -19,6 +20,22 @@ class ResidentStruct(PopulationStruct, Protocol):
 
     agents: int  # How many have it.
     linear: bool  # Whether fixation is Moran's, with linear fitness.
+
+
+@inline
+def _one_takes_over(table: Table, agents: int, w: float, draw: float) -> bool:
+    """`takes_over` for one mutant in Fermi's process, whose ratios grow geometrically."""
+    aa, ab, ba, bb = table
+    ratio = np.exp(w * (ba + bb * (agents - 2) - ab * (agents - 1)) / (agents - 1))
+    multiple = np.exp(w * (ba - bb - aa + ab) / (agents - 1))
+    most, total, product = 1.0 / draw, 1.0, 1.0
+    for _ in range(agents - 1):
+        product *= ratio
+        ratio *= multiple
+        total += product
+        if total >= most:
+            return False
+    return True
 
 
 @kernel
@@ -31,6 +48,9 @@ def takes_over(table: Table, count: int, agents: int, w: float, linear: bool, dr
     Without `linear` this is Fermi's process, or Moran's with exponential fitness: they agree.
     """
     aa, ab, ba, bb = table
+    spread = max(aa, ab, ba, bb) - min(aa, ab, ba, bb)
+    if count == 1 and not linear and w * spread * agents < _EXPONENT:
+        return _one_takes_over(table, agents, w, draw)
     product = total = 0.0
     most = -np.log(draw)
     for i in range(1, agents):

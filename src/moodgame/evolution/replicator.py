@@ -81,7 +81,7 @@ class Replicator(Population):
     def interact(self) -> None:
         kernels.interact(self.struct)
 
-    def reproduce(self, rescore: Callable[[], None] | None) -> None:
+    def reproduce(self, play_again: Callable[[], None] | None) -> None:
         kernels.reproduce(self.struct)
         self._refresh()
 

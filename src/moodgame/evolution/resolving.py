@@ -2,6 +2,8 @@
 
 from importlib import import_module
 
+import numpy as np
+
 from moodgame import limits
 from moodgame.errors import MoodgameError, option
 from moodgame.evolution.population import Population, check_fitness
@@ -12,6 +14,7 @@ from moodgame.evolution.structure import (
     placements,
 )
 from moodgame.families.automata import check_behaviours
+from moodgame.families.memory import chances_of, memory_of
 from moodgame.game.game import Game
 from moodgame.game.spec import make_game
 from moodgame.scoring.rates import check_ending
@@ -88,12 +91,16 @@ def before_graphs(settings: Settings, game: Game, fitness_too: bool = True) -> S
 
 def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float:
     """The least that the built-in games and the state cost can leave a member with."""
-    lowest = game.payoffs(settings.mistake_rate).min()
+    payoffs = game.payoffs(settings.mistake_rate)
+    played = game.cooperate_and_defect if settings.family.rounds else game.evolving
+    listed = [strategy for _, strategy in listed_strategies(settings, game)]
+    played += tuple(state.behaviour for strategy in listed for state in strategy.states)
+    lowest = payoffs[np.ix_(*[[*{*map(game.names.index, played)}]] * 2)].min()
     if settings.payoff == "sum":
         lowest *= (
             population_class(settings).count_games(settings, structure)[1] + settings.self_play
         )
-    sizes = [len(strategy.states) for _, strategy in listed_strategies(settings, game)]
+    sizes = [len(strategy.states) for strategy in listed]
     return lowest - settings.state_cost * max(
         settings.max_states if settings.mutates else 1, *sizes, 1
     )
@@ -112,6 +119,9 @@ def _check_strategies(settings: Settings, game: Game) -> None:
     settings.allowed(game.behaviours)  # It refuses an unknown one.
     for name, strategy in listed_strategies(settings, game):
         with blaming(name):
+            if settings.family.rounds:
+                chances_of(strategy, settings, game)
+                continue
             check_behaviours(strategy, settings, game)
         states, rules = len(strategy.states), max(len(state.rules) for state in strategy.states)
         if settings.mutates and (states > settings.max_states or rules > settings.max_rules):
@@ -145,6 +155,9 @@ def check_rounds(settings: Settings, games: float) -> None:
 
 
 def first_shares(settings: Settings, game: Game) -> dict[Strategy, float]:
+    if settings.family.rounds and not settings.start:
+        memory = memory_of(settings)
+        return {memory.automaton([0.0] * (memory.histories + 1), game, "ALLD"): 1.0}
     starts = [*map(parse_start, settings.start)] or [*map(Start, settings.allowed(game.behaviours))]
     shares: dict[Strategy, float] = {}
     for start, share in zip(starts, start_shares(starts), strict=True):

@@ -6,7 +6,7 @@ import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.evolution.population import Population
-from moodgame.strategy.pool import Genome
+from moodgame.strategy.records import Genome
 
 
 class Snapshot(NamedTuple):
@@ -53,7 +53,7 @@ def restore_snapshot(population: Population, saved: Snapshot, names: dict[Genome
         handles = []
         for index, numbers in enumerate(np.split(saved.genomes, saved.ends[:-1])):
             genome = tuple(numbers.tolist())
-            handles.append(family.add(family.from_genome(genome)))
+            handles.append(family.add_genome(genome))
             if index in saved.names:
                 names[genome] = saved.names[index]
         sound = members.shape == weights.shape == (len(weights),) and members.min() >= 0

@@ -1,4 +1,4 @@
-"""The paper's family: deterministic automata, which mutate in eight ways."""
+"""The paper's family: automata, which mutate in small steps."""
 
 import numpy as np
 
@@ -7,24 +7,29 @@ from moodgame.errors import MoodgameError, option, quoted
 from moodgame.families import automata_kernel
 from moodgame.families.automata_kernel import AutomataStruct
 from moodgame.families.family import Family
+from moodgame.families.family_kernel import ScorerStruct
 from moodgame.game.game import Game
 from moodgame.scoring.classifier import Classifier, Tally
 from moodgame.scoring.scorer import Scorer
 from moodgame.settings import Settings
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.mutation import mutations
-from moodgame.strategy.pool import NO_PARENT, Genome, decode, encode
+from moodgame.strategy.pool import Pool, decode, encode
 from moodgame.strategy.reading import label
+from moodgame.strategy.records import NO_PARENT, Genome
 
 
 class Automata(Family):
     """Automata in one game. The scores of about `capacity` pairs are remembered."""
+
+    pool: Pool
 
     def __init__(self, settings: Settings, game: Game, capacity: int) -> None:
         self._settings, self._game = settings, game
         rates = settings.end_probability, settings.mistake_rate
         self._scorer = Scorer(*rates, game, capacity, perception_error=settings.perception_error)
         self.pool, self.mistakes = self._scorer.pool, settings.mistake_rate > 0
+        self.scorer = self._scorer.struct
         self.allowed = settings.allowed(game.behaviours)
         limits = settings.max_states, settings.max_rules
         self.struct = new_struct(
@@ -51,6 +56,9 @@ class Automata(Family):
 
     def to_genome(self, strategy: Strategy) -> Genome:
         return encode(strategy, self._game)
+
+    def scorer_for(self, rewards: np.ndarray) -> ScorerStruct:
+        return self._scorer.struct_for(rewards)
 
     def tally(self, members: np.ndarray, weights: np.ndarray) -> Tally:
         return self._tally(members, weights)

@@ -1,14 +1,15 @@
 """What a population, its records and the page know of the strategies that evolve."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
-from moodgame.families.family_kernel import FamilyStruct
+from moodgame.families.family_kernel import FamilyStruct, ScorerStruct, score_games
 from moodgame.scoring.classifier import Tally
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.pool import NO_PARENT, Genome, Pool
+from moodgame.strategy.records import NO_PARENT, Genome, Records
 
 
 class Family(ABC):
@@ -18,9 +19,11 @@ class Family(ABC):
     """
 
     struct: FamilyStruct
-    pool: Pool  # The records, whose headers give each member's keys, size and serial number.
+    pool: Records  # The records, whose headers give each member's keys, size and serial number.
     allowed: tuple[str, ...]  # The behaviours that members may play and test for.
     mistakes: bool  # Whether strategies that differ only after a mistake count as different.
+    scorer: ScorerStruct  # The one in `struct`, which gives the game's payoffs.
+    columns: tuple[str, ...] = ()  # What it adds to the history: see `means`.
 
     @abstractmethod
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
@@ -39,6 +42,32 @@ class Family(ABC):
 
     @abstractmethod
     def to_genome(self, strategy: Strategy) -> Genome: ...
+
+    def add_genome(self, genome: Genome) -> int:
+        """As `add`, for a genome from a checkpoint."""
+        return self.add(self.from_genome(genome))
+
+    @abstractmethod
+    def scorer_for(self, rewards: np.ndarray) -> ScorerStruct:
+        """A scorer for any other mean of a round, given by [own behaviour, opponent's]."""
+
+    @contextmanager
+    def scoring_by(self, scorer: ScorerStruct) -> Iterator[None]:
+        """Inside, all kernels give that mean in place of the score."""
+        try:
+            self.struct.scorer = scorer
+            yield
+        finally:
+            self.struct.scorer = self.scorer
+
+    def scores(self, players: np.ndarray) -> np.ndarray:
+        """Both exact scores for each row of two players."""
+        score_games(self.struct, players, scores := np.empty(players.shape))
+        return scores
+
+    def means(self, members: np.ndarray, weights: np.ndarray) -> Sequence[float]:
+        """A value for each of `columns`."""
+        return ()
 
     @abstractmethod
     def tally(self, members: np.ndarray, weights: np.ndarray) -> Tally:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
-from moodgame.compiled import Stream, call, inline
+from moodgame.compiled import Stream, call, inline, kernel
 from moodgame.scoring import cache_kernel
 from moodgame.scoring.cache_kernel import ScorerStruct
 from moodgame.strategy import pool_kernel
@@ -58,6 +58,12 @@ def score_by_keys(
 ) -> tuple[float, float]:
     """The same, for a caller that has their keys at hand."""
     return cache_kernel.score_by_keys(family.scorer, a, b, key_a, key_b)
+
+
+@kernel
+def score_games(family: FamilyStruct, players: np.ndarray, scores: np.ndarray) -> None:
+    """Fill in a row of `scores` for each row of two handles."""
+    cache_kernel.score_games(family.scorer, players, scores)
 
 
 @inline

@@ -138,6 +138,19 @@ BASIC = (
 )
 
 
+def cooperate(u: np.ndarray, v: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """In a symmetric game, the action that both would rather have both play; in a tie, action 0."""
+    return (u[:, 1, 1] > u[:, 0, 0]).astype(int)
+
+
+def defect(u: np.ndarray, v: np.ndarray, order: np.ndarray) -> np.ndarray:
+    return 1 - cooperate(u, v, order)
+
+
+PLAIN = (Behaviour("Cooperate", "K", cooperate), Behaviour("Defect", "X", defect))
+"""A fixed symmetric game gets each of these that none of its behaviours plays."""
+
+
 def behaviour_names(
     given: str | Iterable[str], known: Sequence[Behaviour] = BASIC
 ) -> tuple[str, ...]:

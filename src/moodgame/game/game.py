@@ -6,17 +6,18 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import combinations
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from moodgame import defaults, limits
 from moodgame.errors import MoodgameError, choose, folded, quoted
 from moodgame.game import uniform
-from moodgame.game.behaviours import BASIC, Behaviour
+from moodgame.game.behaviours import BASIC, PLAIN, Behaviour
 from moodgame.game.outcomes import Outcomes, mean_payoffs, tabulate
 from moodgame.game.rounds import ORDERS, Rounds, decide, transposed
 from moodgame.game.sampling import sample
-from moodgame.game.sources import FixedGames, Source, Uniform, checked
+from moodgame.game.sources import FixedGames, Source, Uniform, checked, split_players
 
 FEWEST_SAMPLES, MOST_SAMPLES = 2**10, 2**24
 _ROUNDING = 1e-12
@@ -32,7 +33,8 @@ class Game:
     Args:
         source: called as `source(rng, n)`, it gives the row and the column player's payoffs in n
             rounds, each as [round, row action, column action]. By default the paper's.
-        behaviours: up to 16, with MaxCoop and NashSeek among them.
+        behaviours: up to 16, with MaxCoop and NashSeek among them. A fixed symmetric game in
+            which none always cooperates, or none always defects, gets `Cooperate` or `Defect`.
         samples: from 2^10 to 2^24.
     """
 
@@ -49,6 +51,8 @@ class Game:
             )
         object.__setattr__(self, "behaviours", tuple(self.behaviours))
         _check_behaviours(self.behaviours)
+        if self.symmetric:
+            object.__setattr__(self, "behaviours", _with_plain(self.source, self.behaviours))
         if not (
             isinstance(self.samples, Integral) and FEWEST_SAMPLES <= self.samples <= MOST_SAMPLES
         ):
@@ -73,9 +77,39 @@ class Game:
         return tuple(behaviour.name for behaviour in self.behaviours)
 
     @property
+    def evolving(self) -> tuple[str, ...]:
+        """The names of the behaviours that mutation uses by default: all but the added two."""
+        return tuple(behaviour.name for behaviour in self.behaviours if behaviour not in PLAIN)
+
+    @property
     def fixed(self) -> bool:
         """Whether each round is one of a list of games."""
         return type(self.source) is FixedGames
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether each round is one of a list of games that look the same from both seats."""
+        if not (self.fixed and isinstance(self.source, FixedGames)):
+            return False
+        u, v = split_players(self.source.table)
+        return bool((u == transposed(v)).all())
+
+    @cached_property
+    def cooperate_and_defect(self) -> tuple[str, str]:
+        """The behaviours that stand for cooperating and for defecting.
+
+        In a fixed symmetric game, to cooperate is to play the action that both would rather have
+        both play. In any other game the two are MaxCoop and NashSeek.
+        """
+        found = _playing_plainly(self.source, self.behaviours) if self.symmetric else [None]
+        return tuple(found) if all(found) else ("MaxCoop", "NashSeek")  # type: ignore[return-value]
+
+    def cooperation_rates(self, mistake_rate: float = 0.0) -> np.ndarray:
+        """How often each behaviour (row) plays the cooperative action against each (column)."""
+        cooperates = self.outcomes.own >> self.names.index(self.cooperate_and_defect[0]) & 1
+        return mean_payoffs(
+            self.outcomes._replace(payoff=cooperates), len(self.names), mistake_rate
+        )
 
     @property
     def exact(self) -> bool:
@@ -145,6 +179,27 @@ def _payoffs(game: Game, mistake_rate: float) -> np.ndarray:
     return mean_payoffs(game.outcomes, len(game.behaviours), mistake_rate)
 
 
+def _playing_plainly(source: Any, behaviours: Sequence[Behaviour]) -> list[str | None]:
+    """The first of the behaviours that always cooperates, and the first that always defects."""
+    rounds, wanted = source.every_round(behaviours), source.every_round(PLAIN).row
+    played = np.array([rounds.row, rounds.column])
+    return [
+        next((b.name for i, b in enumerate(behaviours) if (played >> i & 1 == action).all()), None)
+        for action in (wanted & 1, wanted >> 1)
+    ]
+
+
+def _with_plain(source: Any, behaviours: Sequence[Behaviour]) -> tuple[Behaviour, ...]:
+    """With those of `PLAIN` that are needed, if there is room for them and their names are free."""
+    found = _playing_plainly(source, behaviours)
+    extended = (*behaviours, *(it for it, name in zip(PLAIN, found, strict=True) if not name))
+    try:
+        _check_behaviours(extended)
+    except MoodgameError:
+        return tuple(behaviours)
+    return extended
+
+
 def _identity(game: Game) -> Hashable:
     """What makes games equal, and so lets them share caches.
 
@@ -152,7 +207,7 @@ def _identity(game: Game) -> Hashable:
     such a game equals only its own copies.
     """
     built_in = type(game.source).__module__.startswith("moodgame.game.")
-    if built_in and all(behaviour in BASIC for behaviour in game.behaviours):
+    if built_in and all(behaviour in (*BASIC, *PLAIN) for behaviour in game.behaviours):
         return game.source, game.names, game.samples
     return os.urandom(16)
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from moodgame.history.muller import Muller
 from moodgame.lineage.births import Births
 from moodgame.scoring.classes import CLASSES
-from moodgame.strategy.pool import NO_PARENT, Birth
+from moodgame.strategy.records import NO_PARENT, Birth
 
 MINOR, _ROUNDING = 0.05, 1e-12
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from moodgame.errors import MoodgameError
-from moodgame.strategy.pool import Birth
+from moodgame.strategy.records import Birth
 
 _SCHEMA = """
 PRAGMA journal_mode = OFF;
@@ -58,7 +58,7 @@ class Births:
         self._folder.cleanup()
 
     def add(self, births: Iterable[Birth]) -> None:
-        rows = ((*birth[:4], array("I", birth.genome).tobytes()) for birth in births)
+        rows = ((*birth[:4], array("q", birth.genome).tobytes()) for birth in births)
         with self._writing(), self._database:
             self._database.executemany("INSERT INTO births VALUES (?, ?, ?, ?, NULL, ?)", rows)
 
@@ -69,7 +69,7 @@ class Births:
     def line(self, serial: int, whole: bool = True) -> Iterator[Birth]:
         """A birth and its ancestors, oldest first. If not `whole`, those that have no band."""
         for *numbers, genome in self._database.execute(_ANCESTORS, (serial, whole, whole)):
-            yield Birth._make((*numbers, tuple(array("I", genome))))
+            yield Birth._make((*numbers, tuple(array("q", genome))))
 
     def set_band(self, serial: int, band: int) -> None:
         with self._writing():

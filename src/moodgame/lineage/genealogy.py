@@ -15,8 +15,9 @@ from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.classifier import Classifier
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import KINDS
-from moodgame.strategy.pool import NO_PARENT, Birth, Pool, decode, encode
+from moodgame.strategy.pool import Pool
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
+from moodgame.strategy.records import NO_PARENT, Birth
 
 SAMPLES = 600  # Generations in a Muller plot.
 _BIRTHS_IN_MEMORY = 5_000
@@ -60,7 +61,7 @@ class Genealogy:
         pool.take_births()
         serials, firsts = np.unique(self._serials(), return_index=True)
         self._births.add(
-            Birth(serial, NO_PARENT, self._first, -1, encode(model.strategy_of(first), model.game))
+            Birth(serial, NO_PARENT, self._first, -1, pool.genome(model.population.members[first]))
             for serial, first in zip(serials.tolist(), firsts, strict=True)
         )
         self._sample()
@@ -91,7 +92,7 @@ class Genealogy:
         return self._population.pool.serials(self._population.members)
 
     def _strategy(self, birth: Birth) -> Strategy:
-        return decode(birth.genome, self.model.game)
+        return self._population.family.from_genome(birth.genome)
 
     def _spill(self) -> None:
         """Keep the new births that still have descendants. Most have died out already."""

@@ -96,9 +96,9 @@ class MoodAgent(mesa.Agent, BasicMovement):
 
     @property
     def mood(self) -> str:
-        """The behaviour that it plays now; outside a game, the one that it would begin with."""
+        """The behaviour that it plays now; outside a game, that of its likeliest start."""
         if self._playing is None:
-            return self.strategy.states[self.strategy.start].behaviour
+            return self.strategy.states[self.strategy.likeliest_start].behaviour
         return self._playing.states[self.state].behaviour
 
     @property
@@ -125,7 +125,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
     def begin(self) -> None:
         """Start a game."""
         self._playing = self.strategy
-        self.state = self._playing.start
+        self.state = self._playing.first_state(self.model.rng.random)
 
     def act(self, view: View) -> int:
         """Choose an action: that of the behaviour that is its mood.
@@ -139,7 +139,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
         return view.own_choices[self.mood]
 
     def interpret(self, view: View, own_action: int, opponent_action: int) -> None:
-        """Compare both actions with every behaviour's, and follow the first rule that holds.
+        """Compare both actions with every behaviour's, and follow the first rule that fires.
 
         Args:
             view: The round, as `act` saw it.
@@ -151,7 +151,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
         state = (self._playing or self.strategy).states[self.state]
         opponent = {name for name, act in view.opponent_choices.items() if act == opponent_action}
         own = {name for name, act in view.own_choices.items() if act == own_action}
-        if (rule := state.first_rule(opponent, own)) is not None:
+        if (rule := state.first_rule(opponent, own, self.model.rng.random)) is not None:
             self.state = state.rules[rule].to
 
     def remove(self) -> None:

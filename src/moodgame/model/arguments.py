@@ -44,8 +44,11 @@ def take_arguments(
     imposed: Settings | None,
     structure: Structure | None,
     check_fitness: bool,
-) -> tuple[Settings, Game, Structure]:
-    """Resolved settings, with their game and graphs. Those `imposed` outweigh a class's own."""
+) -> tuple[Settings, Game, Structure, set[str]]:
+    """Resolved settings, their game and graphs, and the names of those that were written out.
+
+    Those `imposed` outweigh a class's own.
+    """
     settings = Settings() if settings is None else settings
     if not isinstance(settings, Settings):
         raise MoodgameError("give settings by name, as in agents=100, or as a Settings object")
@@ -76,7 +79,7 @@ def take_arguments(
     settings, built = resolve(settings, game, graphs, structure, check_fitness)
     if structure is None:  # Else whoever built it gives the warnings, once.
         advise(settings, game, built, named)
-    return settings, game, built
+    return settings, game, built, named
 
 
 def _from_scenario(scenario: Scenario, changes: dict[str, Any]) -> dict[str, Any]:

@@ -29,6 +29,10 @@ class ClockedModel(mesa.Model):
             self._set_clock()  # Mesa schedules a step only when the one before has returned.
             raise
 
+    def _run_events_before(self, step: int) -> None:
+        if not self._only_steps_are_scheduled():
+            super()._advance_time(math.nextafter(step, 0))
+
     def _do_step(self) -> None:
         self.steps += 1
         self._scheduler.call_step(self._user_step)

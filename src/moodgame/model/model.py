@@ -24,7 +24,7 @@ from moodgame.evolution.resolving import check_rounds, lowest_payoff
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
-from moodgame.model import checkpoints, state
+from moodgame.model import snapshots, state
 from moodgame.model.agent import MoodAgent, play_game, views
 from moodgame.model.arguments import KeepsArguments, Seed, seed_from, take_arguments, warn_of_unread
 from moodgame.model.mesa_adapter import ClockedModel
@@ -82,7 +82,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         # A user's stages may change the payoffs, or do without a fitness.
         custom = type(self).interact, type(self).reproduce
         check_fitness = custom == (MoodModel.interact, MoodModel.reproduce)
-        settings, game, structure = take_arguments(
+        settings, game, structure, self._named = take_arguments(
             settings, changes, rng, scenario, imposed, structure, check_fitness
         )
         super().__init__(rng=settings.seed)
@@ -123,7 +123,10 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     @built_in
     def interact(self) -> None:
-        """Play the games. An override may write to `scores`, and may `charge` costs."""
+        """Play the games. An override may write to `scores`, and may `charge` costs.
+
+        Under asynchronous updating it is called again after each change of a strategy.
+        """
         if not self._scheduler.overrides.agents_play:
             self._engine.interact()
             return
@@ -187,7 +190,10 @@ class MoodModel(KeepsArguments, ClockedModel):
         )
 
     def open(self) -> None:
-        """Record the present generation if that is due. The first step does so for the start."""
+        """Begin the run, as the first step does: record the start, and call the observers.
+
+        With a subclass's own games, the row waits for that step.
+        """
         self._scheduler.open()
 
     # Reading. None of this changes the run.
@@ -211,7 +217,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         """Mesa's collector, which the model fills itself. A subclass may give it another."""
         scheduler = self._scheduler
         if not scheduler.phase and scheduler.recorder.row_is_due:
-            scheduler.recorder.add_provisional_row(scheduler.played)
+            scheduler.recorder.add_provisional_row(scheduler.model_with_scores)
         return scheduler.recorder.collector
 
     @datacollector.setter
@@ -228,7 +234,9 @@ class MoodModel(KeepsArguments, ClockedModel):
     def history(self) -> pd.DataFrame:
         """The census of every recorded generation, a row for each."""
         scheduler = self._scheduler
-        return scheduler.recorder.history(scheduler.played if scheduler.phase < PAIR else None)
+        return scheduler.recorder.history(
+            scheduler.model_with_scores if scheduler.phase < PAIR else None
+        )
 
     def plot(self) -> "Figure":
         """The history as a matplotlib figure, as in a run's `overview.png`."""
@@ -239,7 +247,7 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     def census(self) -> Census:
         """The present generation, as a row of the history."""
-        played, scheduler = self._scheduler.played(), self._scheduler
+        played, scheduler = self._scheduler.model_with_scores(), self._scheduler
         census = played._engine.census(scheduler.preview.edited_scores())
         return census.without_classes() if scheduler.overrides.custom_play else census
 
@@ -261,7 +269,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         """
         if self._scheduler.phase >= PAIR:
             return self._engine.lend_scores()
-        return self._scheduler.preview.scores(self._scheduler.played().population.scores)
+        return self._scheduler.preview.scores(self._scheduler.model_with_scores().population.scores)
 
     @scores.setter
     def scores(self, scores: ArrayLike) -> None:
@@ -275,18 +283,18 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     def _score_of(self, index: int) -> float:
         scheduler = self._scheduler
-        engine = scheduler.played(check_agents=False)._engine
+        engine = scheduler.model_with_scores(check_agents=False)._engine
         known = scheduler.preview.given_scores(), engine.lent_scores, engine.population.scores
         return float(next(scores for scores in known if scores is not None)[index])
 
     def payoffs(self) -> np.ndarray:
         """What selection goes by: `scores`, averaged or summed over games, less any costs."""
-        return self._scheduler.played().population.payoffs(self.scores)
+        return self._scheduler.model_with_scores().population.payoffs(self.scores)
 
     @property
     def pairs(self) -> np.ndarray:
         """This generation's games, as rows of two agents' indices."""
-        return self._scheduler.played().population.games().players
+        return self._scheduler.model_with_scores().population.games().players
 
     @pairs.setter
     def pairs(self, pairs: ArrayLike) -> None:
@@ -316,7 +324,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         """
         if self._scheduler.overrides.custom_play:
             return dict.fromkeys(self.game.names, np.nan)
-        return self._scheduler.played().population.moods()
+        return self._scheduler.model_with_scores().population.moods()
 
     def strategy_of(self, index: int) -> Strategy:
         """The inherited automaton behind an entry of `scores`."""
@@ -441,15 +449,16 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     def snapshot(self) -> Snapshot:
         """The state as plain data. With the settings, it decides the rest of the run."""
-        return checkpoints.take_snapshot(self)
+        return snapshots.take_snapshot(self)
 
     def restore(self, saved: Snapshot, recorded: bool | None = None) -> None:
         """Go on from a snapshot of a model with the same class and settings.
 
-        Its generation is recorded unless it was `recorded` before, which the snapshot knows.
+        With `recorded=False` the run begins there anew, with a row and a call of the observers.
+        By default it goes on as it stood.
         """
         with interrupts.uninterrupted:
-            checkpoints.restore_snapshot(self, saved, recorded)
+            snapshots.restore_snapshot(self, saved, recorded)
 
     def discard(self) -> None:
         """Free the model's memory now, and not when Python next collects. It is then unusable."""

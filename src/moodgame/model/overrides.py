@@ -35,7 +35,7 @@ class Overrides(NamedTuple):
 
     pair: bool
     interact: bool  # Also if the agents play the games.
-    games: bool  # Either of those two.
+    custom_games: bool  # Either of those two.
     reproduce: bool
     mutant: bool
     agents_play: bool  # The games go through the agents' methods,

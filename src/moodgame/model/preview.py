@@ -30,7 +30,7 @@ class Preview:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_copy": None, "_copied": []}
 
-    def played(self, custom_games: bool, check_agents: bool) -> ClockedModel:
+    def model_with_scores(self, custom_games: bool, check_agents: bool) -> ClockedModel:
         """A model whose population has the present generation's scores.
 
         Without `check_agents`, changes to agents and cells are not looked for: that takes as long
@@ -47,6 +47,7 @@ class Preview:
                 self._drop_copy()
                 self._forget_unedited()
                 twin = copy.deepcopy(model)
+                twin._run_events_before(model.generation + 1)
                 twin._show_time(model.generation + 1)
                 twin._scheduler.play_games()
                 twin._engine.take_back_scores()

@@ -20,20 +20,21 @@ def _column(name: str, model: ClockedModel) -> float:
 
 
 class Recorder:
-    """Adds a history row, and calls the observers, at each recorded generation.
+    """At each recorded generation, adds a row to the history and calls the observers.
 
     A row needs the generation's scores, so with a user's own games it stays *due* until the next
-    step has played them. Observers are always called between two steps. If one raises, the rest
-    are called before the next step.
+    step has played them. Observers are always called between two steps, and so in that case
+    before the row is taken. If one raises, the rest are called before the next step.
     """
 
     def __init__(self, model: ClockedModel, keep_history: bool) -> None:
         self._model = model
-        columns = {name: partial(_column, name) for name in Census._fields if keep_history}
+        names = (*Census._fields, *model.population.columns) if keep_history else ()
+        columns = {name: partial(_column, name) for name in names}
         self.collector = self.built_in_collector = mesa.DataCollector(columns)
         self.listeners: list[Listener] = []  # Such as a run folder. Each is given every row.
         self.opened = False  # Whether the run has begun, so that its first row is due or done.
-        self.due: list[Listener] = []  # Those that wait for this generation's row.
+        self.waiting: list[Listener] = []  # The listeners that lack this generation's row.
         self.observers_due: list[Callable[[Any], object]] = []
         self.row: Census | None = None  # While Mesa collects it, column by column.
         self._provisional = False  # Whether the collector's last row came from a preview.
@@ -41,35 +42,35 @@ class Recorder:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of the model does not write to the first one's folder."""
-        return vars(self) | {"listeners": [], "due": [self._collect] * self.row_is_due}
+        return vars(self) | {"listeners": [], "waiting": [self._collect] * self.row_is_due}
 
     @property
     def row_is_due(self) -> bool:
-        return self._collect in self.due
+        return self._collect in self.waiting
 
     def arrive(self, by_mesa: bool = False) -> None:
         """A generation has come. Mesa's tools expect a row for each of their steps."""
         model = self._model
-        generation, every = model.generation, model.settings.record_every
-        if is_recorded(generation, every):
-            self.due, self.observers_due = [self._collect, *self.listeners], [*model.observers]
-        elif by_mesa and every is None and self._collects():
-            self.due = [self._collect]
+        generation, settings = model.generation, model.settings
+        if is_recorded(generation, settings):
+            self.waiting, self.observers_due = [self._collect, *self.listeners], [*model.observers]
+        elif by_mesa and settings.record_every is None and self._collects():
+            self.waiting = [self._collect]
             self._for_mesa_only.add(generation)
         if (
-            self.due
+            self.waiting
         ):  # A `step` that collects before it calls the stages shows the wrong generation.
             self._drop_rows_from(generation, keep=not generation)
 
     def record(self) -> None:
         """Take the row that is due."""
-        if self.due == [self._collect] and not self._collects():
-            self.due = []
+        if self.waiting == [self._collect] and not self._collects():
+            self.waiting = []
             return
         row = self._model.census()
         with interrupts.uninterrupted:
-            while self.due:
-                self.due.pop(0)(row)
+            while self.waiting:
+                self.waiting.pop(0)(row)
 
     def call_observers(self) -> None:
         while self.observers_due:
@@ -129,21 +130,19 @@ class Recorder:
     def restart(self, row_is_due: bool, observers_are_due: bool) -> None:
         """The model has been put at another generation."""
         self.drop_provisional_row()
-        self.opened, self.due, self.observers_due = not observers_are_due, [], []
+        self.opened, self.waiting, self.observers_due = not observers_are_due, [], []
         if row_is_due and self.opened:
-            self.due = [self._collect, *self.listeners]
+            self.waiting = [self._collect, *self.listeners]
 
     def listen(self, listener: Listener) -> None:
         """Give a function every row from now on, beginning with any that is due."""
         self.listeners.append(listener)
-        if self.row_is_due and is_recorded(
-            self._model.generation, self._model.settings.record_every
-        ):
-            self.due.append(listener)
+        if self.row_is_due and is_recorded(self._model.generation, self._model.settings):
+            self.waiting.append(listener)
 
     def stop_listening(self, listener: Listener) -> bool:
         """Returns whether it was listening."""
         found = listener in self.listeners
         self.listeners = [it for it in self.listeners if it != listener]
-        self.due = [it for it in self.due if it != listener]
+        self.waiting = [it for it in self.waiting if it != listener]
         return found

@@ -61,7 +61,7 @@ class Scheduler:
             recorder.call_observers()
         try:
             self.play_games()
-            if recorder.due:
+            if recorder.waiting:
                 model._show_time(engine.generation)
                 recorder.drop_provisional_row()
                 recorder.record()
@@ -105,18 +105,18 @@ class Scheduler:
 
     def catch_up(self) -> None:
         """Between generations: take the row if the games are built in, and call the observers."""
-        if self.recorder.due and not self.overrides.games:
+        if self.recorder.waiting and not self.overrides.custom_games:
             self.recorder.drop_provisional_row()
             self.recorder.record()
         self.recorder.call_observers()
 
-    def played(self, check_agents: bool = True) -> ClockedModel:
+    def model_with_scores(self, check_agents: bool = True) -> ClockedModel:
         """A model whose population has the present generation's scores: this one, or a copy."""
         if self.phase >= PAIR:
             return self.model
         if not (self.phase or self._record_at):  # The class may have been changed since it ran.
             self.look_for_overrides()
-        return self.preview.played(self.overrides.games, check_agents)
+        return self.preview.model_with_scores(self.overrides.custom_games, check_agents)
 
     def call_step(self, step: Callable[[], object]) -> None:
         """Call a `step` method, which may be a user's."""
@@ -167,7 +167,7 @@ class Scheduler:
             try:
                 while not self.stopped and engine.generation < end:
                     interrupts.deliver()
-                    stop = min(end, next_recorded(engine.generation, engine.settings.record_every))
+                    stop = min(end, next_recorded(engine.generation, engine.settings))
                     self._record_at, step = stop, model._step_method
                     if step is None or not model._only_steps_are_scheduled():
                         model.step()

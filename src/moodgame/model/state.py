@@ -2,7 +2,7 @@
 
 All three do the same. They list every value with its place, `encode` that list, and `put_back`
 what is decoded from it. The model's own *parts*, such as agents and cells, are only referred to.
-A copy takes code along. A checkpoint cannot, and leaves out whatever holds any: see `checkpoints`.
+A copy takes code along. A checkpoint cannot, and leaves out whatever holds any: see `snapshots`.
 """
 
 import copy
@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterable
 from random import Random
 from typing import Any, NamedTuple
 
-import mesa
 from mesa.discrete_space import Cell
 
 from moodgame.errors import MoodgameWarning
 from moodgame.evolution.engine import Engine
+from moodgame.model.agent import MoodAgent
 from moodgame.model.mesa_adapter import ClockedModel, forget_neighbourhoods
 from moodgame.serialise.encoding import Decoder, Encoder, Node, attributes_of, set_state
 
@@ -23,6 +23,7 @@ type Place = tuple[Any, ...]  # `MODEL`, `TABLES`, `("agent", index)`, or one of
 type Kept = dict[Place, dict[Any, Any]]  # In each place, values by name.
 
 MODEL, TABLES = ("model",), ("tables",)
+_HOLDERS = {"_scheduler": "datacollector", "_event_list": "events", "_event_generators": "events"}
 _ON_EVERY_AGENT = frozenset(("model", "unique_id", "pos", "index"))
 
 
@@ -62,7 +63,7 @@ class Parts:
 
     def node_of(self, thing: object) -> Node | None:
         model = self._model
-        if isinstance(thing, mesa.Agent) and getattr(thing, "model", None) is model:
+        if isinstance(thing, MoodAgent) and getattr(thing, "model", None) is model:
             return ["agent", thing.index]
         if (
             isinstance(thing, Cell)
@@ -114,6 +115,7 @@ def each_alone(kept: Kept, parts: Parts) -> Iterable[tuple[Place, Any, Any, Enco
 
 
 def label(place: Place, name: object) -> str:
+    name = _HOLDERS.get(str(name), name)
     return str(name) if place == MODEL else f"{name} ({place[0]})"
 
 

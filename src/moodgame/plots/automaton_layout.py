@@ -33,7 +33,7 @@ def ring(strategy: Strategy, spacing: float) -> np.ndarray:
 def _ring_order(strategy: Strategy) -> list[int]:
     """Move one state at a time while that makes the arrows cross less, or shortens them."""
     size = len(strategy.states)
-    order = [(strategy.start + step) % size for step in range(size)]
+    order = [(strategy.likeliest_start + step) % size for step in range(size)]
     links = np.array([(i, rule.to) for i, s in enumerate(strategy.states) for rule in s.rules])
     if not 3 < size <= _MOST_STATES_ORDERED or len(links) == 0:
         return order

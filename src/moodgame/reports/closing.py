@@ -171,7 +171,7 @@ def _switches(strategy: Strategy) -> bool:
 
 def _in_words(strategy: Strategy, model: MoodModel) -> str:
     """The rest of a sentence about a strategy, and perhaps one more: its class and its play."""
-    opening = strategy.states[strategy.start].behaviour
+    opening = strategy.states[strategy.likeliest_start].behaviour
     if not _switches(strategy):
         return f"always plays {opening}."
     found = traits(strategy, model.settings.end_probability, model.game)

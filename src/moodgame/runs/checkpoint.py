@@ -10,6 +10,7 @@ from moodgame.evolution.snapshot import Snapshot
 from moodgame.files import expecting_sound, load_arrays, save_arrays
 from moodgame.runs.history import Mark
 from moodgame.runs.record import Record, parse_stored
+from moodgame.strategy.pool import with_chances
 
 FORMAT = 3
 LATEST = "checkpoint.npz"
@@ -38,7 +39,10 @@ def load_checkpoint(path: Path, record: Record) -> tuple[Snapshot, Mark]:
     arrays = load_arrays(path)
     with expecting_sound():
         facts = parse_stored(arrays.pop("facts").tobytes().decode(), FORMAT)
-        del facts["format"]
+        if facts.pop("format") < 3:
+            olds = np.split(arrays["genomes"], arrays["ends"][:-1])
+            genomes = [with_chances(tuple(old.tolist())) for old in olds]
+            arrays |= {"genomes": np.concatenate(genomes), "ends": np.cumsum([*map(len, genomes)])}
         identity, mark = facts.pop("run"), Mark(*map(int, facts.pop("history")))
         facts["names"] = {int(index): str(name) for index, name in facts["names"].items()}
         places = [name for name in arrays if name.startswith(_HABITAT)]

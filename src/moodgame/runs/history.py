@@ -5,18 +5,17 @@ import re
 import shutil
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.census import Census
 from moodgame.files import replacing
 
-HEADER = (",".join(Census._fields) + "\n").encode()
-_ROW = b",".join(b"%d" if k is int else b"%.12g" for k in Census.__annotations__.values()) + b"\n"
+_ROW = b",".join(b"%d" if k is int else b"%.12g" for k in Census.__annotations__.values())
 _ONE_ROW, _LONGEST_ROW = re.compile(rb"[-+.,e\d]*\n?"), 1_000
 
 
@@ -27,13 +26,21 @@ class Mark(NamedTuple):
     checksum: int = 0
 
 
-def line(row: Census) -> bytes:
-    return (_ROW % row).replace(b"nan", b"")
+def header(extra: Sequence[str]) -> bytes:
+    """The first line, with these columns after those of every history."""
+    return (",".join([*Census._fields, *extra]) + "\n").encode()
 
 
-def parse(cells: list[str]) -> Census:
-    kinds = Census.__annotations__.values()
-    return Census(*(kind(cell or "nan") for kind, cell in zip(kinds, cells, strict=True)))
+def line(row: Census, extra: Sequence[str]) -> bytes:
+    more = b"".join(b",%.12g" % row.extra[name] for name in extra)
+    return (_ROW % row + more + b"\n").replace(b"nan", b"")
+
+
+def parse(cells: list[str], extra: Sequence[str] = ()) -> Census:
+    kinds = [*Census.__annotations__.values(), *[float] * len(extra)]
+    values: list[Any] = [kind(cell or "nan") for kind, cell in zip(kinds, cells, strict=True)]
+    row = Census(*values[: len(Census._fields)])
+    return row.extended(dict(zip(extra, values[len(row) :], strict=True))) if extra else row
 
 
 def holds(path: Path, mark: Mark) -> bool:
@@ -50,23 +57,23 @@ def holds(path: Path, mark: Mark) -> bool:
 
 def rows_before(path: Path, mark: Mark) -> Iterator[Census]:
     with open(path, "rb") as file:
-        file.readline()
+        extra = file.readline().decode().rstrip("\n").split(",")[len(Census._fields) :]
         while file.tell() < mark.length:
-            yield parse(file.readline().decode().rstrip("\n").split(","))
+            yield parse(file.readline().decode().rstrip("\n").split(","), extra)
 
 
 class HistoryFile:
     """Writes on from a mark. Rows that an earlier attempt left are checked, and stay if right."""
 
-    def __init__(self, path: Path, mark: Mark) -> None:
-        self.path, self.mark = path, mark
+    def __init__(self, path: Path, mark: Mark, extra: Sequence[str]) -> None:
+        self.path, self.mark, self._extra = path, mark, extra
         with self._writing():
             path.touch()
             self._file = open(path, "r+b")  # noqa: SIM115
             self._ahead = self._file.seek(0, os.SEEK_END) > mark.length
             self._file.seek(mark.length)
         if not mark.length:
-            self._write(HEADER)
+            self._write(header(extra))
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -79,7 +86,7 @@ class HistoryFile:
         return MoodgameError(f"{self.path}: cannot write: {error.strerror or error}")
 
     def add(self, row: Census) -> None:
-        self._write(line(row))
+        self._write(line(row, self._extra))
 
     def _write(self, data: bytes) -> None:
         try:  # Without `_writing`, which would take longer than the rest.
@@ -113,7 +120,7 @@ class HistoryFile:
         with self._writing():
             self._cut()
             if row is not None:
-                self._file.write(line(row))
+                self._file.write(line(row, self._extra))
                 self._file.seek(self.mark.length)
                 self._ahead = True
         self.sync()

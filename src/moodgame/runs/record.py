@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -35,6 +36,8 @@ class Record:
     # The settings as the release that began the run wrote them. Later ones may know more.
     stored: dict[str, Any] = field(default_factory=dict)
     versions: Versions = field(default_factory=Versions.present)
+    columns: Sequence[str] = ()  # The history's extra ones. Formats 1 and 2 have none.
+    command: str | None = None  # That makes the run, unless it needs Python objects.
 
     @property
     def written(self) -> dict[str, Any]:
@@ -84,13 +87,14 @@ def write_stored(path: Path, content: dict[str, Any]) -> None:
     write_text(path, json.dumps(content, indent=2) + "\n")
 
 
-def write_record(folder: Path, record: Record, command: str | None) -> None:
+def write_record(folder: Path, record: Record) -> None:
     content = {
         "format": FORMAT,
         **record.versions._asdict(),
         "seed": record.settings.seed,
-        "command": command,
+        "command": record.command,
         **record.origin,
+        "columns": record.columns,
         "settings": record.written,
     }
     write_stored(folder / RECORD, content)
@@ -105,7 +109,8 @@ def read_record(folder: str | Path) -> Record:
         origin |= {"game": content["game"]} if "game" in content else {}
         if stored["seed"] is None:
             raise ValueError
-        return Record(Settings(**stored), origin, stored, Versions.read(content))
+        columns, versions = [*map(str, content.get("columns", ()))], Versions.read(content)
+        return Record(Settings(**stored), origin, stored, versions, columns, content["command"])
 
 
 def load_run(folder: str | Path) -> "pd.DataFrame":

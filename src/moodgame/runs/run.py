@@ -15,7 +15,7 @@ from filelock import FileLock
 from tqdm import tqdm
 
 from moodgame import interrupts
-from moodgame.errors import MoodgameError, MoodgameWarning, option
+from moodgame.errors import MoodgameError, MoodgameWarning, flag, option
 from moodgame.evolution.census import Census, next_multiple
 from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
@@ -109,13 +109,15 @@ class Run:
     ) -> None:
         self.model, self.folder, self._lock = model, folder, lock
         self.outcome, self.timeline, self.eras = Outcome(), Timeline(), eras or Eras()
-        self._history = history.HistoryFile(folder / HISTORY, mark)
+        self._record = read_record(folder)
+        if not {*self._record.columns} <= {*model.population.columns}:
+            raise MoodgameError(f"{folder}: its record names columns that this run does not have")
+        self._history = history.HistoryFile(folder / HISTORY, mark, self._record.columns)
         for row in history.rows_before(folder / HISTORY, mark) if mark.length else ():
             self._note(row)
             if eras is None:
                 self.eras.add(row)
         self._frames = Frames(folder / FRAMES, model.generation) if model.graph else None
-        self._record = read_record(folder)
         self._saved_at, self._pace = time.monotonic(), Pace(0.05)
         self._first_mark = mark
         self.reported: int | None = None  # The generation that the reports show.
@@ -138,16 +140,17 @@ class Run:
         with ExitStack() as undo:
             undo.callback(lock.release)
             check_unused(folder)
-            record = Record(model.settings, origin_of(model))
+            command, columns = ModelSpec.of(model).command(Path()), model.population.columns
+            record = Record(model.settings, origin_of(model), columns=columns, command=command)
             if model.settings.spatial:
                 save_structure(folder / STORED, model.structure)
             # The settings alone would miss a start that was changed by hand.
             save_checkpoint(folder / START, model.snapshot(), history.Mark(), record)
-            write_record(folder, record, ModelSpec.of(model).command(Path()))
+            write_record(folder, record)
             run = cls(model, folder, lock, history.Mark())
             undo.callback(run.close)
             model.open()
-            if not (run.outcome.last or run._recorder.due):  # It had recorded its start before.
+            if not (run.outcome.last or run._recorder.waiting):  # It had recorded its start before.
                 run._add_row(model.census())
             run.checkpoint()
             undo.pop_all()
@@ -224,7 +227,7 @@ class Run:
             return
         saved, mark = self._ahead
         # Format 2 wrote a generation's row before a user's games were played.
-        row_ahead = self._recorder.due and "row_due" not in (saved.model or {})
+        row_ahead = self._recorder.waiting and "row_due" not in (saved.model or {})
         if saved.rng != self.model.rng.bit_generator.state or not (
             row_ahead or mark == self._history.mark
         ):
@@ -238,7 +241,11 @@ class Run:
     def _write_record(self, versions: Versions) -> None:
         if (self.model.settings, versions) != (self._record.settings, self._record.versions):
             record = replace(self._record.with_settings(self.model.settings), versions=versions)
-            write_record(self.folder, record, ModelSpec.of(self.model).command(Path()))
+            spec, typed = ModelSpec.of(self.model), str(record.command).split()
+            # A default that was written out stays so.
+            named = {name: value for name, value in spec.settings if flag(name) in typed}
+            spec = spec._replace(settings=spec.settings.replace(**named))
+            write_record(self.folder, record := replace(record, command=spec.command(Path())))
             self._record = record
 
     def checkpoint(self, tries: int = 1) -> None:

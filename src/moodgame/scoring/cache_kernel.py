@@ -10,7 +10,7 @@ from typing import Annotated, Protocol
 import numba
 import numpy as np
 
-from moodgame.compiled import Vector, call, inline, kernel, numba_type
+from moodgame.compiled import Vector, call, inline, kernel
 from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import MINIMAL_KEY, PoolStruct
 
@@ -26,9 +26,6 @@ class ScorerStruct(Protocol):
     # The address of a kernel `solve(scorer, a, b, moods)`. Without `moods`, it puts the scores
     # of two handles in their first slot: by `recall`, or else by working them out for `remember`.
     solve: int
-
-
-SCORER = numba_type(ScorerStruct)
 
 
 @inline

@@ -14,7 +14,7 @@ from moodgame.scoring.rates import check_mistake_rate, check_perception_error
 from moodgame.scoring.solver import MarkovChain
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
-from moodgame.strategy.transitions import moods_of, transition_table
+from moodgame.strategy.transitions import Moves, moods_of, moves
 
 type Pair = tuple[int, int]
 # From each player's state to the chance of each next pair of states, and both expected payoffs.
@@ -23,7 +23,7 @@ type Step = Callable[[int, int], tuple[dict[Pair, float], np.ndarray]]
 
 @dataclass(frozen=True)
 class Chain(MarkovChain):
-    """A chain on the *joint states* that two automata can reach. State 0 is the start."""
+    """A chain on the *joint states* that two automata can reach. The first ones are the start."""
 
     pairs: list[Pair]  # For each joint state, the state of each automaton.
 
@@ -46,7 +46,26 @@ def joint_chain(
     check_perception_error(perception_error)
     a, b = load_strategy(a, game), load_strategy(b, game)
     rates = float(mistake_rate), float(mistake_rate)
-    return explore([(a.start, b.start)], one_round(a, b, rates, game, float(perception_error)))
+    return explore(first_pairs(a, b), one_round(a, b, rates, game, float(perception_error)))
+
+
+def first_pairs(a: Strategy, b: Strategy) -> dict[Pair, float]:
+    """The chance of each pair of states in the first round."""
+    return {(i, j): p * q for i, p in a.starts.items() for j, q in b.starts.items()}
+
+
+def _moves(
+    strategy: Strategy, theirs: np.ndarray, own: np.ndarray, game: Game, misreading: float
+) -> list[Moves]:
+    """Each state's moves on each outcome, whichever way it reads the opponent's action."""
+    # To misread an action is to see just the other behaviours match.
+    readings = [(flip, p) for flip, p in ((0, 1 - misreading), (~0, misreading)) if p]
+    tables = []
+    for index, state in enumerate(strategy.states):
+        each = [(moves(state, index, theirs ^ flip, own, game), p) for flip, p in readings]
+        targets = np.vstack([it.targets for it, _ in each])
+        tables.append(Moves(targets, np.vstack([p * it.chances for it, p in each])))
+    return tables
 
 
 def one_round(
@@ -54,31 +73,26 @@ def one_round(
 ) -> Step:
     """What a round does in each pair of states, given each player's mistake rate."""
     outcomes, width = game.outcomes, len(b.states)
-    # To misread an action is to see just the other behaviours match.
-    readings = [
-        (flip, chance) for flip, chance in ((0, 1 - misreading), (~0, misreading)) if chance
-    ]
-    next_a = [transition_table(a, outcomes.opponent ^ x, outcomes.own, game) for x, _ in readings]
-    next_b = [transition_table(b, outcomes.own ^ x, outcomes.opponent, game) for x, _ in readings]
-    codes_a = np.concatenate([table * width for table in next_a for _ in next_b], axis=1)
-    codes_b = np.concatenate([table for _ in next_a for table in next_b], axis=1)
-    read = np.array([[first * second] for _, first in readings for _, second in readings])
+    next_a = _moves(a, outcomes.opponent, outcomes.own, game, misreading)
+    next_b = _moves(b, outcomes.own, outcomes.opponent, game, misreading)
     acts_a = likelihoods(outcomes.own, mistake_rates[0], len(game.names))[moods_of(a, game)]
     acts_b = likelihoods(outcomes.opponent, mistake_rates[1], len(game.names))[moods_of(b, game)]
     payoffs = np.array([outcomes.payoff, outcomes.opponent_payoff])
 
     def step(i: int, j: int) -> tuple[dict[Pair, float], np.ndarray]:
         probability = outcomes.weight * acts_a[i] * acts_b[j]
-        totals = np.bincount(codes_a[i] + codes_b[j], (read * probability).ravel())
+        (to_a, chances_a), (to_b, chances_b) = next_a[i], next_b[j]
+        chances = chances_a[:, None] * chances_b * probability
+        totals = np.bincount((to_a[:, None] * width + to_b).ravel(), chances.ravel())
         codes = np.flatnonzero(totals).tolist()
         return {divmod(code, width): float(totals[code]) for code in codes}, payoffs @ probability
 
     return step
 
 
-def explore(first: list[Pair], step: Step) -> Chain:
-    """The chain on these pairs of states and on all that they lead to."""
-    pairs, moves, payoffs = list(first), [], []
+def explore(first: dict[Pair, float], step: Step) -> Chain:
+    """The chain that starts in these pairs of states, by their chances."""
+    pairs, rows, payoffs = list(first), [], []
     numbers = {pair: number for number, pair in enumerate(pairs)}
     for i, j in pairs:  # It grows meanwhile.
         targets, payoff = step(i, j)
@@ -86,6 +100,6 @@ def explore(first: list[Pair], step: Step) -> Chain:
             if pair not in numbers:
                 numbers[pair] = len(pairs)
                 pairs.append(pair)
-        moves.append({numbers[pair]: chance for pair, chance in targets.items()})
+        rows.append({numbers[pair]: chance for pair, chance in targets.items()})
         payoffs.append(payoff)
-    return Chain({0: 1.0}, moves, np.array(payoffs), pairs)
+    return Chain(dict(enumerate(first.values())), rows, np.array(payoffs), pairs)

@@ -9,13 +9,10 @@ from typing import Protocol
 import numpy as np
 
 from moodgame.compiled import Floats2D, Integers2D, call, inline, kernel
-from moodgame.scoring.cache_kernel import (  # noqa: F401
-    SCORER,
+from moodgame.scoring.cache_kernel import (
     ScorerStruct,
     recall,
     remember,
-    score_by_keys,
-    score_pair,
 )
 from moodgame.scoring.solver_kernel import (
     ChainStruct,
@@ -40,6 +37,9 @@ from moodgame.strategy.pool_kernel import (
     MINIMAL_KEY,
     MINIMAL_SIZE,
     MOOD,
+    OPENS,
+    STARTS,
+    WHOLE,
     minimal_state,
 )
 
@@ -83,8 +83,13 @@ def _list_reachable(scorer: AutomataScorer, a: int, b: int) -> int:
     width = arena[b + MINIMAL_SIZE]
     for pair in range(arena[a + MINIMAL_SIZE] * width):
         joint[NUMBER, pair] = 0  # A pair that is never reached keeps it, and adds a chance of 0.
-    joint[FIRST, 0], joint[SECOND, 0] = minimal_state(arena, a, 0), minimal_state(arena, b, 0)
-    count, done = 1, 0
+    count = done = 0
+    for i in range(arena[a + STARTS]):
+        for j in range(arena[b + STARTS]):
+            joint[NUMBER, i * width + j] = count
+            joint[FIRST, count] = minimal_state(arena, a, i)
+            joint[SECOND, count] = minimal_state(arena, b, j)
+            count += 1
     while done < count:
         first, second = joint[FIRST, done], joint[SECOND, done]
         start = joint[CELLS, done] = find_cells(transitions, arena, a, b, first, second)
@@ -114,7 +119,11 @@ def _build_chain(scorer: AutomataScorer, a: int, b: int, rewards: int) -> None:
     else:
         count = _list_reachable(scorer, a, b)
     begin_chain(chain, count, rewards)
-    add_start(chain, 0, 1.0)
+    for i in range(arena[a + STARTS]):
+        for j in range(arena[b + STARTS]):
+            chance = arena[minimal_state(arena, a, i) + OPENS] / WHOLE
+            chance *= arena[minimal_state(arena, b, j) + OPENS] / WHOLE
+            add_start(chain, joint[NUMBER, i * width + j], chance)
     cells = scorer.transitions.cells
     for state in range(count):
         first, second, start = joint[FIRST, state], joint[SECOND, state], joint[CELLS, state]

@@ -12,6 +12,7 @@ from moodgame.scoring.classes import thresholds
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.pool import Pool
+from moodgame.strategy.records import Records
 
 
 class Tally(NamedTuple):
@@ -42,8 +43,11 @@ class Classifier:
         self._scorer = Scorer(end_probability, 0.0, game, capacity=2**12)
         self._thresholds = np.array(thresholds(game))
 
-    def counter(self, pool: Pool) -> Callable[[np.ndarray, np.ndarray], Tally]:
-        """A function that tallies handles of `pool`, given them and their weights."""
+    def counter(self, pool: Records) -> Callable[[np.ndarray, np.ndarray], Tally]:
+        """A function that tallies handles of `pool`, given them and their weights.
+
+        It finds the classes of automata. Any other records must have theirs already.
+        """
         totals = np.zeros(len(Tally._fields))
         given = pool.struct, self._scorer.struct, self._thresholds, totals
         count = bound(tally, *given, INTEGERS, FLOATS)

@@ -97,10 +97,14 @@ def _matching(mask: int, game: Game) -> tuple[str, ...]:
 class _Player:
     """A strategy in play."""
 
-    def __init__(self, strategy: Strategy, game: Game) -> None:
-        self.strategy, self.game, self.state = strategy, game, strategy.start
+    def __init__(self, strategy: Strategy, game: Game, rng: np.random.Generator) -> None:
+        self.strategy, self.game, self._dice = strategy, game, rng.random
+        self.begin()
         self._bits = [game.names.index(state.behaviour) for state in strategy.states]
-        self.respond = lru_cache(maxsize=2**18)(self._respond)
+        self.respond = lru_cache(maxsize=0 if strategy.stochastic else 2**18)(self._respond)
+
+    def begin(self) -> None:
+        self.state = self.strategy.first_state(self._dice)
 
     def act(self, choices: int, mistake: bool) -> tuple[int, int]:
         """The action played, and the mask of the behaviours that match it."""
@@ -110,7 +114,9 @@ class _Player:
     def _respond(self, index: int, opponent: int, own: int) -> tuple[int | None, int]:
         """The rule that fires in state `index`, and the next state."""
         state = self.strategy.states[index]
-        rule = state.first_rule(_matching(opponent, self.game), _matching(own, self.game))
+        rule = state.first_rule(
+            _matching(opponent, self.game), _matching(own, self.game), self._dice
+        )
         return rule, index if rule is None else state.rules[rule].to
 
 
@@ -138,8 +144,9 @@ def play(
     check_count(rounds, "rounds", 1, MOST_TRANSCRIPT_ROUNDS)
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)
-    players = [_Player(load_strategy(strategy, game), game) for strategy in (a, b)]
-    transcript, deals = [], _deals(game, mistake_rate, perception_error, _generator(rng))
+    generator = _generator(rng)
+    players = [_Player(load_strategy(strategy, game), game, generator) for strategy in (a, b)]
+    transcript, deals = [], _deals(game, mistake_rate, perception_error, generator)
     for number, seats in enumerate(islice(deals, rounds), 1):
         acts = [player.act(*seat[1:3]) for player, seat in zip(players, seats, strict=True)]
         (row, _), (column, _) = acts
@@ -201,8 +208,8 @@ def played_score(
             f"{games / end_probability:.2g} rounds, more than the limit of "
             f"{MOST_PLAYED_ROUNDS:,}. Use the exact score, a larger end probability or fewer games."
         )
-    first, second = (_Player(load_strategy(strategy, game), game) for strategy in (a, b))
     generator = _generator(rng)
+    first, second = (_Player(load_strategy(it, game), game, generator) for it in (a, b))
     lengths = generator.geometric(end_probability, games)
     deals = _deals(game, mistake_rate, perception_error, generator)
     totals = np.empty((games, 2))
@@ -217,7 +224,8 @@ def _total_payoffs(
     a: _Player, b: _Player, deals: Iterator[tuple[tuple, tuple]]
 ) -> tuple[float, float]:
     """Play one game on these rounds, and add up what each player earns."""
-    a.state, b.state = a.strategy.start, b.strategy.start
+    a.begin()
+    b.begin()
     total_a = total_b = 0.0
     for (u, choices_a, mistake_a, misread_a), (v, choices_b, mistake_b, misread_b) in deals:
         row, mask_a = a.act(choices_a, mistake_a)

@@ -6,15 +6,20 @@ from moodgame.compiled import Stream, inline, kernel, uniform
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
+    CHANCE,
+    FIRST,
     HEADER,
     OWN_SHIFT,
     RULE,
     RULES,
+    SIZE,
     START,
     STATE,
+    SURE,
     TARGET,
     WANT,
     PoolStruct,
+    as_float,
 )
 
 
@@ -28,11 +33,26 @@ def _find(arena: np.ndarray, handle: int, state: int) -> int:
 
 
 @inline
-def _react(arena: np.ndarray, handle: int, state: int, outcome: int) -> int:
+def _begin(arena: np.ndarray, handle: int, rng: Stream) -> int:
+    """Where the state is in which a handle begins a game."""
+    first = _find(arena, handle, arena[handle + START])
+    if arena[first + FIRST]:
+        draw, at = uniform(rng), handle + HEADER
+        for _ in range(arena[handle + SIZE]):
+            if arena[at + FIRST] and draw >= 0:
+                first, draw = at, draw - as_float(arena[at + FIRST])
+            at += STATE + RULE * arena[at + RULES]
+    return first
+
+
+@inline
+def _react(arena: np.ndarray, handle: int, state: int, outcome: int, rng: Stream) -> int:
     """Where the state is that follows an outcome. `state` too is a place in the arena."""
     for rule in range(arena[state + RULES]):
         at = state + STATE + RULE * rule
-        if outcome & arena[at + CARE] == arena[at + WANT]:
+        if outcome & arena[at + CARE] != arena[at + WANT]:
+            continue
+        if not arena[at + CHANCE] or uniform(rng) < as_float(arena[at + CHANCE] ^ SURE):
             return _find(arena, handle, arena[at + TARGET])
     return state
 
@@ -59,7 +79,7 @@ def play_rounds(
     for n in range(len(rows)):
         a, b = players[game, 0], players[game, 1]
         if played == 0:
-            first, second = _find(arena, a, arena[a + START]), _find(arena, b, arena[b + START])
+            first, second = _begin(arena, a, rng), _begin(arena, b, rng)
         row, column = (
             rows[n] >> arena[first + BEHAVIOUR] & 1,
             columns[n] >> arena[second + BEHAVIOUR] & 1,
@@ -75,8 +95,8 @@ def play_rounds(
         if perception_error > 0:
             seen_column ^= low * (uniform(rng) < perception_error)
             seen_row ^= low * (uniform(rng) < perception_error)
-        first = _react(arena, a, first, seen_column | like_row << OWN_SHIFT)
-        second = _react(arena, b, second, seen_row | like_column << OWN_SHIFT)
+        first = _react(arena, a, first, seen_column | like_row << OWN_SHIFT, rng)
+        second = _react(arena, b, second, seen_row | like_column << OWN_SHIFT, rng)
         played += 1
         if played == lengths[game]:
             game, played = game + 1, 0

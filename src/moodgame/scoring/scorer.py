@@ -60,6 +60,16 @@ def _new_transitions(
     )
 
 
+def new_cache(capacity: int) -> np.ndarray:
+    """The `table` of a scorer's struct, for about so many pairs."""
+    return np.zeros(1 << max(1, int(capacity) - 1).bit_length(), ENTRY)
+
+
+def new_chain(end_probability: float) -> ChainStruct:
+    """Room for the solver."""
+    return new_struct(ChainStruct, end_probability=end_probability)
+
+
 class Scorer:
     """Scores pairs of strategies by Eq. 1 in compiled code, for one game and one set of rates.
 
@@ -80,16 +90,23 @@ class Scorer:
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
         slots = 1 << max(1, int(capacity) - 1).bit_length()
-        self.struct = new_struct(
+        self._transitions = _new_transitions(game, *self._rates[1:], slots)
+        self._chain, self._slots = new_chain(end_probability), slots
+        self._joint = np.empty((JOINT_ROWS, limits.STATES**2), np.int64)
+        self.struct = self.struct_for(game.payoffs(mistake_rate))
+
+    def struct_for(self, payoffs: np.ndarray) -> AutomataScorer:
+        """A scorer with an empty cache, for what a round yields by [own mood, opponent's]."""
+        return new_struct(
             AutomataScorer,
             pool=self.pool.struct,
-            table=np.zeros(slots, ENTRY),
+            table=new_cache(self._slots),
             solve=address_of(solve, AutomataScorer, int, int, bool),
-            transitions=_new_transitions(game, *self._rates[1:], slots),
-            chain=new_struct(ChainStruct, end_probability=end_probability),
+            transitions=self._transitions,
+            chain=self._chain,
             mistakes=self.pool.mistakes,
-            payoffs=np.ascontiguousarray(game.payoffs(mistake_rate)),
-            joint=np.empty((JOINT_ROWS, limits.STATES**2), np.int64),
+            payoffs=np.ascontiguousarray(payoffs, float),
+            joint=self._joint,
         )
 
     def score(self, a: StrategyLike, b: StrategyLike) -> tuple[float, float]:

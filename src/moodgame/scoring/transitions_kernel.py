@@ -3,6 +3,7 @@
 A state's rules split a round's outcomes into *blocks*, one for each next state. A *cell* is the
 chance of one block of each state. States with the same behaviour and blocks have the same
 *reaction*, a hash by which cells are cached: a mutant shares most of them with its parent.
+With chances, an outcome is shared among a state's blocks.
 A sum runs in an order that the two states alone decide, so no cache can change its last bit.
 """
 
@@ -25,6 +26,8 @@ from moodgame.strategy.hash_kernel import entry_of, pair_tag
 from moodgame.strategy.pool_kernel import (
     BLOCKS,
     CARE,
+    CHANCE,
+    DICE,
     LINKS,
     MOOD,
     OWN_SHIFT,
@@ -33,7 +36,11 @@ from moodgame.strategy.pool_kernel import (
     RULES,
     SOURCE,
     STATE,
+    SURE,
     WANT,
+    WHOLE,
+    as_float,
+    share_of,
 )
 
 LANES = 8  # A sum is kept in so many parts, so that an addition need not wait for the last.
@@ -54,6 +61,7 @@ class TransitionsStruct(Protocol):
     used: int  # How many of them are in use.
     capacity: int  # When more are in use, the cache is emptied.
     lanes: Annotated[np.ndarray, Vector(types.uint32)]  # Work space: a number for each outcome.
+    shares: Integers  # Work space: for two states with chances, each block's share of each outcome.
     sums: Floats  # Work space: LANES running sums for each pair of labels.
 
 
@@ -83,21 +91,79 @@ def _label(cache: TransitionsStruct, arena: np.ndarray, handle: int, state: int,
     return row
 
 
+@inline
+def _sum_by_labels(
+    cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
+) -> None:
+    """Add each outcome's weight to the sum for its two labels."""
+    down, across = _label(cache, arena, a, first, 0), _label(cache, arena, b, second, 1)
+    labels, lanes, sums, weights = cache.labels, cache.lanes, cache.sums, cache.weights
+    columns = arena[second + BLOCKS]
+    for k in range(len(lanes)):
+        lanes[k] = np.uint32(labels[down, k] * np.uint8(2 * columns) + labels[across, k]) * LANES
+    for piece in range(len(lanes) // LANES):
+        for lane in range(LANES):
+            sums[lanes[piece * LANES + lane] + lane] += weights[piece * LANES + lane]
+
+
+@kernel
+def _share_out(
+    cache: TransitionsStruct, arena: np.ndarray, handle: int, state: int, seat: int, at: int
+) -> None:
+    """Put each block's share of each outcome in `shares`, in rows from `at` on."""
+    outcomes, shares, size = cache.outcomes[seat], cache.shares, len(cache.weights)
+    source, blocks = handle + arena[state + SOURCE], arena[state + BLOCKS]
+    links, left = handle + arena[state + LINKS] + blocks, at + blocks * size
+    for k in range(at, left + size):
+        shares[k] = WHOLE * (k >= left)
+    for rule in range(arena[source + RULES] + 1):
+        care, want, chance, place = 0, 0, 1.0, source + STATE + RULE * rule
+        if rule < arena[source + RULES]:
+            care, want = arena[place + CARE], arena[place + WANT]
+            chance = as_float(arena[place + CHANCE] ^ SURE)
+        row = at + arena[links + rule] * size
+        for k in range(size if arena[links + rule] >= 0 else 0):
+            fired = share_of(shares[left + k], chance) * (outcomes[k] & care == want)
+            shares[left + k] -= fired
+            shares[row + k] += fired
+
+
+@kernel
+def _sum_by_shares(
+    cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
+) -> None:
+    """The same sums for states with chances, to the last bit if those make no difference."""
+    rows, columns, size = arena[first + BLOCKS], arena[second + BLOCKS], len(cache.weights)
+    shares = cache.shares = with_room(cache.shares, 0, (rows + columns + 1) * size)
+    _share_out(cache, arena, a, first, 0, 0)
+    _share_out(cache, arena, b, second, 1, rows * size)
+    outcomes, lanes, sums, weights = cache.outcomes, cache.lanes, cache.sums, cache.weights
+    for k in range(size):  # Where its sum is within a cell, by the two players' mistakes.
+        slip_a = ~outcomes[0, k] >> OWN_SHIFT + arena[first + MOOD] & 1
+        slip_b = ~outcomes[1, k] >> OWN_SHIFT + arena[second + MOOD] & 1
+        lanes[k] = (slip_a * 2 * columns + slip_b) * LANES + k % LANES
+    unit = 1.0 / WHOLE
+    for row in range(rows):
+        for column in range(columns):
+            cell = (4 * row * columns + 2 * column) * LANES
+            down, across = row * size, (rows + column) * size
+            for k in range(size):
+                both = shares[down + k] * unit * (shares[across + k] * unit)
+                sums[cell + lanes[k]] += weights[k] * both
+
+
 @kernel
 def _add_cells(
     cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
 ) -> int:
     """Sum the outcomes' chances into new cells, a row for each block of `first`. Returns where."""
-    down, across = _label(cache, arena, a, first, 0), _label(cache, arena, b, second, 1)
-    labels, lanes, sums, weights = cache.labels, cache.lanes, cache.sums, cache.weights
-    rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
-    for k in range(len(lanes)):
-        lanes[k] = np.uint32(labels[down, k] * np.uint8(2 * columns) + labels[across, k]) * LANES
+    sums, rows, columns = cache.sums, arena[first + BLOCKS], arena[second + BLOCKS]
     for k in range(4 * rows * columns * LANES):
         sums[k] = 0.0
-    for piece in range(len(lanes) // LANES):
-        for lane in range(LANES):
-            sums[lanes[piece * LANES + lane] + lane] += weights[piece * LANES + lane]
+    if arena[first + DICE] or arena[second + DICE]:
+        _sum_by_shares(cache, arena, a, b, first, second)
+    else:
+        _sum_by_labels(cache, arena, a, b, first, second)
     start, chances = cache.used, (1.0 - cache.mistake_rate, cache.mistake_rate)
     cells = cache.cells = with_room(cache.cells, start, rows * columns)
     for row in range(rows):

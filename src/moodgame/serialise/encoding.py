@@ -117,9 +117,11 @@ class Encoder:
             return self._array(value)
         if kind is Strategy:
             states = [
-                [s.behaviour, [[r.to, r.opponent, r.own] for r in s.rules]] for s in value.states
+                [s.behaviour, [[r.to, r.opponent, r.own, r.chance] for r in s.rules]]
+                for s in value.states
             ]
-            return ["Strategy", states, int(value.start), value.name]
+            start = list(value.start) if isinstance(value.start, tuple) else int(value.start)
+            return ["Strategy", states, start, value.name]
         if kind is np.random.Generator and isinstance(value.bit_generator, np.random.PCG64):
             bits: Any = value.bit_generator
             return ["Generator", bits.state, self.encode(bits.seed_seq.state)]
@@ -263,6 +265,12 @@ class Decoder:
             case _:
                 raise ValueError
         return value
+
+
+def copied[Value](value: Value) -> Value:
+    """A deep copy that shares what cannot be copied."""
+    node = (encoder := Encoder()).encode(value)
+    return Decoder(encoder.shared, encoder.objects, may_call=lambda _: True).decode(node)
 
 
 def attributes_of(thing: object) -> dict[str, Any]:

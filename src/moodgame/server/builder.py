@@ -19,18 +19,17 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json, printable, to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import load_strategy
-from moodgame.strategy.transitions import transition_table
+from moodgame.strategy.transitions import moves
 
 _CHOOSE = "choose one…"
 
 
 def unreachable(strategy: Strategy, game: Game) -> list[int]:
     """The states that no game can lead to, even with mistakes."""
-    table = transition_table(strategy, game.outcomes.opponent, game.outcomes.own, game)
-    reached = [strategy.start]
+    reached, masks = [*strategy.starts], (game.outcomes.opponent, game.outcomes.own)
     for state in reached:
-        reached += set(table[state].tolist()).difference(reached)
-    return [state for state in range(len(table)) if state not in reached]
+        reached += moves(strategy.states[state], state, *masks, game).by_target().keys() - reached
+    return [state for state in range(len(strategy.states)) if state not in reached]
 
 
 @solara.component

@@ -179,7 +179,7 @@ def _start_is_edited(run: Run) -> bool:
     except MoodgameError:  # Format 1 has no start.
         return False
     spec = ModelSpec.of(run.model)
-    game = {"game": run.model.game} if record.settings.game == GIVEN else {}
+    game = {"game": run.model.game} if "game" in run.model._arguments[1] else {}
     spec = spec._replace(settings=record.settings, parameters={**spec.parameters, **game})
     fresh = spec.make(run.model.structure).snapshot()
     parts = "rng", "genomes", "members", "weights"

@@ -323,7 +323,7 @@ class Session:
                 live.tracker.injections,
                 live.run.eras_so_far(),
             )
-            told = story(live.run.outcome, view.eras, view.census, view.settings.record_every)
+            told = story(live.run.outcome, view.eras, view.census, view.settings)
             notice = self._notice or " ".join(live.notes)
             self._tell(
                 Status(

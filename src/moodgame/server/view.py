@@ -122,14 +122,14 @@ def view_of(
     )
 
 
-def story(outcome: Outcome, eras: Sequence[Era], now: Census, record_every: int | None) -> str:
+def story(outcome: Outcome, eras: Sequence[Era], now: Census, settings: Settings) -> str:
     """What has happened so far, in a line that agrees with the eras."""
     if not now.generation:
         return "This is the first generation. Press Play."
     if outcome.last is None or outcome.last.generation < now.generation:
         outcome = copy.copy(outcome)
         outcome.add(now)
-    gap, parts = record_interval(now.generation, record_every), []
+    gap, parts = record_interval(now.generation, settings), []
     if outcome.nashseek_at:
         parts.append(f"NashSeek took over by generation {outcome.nashseek_at:,}.")
     if math.isnan(now.cooperation):

@@ -50,6 +50,8 @@ def _check_kind(settings: Fields) -> None:
         raise SettingsError(
             refused[0], f"this needs individuals, so it goes with {option('population', 'agents')}"
         )
+    if settings.family.rounds and settings.state_cost:
+        raise SettingsError("state_cost", "the members of a memory family all have as many states")
     kind, population = settings.kind, option("population", settings.population)
     if kind.updates and settings.update not in kind.updates:
         raise SettingsError("update", f"{population} takes one of {', '.join(kind.updates)}")
@@ -73,7 +75,7 @@ def _check_threshold(settings: Fields, shares: list[float]) -> None:
         raise SettingsError(
             "entry_share", f"must be above the threshold of {threshold:g}, or mutants die at once"
         )
-    if not settings.start and shares and threshold > shares[0]:
+    if not (settings.start or settings.family.rounds) and shares and threshold > shares[0]:
         raise SettingsError(
             "threshold", f"the behaviours start at 1/{1 / shares[0]:.0f} each, which is below it"
         )

@@ -16,6 +16,7 @@ from moodgame.settings.values import number, whole
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.memory import is_named_by_call
 from moodgame.strategy.reading import load_strategy
 
 _MOST_ENTRIES = 100_000
@@ -98,7 +99,7 @@ def _one_line(strategy: Strategy) -> str:
 
 def strategy_text(strategy: Strategy, game: Game) -> str:
     """The shortest text that gives the strategy back, with its name."""
-    if LIBRARY.get(strategy.name) == strategy:
+    if LIBRARY.get(strategy.name) == strategy or is_named_by_call(strategy, game):
         return strategy.name
     return _one_line(strategy) if strategy.name else to_text(strategy, game)
 

@@ -7,12 +7,19 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from moodgame import defaults, limits
-from moodgame.game.behaviours import BASIC, Behaviour, behaviour_names
+from moodgame.game.behaviours import BASIC, PLAIN, Behaviour, behaviour_names
 from moodgame.game.game import FEWEST_SAMPLES, MOST_SAMPLES
 from moodgame.scoring.rates import check_end_probability
 from moodgame.settings import values
 from moodgame.settings.entries import as_texts
-from moodgame.settings.kinds import POPULATIONS, UPDATES, PopulationKind
+from moodgame.settings.kinds import (
+    FAMILIES,
+    MUTANT_CHANCES,
+    POPULATIONS,
+    UPDATES,
+    FamilyKind,
+    PopulationKind,
+)
 from moodgame.settings.values import one_of
 from moodgame.space.lattice import NEIGHBOURHOODS
 from moodgame.space.reading import FORMATS
@@ -58,7 +65,8 @@ class Fields(BaseModel):
         None, "run", "S", "of the random numbers; a fresh one if left out", ge=0, lt=2**128)
     record_every: Whole | None = _setting(
         None, "run", "K", "generations between rows of the history; if left out, 1 up to "
-        "generation 1,000, then 10 up to 10,000, then 100", ge=1, le=limits.GENERATIONS)
+        "generation 1,000, then 10 up to 10,000, then 100; for a memory family under rare "
+        "mutation, 1,000 after 100,000", ge=1, le=limits.GENERATIONS)
     checkpoint_every: Whole | None = _setting(
         None, "run", "K", "generations between checkpoints; every few seconds if left out",
         ge=1, le=limits.GENERATIONS)
@@ -69,9 +77,12 @@ class Fields(BaseModel):
     agents: Whole | None = _setting(
         None, "population", "N", f"how many; {defaults.AGENTS} if left out, or one for each "
         "node", ge=2, le=limits.AGENTS)
+    strategies: str = _choice(
+        "population", tuple(FAMILIES), "what evolves: the paper's automata, or strategies with a "
+        "chance of cooperating after each history of so many rounds")
     start: Annotated[Texts, _entries("start")] = _setting(
         (), "population", "STRATEGY[=SHARE]", "the first generation; all the behaviours in equal "
-        "shares if left out")
+        "shares if left out, or ALLD in a memory family")
     inject: Annotated[Texts, _entries("inject")] = _setting(
         (), "population", "GENERATION:STRATEGY=SHARE", "drop a strategy in while the run goes")
     partners: Annotated[int | Literal["all"], BeforeValidator(values.partners)] = _setting(
@@ -125,13 +136,19 @@ class Fields(BaseModel):
     mutation_rate: Number = _setting(
         0.001, "mutation", "M", "the chance that an individual mutates in a generation", ge=0, le=1)
     mutation_weights: Annotated[Texts, BeforeValidator(values.weights)] = _setting(
-        (), "mutation", "KIND=WEIGHT", "how often each kind of mutation is drawn; 1 if left out")
+        (), "mutation", "KIND=WEIGHT", "how often each kind of mutation is drawn; 1 if left out, "
+        "but 0 for change-chance")
     max_states: Whole = _setting(
         defaults.MAX_STATES, "mutation", "N", "the most states that mutation may reach",
         ge=1, le=limits.STATES)
     max_rules: Whole = _setting(
         defaults.MAX_RULES, "mutation", "N", "the most rules that it may give a state",
         ge=0, le=limits.RULES)
+    mutant_chances: str = _choice(
+        "mutation", MUTANT_CHANCES, "in a memory family: drawn afresh, evenly or mostly near 0 and "
+        "1, or moved a little from the parent's")
+    mutant_step: Number = _setting(
+        0.05, "mutation", "D", "the most that such a small step moves each chance", gt=0, le=1)
 
     entry_share: Number = _setting(
         0.02, "replicator", "X", "the share at which a mutant enters", gt=0, le=1)
@@ -175,6 +192,10 @@ class Fields(BaseModel):
         return POPULATIONS[self.population]
 
     @property
+    def family(self) -> FamilyKind:
+        return FAMILIES[self.strategies]
+
+    @property
     def mutates(self) -> bool:
         return self.mutation_rate > 0 or "mutation_rate" in self.kind.ignores
 
@@ -186,7 +207,7 @@ class Fields(BaseModel):
     def allowed(self, known: Sequence[Behaviour] = BASIC) -> tuple[str, ...]:
         """The names of those of a game's behaviours that may be played and tested for."""
         if self.behaviours is None:
-            return tuple(behaviour.name for behaviour in known)
+            return tuple(behaviour.name for behaviour in known if behaviour not in PLAIN)
         with values.blaming("behaviours"):
             return behaviour_names(self.behaviours, known)
 

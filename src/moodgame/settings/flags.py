@@ -1,6 +1,7 @@
 """Settings as command-line flags, and back."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
 from moodgame.errors import flag
@@ -35,10 +36,11 @@ def given_flags(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in vars(args).items() if name in Settings.model_fields}
 
 
-def command_line(settings: Settings, *more: str) -> str:
-    """The command that makes this run."""
+def command_line(settings: Settings, *more: str, also: Iterable[str] = ()) -> str:
+    """The command that makes this run. It names the settings in `also` even at their defaults."""
     words = ["run"]
-    for name, value in settings.changed().items():
+    usual = {name: it for name in also if (it := getattr(settings, name)) not in (None, ())}
+    for name, value in (settings.changed() | usual).items():
         if isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))
         else:

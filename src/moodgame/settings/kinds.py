@@ -1,4 +1,4 @@
-"""The kinds of population and the update rules. A new one is a line here, and a module."""
+"""Kinds of population, families and update rules. A new one is a line here, and a module."""
 
 from typing import NamedTuple
 
@@ -20,6 +20,31 @@ class UpdateRule(NamedTuple):
     home: str  # Its module, within `evolution.updates`.
     ignores: tuple[str, ...] = ()
 
+
+class FamilyKind(NamedTuple):
+    """A value of the `strategies` setting: where its code is, and what it remembers."""
+
+    home: str  # Its class, within `families`.
+    ignores: tuple[str, ...]  # The settings that play no part in it.
+    rounds: int = 0  # How many its members remember. 0 for automata.
+    reactive: bool = False  # Whether they remember only the opponent's actions.
+    pure: bool = False  # Whether each chance is 0 or 1.
+
+
+_OF_AUTOMATA = ("mutation_weights", "max_states", "max_rules", "behaviours")
+MUTANT_CHANCES = ("uniform", "u-shaped", "small-steps")
+FAMILIES = {"automata": FamilyKind("automata.Automata", ("mutant_chances", "mutant_step"))} | {
+    f"{'pure-' * pure}{name}-{rounds}": FamilyKind(
+        "memory.MemoryFamily",
+        _OF_AUTOMATA + ("mutant_step",) * pure,
+        rounds,
+        name == "reactive",
+        pure,
+    )
+    for pure in (False, True)
+    for name, longest in (("reactive", 3), ("memory", 2))
+    for rounds in range(1, longest + 1)
+}
 
 _SPACE = ("grid", "network", "reproduction_network", "place")
 _MEETING = ("updating", "payoff", "partners", "self_play")

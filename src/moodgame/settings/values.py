@@ -91,7 +91,7 @@ def one_of(*options: str) -> BeforeValidator:
 
 
 def weights(value: Any) -> tuple[str, ...]:
-    """The weights of mutation that differ from 1, as `KIND=WEIGHT`."""
+    """The weights of mutation that differ from their defaults, as `KIND=WEIGHT`."""
     if not isinstance(value, Mapping):
         items = text(value).replace(",", " ").replace("/", " ").split()
         if bad := [item for item in items if "=" not in item]:
@@ -99,6 +99,5 @@ def weights(value: Any) -> tuple[str, ...]:
         value = dict(item.split("=", 1) for item in items)
         if len(value) < len(items):
             raise MoodgameError("a kind of mutation is given twice")
-    return tuple(
-        f"{kind}={weight!r}" for kind, weight in kind_weights(value).items() if weight != 1
-    )
+    weights, usual = kind_weights(value), kind_weights()
+    return tuple(f"{kind}={weight!r}" for kind, weight in weights.items() if weight != usual[kind])

@@ -25,6 +25,7 @@ from moodgame.serialise.encoding import Encoder, attributes_of
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
 from moodgame.spec.source import definition, dotted_names, imported_names, outline, written_names
+from moodgame.strategy.automaton import Strategy, to_text
 
 _LITERAL = Number | str | bytes | range | Enum | None
 _NO_SOURCE = "no source"
@@ -32,7 +33,11 @@ _ADDED = ("observables", "_datasets", "_abc_impl", "_make")  # To a class, by Me
 
 
 class Verdict(Enum):
-    SAME, DIFFERENT, UNKNOWN = range(3)
+    """How two fingerprints compare."""
+
+    SAME, DIFFERENT = range(2)
+    DOUBTFUL = 2  # Only values differ that can change by themselves.
+    UNKNOWN = 3  # One of them could not be taken.
 
 
 def digest(parts: object) -> str:
@@ -42,14 +47,18 @@ def digest(parts: object) -> str:
 def fingerprint(*things: Any) -> str:
     """Of classes, functions or values, without comments, docstrings or line numbers.
 
-    What the code itself writes to, such as a counter, a log or a cache, is left out. The inner
-    state of a library's objects has a second digest: it may differ though the user changed nothing.
+    A second digest has what may differ though the user changed nothing: what the code itself writes
+    to, such as a log or a cache, and the inner state of a library's objects.
     """
     written: set[str] = set()
     homes = {thing.__module__ for thing in things if isinstance(thing, type)}
-    _Reader(homes, written).read(things)  # Only then is it known what is written to.
-    parts = (reader := _Reader(homes, written)).read(things)
-    return _NO_SOURCE if reader.lacks_source else f"{digest(parts)}/{digest(reader.inner_states)}"
+    try:
+        _Reader(homes, written).read(things)  # Only then is it known what is written to.
+        parts = (reader := _Reader(homes, written)).read(things)
+        changing = _Reader(homes, None).read(reader.changing)
+    except RecursionError:
+        return _NO_SOURCE
+    return _NO_SOURCE if reader.lacks_source else f"{digest(parts)}/{digest(changing)}"
 
 
 def compare(recorded: str | None, now: str) -> Verdict:
@@ -59,16 +68,17 @@ def compare(recorded: str | None, now: str) -> Verdict:
     if recorded == now:
         return Verdict.SAME
     same_code = str(recorded).partition("/")[0] == now.partition("/")[0]
-    return Verdict.UNKNOWN if same_code else Verdict.DIFFERENT
+    return Verdict.DOUBTFUL if same_code else Verdict.DIFFERENT
 
 
 class _Reader:
     """Turns a thing into nested lists of text: its `parts`, their parts, and so on."""
 
-    def __init__(self, homes: set[str], written: set[str]) -> None:
-        self.homes, self.written = homes, written  # The user's modules, even if installed.
+    def __init__(self, homes: set[str], written: set[str] | None) -> None:
+        self.homes = homes  # The user's modules, even if installed.
+        self.written = written  # Names whose values are set aside. With None, nothing is.
         self.seen: set[int] = set()
-        self.inner_states: list[str] = []
+        self.changing: list[Any] = []  # What was set aside.
         self.lacks_source = False
 
     def is_custom(self, module: str | None) -> bool:
@@ -81,7 +91,9 @@ class _Reader:
             return "again"
         self.seen.add(id(thing))
         parts = [*map(self.read, self.parts(thing))]
-        if not isinstance(thing, type | FunctionType):  # Equal values may be one object, or two.
+        if not isinstance(
+            thing, type | FunctionType | ModuleType
+        ):  # Equal values may be one object, or two.
             self.seen.remove(id(thing))
         return sorted(parts, key=repr) if isinstance(thing, set | frozenset) else parts
 
@@ -91,11 +103,14 @@ class _Reader:
                 yield from (*thing.__bases__, *self.named(_members(thing)))
             case FunctionType() if self.is_custom(thing.__globals__.get("__name__")):
                 yield from self.function(thing)
+            case ModuleType() if self.is_custom(thing.__name__):
+                yield from self.named({n: it for n, it in vars(thing).items() if n[0] != "_"})
             case type() | FunctionType() | ModuleType():
                 yield from (thing.__name__, getattr(thing, "__wrapped__", None))
+                yield getattr(thing, "registry", None) if type(thing) is FunctionType else None
             case Mapping():
                 yield from thing.items()
-            case tuple() | list() | set() | frozenset() | Scenario() | Settings():
+            case tuple() | list() | set() | frozenset() | Scenario():
                 yield from thing
             case partial():
                 yield from (thing.func, thing.args, thing.keywords)
@@ -103,6 +118,10 @@ class _Reader:
                 yield from (getattr(thing, name, None) for name in ("fget", "fset", "func"))
             case MethodType():
                 yield from (thing.__func__, thing.__self__)
+            case Settings():  # A later release may have more.
+                yield thing.changed()
+            case Strategy():
+                yield to_text(thing, None)
             case PurePath():
                 yield thing.as_posix()
             case Game():
@@ -124,17 +143,20 @@ class _Reader:
                 yield from self.library_object(thing)
 
     def named(self, values: Mapping[str, Any]) -> Iterator[Any]:
-        return (item for item in values.items() if callable(item[1]) or item[0] not in self.written)
+        for name, value in values.items():
+            if callable(value) or name not in (self.written or ()):
+                yield name, value
+            else:
+                self.changing.append(value)
 
     def library_object(self, thing: Any) -> Iterator[Any]:
         """Its name, and any code of the user's within it."""
         yield getattr(thing, "__name__", type(thing).__name__)
         # Many hold numpy's global generator, which differs in every process.
         encoder = Encoder(lambda it: ["global"] if it is np.random.mtrand._rand else None)
-        try:
-            self.inner_states.append(json.dumps([encoder.encode(thing), encoder.shared]))
-        except RecursionError:
-            self.lacks_source = True
+        state = json.dumps([encoder.encode(thing), encoder.shared])
+        self.changing.append(state)
+        yield state if self.written is None else None
         yield from (
             it
             for it in encoder.objects
@@ -146,7 +168,8 @@ class _Reader:
         if (tree := definition(function.__code__)) is None:
             self.lacks_source = True
             return
-        self.written |= written_names(tree)
+        if self.written is not None:
+            self.written |= written_names(tree)
         code = function.__code__
         scope = {
             n: it
@@ -165,18 +188,18 @@ class _Reader:
             value = scope.get(name)
             if value is None or name.startswith("__"):
                 continue
-            if isinstance(value, ModuleType) or not attributes:
-                while (
-                    attributes and isinstance(value, ModuleType) and self.is_custom(value.__name__)
-                ):
-                    value = getattr(value, name := attributes.pop(0), None)
-                yield from self.named({name: value})
+            while attributes and isinstance(value, ModuleType) and self.is_custom(value.__name__):
+                value = getattr(value, name := attributes.pop(0), None)
+            yield from self.named({name: value})
 
 
 def _members(kind: type) -> dict[str, Any]:
     """What a class's source defines, without what Python or Mesa have added to it."""
     if issubclass(kind, Enum):
-        return {name: member.value for name, member in kind.__members__.items()}
+        methods = {
+            n: it for n, it in vars(kind).items() if n[0] != "_" and not isinstance(it, kind)
+        }
+        return methods | {name: member.value for name, member in kind.__members__.items()}
 
     def is_added(name: str, member: Any) -> bool:
         code = getattr(inspect.unwrap(member), "__code__", None) if callable(member) else None

@@ -36,7 +36,8 @@ def origin_of(model: MoodModel) -> Origin:
         classes = [c for kind in kinds for c in custom_classes(kind)]
         origin["code"] = {"source": fingerprint(*classes)}
     if model.settings.game == GIVEN:
-        origin["game"] = digest([model.game.names, model.game.payoffs().round(9).tolist()])
+        size = len(names := model.game.evolving)
+        origin["game"] = digest([names, model.game.payoffs()[:size, :size].round(9).tolist()])
     return json.loads(json.dumps(origin))
 
 
@@ -67,8 +68,11 @@ def comparable(stored: Any) -> Any:
     return stored
 
 
-def difference(recorded: Origin, origin: Origin) -> str:
-    """How a recorded model differs from this one, to follow "was made with"; or nothing."""
+def difference(recorded: Origin, origin: Origin, copied: bool = False) -> str:
+    """How a recorded model differs from this one, to follow "was made with"; or nothing.
+
+    If runs only ever get `copied` parameters, those cannot have changed by themselves.
+    """
     if recorded["classes"] != origin["classes"]:
         return " and ".join(recorded["classes"]) or "the plain model"
     now = origin.get("parameters", {})
@@ -79,13 +83,17 @@ def difference(recorded: Origin, origin: Origin) -> str:
             return shown if len(shown) < 80 else f"another {name}"
     if recorded.get("game", origin.get("game")) != origin.get("game"):
         return "another game"
-    verdicts = _verdicts(recorded, origin).items()
-    return next((what for what, verdict in verdicts if verdict is Verdict.DIFFERENT), "")
+    for what, verdict in _verdicts(recorded, origin).items():
+        changed = copied and what.startswith("another") and verdict is Verdict.DOUBTFUL
+        if changed or verdict is Verdict.DIFFERENT:
+            return what
+    added = {*now}.difference(recorded.get("parameters", ()))
+    return f"no {min(added)}" if added and "code" in recorded and "parameters" in recorded else ""
 
 
 def doubts(recorded: Origin, origin: Origin) -> list[str]:
     """What might differ too, in the same words, and cannot be compared."""
-    return [what for what, it in _verdicts(recorded, origin).items() if it is Verdict.UNKNOWN]
+    return [what for what, it in _verdicts(recorded, origin).items() if it is not Verdict.SAME]
 
 
 def _verdicts(recorded: Origin, origin: Origin) -> dict[str, Verdict]:
@@ -155,7 +163,8 @@ def model_for(spec: ModelSpec, config: str | Path | None, structure: Structure |
         return spec.make(structure)
     with naming(config):
         model = _as_recorded(spec, recorded).make(structure)
-    if made_with := difference(recorded | {"parameters": {}}, origin_of(model)):
+    del recorded["parameters"]  # Others may be given on purpose.
+    if made_with := difference(recorded, origin_of(model)):
         message = f"{config}: that run was made with {made_with}"
         warnings.warn(message, MoodgameWarning, stacklevel=2)
     return model

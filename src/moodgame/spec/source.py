@@ -59,6 +59,9 @@ def _defines(node: Any, code: CodeType) -> bool:
     # A line may have several lambdas.
     start, end = (node.lineno, node.body.col_offset), (node.end_lineno, node.end_col_offset)
     spans: Any = [at for at in code.co_positions() if at[3]]
+    if not spans:  # It returns a constant.
+        alone = compile(ast.Expression(node), "", "eval")
+        return any(it.co_consts == code.co_consts for it in [*_with_nested(alone)][1:])
     return all(start <= (line, left) and (last, right) <= end for line, last, left, right in spans)
 
 
@@ -68,6 +71,8 @@ def outline(node: Any) -> Any:
         return [outline(item) for item in node if not _is_docstring(item)]
     if not isinstance(node, ast.AST):
         return repr(node)
+    if isinstance(node, ast.JoinedStr):  # Some versions put empty texts between its parts.
+        return [outline(part) for part in node.values if getattr(part, "value", None) != ""]
     fields = [(name, outline(it)) for name, it in ast.iter_fields(node) if it not in (None, [])]
     return [type(node).__name__, *fields]
 
@@ -77,15 +82,18 @@ def _is_docstring(node: Any) -> bool:
 
 
 def dotted_names(tree: ast.AST) -> set[tuple[str, ...]]:
-    """Each name that stands in the code, and each with its attributes, such as `helpers.cost`."""
-    names = set()
-    for node in ast.walk(tree):
-        path: list[str] = []
-        while isinstance(node, ast.Attribute):
-            path, node = [node.attr, *path], node.value
-        if isinstance(node, ast.Name):
-            names.add((node.id, *path))
-    return names
+    """Each name that stands in the code, with the attributes after it, such as `helpers.cost`."""
+    inner = {node.value for node in ast.walk(tree) if isinstance(node, ast.Attribute)}
+    names = (_path(node, ast.Attribute) for node in ast.walk(tree) if node not in inner)
+    return {name for name in names if name}
+
+
+def _path(node: Any, through: Any) -> tuple[str, ...]:
+    """The names in such as `self.log`, if it is a name followed only by these kinds of step."""
+    path: list[str] = []
+    while isinstance(node, through):
+        path, node = [node.attr, *path] if isinstance(node, ast.Attribute) else path, node.value
+    return (node.id, *path) if isinstance(node, ast.Name) else ()
 
 
 def imported_names(tree: ast.AST) -> dict[str, tuple[str, ...]]:
@@ -108,7 +116,7 @@ def written_names(tree: ast.AST) -> set[str]:
             case ast.Global(declared) | ast.Nonlocal(declared):
                 names.update(declared)
             case ast.Attribute(target, _, ast.Store()) | ast.Subscript(target, _, ast.Store()):
-                names.update(*dotted_names(target))
+                names.update(_path(target, ast.Attribute | ast.Subscript))
             case ast.Call(ast.Attribute(target, method)) if method in _CHANGING:
-                names.update(*dotted_names(target))
+                names.update(_path(target, ast.Attribute | ast.Subscript))
     return names

@@ -25,7 +25,8 @@ class ModelSpec(NamedTuple):
     @classmethod
     def of(cls, model: MoodModel) -> Self:
         """With every parameter, also those that it took by default."""
-        return cls(model.settings, type(model), parameters_of(model))
+        named = {name: getattr(model.settings, name) for name in model._named}
+        return cls(model.settings.replace(**named), type(model), parameters_of(model))
 
     @classmethod
     def from_keywords(cls, model_class: type[MoodModel] = MoodModel, **parameters: Any) -> Self:
@@ -69,7 +70,10 @@ class ModelSpec(NamedTuple):
         flags = self.model_flags(here)
         if flags is None or GIVEN in dict(self.settings).values():
             return None
-        return command_line(self.settings, *flags)
+        # A class may have other defaults.
+        return command_line(
+            self.settings, *flags, also=sorted(self.settings.named) if flags else ()
+        )
 
     def model_flags(self, here: Path | None = None) -> list[str] | None:
         """The `--model` and `--param` of that command."""

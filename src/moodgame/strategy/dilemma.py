@@ -13,6 +13,8 @@ NAMES = ("ALLC", "ALLD", "grim")
 class Dilemma:
     """A fixed game in which both players do better if both cooperate than if both defect.
 
+    A symmetric game in which they do just as well counts too: there action 0 cooperates.
+
     `cooperate` and `defect` are the first behaviours that always do so: MaxCoop and NashSeek in a
     Prisoner's Dilemma. `matches[cooperated]` are all those that always play that action, and
     `varying` those whose action depends on the coin, the seat or the round's game.
@@ -26,7 +28,7 @@ class Dilemma:
             )
         rounds = game.source.every_round(game.behaviours)
         row, column = (np.sign(x[:, 1, 1] - x[:, 0, 0]) for x in (rounds.u, rounds.v))
-        if (row * column <= 0).any():
+        if not game.symmetric and (row * column <= 0).any():
             raise MoodgameError(
                 "this game is no dilemma: there is no action that both players would rather "
                 "have both play"

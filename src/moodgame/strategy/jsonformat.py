@@ -10,10 +10,10 @@ from moodgame.errors import MoodgameError, choose, folded, quoted
 from moodgame.files import check_nesting, naming
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Rule, State, Strategy
-from moodgame.strategy.notation import behaviour_named
+from moodgame.strategy.notation import behaviour_named, read_chance
 
 _LONGEST_NAME = 200
-_MOST_BRACKETS = 2 + _LONGEST_NAME + limits.STATES * (2 + 3 * limits.RULES)
+_MOST_BRACKETS = 3 + _LONGEST_NAME + limits.STATES * (2 + 3 * limits.RULES)
 
 
 class _Object(tuple):
@@ -29,12 +29,14 @@ def to_json(strategy: Strategy) -> str:
     states = ",\n".join(
         "  " + json.dumps(_state_data(state), ensure_ascii=False) for state in strategy.states
     )
-    return f'{{{name}"start": {strategy.start}, "states": [\n{states}]}}\n'
+    start = list(strategy.start) if isinstance(strategy.start, tuple) else strategy.start
+    return f'{{{name}"start": {start}, "states": [\n{states}]}}\n'
 
 
 def _state_data(state: State) -> dict[str, object]:
     rules = [
         {"opponent": dict(rule.opponent), "own": dict(rule.own), "to": rule.to}
+        | ({"chance": rule.chance} if rule.chance < 1 else {})
         for rule in state.rules
     ]
     return {"behaviour": state.behaviour, "rules": rules}
@@ -49,7 +51,7 @@ def from_json(text: str, game: Game = UNIFORM) -> Strategy:
         raise MoodgameError(f'"name" must be text of at most {_LONGEST_NAME} characters')
     return Strategy(
         [_state(state, index, game) for index, state in enumerate(states)],
-        _state_number(fields.get("start", 0), "start"),
+        _start(fields.get("start", 0)),
         printable(name),
     )
 
@@ -98,9 +100,10 @@ def _state(data: object, index: int, game: Game) -> State:
     rules = []
     for number, item in enumerate(items, 1):
         with naming(f"rule {number} of state {index}"):
-            fields = _fields(item, "a rule", ("to",), ("opponent", "own"))
+            fields = _fields(item, "a rule", ("to",), ("opponent", "own", "chance"))
             opponent, own = (_conditions(fields, side, game) for side in ("opponent", "own"))
-            rules.append(Rule(_state_number(fields["to"], "to"), opponent, own))
+            chance = _chance(fields.get("chance", 1))
+            rules.append(Rule(_state_number(fields["to"], "to"), opponent, own, chance))
     return State(behaviour, rules)
 
 
@@ -142,7 +145,7 @@ def _fields(
     fields = {
         key: value
         for key, value in _pairs(data, what, spell).items()
-        if value is not None or key in ("start", "to")
+        if value is not None or key in ("start", "to", "chance")
     }
     for key in required:
         if key not in fields:
@@ -156,6 +159,18 @@ def _list(data: object, key: str, limit: int) -> list[object]:
     if len(data) > limit:
         raise MoodgameError(f"{len(data)} {key} are more than the limit of {limit}")
     return data
+
+
+def _start(value: object) -> int | list[float]:
+    if not isinstance(value, list):
+        return _state_number(value, "start")
+    with naming("start"):
+        return [*map(_chance, value)]
+
+
+def _chance(value: object) -> float:
+    """A number, or text such as "1/3"."""
+    return read_chance(value if isinstance(value, str) else _shown(value))
 
 
 def _state_number(value: object, key: str) -> int:

@@ -14,12 +14,16 @@ KINDS = (
     "change-condition",
     "change-target",
     "change-behaviour",
+    "change-chance",
 )
 
 
 def kind_weights(changed: Mapping[str, float | str] | None = None) -> dict[str, float]:
-    """The weight of every kind, in order. Those left out of `changed` have weight 1."""
-    weights = dict.fromkeys(KINDS, 1.0)
+    """The weight of every kind, in order. Those left out of `changed` have weight 1.
+
+    Only "change-chance" has 0, so that automata are deterministic unless it is asked for.
+    """
+    weights = dict.fromkeys(KINDS, 1.0) | {"change-chance": 0.0}
     for name, given in (changed or {}).items():
         kind = choose(str(name).lower().replace("behavior", "behaviour"), KINDS, "kind of mutation")
         try:

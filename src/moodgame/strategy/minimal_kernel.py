@@ -1,7 +1,8 @@
 """Storing an automaton together with its minimal automaton. The reference is `minimal.py`.
 
 A set of outcomes is a bit set. Its hash adds up over disjoint sets, so rules that lead to
-equivalent states merge by addition, however they are written.
+equivalent states merge by addition, however they are written. With chances, each outcome counts in
+a rule's hash by the share on which the rule fires.
 """
 
 import numpy as np
@@ -12,7 +13,10 @@ from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     BLOCKS,
     CARE,
+    CHANCE,
     CLASS,
+    DICE,
+    FIRST,
     GENOME_KEY,
     HEADER,
     LENGTH,
@@ -23,6 +27,8 @@ from moodgame.strategy.pool_kernel import (
     MINIMAL_STATE,
     MOOD,
     MOVED,
+    OPENS,
+    PER_WHOLE,
     REACTION,
     RULE,
     RULES,
@@ -30,10 +36,15 @@ from moodgame.strategy.pool_kernel import (
     SIZE,
     SOURCE,
     START,
+    STARTS,
     STATE,
+    SURE,
     TARGET,
     WANT,
+    WHOLE,
     PoolStruct,
+    as_float,
+    share_of,
 )
 
 # The rows of `pool.work`.
@@ -43,7 +54,8 @@ LABEL, NEXT = 4, 5  # Each state's partition label, in this round of refinement 
 MERGED, CHOSEN = 6, 7  # Each state's class of equivalent states, and one state of each class.
 OFFSET = 8  # Where each inherited state is in the new record.
 SUMS, GOALS = 9, 10  # For each block of one state, its hash and the class that it leads to.
-WORK_ROWS = 11
+OPENING = 11  # Each class's share of the start.
+WORK_ROWS = 12
 
 
 @inline
@@ -69,6 +81,65 @@ def _target(draft: np.ndarray, state: int, rule: int) -> int:
     return draft[state, STATE + RULE * rule + TARGET] if rule < draft[state, RULES] else state
 
 
+@inline
+def _has_dice(draft: np.ndarray, state: int) -> bool:
+    """Whether any rule of a state has a chance."""
+    found = 0
+    for rule in range(draft[state, RULES]):
+        found |= draft[state, STATE + RULE * rule + CHANCE]
+    return found != 0
+
+
+@inline
+def _opening(draft: np.ndarray, state: int, start: int) -> int:
+    """A state's share of the start."""
+    if draft[start, FIRST]:
+        return share_of(WHOLE, as_float(draft[state, FIRST]))
+    return WHOLE if state == start else 0
+
+
+@inline
+def _hash_sure_rules(pool: PoolStruct, state: int) -> None:
+    """Give each rule of a state the hash of the outcomes on which it fires, or 0 for none."""
+    draft, work, matches, salts = pool.draft, pool.work, pool.matches, pool.salts
+    for w in range(matches.shape[1]):
+        work[LEFT, w] = pool.possible[draft[state, BEHAVIOUR], w]
+    for rule in range(draft[state, RULES] + 1):
+        row = LEFT
+        if rule < draft[state, RULES]:
+            at = STATE + RULE * rule
+            _split_off(work, matches, draft[state, at + CARE], draft[state, at + WANT])
+            row = FIRES
+        total = 0
+        for w in range(matches.shape[1]):
+            for part in range(4):  # Short pieces keep every outcome in the hash's low bits.
+                total = add_product(total, work[row, w] >> 16 * part & 0xFFFF, salts[4 * w + part])
+        pool.hashes[state, rule] = total
+
+
+@kernel
+def _hash_rules_with_dice(pool: PoolStruct, state: int) -> None:
+    """The same, outcome by outcome. A rule that fires for sure gets the same hash."""
+    draft, work, matches, left = pool.draft, pool.work, pool.matches, pool.left
+    for outcome in range(len(left)):
+        left[outcome] = WHOLE
+    for rule in range(draft[state, RULES] + 1):
+        care, want, chance, at = 0, 0, 1.0, STATE + RULE * rule
+        if rule < draft[state, RULES]:
+            care, want = draft[state, at + CARE], draft[state, at + WANT]
+            chance = as_float(draft[state, at + CHANCE] ^ SURE)
+        for w in range(matches.shape[1]):
+            work[LEFT, w] = pool.possible[draft[state, BEHAVIOUR], w]
+        _split_off(work, matches, care, want)
+        total = 0
+        for outcome in range(len(left)):
+            holds = work[FIRES, outcome >> 6] >> (outcome & 63) & 1
+            fired = share_of(left[outcome], chance) * holds
+            left[outcome] -= fired
+            total = add_product(total, fired, pool.salts[outcome >> 4] << (outcome & 15))
+        pool.hashes[state, rule] = add_product(0, total, PER_WHOLE)
+
+
 @kernel
 def _explore(pool: PoolStruct, size: int, start: int) -> int:
     """Queue the states that play can reach, and return their number.
@@ -76,31 +147,21 @@ def _explore(pool: PoolStruct, size: int, start: int) -> int:
     Each of their rules gets the hash of the outcomes on which it fires, or 0 if it never does.
     """
     draft, hashes, work = pool.draft, pool.hashes, pool.work
-    matches, possible, salts = pool.matches, pool.possible, pool.salts
+    reached = done = 0
     for state in range(size):
-        work[SEEN, state] = state == start
-    work[QUEUE, 0] = start
-    reached, done = 1, 0
+        work[SEEN, state] = _opening(draft, state, start) > 0
+        work[QUEUE, reached] = state
+        reached += work[SEEN, state]
     while done < reached:
         state = work[QUEUE, done]
         done += 1
-        for w in range(matches.shape[1]):
-            work[LEFT, w] = possible[draft[state, BEHAVIOUR], w]
+        if _has_dice(draft, state):
+            _hash_rules_with_dice(pool, state)
+        else:
+            _hash_sure_rules(pool, state)
         for rule in range(draft[state, RULES] + 1):
-            row = LEFT
-            if rule < draft[state, RULES]:
-                at = STATE + RULE * rule
-                _split_off(work, matches, draft[state, at + CARE], draft[state, at + WANT])
-                row = FIRES
-            total = 0
-            for w in range(matches.shape[1]):
-                for part in range(4):  # Short pieces keep every outcome in the hash's low bits.
-                    total = add_product(
-                        total, work[row, w] >> 16 * part & 0xFFFF, salts[4 * w + part]
-                    )
-            hashes[state, rule] = total
             target = _target(draft, state, rule)
-            if total and not work[SEEN, target]:
+            if hashes[state, rule] and not work[SEEN, target]:
                 work[SEEN, target] = 1
                 work[QUEUE, reached] = target
                 reached += 1
@@ -164,6 +225,27 @@ def _sort_blocks(draft: np.ndarray, hashes: np.ndarray, work: np.ndarray, state:
     return blocks
 
 
+@inline
+def _queue_starts(draft: np.ndarray, work: np.ndarray, size: int, start: int, classes: int) -> int:
+    """Number the classes that can be the start, in the order of their labels. Returns how many."""
+    for merged in range(classes):
+        work[SEEN, merged], work[OPENING, merged] = -1, 0
+    count = 0
+    for state in range(size):
+        share = _opening(draft, state, start)
+        if share > 0:  # These classes were met first, so they have the lowest numbers.
+            count += work[OPENING, work[MERGED, state]] == 0
+            work[OPENING, work[MERGED, state]] += share
+    if count == 1:
+        work[OPENING, 0] = WHOLE  # Whatever rounding has made of it.
+    for merged in range(count):
+        number = 0
+        for other in range(count):
+            number += work[LABEL, work[CHOSEN, other]] < work[LABEL, work[CHOSEN, merged]]
+        work[QUEUE, number], work[SEEN, merged] = merged, number
+    return count
+
+
 @kernel
 def store(pool: PoolStruct, size: int, start: int) -> int:
     """Add the first `size` states of the draft to the pool, and return the new handle."""
@@ -186,11 +268,12 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
 
     # The minimal automaton. Its states are numbered breadth first through their sorted blocks, so
     # that all automata that play alike get the same numbers.
-    minimal, minimal_key = at, mix(classes, work[LABEL, start])
-    at += MINIMAL_STATE * classes
-    for merged in range(classes):
-        work[SEEN, merged] = -1
-    work[QUEUE, 0], work[SEEN, 0], numbered = 0, 0, 1
+    minimal, at = at, at + MINIMAL_STATE * classes
+    starts = numbered = _queue_starts(draft, work, size, start, classes)
+    opening = 0
+    for merged in range(starts):
+        opening = add_product(opening, work[LABEL, work[CHOSEN, merged]], work[OPENING, merged])
+    minimal_key = mix(classes, add_product(0, opening, PER_WHOLE))
     for number in range(classes):
         state, entry = work[CHOSEN, work[QUEUE, number]], minimal + MINIMAL_STATE * number
         minimal_key = add_product(minimal_key, work[LABEL, state], 2)
@@ -212,13 +295,15 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
                     arena[at] = block
             at += 1
         arena[entry + MOOD], arena[entry + REACTION] = draft[state, BEHAVIOUR], reaction
+        arena[entry + DICE] = _has_dice(draft, state)
+        arena[entry + OPENS] = work[OPENING, work[QUEUE, number]]
         arena[entry + SOURCE], arena[entry + BLOCKS] = work[OFFSET, state], blocks
 
     arena[handle + LENGTH], arena[handle + MINIMAL] = at - handle, minimal - handle
     arena[handle + GENOME_KEY], arena[handle + MINIMAL_KEY] = genome_key, minimal_key
     arena[handle + SIZE], arena[handle + MINIMAL_SIZE] = size, classes
     arena[handle + START], arena[handle + SERIAL] = start, pool.serial
-    arena[handle + CLASS], arena[handle + MOVED] = -1, 0
+    arena[handle + CLASS], arena[handle + MOVED], arena[handle + STARTS] = -1, 0, starts
     pool.top, pool.serial = at, pool.serial + 1
     return handle
 

@@ -55,8 +55,10 @@ def mutants(
             f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"
         )
     parent, chances = load_strategy(strategy, game), kind_weights(weights)
+    if chances["change-chance"]:
+        raise MoodgameError("change-chance has endlessly many mutants, which cannot be listed")
     sides = ("opponent", "own") if own_conditions else ("opponent",)
-    editor = _Editor(parent, max_states, max_rules, game.names, sides)
+    editor = _Editor(parent, max_states, max_rules, game.evolving, sides)
     editor.check_size()
     total, found = sum(chances.values()), defaultdict[tuple[Strategy, str], float](float)
     for kind, weight in chances.items():
@@ -67,24 +69,24 @@ def mutants(
     return [Mutant(child, kind, chance) for (child, kind), chance in found.items()]
 
 
-def _reachable(states: Sequence[State], start: int) -> Strategy:
+def _reachable(states: Sequence[State], starts: Mapping[int, float]) -> Strategy:
     """The states that rules lead to, numbered breadth first."""
-    order, numbers = [start], {start: 0}
+    order = sorted(starts)
+    numbers = {state: number for number, state in enumerate(order)}
     for index in order:
         for rule in states[index].rules:
             if rule.to not in numbers:
                 numbers[rule.to] = len(order)
                 order.append(rule.to)
+    start = [min(1.0, starts.get(i, 0.0)) for i in order] if len(starts) > 1 else 0
     if order == list(range(len(order))):
-        return Strategy(states[: len(order)])
-    return Strategy(
-        State(states[i].behaviour, (_aimed(rule, numbers[rule.to]) for rule in states[i].rules))
-        for i in order
-    )
+        return Strategy(states[: len(order)], start)
+    rules = ([_aimed(rule, numbers[rule.to]) for rule in states[i].rules] for i in order)
+    return Strategy(map(State, (states[i].behaviour for i in order), rules), start)
 
 
 def _aimed(rule: Rule, to: int) -> Rule:
-    return rule if rule.to == to else Rule(to, rule.opponent, rule.own)
+    return rule if rule.to == to else Rule(to, rule.opponent, rule.own, rule.chance)
 
 
 def _asking(rule: Rule, side: str, behaviour: str, match: bool | None) -> Rule:
@@ -94,7 +96,7 @@ def _asking(rule: Rule, side: str, behaviour: str, match: bool | None) -> Rule:
         del sides[side][behaviour]
     else:
         sides[side][behaviour] = match
-    return Rule(rule.to, **sides)
+    return Rule(rule.to, sides["opponent"], sides["own"], rule.chance)
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,12 @@ class _Editor:
     def size(self) -> int:
         return len(self.parent.states)
 
+    @property
+    def starts(self) -> dict[int, float]:
+        """As they were written, which may miss a total of 1 by rounding."""
+        start = self.parent.start
+        return {i: p for i, p in enumerate(start) if p} if isinstance(start, tuple) else {start: 1}
+
     def check_size(self) -> None:
         lengths = [len(state.rules) for state in self.parent.states]
         conditions = 2 * len(self.sides) * len(self.behaviours)
@@ -126,7 +134,7 @@ class _Editor:
 
     def _with(self, index: int, state: State, *added: State) -> Strategy:
         states = self.parent.states
-        return _reachable((*states[:index], state, *states[index + 1 :], *added), self.parent.start)
+        return _reachable((*states[:index], state, *states[index + 1 :], *added), self.starts)
 
     def _with_rules(self, index: int, *rules: Rule) -> Strategy:
         return self._with(index, State(self.parent.states[index].behaviour, rules))
@@ -164,11 +172,11 @@ class _Editor:
                 State(state.behaviour, (rule for rule in state.rules if rule.to != removed))
                 for state in self.parent.states
             ]
-            start = self.parent.start
-            if removed == start:
-                rules = states[start].rules
-                start = rules[0].to if rules else (start + 1) % self.size
-            yield 1 / self.size, _reachable(states, start)
+            starts, rules = self.starts, states[removed].rules
+            if removed in starts:
+                heir = rules[0].to if rules else (removed + 1) % self.size
+                starts[heir] = starts.get(heir, 0.0) + starts.pop(removed)
+            yield 1 / self.size, _reachable(states, starts)
 
     def add_rule(self) -> _Draws:
         for index, state in enumerate(self.parent.states):

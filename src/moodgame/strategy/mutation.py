@@ -30,7 +30,7 @@ def mutations(
         )
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
-    behaviours = sum(1 << game.names.index(name) for name in allowed or game.names)
+    behaviours = sum(1 << game.names.index(name) for name in allowed or game.evolving)
     return Mutations(cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own))
 
 

@@ -1,4 +1,4 @@
-"""The eight kinds of mutation, on the pool's draft. docs/model.md defines them."""
+"""The nine kinds of mutation, on the pool's draft. docs/model.md defines them."""
 
 from typing import Annotated, NamedTuple
 
@@ -10,28 +10,33 @@ from moodgame.strategy.minimal_kernel import QUEUE, SEEN, load
 from moodgame.strategy.pool_kernel import (
     BEHAVIOUR,
     CARE,
+    CHANCE,
+    FIRST,
     OWN_SHIFT,
     RULE,
     RULES,
     SERIAL,
     START,
     STATE,
+    SURE,
     TARGET,
     WANT,
     PoolStruct,
+    as_bits,
+    as_float,
     log_birth,
 )
 from moodgame.strategy.random_kernel import another, below
 
 ADD_STATE, REMOVE_STATE, ADD_RULE, REMOVE_RULE = range(4)
-REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR = range(4, 8)
+REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR, CHANGE_CHANCE = range(4, 9)
 
 
 class Mutations(NamedTuple):
     """The rules of mutation, as kernels take them."""
 
     # The chance of each kind or an earlier one.
-    cumulative: Annotated[tuple[float, ...], types.UniTuple(types.float64, 8)]
+    cumulative: Annotated[tuple[float, ...], types.UniTuple(types.float64, 9)]
     max_states: int
     max_rules: int
     behaviours: int  # A bit for each that may be played or tested for.
@@ -52,6 +57,7 @@ def _append_rule(draft: np.ndarray, state: int, care: int, want: int, target: in
     """Give a state a new last rule."""
     at = STATE + RULE * draft[state, RULES]
     draft[state, at + CARE], draft[state, at + WANT], draft[state, at + TARGET] = care, want, target
+    draft[state, at + CHANCE] = 0
     draft[state, RULES] += 1
 
 
@@ -66,6 +72,7 @@ def _copy_state(draft: np.ndarray, source: int, goal: int) -> None:
 def _add_state(draft: np.ndarray, state: int, copy: int) -> None:
     """Duplicate a state. The original then goes to the copy wherever it would have stayed."""
     _copy_state(draft, state, copy)
+    draft[copy, FIRST] = 0
     for rule in range(draft[state, RULES]):
         if draft[state, STATE + RULE * rule + TARGET] == state:
             draft[state, STATE + RULE * rule + TARGET] = copy
@@ -74,15 +81,18 @@ def _add_state(draft: np.ndarray, state: int, copy: int) -> None:
 
 @kernel
 def _remove_state(draft: np.ndarray, size: int, start: int, removed: int) -> int:
-    """Drop the rules that lead to a state, and return the start, which may have to move."""
+    """Drop the rules that lead to a state, and return a start, which may have to move."""
     for state in range(size):
         for rule in range(draft[state, RULES] - 1, -1, -1):
             if draft[state, STATE + RULE * rule + TARGET] == removed:
                 draft[state, RULES] -= 1
                 _move_rule(draft, state, rule, draft[state, RULES])
-    if removed != start:
+    if removed != start and not draft[removed, FIRST]:
         return start
-    return draft[start, STATE + TARGET] if draft[start, RULES] else (start + 1) % size
+    heir = draft[removed, STATE + TARGET] if draft[removed, RULES] else (removed + 1) % size
+    chance = as_float(draft[heir, FIRST]) + as_float(draft[removed, FIRST])
+    draft[heir, FIRST], draft[removed, FIRST] = as_bits(min(1.0, chance)), 0
+    return heir
 
 
 @kernel
@@ -115,11 +125,15 @@ def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng:
 @kernel
 def _drop_unreachable(draft: np.ndarray, work: np.ndarray, size: int, start: int) -> int:
     """Keep the states that rules lead to, numbered breadth first, so that a shape has one key."""
+    reached = done = 0
     for state in range(size):
         _copy_state(draft, state, size + state)
         work[SEEN, state] = -1
-    work[QUEUE, 0], work[SEEN, start] = start, 0
-    reached, done = 1, 0
+        if state == start or draft[state, FIRST]:
+            work[QUEUE, reached], work[SEEN, state] = state, reached
+            reached += 1
+    if reached == 1:
+        draft[size + start, FIRST] = 0
     while done < reached:
         _copy_state(draft, size + work[QUEUE, done], done)
         for rule in range(draft[done, RULES]):
@@ -154,6 +168,9 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Strea
         _change_condition(draft, state, at, allowed, rng)
     elif kind == CHANGE_TARGET and size > 1:
         draft[state, at + TARGET] = another(rng, size, draft[state, at + TARGET])
+    elif kind == CHANGE_CHANCE:
+        sure = draft[state, at + CHANCE] != 0 and uniform(rng) < 0.5
+        draft[state, at + CHANCE] = 0 if sure else as_bits(uniform(rng)) ^ SURE
     else:
         return False
     return True

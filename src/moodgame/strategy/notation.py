@@ -1,6 +1,7 @@
 """Reading the one-line notation.
 
-`C[~C>1] N` plays MaxCoop until the opponent does not, and then NashSeek.
+`C[~C>1] N` plays MaxCoop until the opponent does not, and then NashSeek. A chance stands in
+round brackets, after a rule or after the `>` that marks a start: `>(0.5)C[~C>1(2/3)] >(0.5)N`.
 """
 
 import re
@@ -9,10 +10,10 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
-from moodgame.strategy.automaton import Rule, State, Strategy
+from moodgame.strategy.automaton import Rule, State, Strategy, checked_chance
 
 _WORD = r"[^\W\d](?:\w|-(?!>)){0,100}+(?!\w)"
-_STATE = re.compile(rf"\s*+(>\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
+_STATE = re.compile(rf"\s*+(>\s*+(?:\([^()]*+\))?\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
 _CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD})\s*+")
 # What word processors and other notations put in place of our signs.
 _SIGNS = str.maketrans({"!": "~", "¬": "~", "\u223c": "~", "\u02dc": "~", "→": ">"})
@@ -22,7 +23,7 @@ def from_text(text: str, game: Game = UNIFORM) -> Strategy:
     """Read the notation. Letters and full names of behaviours may be in any letter case."""
     text = text.translate(_SIGNS).strip()
     states: list[State] = []
-    starts = []
+    starts: dict[int, float] = {}
     position = 0
     while position < len(text):
         if len(states) == limits.STATES:
@@ -31,12 +32,23 @@ def from_text(text: str, game: Game = UNIFORM) -> Strategy:
         if not match:
             raise MoodgameError(_stuck(text[position:]))
         if match[1]:
-            starts.append(len(states))
+            with naming(f"state {len(states)}"):
+                starts[len(states)] = read_chance(match[1].strip(">() \t\n") or "1")
         states.append(_state(len(states), match[2], match[3] or "", game))
         position = match.end()
-    if len(starts) > 1:
-        raise MoodgameError(f"states {starts[0]} and {starts[1]} are both marked as the start")
-    return Strategy(states, starts[0] if starts else 0)
+    if len(sure := [state for state, chance in starts.items() if chance == 1]) > 1:
+        raise MoodgameError(f"states {sure[0]} and {sure[1]} are both marked as the start")
+    return Strategy(states, [starts.get(i, 0) for i in range(len(states))] if starts else 0)
+
+
+def read_chance(text: str) -> float:
+    """A chance from a decimal, or from a fraction such as 1/3."""
+    try:
+        above, slash, below = text.partition("/")
+        chance = float(above) / float(below) if slash else float(above)
+    except (ValueError, ZeroDivisionError):
+        raise MoodgameError(f"{quoted(text.strip())} is not a chance, such as 0.7 or 1/3") from None
+    return checked_chance(chance)
 
 
 def _stuck(rest: str) -> str:
@@ -71,14 +83,15 @@ def _letters(game: Game) -> dict[str, str]:
 
 
 def _rule(text: str, game: Game) -> Rule:
-    conditions, arrow, target = text.partition(">")
+    conditions, _, target = text.partition(">")
     opponent, _, own = conditions.removesuffix("-").partition("|")
-    if not arrow or not re.fullmatch(r"\s*[0-9]{1,9}", target):
+    if not (ending := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\(([^()]*)\))?", target)):
         raise MoodgameError(
-            f"{quoted(text)} must end in '>' and the number of a state, as in '~C>1' "
-            "(commas separate rules)"
+            f"{quoted(text)} must end in '>' and the number of a state, as in '~C>1', or with a "
+            "chance '~C>1(0.7)' (commas separate rules)"
         )
-    return Rule(int(target), _side(opponent.strip(), game), _side(own.strip(), game))
+    chance = 1.0 if ending[2] is None else read_chance(ending[2])
+    return Rule(int(ending[1]), _side(opponent.strip(), game), _side(own.strip(), game), chance)
 
 
 def _side(text: str, game: Game) -> dict[str, bool]:

@@ -2,33 +2,19 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
 
 import numpy as np
 from numba import int64
 
 from moodgame import limits
-from moodgame.compiled import address_of, bound, new_struct, stream_of
+from moodgame.compiled import address_of, bound, stream_of
 from moodgame.errors import MoodgameError, quoted
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy import pool_kernel as layout
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.minimal_kernel import WORK_ROWS, store
 from moodgame.strategy.mutation_kernel import Mutations, mutant
-
-NO_PARENT = -1
-
-type Genome = tuple[int, ...]  # An automaton's start, followed by its states as in a record.
-
-
-class Birth(NamedTuple):
-    """A new record. `kind` indexes the kinds of mutation, and is -1 for any other origin."""
-
-    serial: int
-    parent: int
-    generation: int
-    kind: int
-    genome: Genome
+from moodgame.strategy.records import NO_PARENT, Genome, Records, bits_of, float_of
 
 
 def _bit_sets(flags: np.ndarray) -> np.ndarray:
@@ -55,17 +41,18 @@ def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, n
 def encode(strategy: Strategy, game: Game) -> Genome:
     """A strategy as a genome."""
     bits = {name: bit for bit, name in enumerate(game.names)}
-    genome = [strategy.start]
+    genome = [min(strategy.starts)]
+    firsts = strategy.start if isinstance(strategy.start, tuple) else [0.0] * len(strategy.states)
     try:
-        for state in strategy.states:
-            genome += [bits[state.behaviour], len(state.rules)]
+        for state, first in zip(strategy.states, firsts, strict=True):
+            genome += [bits[state.behaviour], len(state.rules), bits_of(first)]
             for rule in state.rules:
                 care = want = 0
                 for shift, conditions in ((0, rule.opponent), (layout.OWN_SHIFT, rule.own)):
                     for name, wanted in conditions:
                         bit = 1 << bits[name] + shift
                         care, want = care | bit, want | bit * bool(wanted)
-                genome += [care, want, rule.to]
+                genome += [care, want, rule.to, bits_of(rule.chance) ^ layout.SURE]
     except KeyError as error:
         raise MoodgameError(f"this game has no behaviour {quoted(error.args[0])}") from None
     return tuple(genome)
@@ -87,25 +74,44 @@ def _state(row: Genome, game: Game) -> State:
 
     rules = []
     for at in range(layout.STATE, len(row), layout.RULE):
-        care, want, to = row[at : at + layout.RULE]
+        care, want, to, chance = row[at : at + layout.RULE]
         own = conditions(care >> layout.OWN_SHIFT, want >> layout.OWN_SHIFT)
-        rules.append(Rule(to, conditions(care, want), own))
+        rules.append(Rule(to, conditions(care, want), own, float_of(chance ^ layout.SURE)))
     return State(game.names[row[layout.BEHAVIOUR]], rules)
 
 
 @lru_cache(maxsize=4096)
 def decode(genome: Genome, game: Game, name: str = "") -> Strategy:
     """A genome as a strategy."""
-    return Strategy([_state(row, game) for row in _rows(genome)], genome[0], name)
+    rows = [*_rows(genome)]
+    firsts = [float_of(row[layout.FIRST]) for row in rows if len(row) > layout.FIRST]
+    return Strategy([_state(row, game) for row in rows], firsts if any(firsts) else genome[0], name)
 
 
-def _genome(array: np.ndarray, record: int) -> Genome:
-    states = array[record + layout.HEADER : record + array[record + layout.MINIMAL]]
-    return (int(array[record + layout.START]), *states.tolist())
+def template(strategy: Strategy, game: Game, chances: list[float]) -> np.ndarray:
+    """Its states as the rows of a draft, with each rule's chance given by its number from 1."""
+    rows = [*_rows(encode(strategy, game))]
+    table = np.zeros((len(rows), max(map(len, rows))), np.int64)
+    for line, row, state in zip(table, rows, strategy.states, strict=True):
+        numbers = [0 if r.chance == 1 else chances.index(r.chance) + 1 for r in state.rules]
+        line[: len(row)] = row
+        line[layout.STATE + layout.CHANCE : len(row) : layout.RULE] = numbers
+    return table
 
 
-class Pool:
-    """Automata packed for kernels, each known by a handle: the offset of its record.
+def with_chances(old: Genome) -> Genome:
+    """A genome of formats 1 and 2, whose states and rules each lack their last number."""
+    new, at = [old[0]], 1
+    while at < len(old):
+        new += [*old[at : at + 2], 0]
+        rules, at = old[at + 1], at + 2
+        for _ in range(min(rules, limits.RULES)):
+            new, at = [*new, *old[at : at + 3], 0], at + 3
+    return tuple(new)
+
+
+class Pool(Records):
+    """The records of automata, each with its minimal automaton.
 
     With `mistakes`, a minimal automaton keeps the states that only a player's own mistake leads to.
     """
@@ -114,37 +120,29 @@ class Pool:
         self.game, self.mistakes = game, mistakes
         matches, possible, salts = _outcome_sets(game, mistakes)
         draft = np.empty((2 * limits.STATES, layout.STATE + layout.RULE * limits.RULES), np.int64)
-        work = np.zeros((WORK_ROWS, max(limits.STATES, limits.RULES + 1, len(salts))), np.int64)
-        self.struct = new_struct(
-            layout.PoolStruct,
-            full=layout.SPARE,
+        work = np.zeros((WORK_ROWS, max(limits.STATES + 1, limits.RULES + 1, len(salts))), np.int64)
+        super().__init__(
             store=address_of(store, layout.PoolStruct, int, int),
             matches=matches,
             possible=possible,
             salts=salts,
             draft=draft,
             hashes=np.empty((limits.STATES, limits.RULES + 1), np.int64),
+            left=np.empty(len(game.outcomes.own), np.int64),
             work=work,
         )
         self._store = bound(store, self.struct, int64, int64)
-        self.names: dict[Genome, str] = {}  # Kept for good, as an automaton may arise again.
-        self._logging = False
         for behaviour in ("MaxCoop", "NashSeek"):  # A census classifies against these.
             self.add(Strategy([State(behaviour)]))
         self.struct.pinned = self.struct.top
-
-    @property
-    def _arena(self) -> np.ndarray:
-        return self.struct.arena
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
         """Store a strategy, whose parent's serial number may be given, and return its handle."""
         genome, draft = encode(strategy, self.game), self.struct.draft
         for state, row in enumerate(_rows(genome)):
             draft[state, : len(row)] = row
-        handle = self._store(len(strategy.states), int(strategy.start))
-        if self._logging:
-            layout.log_birth(self.struct, handle, parent, generation, -1)
+        handle = self._store(len(strategy.states), int(genome[0]))
+        self.log_birth(handle, parent, generation)
         if strategy.name:
             self.names[genome] = strategy.name
         return handle
@@ -155,63 +153,7 @@ class Pool:
         """A handle one mutation away, or the same one if the kind that is drawn cannot apply."""
         return mutant(self.struct, handle, mutations, generation, stream_of(rng))
 
-    def compact(self, handles: np.ndarray | None = None) -> None:
-        """Make room if it is needed. Only `handles` are kept, and they are updated in place."""
-        if self.struct.top >= self.struct.full:
-            layout.compact(self.struct, np.empty(0, np.int64) if handles is None else handles)
-
     def strategy(self, handle: int) -> Strategy:
         """The automaton of a handle, as inherited."""
-        genome = _genome(self._arena, handle)
+        genome = self.genome(handle)
         return decode(genome, self.game, self.names.get(genome, ""))
-
-    # Each of these takes a handle, or an array of them.
-
-    def minimal_keys(self, handles: Any) -> Any:
-        """Hashes of the minimal automata, which are the same for all that play alike."""
-        return self._arena[handles + layout.MINIMAL_KEY]
-
-    def genome_keys(self, handles: Any) -> Any:
-        """Hashes of the inherited automata, which are the same for equal ones."""
-        return self._arena[handles + layout.GENOME_KEY]
-
-    def serials(self, handles: Any) -> Any:
-        """Serial numbers. They rise from parent to child, and no two births share one."""
-        return self._arena[handles + layout.SERIAL]
-
-    def classes(self, handles: Any) -> Any:
-        """Indices into `CLASSES`, once a `Classifier` has found them."""
-        return self._arena[handles + layout.CLASS]
-
-    def sizes(self, handles: Any, minimal: bool = False) -> Any:
-        """The number of states, as inherited or in the minimal automaton."""
-        return self._arena[handles + (layout.MINIMAL_SIZE if minimal else layout.SIZE)]
-
-    def group(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Where each distinct key first appears, and for each key the number of its group."""
-        labels, firsts = np.empty_like(keys), np.empty_like(keys)
-        return firsts[: layout.group(self.struct, keys, len(keys), labels, firsts)], labels
-
-    def genomes(self, handles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Many genomes end to end, and where each one ends."""
-        lengths = self._arena[handles + layout.MINIMAL] - layout.HEADER + 1
-        ends = np.cumsum(lengths)
-        places = np.arange(ends[-1]) + np.repeat(
-            handles + layout.HEADER - 1 - (ends - lengths), lengths
-        )
-        places[ends - lengths] = handles + layout.START
-        return self._arena[places], ends
-
-    def take_births(self) -> list[Birth]:
-        """The births since the last call. The log is off until the first."""
-        struct = self.struct
-        log, end, struct.logged = struct.births, struct.logged, 0
-        struct.logging = self._logging = True
-        births, at = [], 0
-        while at < end:
-            length, parent, generation, kind = log[at : at + layout.BIRTH].tolist()
-            record = at + layout.BIRTH
-            serial = int(log[record + layout.SERIAL])
-            births.append(Birth(serial, parent, generation, kind, _genome(log, record)))
-            at += length
-        return births

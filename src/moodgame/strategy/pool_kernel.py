@@ -15,24 +15,34 @@ from moodgame.strategy.hash_kernel import slot
 # The header of a record.
 LENGTH = 0
 GENOME_KEY, MINIMAL_KEY = 1, 2  # Hashes of the inherited automaton and of the minimal one.
-SIZE, START = 3, 4  # The number of inherited states, and which is the first.
+SIZE, START = 3, 4  # The number of inherited states, and the first that can be the start.
 MINIMAL_SIZE, MINIMAL = 5, 6  # The number of minimal states, and where they begin.
 CLASS = 7  # An index into `CLASSES`, or -1 until a census has found it.
 SERIAL = 8
 MOVED = 9  # The new handle, while the arena is compacted. Otherwise 0.
-HEADER = 10
-# An inherited state, followed by its rules.
-BEHAVIOUR, RULES = range(2)
-STATE = 2
+STARTS = 10  # How many of the minimal states can be the start. They come first.
+HEADER = 11
+# An inherited state, followed by its rules. If the start is drawn, FIRST has the bits of the chance
+# that this state is the first. Otherwise it is 0.
+BEHAVIOUR, RULES, FIRST = range(3)
+STATE = 3
 # A rule holds if `outcome & CARE == WANT`. The opponent's matches are the low bits of an outcome.
-CARE, WANT, TARGET = range(3)
-RULE = 3
+# CHANCE has the bits of its chance, XOR those of 1.0, so it is 0 for a rule that is sure.
+CARE, WANT, TARGET, CHANCE = range(4)
+RULE = 4
+SURE = 0x3FF0000000000000
 OWN_SHIFT = 16
 # A minimal state. Its rules split the outcomes into BLOCKS, one for each next state, and REACTION
 # is a hash of those and of its MOOD. SOURCE locates an inherited state that it stands for. LINKS
 # locates the next state of each block, followed by the block of each rule of SOURCE.
-MOOD, REACTION, SOURCE, BLOCKS, LINKS = range(5)
-MINIMAL_STATE = 5
+# DICE says whether any of those rules has a chance, and OPENS is its share of the start.
+MOOD, REACTION, SOURCE, BLOCKS, LINKS, DICE, OPENS = range(7)
+MINIMAL_STATE = 7
+# Shares of a probability are whole numbers out of WHOLE, so that they add up alike in any order.
+# It is odd, so that a hash can be divided by it: PER_WHOLE is its inverse, modulo 2⁶⁴. Near a power
+# of two, a half would have so few bits that its hash could vanish.
+WHOLE = 0x3C6EF372FE94F82B
+PER_WHOLE = (pow(WHOLE, -1, 2**64) + 2**63) % 2**64 - 2**63
 # An entry of the birth log, followed by the header and states of the record.
 BIRTH_LENGTH, PARENT, BORN, KIND = range(4)
 BIRTH = 4
@@ -54,6 +64,7 @@ class PoolStruct(Protocol):
     salts: Integers  # Random numbers, with which a set of outcomes is hashed.
     draft: Integers2D  # The automaton being edited, one state a row.
     hashes: Integers2D  # [state, rule] of the draft: a hash of the outcomes on which it fires.
+    left: Integers  # Work space: the share of each outcome on which no rule has fired yet.
     work: Integers2D  # Work space with the rows that `minimal_kernel` names.
     scratch: Integers  # Work space for `compact` and `group`.
     logging: bool  # Whether births are logged.
@@ -62,8 +73,25 @@ class PoolStruct(Protocol):
 
 
 @inline
+def as_float(bits: int) -> float:
+    """The number that is stored in a record as these bits."""
+    return np.int64(bits).view(np.float64)
+
+
+@inline
+def as_bits(number: float) -> np.int64:
+    return np.float64(number).view(np.int64)
+
+
+@inline
+def share_of(left: int, chance: float) -> int:
+    """The part of a share that has this chance."""
+    return left if chance == 1.0 else min(left, int(left * chance))
+
+
+@inline
 def minimal_state(arena: np.ndarray, handle: int, number: int) -> int:
-    """Where a state of a handle's minimal automaton is in the arena. State 0 is the start."""
+    """Where a state of a handle's minimal automaton is in the arena. State 0 is a start."""
     return handle + arena[handle + MINIMAL] + MINIMAL_STATE * number
 
 

@@ -9,10 +9,11 @@ from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.spec import as_game
-from moodgame.strategy.automaton import Conditions, Rule, State, Strategy, to_text
+from moodgame.strategy.automaton import Conditions, State, Strategy, to_text
 from moodgame.strategy.dilemma import NAMES, Dilemma
 from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
+from moodgame.strategy.memory import from_call
 from moodgame.strategy.notation import from_text
 
 type StrategyLike = Strategy | str | Path
@@ -33,6 +34,8 @@ def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
         raise MoodgameError("the strategy is empty")
     if "{" in bare:
         return from_json(text, game)
+    if (strategy := from_call(bare, game)) is not None:
+        return strategy
     if not re.fullmatch(r"[\w -]{1,100}", bare):
         return from_text(bare, game)
     if folded(bare) in _BY_NAME:
@@ -80,7 +83,8 @@ def load_strategy(spec: StrategyLike, game: Game | str = UNIFORM) -> Strategy:
 
 
 def _looks_like_path(spec: str) -> bool:
-    return any(c in spec for c in "./\\") and not any(c in spec for c in "{>\n")
+    text = any(c in spec for c in "{>\n") or spec.rstrip().endswith(")")
+    return any(c in spec for c in "./\\") and not text
 
 
 def _for_game(strategy: Strategy, game: Game) -> Strategy:
@@ -100,7 +104,7 @@ def _for_game(strategy: Strategy, game: Game) -> Strategy:
     states = []
     for index, state in enumerate(strategy.states):
         with naming(f"state {index} of {strategy.name or 'the strategy'}"):
-            rules = [Rule(rule.to, side(rule.opponent), side(rule.own)) for rule in state.rules]
+            rules = [it.replace(opponent=side(it.opponent), own=side(it.own)) for it in state.rules]
             states.append(State(spelt(state.behaviour), rules))
     return Strategy(states, strategy.start, strategy.name)
 

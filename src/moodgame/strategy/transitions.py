@@ -1,7 +1,10 @@
 """A strategy in the terms of one game: its behaviours as bits, its rules as tables."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from moodgame.errors import MoodgameError
 from moodgame.game.game import Game, behaviour_index
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
 
@@ -26,10 +29,39 @@ def holds(rule: Rule, opponent: np.ndarray, own: np.ndarray, game: Game) -> np.n
     return _meets(rule.opponent, opponent, game) & _meets(rule.own, own, game)
 
 
+class Moves(NamedTuple):
+    """Where a state may go on each pair of masks: a row for each rule with a chance, and a last."""
+
+    targets: np.ndarray  # [row, pair of masks]
+    chances: np.ndarray  # The same. Each column adds up to 1.
+
+    def by_target(self) -> dict[int, np.ndarray]:
+        """For each state that can come next, its chance on each pair of masks."""
+        possible = np.unique(self.targets[self.chances > 0]).tolist()
+        return {to: (self.chances * (self.targets == to)).sum(axis=0) for to in possible}
+
+
+def moves(state: State, index: int, opponent: np.ndarray, own: np.ndarray, game: Game) -> Moves:
+    """The moves of `state`, which is number `index`."""
+    sure, undecided, left = np.full(len(own), index), np.ones(len(own), bool), np.ones(len(own))
+    rows, chances = [], []
+    for rule in state.rules:
+        held = undecided & holds(rule, opponent, own, game)
+        if rule.chance == 1:
+            sure[held], undecided = rule.to, undecided & ~held
+        else:
+            rows.append(np.full(len(own), rule.to))
+            chances.append(np.where(held, left * rule.chance, 0.0))
+            left = np.where(held, left * (1 - rule.chance), left)
+    return Moves(np.array([*rows, sure]), np.array([*chances, left]))
+
+
 def targets(
     state: State, index: int, opponent: np.ndarray, own: np.ndarray, game: Game
 ) -> np.ndarray:
-    """Where `state`, which is number `index`, goes on each pair of masks."""
+    """Where a state without chances, which is number `index`, goes on each pair of masks."""
+    if state.stochastic:
+        raise MoodgameError("a rule has a chance, and this needs rules that are sure")
     result = np.full(len(own), index)
     for rule in reversed(state.rules):
         result[holds(rule, opponent, own, game)] = rule.to

@@ -127,7 +127,9 @@ class SweepFolder(NamedTuple):
                 old = Settings(**self.shared | cell.settings).model_dump()
             if (place := places.get(_key(old, cell.model))) is None:
                 self._refuse(self._difference(labels, old, cell.model, plan))
-            if other := difference(cell.model or PLAIN, plan.cells[place].model or PLAIN):
+            if other := difference(
+                cell.model or PLAIN, plan.cells[place].model or PLAIN, copied=True
+            ):
                 self._refuse(other)
             found[place] = cell
             doubted += doubts(cell.model or PLAIN, plan.cells[place].model or PLAIN)
@@ -155,7 +157,7 @@ class SweepFolder(NamedTuple):
             )
             if old != new if isinstance(how, str) else compare(old, new) is Verdict.DIFFERENT:
                 self._refuse(what)
-            if callable(how) and compare(old, new) is Verdict.UNKNOWN:
+            if callable(how) and compare(old, new) is not Verdict.SAME:
                 doubted.append(what)
         return doubted
 

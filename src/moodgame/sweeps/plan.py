@@ -169,7 +169,8 @@ def _check_measures(plan: Plan) -> None:
         if twice := [name for name in columns if [*plan.axes, *columns].count(name) > 1]:
             raise MoodgameError(f"two columns would be called {twice[0]}. Rename your own")
     if named := [how for how in measures.values() if isinstance(how, str)]:
-        known = [*Census._fields, *dir(model_of(plan.replicate(0)))]
+        model = model_of(plan.replicate(0))
+        known = [*Census._fields, *model.population.columns, *dir(model)]
         for name in (name for name in named if name not in known):
             hint = suggestion(name, known)
             raise MoodgameError(f"the model has no {quoted(name)} to measure. {hint}".rstrip())

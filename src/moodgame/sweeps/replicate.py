@@ -16,6 +16,7 @@ from moodgame.history.outcome import Outcome
 from moodgame.jobs.store import failure
 from moodgame.model.model import MoodModel
 from moodgame.runs import history
+from moodgame.serialise.encoding import copied
 from moodgame.space.graph import Graph
 from moodgame.spec.spec import ModelSpec
 
@@ -98,7 +99,10 @@ def quietly_made(
     structure = build_structure(spec.settings, graphs) if graphs or plain else None
     try:
         with warnings.catch_warnings(action="ignore", category=MoodgameWarning):
-            return spec.make(structure, keep_history)
+            # A run may change its parameters, and the next must not see that.
+            return spec._replace(parameters=copied({**spec.parameters})).make(
+                structure, keep_history
+            )
     except MoodgameError:
         raise
     except Exception as error:
@@ -116,7 +120,9 @@ def measured(name: str, how: Measure, model: Any) -> float | None:
     """None stands for an empty cell."""
     try:
         if isinstance(how, str):
-            in_census = how in Census._fields and not hasattr(model, how)
+            in_census = how in (*Census._fields, *model.population.columns) and not hasattr(
+                model, how
+            )
             value = getattr(model.census() if in_census else model, how)
             value = value() if callable(value) else value
         else:
@@ -134,19 +140,20 @@ def run_replicate(replicate: Replicate) -> Result:
     if replicate.version != __version__:
         raise MoodgameError(f"its worker has moodgame {__version__}, not {replicate.version}")
     method, model = replicate.method, model_of(replicate)
-    outcome, average, lines = Outcome(), _TimeAverage(method.burn_in), [history.HEADER]
+    columns = model.population.columns
+    outcome, average, lines = Outcome(), _TimeAverage(method.burn_in), [history.header(columns)]
 
     def note(row: Census) -> None:
         outcome.add(row)
         average.add(row)
         if method.keep_histories:
-            lines.append(history.line(row))
+            lines.append(history.line(row, columns))
 
     recorder = model._scheduler.recorder
     recorder.listen(note)
     model.run(method.burn_in)
-    if not is_recorded(model.generation, model.settings.record_every):
-        recorder.due.append(average.add)
+    if not is_recorded(model.generation, model.settings):
+        recorder.waiting.append(average.add)
     model.run()
     last = model.census()
     if outcome.last is None or outcome.last.generation < last.generation:

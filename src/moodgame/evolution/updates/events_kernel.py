@@ -33,7 +33,10 @@ def prepare_events(finite: FiniteStruct, asynchronous: bool, first: bool) -> Non
 
 @kernel
 def pick_victims(finite: FiniteStruct, deaths: int, shuffled: bool) -> None:
-    """Fill `victims` with all agents: so many different ones, chosen at random, in front."""
+    """Fill `victims` with all agents: so many different ones, chosen at random, in front.
+
+    With `shuffled`, their order is random even if all are chosen.
+    """
     victims, rng = finite.victims, finite.rng
     for i in range(len(victims)):
         victims[i] = i
@@ -51,7 +54,7 @@ def rescore(finite: FiniteStruct, changed: int, old: int) -> int:
     """
     touched = finite.touched
     if key_of(finite.family, old) != key_of(finite.family, finite.members[changed]):
-        count = call(finite.rescore, finite, changed, old)
+        count = call(finite.replay, finite, changed, old)
     else:
         touched[0], count = changed, np.int64(finite.dynamics.state_cost != 0)
     for k in range(count):

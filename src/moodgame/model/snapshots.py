@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from random import Random
 from typing import Any
 
+from mesa import Agent
+
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.model.mesa_adapter import ClockedModel, reorder
@@ -31,7 +33,7 @@ def take_snapshot(model: ClockedModel) -> Snapshot:
     edited = scheduler.preview.edited_scores()
     orders = [[agent.unique_id for agent in agents] for agents in model._agent_sets()]
     facts = {
-        "recorded": scheduler.recorder.opened,
+        "recorded": scheduler.recorder.opened,  # The run has begun. Its row may still be due.
         "row_due": scheduler.recorder.row_is_due,
         "stopped": scheduler.stopped,
         # Mesa's second generator has a large state, and few runs use it.
@@ -92,7 +94,8 @@ def _parts(model: ClockedModel) -> Parts:
 
 def _class_names(encoder: Encoder, home: type) -> list[str] | None:
     """Names for the encoder's objects. None unless all are classes that a file may name."""
-    if not all(isinstance(it, type) for it in encoder.objects):
+    # An agent of another kind is made, and registered with Mesa, by the constructor.
+    if not all(isinstance(it, type) and not issubclass(it, Agent) for it in encoder.objects):
         return None
     names = [class_name(kind, home) for kind in encoder.objects]
     try:

@@ -1,0 +1,198 @@
+"""The families of memory-n and reactive-n strategies, with chances or pure."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+
+from moodgame.compiled import Stream, address_of, new_struct
+from moodgame.errors import MoodgameError, option, quoted
+from moodgame.families import memory_kernel as kernels
+from moodgame.families.family import Family
+from moodgame.families.memory_kernel import MemoryScorer, MemoryStruct
+from moodgame.game.game import Game
+from moodgame.game.outcomes import likelihoods
+from moodgame.scoring.classifier import Classifier, Tally
+from moodgame.scoring.scorer import Scorer, new_cache, new_chain
+from moodgame.settings import Settings
+from moodgame.settings.kinds import MUTANT_CHANCES
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.memory import Chances, Memory
+from moodgame.strategy.pool import template
+from moodgame.strategy.reading import label
+from moodgame.strategy.records import NO_PARENT, Genome, Records, bits_of, float_of
+
+_DIGITS = 3  # Of the chances in a member's name.
+
+
+class MemoryFamily(Family):
+    """Strategies that have a chance of cooperating for each recent history."""
+
+    struct: MemoryStruct
+
+    def __init__(self, settings: Settings, game: Game, capacity: int) -> None:
+        self._settings, self._game, self._capacity = settings, game, capacity
+        memory = self._memory = memory_of(settings)
+        self.pool, self.mistakes = Records(), settings.mistake_rate > 0
+        self.allowed = game.cooperate_and_defect
+        self.columns = tuple(f"chance_{name}" for name in memory.labels)
+        self._chain = new_chain(settings.end_probability)
+        self.scorer = self.scorer_for(game.payoffs(settings.mistake_rate))
+        # Chances that show which of them each rule has.
+        marks = [(k + 1) / (memory.histories + 2) for k in range(memory.histories + 1)]
+        self.struct = new_struct(
+            MemoryStruct,
+            scorer=self.scorer,
+            mutant=address_of(kernels.mutant, MemoryStruct, int, int, Stream),
+            draft=np.empty(len(marks)),
+            pure=settings.family.pure,
+            draw=MUTANT_CHANCES.index(settings.mutant_chances),
+            step=settings.mutant_step,
+            template=template(memory.automaton(marks, game), game, marks),
+        )
+        # Members are classified, and their games played out, as automata.
+        rates = settings.end_probability, settings.mistake_rate
+        self._automata = Scorer(*rates, game, 2, perception_error=settings.perception_error)
+        classifier = Classifier(settings.end_probability, game)
+        self._classify, self._tally = map(classifier.counter, (self._automata.pool, self.pool))
+
+    def scorer_for(self, rewards: np.ndarray) -> MemoryScorer:
+        moods = [self._game.names.index(name) for name in self.allowed]
+        entries, targets = _states(self._memory, self._settings.perception_error > 0)
+        first = rewards[np.ix_(moods, moods)]
+        both = np.column_stack([first.ravel(), first.T.ravel()]).astype(float)
+        return new_struct(
+            MemoryScorer,
+            pool=self.pool.struct,
+            table=new_cache(self._capacity),
+            solve=address_of(kernels.solve, MemoryScorer, int, int, bool),
+            chain=self._chain,
+            entries=entries,
+            targets=targets,
+            moves=np.tile(_outcome_chances(self._settings, self._game), (len(entries), 1)),
+            rewards=np.tile(both, (len(entries), 1)),
+        )
+
+    def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
+        handle = self.add_genome(genome := self.to_genome(strategy))
+        self.pool.log_birth(handle, parent, generation)
+        if strategy.name not in ("", self._memory.text(_chances(genome), _DIGITS)):
+            self.pool.names[genome] = strategy.name
+        return handle
+
+    def add_genome(self, genome: Genome) -> int:
+        if genome[0] or not all(0 <= chance <= 1 for chance in _chances(genome)):
+            raise ValueError
+        self.struct.draft[:] = np.reshape(_chances(genome), self.struct.draft.shape)
+        return kernels.store(self.struct)
+
+    def strategy(self, handle: int) -> Strategy:
+        return self.from_genome(self.pool.genome(handle))
+
+    def from_genome(self, genome: Genome) -> Strategy:
+        return _automaton(self._memory, genome, self._game, self.pool.names.get(genome))
+
+    def to_genome(self, strategy: Strategy) -> Genome:
+        return (0, *map(bits_of, chances_of(strategy, self._settings, self._game)))
+
+    def _as_automata(self, members: np.ndarray) -> np.ndarray:
+        """Handles in the pool of automata, which last until the next call."""
+        handles, places = np.unique(members, return_inverse=True)
+        kernels.to_automata(self.struct, handles, self._automata.pool.struct)
+        return handles[places].reshape(members.shape)
+
+    def classes(self, members: np.ndarray) -> np.ndarray:
+        if len(new := members[self.pool.classes(members) < 0]):
+            automata, pool = self._as_automata(new), self._automata.pool
+            self._classify(automata, np.ones(len(new)))
+            self.pool.set_classes(new, pool.classes(automata), pool.sizes(automata, minimal=True))
+        return self.pool.classes(members)
+
+    def tally(self, members: np.ndarray, weights: np.ndarray) -> Tally:
+        self.classes(members)
+        return self._tally(members, weights)
+
+    def means(self, members: np.ndarray, weights: np.ndarray) -> Sequence[float]:
+        kernels.mean_chances(self.struct, members, weights)
+        return self.struct.draft.tolist()
+
+    def moods(self, players: np.ndarray, weights: np.ndarray) -> Sequence[float]:
+        return self._automata.moods(self._as_automata(players), weights).tolist()
+
+    def play(self, players: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return self._automata.play(self._as_automata(players), rng)
+
+
+def memory_of(settings: Settings) -> Memory:
+    return Memory(settings.family.rounds, settings.family.reactive)
+
+
+def chances_of(strategy: Strategy, settings: Settings, game: Game) -> Chances:
+    """Refuses a strategy that is not of the family that the settings name."""
+    chances = _read(memory_of(settings), strategy, game, settings.mistake_rate > 0)
+    if chances is None or (settings.family.pure and not {*chances} <= {0, 1}):
+        raise MoodgameError(
+            f"{quoted(label(strategy, game))} does not play as any member of "
+            f"{option('strategies', settings.strategies)}"
+        )
+    return chances
+
+
+_read = lru_cache(maxsize=1024)(Memory.chances)
+
+
+def _chances(genome: Genome) -> Chances:
+    return tuple(map(float_of, genome[1:]))
+
+
+@lru_cache(maxsize=4096)
+def _automaton(memory: Memory, genome: Genome, game: Game, name: str | None) -> Strategy:
+    chances = _chances(genome)
+    return memory.automaton(chances, game, name or memory.text(chances, _DIGITS))
+
+
+def _outcomes(misreading: bool) -> list[tuple[int, ...]]:
+    """Whether each player defects, and whether each misreads the other."""
+    return [*product(range(2), range(2), *[range(1 + misreading)] * 2)]
+
+
+def _states(memory: Memory, misreading: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The two histories in each state of a pair's chain, and its next state after each outcome."""
+    opening = memory.histories  # The chance for the first round comes last.
+    numbers = {(opening, opening): 0}
+    states, targets = [*numbers], []
+    for first, second in states:  # It grows meanwhile.
+        row = []
+        for a, b, wrong_a, wrong_b in _outcomes(misreading):
+            after = (
+                memory.after(first % opening, a, b ^ wrong_a),
+                memory.after(second % opening, b, a ^ wrong_b),
+            )
+            if after not in numbers:
+                numbers[after] = len(states)
+                states.append(after)
+            row.append(numbers[after])
+        targets.append(row)
+    return np.array(states, np.int64), np.array(targets, np.int64)
+
+
+def _outcome_chances(settings: Settings, game: Game) -> np.ndarray:
+    """[the two moods, outcome]: the chance of each of `_outcomes`."""
+    seen, moods = game.outcomes, [game.names.index(name) for name in game.cooperate_and_defect]
+    acts = [
+        likelihoods(it, settings.mistake_rate, len(game.names))[moods]
+        for it in (seen.own, seen.opponent)
+    ]
+    defects = [~masks >> moods[0] & 1 for masks in (seen.own, seen.opponent)]
+    reads = 1 - settings.perception_error, settings.perception_error
+    table = [
+        [
+            (seen.weight * mine * theirs)[(defects[0] == a) & (defects[1] == b)].sum()
+            * reads[x]
+            * reads[y]
+            for a, b, x, y in _outcomes(settings.perception_error > 0)
+        ]
+        for mine, theirs in product(*acts)
+    ]
+    return np.array(table)
