@@ -11,6 +11,7 @@ _HOMES = {
     "BASIC": "game.behaviours",
     "Behaviour": "game.behaviours",
     "Game": "game.game",
+    "StochasticGame": "game.stochastic",
     "make_game": "game.spec",
     "Rule": "strategy.automaton",
     "State": "strategy.automaton",

@@ -5,6 +5,7 @@ from moodgame.game.behaviours import BASIC as BASIC
 from moodgame.game.behaviours import Behaviour as Behaviour
 from moodgame.game.game import Game as Game
 from moodgame.game.spec import make_game as make_game
+from moodgame.game.stochastic import StochasticGame as StochasticGame
 from moodgame.lineage.replay import trace_lineage as trace_lineage
 from moodgame.model.agent import MoodAgent as MoodAgent
 from moodgame.model.model import MoodModel as MoodModel

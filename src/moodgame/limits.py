@@ -17,3 +17,4 @@ SEATS = 100_000_000  # Agents times partners.
 SMALLEST_THRESHOLD = 1e-4
 LISTED_GAMES = 20_000_000  # In one generation, where each is played out.
 PLAYED_ROUNDS = 10**9  # In one generation.
+GAME_STATES = 4  # The games of a game with a state.

@@ -53,7 +53,12 @@ def add_game_options(parser: argparse.ArgumentParser) -> None:
         default=defaults.GAME,
         help="uniform (the default), prisoners-dilemma, stag-hunt, chicken, donation(B,C), "
         "R,S,T,P, eight payoffs, a list such as '3*chicken + stag-hunt', or a distribution of "
-        "scipy.stats such as 'beta(2,5)'",
+        "scipy.stats such as 'beta(2,5)'; A|B is a game with a state",
+    )
+    group.add_argument(
+        "--transitions",
+        metavar="P,P,P,P,P,P",
+        help="the chance that A comes next: after A with 2, 1 and 0 cooperators, and then after B",
     )
     group.add_argument(
         "--correlation",
@@ -81,12 +86,13 @@ def add_game_options(parser: argparse.ArgumentParser) -> None:
 def game_from(args: argparse.Namespace) -> "Game":
     from moodgame.game.spec import make_game
 
-    return make_game(args.game, args.correlation, args.noise, args.samples)
+    return make_game(args.game, args.correlation, args.noise, args.samples, args.transitions)
 
 
 def game_words(args: argparse.Namespace) -> str:
     """The game as it was given, for a title."""
     added = [f", {name} {x:g}" for name in ("noise", "correlation") if (x := getattr(args, name))]
+    added += [f", transitions {args.transitions}"] if args.transitions else []
     return args.game + "".join(added)
 
 
@@ -164,5 +170,6 @@ def model_from(args: argparse.Namespace) -> dict[str, Any]:
 
 def conditions(args: argparse.Namespace, game: "Game") -> dict[str, Any]:
     """What a result in JSON was computed for."""
-    names = ("end_probability", "mistake_rate", "perception_error", "game")
+    names: tuple[str, ...] = ("end_probability", "mistake_rate", "perception_error", "game")
+    names += ("transitions",) * bool(game.signals)
     return {name: getattr(args, name) for name in names} | {"game_error": game.error}

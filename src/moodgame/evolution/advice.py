@@ -57,7 +57,12 @@ def _unused(settings: Settings, game: Game) -> list[str]:
         (not files, " ".join(READING), "without a network file"),
         (True, " ".join(UPDATES[s.update].ignores), f"under {option('update', s.update)}"),
         (game.exact and s.game != GIVEN, "samples", "on a game with an exact table"),
-        (s.game == GIVEN, "correlation noise samples", "on a game that is given as an object"),
+        (
+            s.game == GIVEN,
+            "correlation noise samples transitions",
+            "on a game that is given as an object",
+        ),
+        (not game.signals, "informed", "without a game with a state"),
     ]
     changed = s.changed()
     return [

@@ -67,7 +67,7 @@ class Finite(Population):
             asynchronous=self.asynchronous,
             even=settings.offspring == "even",
             earlier_top=-np.inf,
-            rounding=_ROUNDING * float(np.abs(game.payoffs()).max()),
+            rounding=_ROUNDING * float(np.abs(game.round_payoffs()).max()),
             # Only what a run writes to takes up memory.
             **{name: np.empty(size, np.int64) for name in ("keys", "before", "victims")},
             tree=np.empty((4 * size, 2)),

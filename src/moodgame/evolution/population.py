@@ -80,7 +80,9 @@ class Population(ABC):
         self.pool = self.family.pool
         # What each column of the history averages over a member's rounds, besides the score.
         rewards = {"cooperation_rate": game.cooperation_rates(settings.mistake_rate)}
-        wanted = game.fixed or settings.family.rounds
+        for number, present in enumerate(np.eye(len(game.signals))):
+            rewards[f"game_{number}"] = present[:, None, None]
+        wanted = game.fixed or game.signals or settings.family.rounds
         self._measures = {n: self.family.scorer_for(it) for n, it in rewards.items() if wanted}
         self.columns = (*self._measures, *self.family.columns)  # Those beyond a `Census`'s own.
         self.clock = np.zeros(1, np.int64)
@@ -96,8 +98,10 @@ class Population(ABC):
         )
         self.habitat = Habitat(structure, settings.agents or 0)
         self._mean = bound(kernels.weighted_mean, Floats, Floats, Floats)
-        self._scale = game.scale(settings.mistake_rate)
-        self._has_scale = not np.isnan(game.cooperation(0.0, settings.mistake_rate))
+        self._scale = game.scale(settings.mistake_rate, settings.end_probability)
+        self._has_scale = not np.isnan(
+            game.cooperation(0.0, settings.mistake_rate, settings.end_probability)
+        )
         self._shown: dict[int, Strategy] = {}  # By genome key, since handles change.
         self._shown_names = dict(self.pool.names)
         # Within `custom_mutant`: the parent and its built-in mutants, with their handles.

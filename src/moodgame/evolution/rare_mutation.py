@@ -35,7 +35,9 @@ class RareMutation(Population):
     def __init__(
         self, settings: Settings, game: Game, structure: Structure, rng: Generator
     ) -> None:
-        super().__init__(settings, game, structure, rng)
+        # Mutants with chances never come twice, and a small cache of scores is quicker.
+        fresh = settings.family.rounds and not settings.family.pure
+        super().__init__(settings, game, structure, rng, 2**8 if fresh else 2**16)
         self.members, self.weights, self.game_counts = np.zeros(1, np.int64), np.ones(1), np.ones(1)
         self.scores, self.costs = np.zeros(1), np.zeros(1)
         self._agents = settings.agents or 0

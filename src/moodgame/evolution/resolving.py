@@ -37,18 +37,26 @@ def game_of(settings: Settings) -> Game:
     if settings.game == GIVEN:
         raise SettingsError("game", "this run's game was a Python object: pass it again as game=")
     try:
-        return make_game(settings.game, settings.correlation, settings.noise, settings.samples)
+        return make_game(
+            settings.game,
+            settings.correlation,
+            settings.noise,
+            settings.samples,
+            settings.transitions,
+        )
     except MoodgameError as error:
-        raise SettingsError(_at_fault(settings), str(error).removeprefix("game ")) from None
+        raise SettingsError(
+            _at_fault(settings), str(error).removeprefix("game ").removeprefix("transitions: ")
+        ) from None
 
 
 def _at_fault(settings: Settings) -> str:
     """The first of a game's settings that cannot go with those before it."""
     for name, noise in (("game", 0.0), ("noise", settings.noise)):
         try:
-            make_game(settings.game, noise=noise)
-        except MoodgameError:
-            return name
+            make_game(settings.game, noise=noise, transitions=settings.transitions)
+        except MoodgameError as error:
+            return "transitions" if str(error).startswith("transitions") else name
     return "correlation"
 
 
@@ -91,7 +99,7 @@ def before_graphs(settings: Settings, game: Game, fitness_too: bool = True) -> S
 
 def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float:
     """The least that the built-in games and the state cost can leave a member with."""
-    payoffs = game.payoffs(settings.mistake_rate)
+    payoffs = game.round_payoffs(settings.mistake_rate).min(axis=0)
     played = game.cooperate_and_defect if settings.family.rounds else game.evolving
     listed = [strategy for _, strategy in listed_strategies(settings, game)]
     played += tuple(state.behaviour for strategy in listed for state in strategy.states)
@@ -117,6 +125,9 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
 
 def _check_strategies(settings: Settings, game: Game) -> None:
     settings.allowed(game.behaviours)  # It refuses an unknown one.
+    if settings.scoring != "exact":
+        with blaming("scoring"):
+            game.refuse_states("playing out the games of a run")
     for name, strategy in listed_strategies(settings, game):
         with blaming(name):
             if settings.family.rounds:
@@ -156,8 +167,8 @@ def check_rounds(settings: Settings, games: float) -> None:
 
 def first_shares(settings: Settings, game: Game) -> dict[Strategy, float]:
     if settings.family.rounds and not settings.start:
-        memory = memory_of(settings)
-        return {memory.automaton([0.0] * (memory.histories + 1), game, "ALLD"): 1.0}
+        memory = memory_of(settings, game)
+        return {memory.automaton([0.0] * (memory.size + 1), game, "ALLD"): 1.0}
     starts = [*map(parse_start, settings.start)] or [*map(Start, settings.allowed(game.behaviours))]
     shares: dict[Strategy, float] = {}
     for start, share in zip(starts, start_shares(starts), strict=True):

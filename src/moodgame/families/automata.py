@@ -36,7 +36,9 @@ class Automata(Family):
             AutomataStruct,
             scorer=self._scorer.struct,
             mutant=address_of(automata_kernel.mutant, AutomataStruct, int, int, Stream),
-            mutations=mutations(game, settings.kind_weights, *limits, self.mistakes, self.allowed),
+            mutations=mutations(
+                game, settings.kind_weights, *limits, self.mistakes, self.allowed, settings.informed
+            ),
         )
         self._classifier = Classifier(settings.end_probability, game)
         self._tally = self._classifier.counter(self.pool)
@@ -78,7 +80,9 @@ def behaviours_in(strategy: Strategy) -> set[str]:
     """Those that it plays or tests for."""
     rules = (rule for state in strategy.states for rule in state.rules)
     tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
-    return tested | {state.behaviour for state in strategy.states}
+    return {name for name in tested if name[0] != "#"} | {
+        state.behaviour for state in strategy.states
+    }
 
 
 def check_behaviours(strategy: Strategy, settings: Settings, game: Game) -> None:

@@ -49,7 +49,10 @@ class Family(ABC):
 
     @abstractmethod
     def scorer_for(self, rewards: np.ndarray) -> ScorerStruct:
-        """A scorer for any other mean of a round, given by [own behaviour, opponent's]."""
+        """A scorer for any other mean of a round, given by [own behaviour, opponent's].
+
+        In a game with a state, there may be such a matrix for each game.
+        """
 
     @contextmanager
     def scoring_by(self, scorer: ScorerStruct) -> Iterator[None]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,14 +34,17 @@ class MemoryFamily(Family):
 
     def __init__(self, settings: Settings, game: Game, capacity: int) -> None:
         self._settings, self._game, self._capacity = settings, game, capacity
-        memory = self._memory = memory_of(settings)
+        memory = self._memory = memory_of(settings, game)
         self.pool, self.mistakes = Records(), settings.mistake_rate > 0
         self.allowed = game.cooperate_and_defect
         self.columns = tuple(f"chance_{name}" for name in memory.labels)
-        self._chain = new_chain(settings.end_probability)
-        self.scorer = self.scorer_for(game.payoffs(settings.mistake_rate))
+        self._chain, self._shape = (
+            new_chain(settings.end_probability),
+            _shape(memory, settings, game),
+        )
+        self.scorer = self.scorer_for(game.round_payoffs(settings.mistake_rate))
         # Chances that show which of them each rule has.
-        marks = [(k + 1) / (memory.histories + 2) for k in range(memory.histories + 1)]
+        marks = [(k + 1) / (memory.size + 2) for k in range(memory.size + 1)]
         self.struct = new_struct(
             MemoryStruct,
             scorer=self.scorer,
@@ -59,9 +63,9 @@ class MemoryFamily(Family):
 
     def scorer_for(self, rewards: np.ndarray) -> MemoryScorer:
         moods = [self._game.names.index(name) for name in self.allowed]
-        entries, targets = _states(self._memory, self._settings.perception_error > 0)
-        first = rewards[np.ix_(moods, moods)]
-        both = np.column_stack([first.ravel(), first.T.ravel()]).astype(float)
+        first = np.broadcast_to(rewards, self._game.round_payoffs().shape)[:, moods][:, :, moods]
+        both = np.stack([first, first.swapaxes(1, 2)], axis=-1).astype(float)
+        games, entries, targets, moves = self._shape
         return new_struct(
             MemoryScorer,
             pool=self.pool.struct,
@@ -70,8 +74,8 @@ class MemoryFamily(Family):
             chain=self._chain,
             entries=entries,
             targets=targets,
-            moves=np.tile(_outcome_chances(self._settings, self._game), (len(entries), 1)),
-            rewards=np.tile(both, (len(entries), 1)),
+            moves=moves,
+            rewards=np.ascontiguousarray(both[games].reshape(-1, 2)),
         )
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
@@ -104,7 +108,9 @@ class MemoryFamily(Family):
 
     def classes(self, members: np.ndarray) -> np.ndarray:
         if len(new := members[self.pool.classes(members) < 0]):
-            automata, pool = self._as_automata(new), self._automata.pool
+            new = np.unique(new) if len(new) > 1 else new
+            automata, pool = new.copy(), self._automata.pool
+            kernels.to_automata(self.struct, automata, pool.struct)
             self._classify(automata, np.ones(len(new)))
             self.pool.set_classes(new, pool.classes(automata), pool.sizes(automata, minimal=True))
         return self.pool.classes(members)
@@ -124,13 +130,14 @@ class MemoryFamily(Family):
         return self._automata.play(self._as_automata(players), rng)
 
 
-def memory_of(settings: Settings) -> Memory:
-    return Memory(settings.family.rounds, settings.family.reactive)
+def memory_of(settings: Settings, game: Game) -> Memory:
+    family = settings.family
+    return Memory(family.rounds, family.reactive, len(game.games) if settings.informed else 1)
 
 
 def chances_of(strategy: Strategy, settings: Settings, game: Game) -> Chances:
     """Refuses a strategy that is not of the family that the settings name."""
-    chances = _read(memory_of(settings), strategy, game, settings.mistake_rate > 0)
+    chances = _read(memory_of(settings, game), strategy, game, settings.mistake_rate > 0)
     if chances is None or (settings.family.pure and not {*chances} <= {0, 1}):
         raise MoodgameError(
             f"{quoted(label(strategy, game))} does not play as any member of "
@@ -152,47 +159,56 @@ def _automaton(memory: Memory, genome: Genome, game: Game, name: str | None) -> 
     return memory.automaton(chances, game, name or memory.text(chances, _DIGITS))
 
 
-def _outcomes(misreading: bool) -> list[tuple[int, ...]]:
-    """Whether each player defects, and whether each misreads the other."""
-    return [*product(range(2), range(2), *[range(1 + misreading)] * 2)]
+class _Shape(NamedTuple):
+    """Of every pair's chain. `MemoryScorer` explains the last three."""
+
+    games: list[int]  # The game of each state.
+    entries: np.ndarray
+    targets: np.ndarray
+    moves: np.ndarray
 
 
-def _states(memory: Memory, misreading: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The two histories in each state of a pair's chain, and its next state after each outcome."""
-    opening = memory.histories  # The chance for the first round comes last.
-    numbers = {(opening, opening): 0}
-    states, targets = [*numbers], []
-    for first, second in states:  # It grows meanwhile.
-        row = []
-        for a, b, wrong_a, wrong_b in _outcomes(misreading):
+def _shape(memory: Memory, settings: Settings, game: Game) -> _Shape:
+    """A state is the game in hand and the history as each player has seen it."""
+    errors = range(1 + (settings.perception_error > 0))
+    outcomes = [*product(range(2), range(2), errors, errors, range(len(game.games)))]
+    chances = _outcome_chances(outcomes, settings, game)
+    states: list[tuple[int, int, int]] = [(0, 0, 0)]  # The first round's is never entered again.
+    numbers, targets = dict[tuple[int, int, int], int](), []
+    for present, first, second in states:  # It grows meanwhile.
+        targets.append(row := [0] * len(outcomes))
+        for k in np.flatnonzero(chances[present].any(axis=0)):
+            a, b, wrong_a, wrong_b, following = outcomes[k]
             after = (
-                memory.after(first % opening, a, b ^ wrong_a),
-                memory.after(second % opening, b, a ^ wrong_b),
+                following,
+                memory.after(first, a, b ^ wrong_a),
+                memory.after(second, b, a ^ wrong_b),
             )
             if after not in numbers:
                 numbers[after] = len(states)
                 states.append(after)
-            row.append(numbers[after])
-        targets.append(row)
-    return np.array(states, np.int64), np.array(targets, np.int64)
+            row[k] = numbers[after] - 1
+    games = [present for present, *_ in states]
+    entries = np.array(states)[:, 1:] + np.c_[games] % memory.games * memory.histories
+    entries[0] = memory.size
+    return _Shape(
+        games, entries.astype(np.int64), np.array(targets, np.int64), np.vstack([*chances[games]])
+    )
 
 
-def _outcome_chances(settings: Settings, game: Game) -> np.ndarray:
-    """[the two moods, outcome]: the chance of each of `_outcomes`."""
+def _outcome_chances(outcomes: list[Any], settings: Settings, game: Game) -> np.ndarray:
+    """By [game, the two moods, outcome].
+
+    An outcome says whether each player defects, whether each misreads the other, and the next game.
+    """
     seen, moods = game.outcomes, [game.names.index(name) for name in game.cooperate_and_defect]
-    acts = [
-        likelihoods(it, settings.mistake_rate, len(game.names))[moods]
-        for it in (seen.own, seen.opponent)
-    ]
-    defects = [~masks >> moods[0] & 1 for masks in (seen.own, seen.opponent)]
+    masks = seen.own, seen.opponent
+    acts = [likelihoods(it, settings.mistake_rate, len(game.names))[moods] for it in masks]
+    chances = np.array([seen.weight * mine * theirs for mine, theirs in product(*acts)])
+    (present, following), defects = game.steps, [~it >> moods[0] & 1 for it in masks]
     reads = 1 - settings.perception_error, settings.perception_error
-    table = [
-        [
-            (seen.weight * mine * theirs)[(defects[0] == a) & (defects[1] == b)].sum()
-            * reads[x]
-            * reads[y]
-            for a, b, x, y in _outcomes(settings.perception_error > 0)
-        ]
-        for mine, theirs in product(*acts)
-    ]
-    return np.array(table)
+    table = np.zeros((len(game.games), len(chances), len(outcomes)))
+    for number, (k, (a, b, x, y, then)) in product(range(len(table)), enumerate(outcomes)):
+        which = (present == number) & (following == then) & (defects[0] == a) & (defects[1] == b)
+        table[number, :, k] = chances[:, which].sum(axis=1) * reads[x] * reads[y]
+    return table

@@ -25,7 +25,7 @@ from moodgame.scoring.cache_kernel import ScorerStruct, recall, remember
 from moodgame.scoring.solver_kernel import (
     ChainStruct,
     add_reward,
-    add_start,
+    OPENING,
     add_transition,
     begin_chain,
     mean_reward,
@@ -61,14 +61,14 @@ UNIFORM, U_SHAPED, SMALL_STEPS = range(3)  # The values of the setting `mutant_c
 
 
 class MemoryScorer(ScorerStruct, Protocol):
-    """A cache of scores, and the shape of a pair's chain. State 0 is the first round.
+    """A cache of scores, and the shape of a pair's chain. The first state is the `OPENING`.
 
     `moves` and `rewards` have four rows for each state: for the moods CC, CD, DC and DD.
     """
 
     chain: ChainStruct
     entries: Integers2D  # [state, player]: which of its chances the player goes by.
-    targets: Integers2D  # [state, outcome of the round]: the next state.
+    targets: Integers2D  # [state, outcome of the round]: the next state, as the chain numbers it.
     moves: Floats2D  # The chance of each outcome.
     rewards: Floats2D  # Each player's expected payoff.
 
@@ -83,16 +83,15 @@ class MemoryStruct(FamilyStruct, Protocol):
 
 
 @inline
-def _mixed(table: Floats2D, state: int, column: int, p: float, q: float) -> float:
-    """The mean of an entry, if the two players take the cooperative mood with chances p and q."""
+def _mixed(table: Floats2D, state: int, column: int, moods: tuple[float, ...]) -> float:
+    """The mean of an entry, given the chances of the four pairs of moods."""
     row = 4 * state
-    first = q * table[row, column] + (1.0 - q) * table[row + 1, column]
-    second = q * table[row + 2, column] + (1.0 - q) * table[row + 3, column]
-    return p * first + (1.0 - p) * second
+    first = moods[0] * table[row, column] + moods[1] * table[row + 1, column]
+    return first + (moods[2] * table[row + 2, column] + moods[3] * table[row + 3, column])
 
 
 @kernel
-def solve(scorer: MemoryScorer, a: int, b: int, moods: bool) -> int:
+def solve(scorer: MemoryScorer, a: int, b: int, _: bool) -> int:
     """Put the scores of two handles in the cache."""
     arena, chain, entries, targets = scorer.pool.arena, scorer.chain, scorer.entries, scorer.targets
     key_a, key_b = arena[a + MINIMAL_KEY], arena[b + MINIMAL_KEY]
@@ -102,17 +101,20 @@ def solve(scorer: MemoryScorer, a: int, b: int, moods: bool) -> int:
     if key_a > key_b:
         a, b = b, a
     moves, rewards = scorer.moves, scorer.rewards
-    begin_chain(chain, len(entries), 2)
-    add_start(chain, 0, 1.0)
+    begin_chain(chain, len(entries) - 1, 2)
     for state in range(len(entries)):
         p = as_float(arena[a + HEADER + entries[state, 0]])
         q = as_float(arena[b + HEADER + entries[state, 1]])
+        moods, number = (
+            (p * q, p * (1.0 - q), (1.0 - p) * q, (1.0 - p) * (1.0 - q)),
+            OPENING + state,
+        )
         for outcome in range(targets.shape[1]):
             add_transition(
-                chain, state, targets[state, outcome], _mixed(moves, state, outcome, p, q)
+                chain, number, targets[state, outcome], _mixed(moves, state, outcome, moods)
             )
         for player in range(2):
-            add_reward(chain, state, player, _mixed(rewards, state, player, p, q))
+            add_reward(chain, number, player, _mixed(rewards, state, player, moods))
     solve_chain(chain)
     remember(scorer, tag, mean_reward(chain, 0), mean_reward(chain, int(key_a != key_b)))
     return 0

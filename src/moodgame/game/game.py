@@ -77,6 +77,26 @@ class Game:
         return tuple(behaviour.name for behaviour in self.behaviours)
 
     @property
+    def games(self) -> tuple["Game", ...]:
+        """Those that a pair can be in. Only a `StochasticGame` has more than itself."""
+        return (self,)
+
+    @cached_property
+    def signals(self) -> tuple[str, ...]:
+        """The names, such as "#1", by which a rule tests which of those comes next."""
+        return tuple(f"#{number}" for number in range(len(self.games))) * (len(self.games) > 1)
+
+    @cached_property
+    def steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each of the `outcomes`: the game that it is of, and the game that comes next."""
+        return (np.zeros(len(self.outcomes.own), np.int64),) * 2
+
+    def refuse_states(self, what: str) -> None:
+        """For a method that needs a single game."""
+        if self.signals:
+            raise MoodgameError(f"{what} needs a single game, and this is a game with a state")
+
+    @property
     def evolving(self) -> tuple[str, ...]:
         """The names of the behaviours that mutation uses by default: all but the added two."""
         return tuple(behaviour.name for behaviour in self.behaviours if behaviour not in PLAIN)
@@ -145,20 +165,29 @@ class Game:
         u, v = np.where(swapped, transposed(v), u), np.where(swapped, transposed(u), v)
         return decide(self.behaviours, u, v, coin)
 
-    def payoffs(self, mistake_rate: float = 0.0) -> np.ndarray:
-        """The expected payoff of each behaviour (row) against each (column)."""
+    def payoffs(self, mistake_rate: float = 0.0, end_probability: float = 0.0) -> np.ndarray:
+        """The expected payoff of each behaviour (row) against each (column).
+
+        The end probability only matters in a game with a state.
+        """
         if not 0 <= mistake_rate <= 1:
             raise MoodgameError(f"the mistake rate must be from 0 to 1, not {mistake_rate}")
         return _payoffs(self, float(mistake_rate)).copy()
 
-    def scale(self, mistake_rate: float = 0.0) -> tuple[float, float]:
+    def round_payoffs(self, mistake_rate: float = 0.0) -> np.ndarray:
+        """The `payoffs` in each of its `games`."""
+        return self.payoffs(mistake_rate)[None]
+
+    def scale(self, mistake_rate: float = 0.0, end_probability: float = 0.0) -> tuple[float, float]:
         """What NashSeek earns against itself, and what MaxCoop does."""
-        self_play = self.payoffs(mistake_rate).diagonal().tolist()
+        self_play = self.payoffs(mistake_rate, end_probability).diagonal().tolist()
         return self_play[self.names.index("NashSeek")], self_play[self.names.index("MaxCoop")]
 
-    def cooperation(self, score: float, mistake_rate: float = 0.0) -> float:
+    def cooperation(
+        self, score: float, mistake_rate: float = 0.0, end_probability: float = 0.0
+    ) -> float:
         """A score on the scale from 0 (NashSeek) to 1 (MaxCoop); NaN if MaxCoop earns no more."""
-        low, high = self.scale(mistake_rate)
+        low, high = self.scale(mistake_rate, end_probability)
         meaningful = high - low > _ROUNDING * self._typical_payoff
         return (score - low) / (high - low if meaningful else float("nan"))
 
@@ -168,8 +197,13 @@ class Game:
 
 
 def behaviour_index(name: str, game: Game) -> int:
-    """The behaviour's place in the game, which is its bit in a mask."""
+    """The behaviour's place in the game, which is its bit in a mask. The `signals` follow."""
     names = game.names
+    if name.startswith("#"):
+        if name not in game.signals:
+            known = f"they are {', '.join(game.signals)}" if game.signals else "there is only one"
+            raise MoodgameError(f"{quoted(name)} names no game that could come next: {known}")
+        return len(names) + game.signals.index(name)
     return names.index(name if name in names else choose(name, names, "behaviour"))
 
 

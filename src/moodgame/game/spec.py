@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from numbers import Real
 
 import numpy as np
 
-from moodgame import defaults
+from moodgame import defaults, limits
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
@@ -20,6 +21,7 @@ from moodgame.game.sources import (
     check_payoffs,
     symmetric,
 )
+from moodgame.game.stochastic import StochasticGame
 
 # R, S, T, P.
 NAMED_GAMES = {
@@ -40,16 +42,20 @@ def make_game(
     correlation: float = 0.0,
     noise: float = 0.0,
     samples: int = defaults.SAMPLES,
+    transitions: str | Sequence[float] | None = None,
 ) -> Game:
     """A game from its description in text.
 
     Args:
         game: "uniform"; "prisoners-dilemma", "stag-hunt", "chicken" or "donation(B,C)"; "R,S,T,P"
             or eight payoffs; a list such as "3*chicken + stag-hunt"; or a distribution of
-            scipy.stats, such as "beta(2,5)".
+            scipy.stats, such as "beta(2,5)". Several with "|" between them are a game with a state.
         correlation: between the two players' random payoffs in a cell, from −1 to 1.
         noise: the standard deviation of normal noise on a fixed game's payoffs.
         samples: the rounds from which a game without an exact table is estimated.
+        transitions: for two games, the chance that the first comes next: after the first with 2, 1
+            and 0 cooperators, and then after the second. For more, each of those is a chance for
+            every game but the last.
 
     Returns:
         The `Game`, with the nine basic behaviours.
@@ -62,9 +68,39 @@ def make_game(
         raise MoodgameError(f"correlation must be from -1 to 1, not {quoted(correlation)}")
     if not (isinstance(noise, Real) and 0 <= noise <= LARGEST_PAYOFF):
         raise MoodgameError(f"noise must be from 0 to {LARGEST_PAYOFF:g}, not {quoted(noise)}")
+    if "|" in game or transitions is not None:
+        texts = game.split("|", limits.GAME_STATES)
+        if len(texts) > limits.GAME_STATES:
+            raise MoodgameError(
+                f"game: there are more games than the limit of {limits.GAME_STATES}"
+            )
+        games = [make_game(text.strip(), correlation, noise, samples) for text in texts]
+        with naming("transitions"):
+            table = _transitions(transitions, len(games))
+        return _shared(StochasticGame(games, table))
     with naming(f"game {quoted(game)}"):
         source = _source(" ".join(game.split()).replace("−", "-"), float(correlation), float(noise))
     return _shared(Game(source, samples=samples))
+
+
+def _transitions(given: str | Sequence[float] | None, count: int) -> np.ndarray:
+    """The table of a `StochasticGame`, in which the last game takes what the others leave."""
+    if count == 1:
+        raise MoodgameError("they need several games, as in 'donation(2,1) | donation(1.2,1)'")
+    text = (
+        given
+        if isinstance(given, str)
+        else ",".join(map(str, np.ravel(given if given is not None else ())))
+    )
+    numbers, needed = _numbers(text.strip().strip("()[]")), 3 * count * (count - 1)
+    if len(numbers) != needed:
+        which = "the first comes" if count == 2 else "each game but the last comes"
+        raise MoodgameError(
+            f"{count} games need {needed} chances, not {len(numbers)}: that {which} next, after "
+            "each game with 2, 1 and 0 cooperators"
+        )
+    table = np.reshape(numbers, (count, 3, count - 1))
+    return np.dstack([table, np.maximum(0, 1 - table.sum(axis=2)).round(15)])
 
 
 def as_game(game: Game | str) -> Game:

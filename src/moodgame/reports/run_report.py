@@ -87,7 +87,13 @@ def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
     """None where an opponent cannot follow the automaton's state, where agents do not play by it,
     or where payoffs depend on more than that one opponent."""
     s = model.settings
-    if s.perception_error or s.assortment or strategy.stochastic or not _has_classes(model):
+    if (
+        model.game.signals
+        or s.perception_error
+        or s.assortment
+        or strategy.stochastic
+        or not _has_classes(model)
+    ):
         return None
     return best_reply(strategy, s.end_probability, s.mistake_rate, model.game)
 

@@ -33,7 +33,7 @@ def plot(source: MoodModel | str | Path, game: Game | str | None = None) -> Figu
     heading = f"{source}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
     game = None if game is None else as_game(game)
     try:
-        game = game or make_game(s.game, s.correlation, s.noise, s.samples)
+        game = game or make_game(s.game, s.correlation, s.noise, s.samples, s.transitions)
     except MoodgameError:
         raise MoodgameError(f"{source}: its game was a Python object, so give game=") from None
     return history_figure(history, s, game, heading)

@@ -16,9 +16,9 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import Moves, moods_of, moves
 
-type Pair = tuple[int, int]
+type Pair = tuple[int, ...]  # A state of each player. In a game with a state, the game follows.
 # From each player's state to the chance of each next pair of states, and both expected payoffs.
-type Step = Callable[[int, int], tuple[dict[Pair, float], np.ndarray]]
+type Step = Callable[..., tuple[dict[Pair, float], np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,13 @@ def joint_chain(
     check_perception_error(perception_error)
     a, b = load_strategy(a, game), load_strategy(b, game)
     rates = float(mistake_rate), float(mistake_rate)
-    return explore(first_pairs(a, b), one_round(a, b, rates, game, float(perception_error)))
+    return explore(first_pairs(a, b, game), one_round(a, b, rates, game, float(perception_error)))
 
 
-def first_pairs(a: Strategy, b: Strategy) -> dict[Pair, float]:
+def first_pairs(a: Strategy, b: Strategy, game: Game = UNIFORM) -> dict[Pair, float]:
     """The chance of each pair of states in the first round."""
-    return {(i, j): p * q for i, p in a.starts.items() for j, q in b.starts.items()}
+    present = (0,) * bool(game.signals)
+    return {(i, j, *present): p * q for i, p in a.starts.items() for j, q in b.starts.items()}
 
 
 def _moves(
@@ -72,20 +73,23 @@ def one_round(
     a: Strategy, b: Strategy, mistake_rates: tuple[float, float], game: Game, misreading: float = 0
 ) -> Step:
     """What a round does in each pair of states, given each player's mistake rate."""
-    outcomes, width = game.outcomes, len(b.states)
+    outcomes = game.outcomes
+    shape = (len(a.states), len(b.states), len(game.games))[: 3 if game.signals else 2]
     next_a = _moves(a, outcomes.opponent, outcomes.own, game, misreading)
     next_b = _moves(b, outcomes.own, outcomes.opponent, game, misreading)
     acts_a = likelihoods(outcomes.own, mistake_rates[0], len(game.names))[moods_of(a, game)]
     acts_b = likelihoods(outcomes.opponent, mistake_rates[1], len(game.names))[moods_of(b, game)]
     payoffs = np.array([outcomes.payoff, outcomes.opponent_payoff])
 
-    def step(i: int, j: int) -> tuple[dict[Pair, float], np.ndarray]:
-        probability = outcomes.weight * acts_a[i] * acts_b[j]
+    def step(i: int, j: int, present: int = 0) -> tuple[dict[Pair, float], np.ndarray]:
+        probability = outcomes.weight * acts_a[i] * acts_b[j] * (game.steps[0] == present)
         (to_a, chances_a), (to_b, chances_b) = next_a[i], next_b[j]
         chances = chances_a[:, None] * chances_b * probability
-        totals = np.bincount((to_a[:, None] * width + to_b).ravel(), chances.ravel())
-        codes = np.flatnonzero(totals).tolist()
-        return {divmod(code, width): float(totals[code]) for code in codes}, payoffs @ probability
+        codes = (to_a[:, None] * shape[1] + to_b) * len(game.games) + game.steps[1]
+        totals = np.bincount(codes.ravel(), chances.ravel())
+        reached = np.flatnonzero(totals)
+        pairs = map(tuple, np.transpose(np.unravel_index(reached, shape)).tolist())
+        return dict(zip(pairs, totals[reached].tolist(), strict=True)), payoffs @ probability
 
     return step
 
@@ -94,8 +98,8 @@ def explore(first: dict[Pair, float], step: Step) -> Chain:
     """The chain that starts in these pairs of states, by their chances."""
     pairs, rows, payoffs = list(first), [], []
     numbers = {pair: number for number, pair in enumerate(pairs)}
-    for i, j in pairs:  # It grows meanwhile.
-        targets, payoff = step(i, j)
+    for source in pairs:  # It grows meanwhile.
+        targets, payoff = step(*source)
         for pair in targets:
             if pair not in numbers:
                 numbers[pair] = len(pairs)

@@ -1,7 +1,8 @@
 """The chain of two minimal automata, and their scores. The reference is `chain.py`.
 
-A *joint state* is a state of each. Joint states are numbered in an order that the two automata
-alone decide, so a score is the same to the last bit whatever the caches hold.
+A *joint state* is a state of each, and the game that they are in. Joint states are numbered in an
+order that the two automata alone decide, so a score is the same to the last bit whatever the caches
+hold.
 """
 
 from typing import Protocol
@@ -43,11 +44,10 @@ from moodgame.strategy.pool_kernel import (
     minimal_state,
 )
 
-# The rows of `scorer.joint`. For each joint state: where its two states are in the arena, and its
-# transition probabilities in `cells`. NUMBER gives the joint state of states i and j, at
-# i × (the second automaton's size) + j.
-FIRST, SECOND, CELLS, NUMBER = range(4)
-JOINT_ROWS = 4
+# The rows of `scorer.joint`. For each joint state: where its two states are in the arena, its game,
+# and its transition probabilities in `cells`. NUMBER gives the joint state at each `_place`.
+FIRST, SECOND, GAME, CELLS, NUMBER = range(5)
+JOINT_ROWS = 5
 _FEW = 128  # With mistakes, nearly all of so few pairs of states are reached.
 
 
@@ -57,22 +57,50 @@ class AutomataScorer(ScorerStruct, Protocol):
     transitions: TransitionsStruct
     chain: ChainStruct
     mistakes: bool  # Whether players can make any.
-    payoffs: Floats2D  # [own behaviour, opponent's]: the expected payoff of a round.
+    payoffs: Floats2D  # [own behaviour, opponent's]: a round's mean payoff, game below game.
     joint: Integers2D  # The joint states of the pair in hand.
 
 
 @inline
+def _place(scorer: AutomataScorer, b: int, i: int, j: int, game: int) -> int:
+    """Where the number is of the joint state of states i and j, if the second automaton is `b`."""
+    return (i * scorer.pool.arena[b + MINIMAL_SIZE] + j) * scorer.transitions.games + game
+
+
+@inline
+def _list(scorer: AutomataScorer, a: int, b: int, i: int, j: int, game: int, number: int) -> int:
+    """Give a joint state its number, and return the next."""
+    arena, joint = scorer.pool.arena, scorer.joint
+    joint[FIRST, number], joint[SECOND, number] = (
+        minimal_state(arena, a, i),
+        minimal_state(arena, b, j),
+    )
+    joint[GAME, number], joint[NUMBER, _place(scorer, b, i, j, game)] = game, number
+    return number + 1
+
+
+@inline
+def _find_cells(scorer: AutomataScorer, a: int, b: int, state: int) -> None:
+    """Note where a joint state's cells are. Those for each next game follow each other."""
+    arena, joint, transitions = scorer.pool.arena, scorer.joint, scorer.transitions
+    first, second = joint[FIRST, state], joint[SECOND, state]
+    before = joint[GAME, state] * transitions.games * arena[first + BLOCKS] * arena[second + BLOCKS]
+    joint[CELLS, state] = find_cells(transitions, arena, a, b, first, second) + before
+
+
+@inline
 def _list_all(scorer: AutomataScorer, a: int, b: int) -> int:
-    """Take every pair of states as a joint state, which saves the search. Returns their number."""
-    arena, joint, transitions, count = scorer.pool.arena, scorer.joint, scorer.transitions, 0
+    """Take every joint state, which saves the search. Returns their number."""
+    arena, joint, count = scorer.pool.arena, scorer.joint, 0
     for i in range(arena[a + MINIMAL_SIZE]):
         for j in range(arena[b + MINIMAL_SIZE]):
-            first, second = minimal_state(arena, a, i), minimal_state(arena, b, j)
-            joint[FIRST, count], joint[SECOND, count], joint[NUMBER, count] = first, second, count
-            prefetch_slot(transitions, arena, first, second)
-            count += 1
-    for k in range(count):
-        joint[CELLS, k] = find_cells(transitions, arena, a, b, joint[FIRST, k], joint[SECOND, k])
+            for game in range(scorer.transitions.games):
+                count = _list(scorer, a, b, i, j, game, count)
+            prefetch_slot(
+                scorer.transitions, arena, joint[FIRST, count - 1], joint[SECOND, count - 1]
+            )
+    for state in range(count):
+        _find_cells(scorer, a, b, state)
     return count
 
 
@@ -80,30 +108,27 @@ def _list_all(scorer: AutomataScorer, a: int, b: int) -> int:
 def _list_reachable(scorer: AutomataScorer, a: int, b: int) -> int:
     """Find the joint states that play can reach, breadth first. Returns their number."""
     arena, joint, transitions = scorer.pool.arena, scorer.joint, scorer.transitions
-    width = arena[b + MINIMAL_SIZE]
-    for pair in range(arena[a + MINIMAL_SIZE] * width):
-        joint[NUMBER, pair] = 0  # A pair that is never reached keeps it, and adds a chance of 0.
+    for place in range(_place(scorer, b, arena[a + MINIMAL_SIZE], 0, 0)):
+        joint[NUMBER, place] = 0  # One that is never reached keeps it, and adds a chance of 0.
     count = done = 0
     for i in range(arena[a + STARTS]):
         for j in range(arena[b + STARTS]):
-            joint[NUMBER, i * width + j] = count
-            joint[FIRST, count] = minimal_state(arena, a, i)
-            joint[SECOND, count] = minimal_state(arena, b, j)
-            count += 1
+            count = _list(scorer, a, b, i, j, 0, count)
     while done < count:
-        first, second = joint[FIRST, done], joint[SECOND, done]
-        start = joint[CELLS, done] = find_cells(transitions, arena, a, b, first, second)
+        _find_cells(scorer, a, b, done)
+        first, second, start = joint[FIRST, done], joint[SECOND, done], joint[CELLS, done]
+        rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
         down, across = cell_steps(arena, first, second)
-        for row in range(arena[first + BLOCKS]):
-            for column in range(arena[second + BLOCKS]):
-                i = arena[a + arena[first + LINKS] + row]
-                j = arena[b + arena[second + LINKS] + column]
-                possible = transitions.cells[start + row * down + column * across] > 0
-                if possible and i + j and not joint[NUMBER, i * width + j]:
-                    joint[NUMBER, i * width + j] = count
-                    joint[FIRST, count] = minimal_state(arena, a, i)
-                    joint[SECOND, count] = minimal_state(arena, b, j)
-                    count += 1
+        for game in range(transitions.games):
+            for row in range(rows):
+                for column in range(columns):
+                    i = arena[a + arena[first + LINKS] + row]
+                    j = arena[b + arena[second + LINKS] + column]
+                    place = _place(scorer, b, i, j, game)
+                    possible = transitions.cells[start + row * down + column * across] > 0
+                    if possible and place and not joint[NUMBER, place]:
+                        count = _list(scorer, a, b, i, j, game, count)
+            start += rows * columns
         done += 1
     return count
 
@@ -112,9 +137,8 @@ def _list_reachable(scorer: AutomataScorer, a: int, b: int) -> int:
 def _build_chain(scorer: AutomataScorer, a: int, b: int, rewards: int) -> None:
     """Fill in the start and the transitions of two handles' chain, with room for its rewards."""
     arena, joint, chain = scorer.pool.arena, scorer.joint, scorer.chain
-    width = arena[b + MINIMAL_SIZE]
     clear_if_full(scorer.transitions)
-    if scorer.mistakes and arena[a + MINIMAL_SIZE] * width <= _FEW:
+    if scorer.mistakes and _place(scorer, b, arena[a + MINIMAL_SIZE], 0, 0) <= _FEW:
         count = _list_all(scorer, a, b)
     else:
         count = _list_reachable(scorer, a, b)
@@ -123,17 +147,24 @@ def _build_chain(scorer: AutomataScorer, a: int, b: int, rewards: int) -> None:
         for j in range(arena[b + STARTS]):
             chance = arena[minimal_state(arena, a, i) + OPENS] / WHOLE
             chance *= arena[minimal_state(arena, b, j) + OPENS] / WHOLE
-            add_start(chain, joint[NUMBER, i * width + j], chance)
-    cells = scorer.transitions.cells
+            add_start(chain, joint[NUMBER, _place(scorer, b, i, j, 0)], chance)
+    cells, games, width = (
+        scorer.transitions.cells,
+        scorer.transitions.games,
+        arena[b + MINIMAL_SIZE],
+    )
     for state in range(count):
         first, second, start = joint[FIRST, state], joint[SECOND, state], joint[CELLS, state]
         rows, columns = arena[first + BLOCKS], arena[second + BLOCKS]
         links_a, links_b = a + arena[first + LINKS], b + arena[second + LINKS]
         down, across = cell_steps(arena, first, second)
-        for row in range(rows):
-            for column in range(columns):
-                target = joint[NUMBER, arena[links_a + row] * width + arena[links_b + column]]
-                add_transition(chain, state, target, cells[start + row * down + column * across])
+        for game in range(games):
+            for row in range(rows):
+                for column in range(columns):
+                    place = (arena[links_a + row] * width + arena[links_b + column]) * games + game
+                    chance = cells[start + row * down + column * across]
+                    add_transition(chain, state, joint[NUMBER, place], chance)
+            start += rows * columns
 
 
 @kernel
@@ -150,14 +181,16 @@ def solve(scorer: AutomataScorer, a: int, b: int, moods: bool) -> int:
             return 0
         if key_a > key_b:
             a, b = b, a
-    _build_chain(scorer, a, b, len(payoffs) if moods else 2)
+    behaviours = payoffs.shape[1]
+    _build_chain(scorer, a, b, behaviours if moods else 2)
     for state in range(chain.size):
         mine, theirs = arena[joint[FIRST, state] + MOOD], arena[joint[SECOND, state] + MOOD]
         if moods:
             add_reward(chain, state, mine, 1.0)
         else:
-            add_reward(chain, state, 0, payoffs[mine, theirs])
-            add_reward(chain, state, 1, payoffs[theirs, mine])
+            above = joint[GAME, state] * behaviours
+            add_reward(chain, state, 0, payoffs[above + mine, theirs])
+            add_reward(chain, state, 1, payoffs[above + theirs, mine])
     solve_chain(chain)
     if not moods:  # Against itself, an automaton gets one score to the last bit.
         remember(scorer, tag, mean_reward(chain, 0), mean_reward(chain, int(key_a != key_b)))

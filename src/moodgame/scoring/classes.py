@@ -23,9 +23,9 @@ def tolerance(game: Game = UNIFORM) -> float:
     return _UNIFORM_TOLERANCE * (abs(high - low) / (uniform_high - uniform_low))
 
 
-def thresholds(game: Game = UNIFORM) -> tuple[float, float, float]:
+def thresholds(game: Game = UNIFORM, end_probability: float = 0.0) -> tuple[float, float, float]:
     """The scores at which cooperating, punishing and exploiting begin, guarded against rounding."""
-    reward = game.scale()[1]
+    reward = game.scale(0.0, end_probability)[1]
     rounding = _ROUNDING * np.abs(game.payoffs()).max()
     return reward - tolerance(game) - rounding, reward - rounding, reward + rounding
 
@@ -35,9 +35,10 @@ def class_from_scores(
     nashseek_against_it: ArrayLike,
     it_against_maxcoop: ArrayLike,
     game: Game = UNIFORM,
+    end_probability: float = 0.0,
 ) -> np.ndarray:
     """Indices into CLASSES. Scores cannot tell NashSeek from other exploiters, so none is 3."""
-    cooperating, punishing, exploiting = thresholds(game)
+    cooperating, punishing, exploiting = thresholds(game, end_probability)
     cooperates = np.asarray(maxcoop_against_it) >= cooperating
     punishes = np.asarray(nashseek_against_it) < punishing
     exploits = np.asarray(it_against_maxcoop) > exploiting
@@ -70,7 +71,9 @@ def classify(strategy: StrategyLike, end_probability: float, game: Game | str = 
     strategy = load_strategy(strategy, game)
     maxcoop, against_maxcoop = score("MaxCoop", strategy, end_probability, game=game)
     nashseek, _ = score("NashSeek", strategy, end_probability, game=game)
-    name = CLASSES[int(class_from_scores(maxcoop, nashseek, against_maxcoop, game))]
+    name = CLASSES[
+        int(class_from_scores(maxcoop, nashseek, against_maxcoop, game, end_probability))
+    ]
     if name == "exploiters" and play_alike(strategy, LIBRARY["NashSeek"], game, mistakes=False):
         return "nashseek"
     return name

@@ -41,7 +41,7 @@ class Classifier:
 
     def __init__(self, end_probability: float, game: Game) -> None:
         self._scorer = Scorer(end_probability, 0.0, game, capacity=2**12)
-        self._thresholds = np.array(thresholds(game))
+        self._thresholds = np.array(thresholds(game, end_probability))
 
     def counter(self, pool: Records) -> Callable[[np.ndarray, np.ndarray], Tally]:
         """A function that tallies handles of `pool`, given them and their weights.

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
+from moodgame.game.stochastic import StochasticGame
 from moodgame.scoring.rates import (
     check_count,
     check_ending,
@@ -52,6 +52,7 @@ class Round:
     number: int  # From 1.
     a: Turn
     b: Turn
+    game: int = 0  # Which was played, in a game with a state.
 
 
 class PlayedScore(NamedTuple):
@@ -89,9 +90,31 @@ def _deals(
         size = min(2 * size, _BATCH)
 
 
+class _World:
+    """The rounds of one pair. In a game with a state, it follows which game they are in."""
+
+    def __init__(self, game: Game, rates: tuple[float, float], rng: np.random.Generator) -> None:
+        self.present, self._game, self._dice = 0, game, rng.random
+        self._deals = [_deals(it, *rates, rng) for it in game.games]
+        self._behaviours = (1 << len(game.names)) - 1
+
+    def deal(self) -> tuple[tuple, tuple]:
+        return next(self._deals[self.present])
+
+    def move_on(self, first: Any, second: Any) -> tuple[int, int]:
+        """Draw the next game, and return the masks of the two actions with its signal."""
+        game = self._game
+        if not (isinstance(game, StochasticGame) and game.signals):
+            return first, second
+        chances = game.transitions[self.present, game.defections(self.present, first, second)]
+        self.present = int(chances.cumsum()[:-1].searchsorted(self._dice(), "right"))
+        signal = self._behaviours + 1 << self.present
+        return first & self._behaviours | signal, second & self._behaviours | signal
+
+
 def _matching(mask: int, game: Game) -> tuple[str, ...]:
-    """The names of the behaviours in a mask."""
-    return tuple(name for bit, name in enumerate(game.names) if mask >> bit & 1)
+    """The names of the behaviours in a mask, and of any signal."""
+    return tuple(name for bit, name in enumerate(game.names + game.signals) if mask >> bit & 1)
 
 
 class _Player:
@@ -146,14 +169,15 @@ def play(
     check_perception_error(perception_error)
     generator = _generator(rng)
     players = [_Player(load_strategy(strategy, game), game, generator) for strategy in (a, b)]
-    transcript, deals = [], _deals(game, mistake_rate, perception_error, generator)
-    for number, seats in enumerate(islice(deals, rounds), 1):
+    transcript, world = [], _World(game, (mistake_rate, perception_error), generator)
+    for number in range(1, rounds + 1):
+        present, seats = world.present, world.deal()
         acts = [player.act(*seat[1:3]) for player, seat in zip(players, seats, strict=True)]
         (row, _), (column, _) = acts
-        turns = []
+        masks, turns = world.move_on(acts[0][1], acts[1][1]), []
         for me, player in enumerate(players):
             payoffs, _, mistake, misread = seats[me]
-            (action, own), (_, opponent) = acts[me], acts[1 - me]
+            action, own, opponent = acts[me][0], masks[me], masks[1 - me]
             rule, after = player.respond(player.state, ~opponent if misread else opponent, own)
             turns.append(
                 Turn(
@@ -163,7 +187,7 @@ def play(
                     action=action,
                     mistake=mistake,
                     payoff=payoffs[row][column],
-                    matches=_matching(own, game),
+                    matches=tuple(it for it in _matching(own, game) if it in game.names),
                     rule=rule,
                     next_state=after,
                     next_behaviour=player.strategy.states[after].behaviour,
@@ -171,7 +195,7 @@ def play(
                 )
             )
             player.state = after
-        transcript.append(Round(number, *turns))
+        transcript.append(Round(number, turns[0], turns[1], present))
     return transcript
 
 
@@ -211,27 +235,27 @@ def played_score(
     generator = _generator(rng)
     first, second = (_Player(load_strategy(it, game), game, generator) for it in (a, b))
     lengths = generator.geometric(end_probability, games)
-    deals = _deals(game, mistake_rate, perception_error, generator)
+    world = _World(game, (mistake_rate, perception_error), generator)
     totals = np.empty((games, 2))
     for index, length in enumerate(lengths):
-        totals[index] = _total_payoffs(first, second, islice(deals, length))
+        totals[index] = _total_payoffs(first, second, world, length)
     means = end_probability * totals.mean(axis=0)
     errors = end_probability * totals.std(axis=0, ddof=1) / np.sqrt(games)
     return PlayedScore(tuple(means.tolist()), tuple(errors.tolist()), int(games))
 
 
-def _total_payoffs(
-    a: _Player, b: _Player, deals: Iterator[tuple[tuple, tuple]]
-) -> tuple[float, float]:
-    """Play one game on these rounds, and add up what each player earns."""
+def _total_payoffs(a: _Player, b: _Player, world: _World, rounds: int) -> tuple[float, float]:
+    """Play one game of so many rounds, and add up what each player earns."""
     a.begin()
     b.begin()
-    total_a = total_b = 0.0
-    for (u, choices_a, mistake_a, misread_a), (v, choices_b, mistake_b, misread_b) in deals:
+    total_a, total_b, world.present = 0.0, 0.0, 0
+    for _ in range(rounds):
+        (u, choices_a, mistake_a, misread_a), (v, choices_b, mistake_b, misread_b) = world.deal()
         row, mask_a = a.act(choices_a, mistake_a)
         column, mask_b = b.act(choices_b, mistake_b)
         total_a += u[row][column]
         total_b += v[row][column]
+        mask_a, mask_b = world.move_on(mask_a, mask_b)
         a.state = a.respond(a.state, ~mask_b if misread_a else mask_b, mask_a)[1]
         b.state = b.respond(b.state, ~mask_a if misread_b else mask_a, mask_b)[1]
     return total_a, total_b

@@ -24,30 +24,42 @@ _DEAL = 2**15  # Rounds that are dealt at a time.
 
 
 @lru_cache(maxsize=16)
-def _outcomes(game: Game, misreading: float) -> tuple[np.ndarray, np.ndarray]:
-    """The outcomes as each seat sees them, and their weights."""
+def _outcomes(game: Game, misreading: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The outcomes as each seat sees them, their weights, and where their parts begin."""
     # Each outcome again for each pair of readings. A misread action matches all the others.
     readings = [(0, 1.0 - misreading), ((1 << len(game.names)) - 1, misreading)]
-    seen, weights = [], []
-    for (a, p), (b, q) in product(readings if misreading else readings[:1], repeat=2):
-        seen.append(seen_outcomes(game) ^ np.array([[a], [b]]))
-        weights.append(game.outcomes.weight * p * q)
-    spare = -len(weights[0]) * len(weights) % LANES  # Filled up with outcomes that never occur.
-    seen.append(seen[0][:, :1].repeat(spare, axis=1))
-    return np.hstack(seen).astype(np.uint32), np.concatenate([*weights, np.zeros(spare)])
+    masks, (present, following) = seen_outcomes(game), game.steps
+    seen, weights, parts = [], [], [0]
+    for step in np.ndindex(len(game.games), len(game.games)):
+        taken = (present == step[0]) & (following == step[1])
+        for (a, p), (b, q) in product(readings if misreading else readings[:1], repeat=2):
+            seen.append(masks[:, taken] ^ np.array([[a], [b]]))
+            weights.append(game.outcomes.weight[taken] * p * q)
+        spare = -sum(map(len, weights)) % LANES  # Filled up with outcomes that never occur.
+        seen.append(masks[:, :1].repeat(spare, axis=1))
+        weights.append(np.zeros(spare))
+        parts.append(sum(map(len, weights)))
+    return (
+        np.ascontiguousarray(np.hstack(seen), np.uint32),
+        np.concatenate(weights),
+        np.array(parts),
+    )
 
 
 def _new_transitions(
     game: Game, mistake_rate: float, misreading: float, slots: int
 ) -> TransitionsStruct:
     """An empty cache for about `slots` pairs of states."""
-    (outcomes, weights), capacity = _outcomes(game, misreading), _CELLS_PER_SLOT * slots
+    outcomes, weights, parts = _outcomes(game, misreading)
+    capacity = _CELLS_PER_SLOT * slots * (len(parts) - 1)
     cells = np.empty(capacity + _SPARE_CELLS)
     rows, cells[0] = min(slots, 2 << (_LABEL_BYTES // len(weights)).bit_length()), 1.0
     return new_struct(
         TransitionsStruct,
         outcomes=outcomes,
         weights=weights,
+        games=len(game.games),
+        parts=parts.astype(np.int64),
         mistake_rate=mistake_rate,
         labels=np.empty((rows, len(weights)), np.uint8),
         labelled=np.zeros(rows, np.int64),
@@ -92,11 +104,15 @@ class Scorer:
         slots = 1 << max(1, int(capacity) - 1).bit_length()
         self._transitions = _new_transitions(game, *self._rates[1:], slots)
         self._chain, self._slots = new_chain(end_probability), slots
-        self._joint = np.empty((JOINT_ROWS, limits.STATES**2), np.int64)
-        self.struct = self.struct_for(game.payoffs(mistake_rate))
+        self._joint = np.empty((JOINT_ROWS, limits.STATES**2 * len(game.games)), np.int64)
+        self.struct = self.struct_for(game.round_payoffs(mistake_rate))
 
     def struct_for(self, payoffs: np.ndarray) -> AutomataScorer:
-        """A scorer with an empty cache, for what a round yields by [own mood, opponent's]."""
+        """A scorer with an empty cache, for what a round yields by [own mood, opponent's].
+
+        In a game with a state, there may be such a matrix for each game.
+        """
+        payoffs = np.vstack([*np.broadcast_to(payoffs, self.pool.game.round_payoffs().shape)])
         return new_struct(
             AutomataScorer,
             pool=self.pool.struct,

@@ -9,6 +9,7 @@ from typing import Protocol
 from moodgame.compiled import Floats, Integers, inline, kernel, with_room
 
 ENDLESS, NEGLIGIBLE = 1e-200, 1e-100  # For r = 0. `solver.py` explains them.
+OPENING = -1  # A state for a first round that never comes again. It takes the place of a start.
 _GROUP = 8  # Rows come in groups of so many numbers, which the CPU can add at once.
 
 
@@ -70,6 +71,21 @@ def add_reward(chain: ChainStruct, state: int, reward: int, amount: float) -> No
     chain.matrix[_row(chain, state) + reward] += amount
 
 
+@inline
+def _eliminate_at(chain: ChainStruct, column: int) -> None:
+    """A step of `solve_chain` for rows of one group. For a constant, its loops are unrolled."""
+    matrix, rewards = chain.matrix, chain.rewards
+    if rewards + 1 < column <= rewards + chain.size:
+        row, leaving = (column - rewards) * _GROUP, 0.0
+        for at in range(column):
+            leaving += matrix[row + at] if at >= rewards else 0.0
+        visits = 1.0 / leaving
+        for source in range(0, row, _GROUP):
+            share = matrix[source + column] * visits
+            for at in range(column):
+                matrix[source + at] += share * matrix[row + at]
+
+
 @kernel
 def solve_chain(chain: ChainStruct) -> None:
     """Eliminate all states but the first, by the method of Grassmann, Taksar and Heyman.
@@ -79,6 +95,12 @@ def solve_chain(chain: ChainStruct) -> None:
     chance is subtracted, a small r costs no accuracy.
     """
     matrix, sources, stride = chain.matrix, chain.sources, chain.stride
+    if stride == _GROUP and chain.rewards == 2:  # Most chains are so small.
+        _eliminate_at(chain, 7)
+        _eliminate_at(chain, 6)
+        _eliminate_at(chain, 5)
+        _eliminate_at(chain, 4)
+        return
     for state in range(chain.size - 1, 0, -1):
         row, column = _row(chain, state), _column(chain, state)
         leaving = 0.0

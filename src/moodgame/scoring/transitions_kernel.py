@@ -52,12 +52,15 @@ class TransitionsStruct(Protocol):
 
     outcomes: Annotated[np.ndarray, Vector(types.uint32, 2)]  # [seat, outcome]: what rules test.
     weights: Floats  # Of the outcomes, as in `Outcomes`.
+    games: int  # How many a pair can be in.
+    # Outcomes are sorted into a *part* for each game and next game. Where each begins, and the end.
+    parts: Integers
     mistake_rate: float
     # A cache of each outcome's label for a state: twice its block, plus 1 if it takes a mistake.
     labels: Annotated[np.ndarray, Vector(types.uint8, 2)]
     labelled: Integers  # The reaction of each row of `labels`. Even rows are for the first seat.
     index: Integers2D  # A hash table: the TAG of two reactions, and their PLACE in `cells`.
-    cells: Floats  # The first is 1, and serves any two states that each have a single block.
+    cells: Floats  # The first is 1: in a single game, that serves any two states of one block.
     used: int  # How many of them are in use.
     capacity: int  # When more are in use, the cache is emptied.
     lanes: Annotated[np.ndarray, Vector(types.uint32)]  # Work space: a number for each outcome.
@@ -92,16 +95,21 @@ def _label(cache: TransitionsStruct, arena: np.ndarray, handle: int, state: int,
 
 
 @inline
-def _sum_by_labels(
+def _sort_by_labels(
     cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
 ) -> None:
-    """Add each outcome's weight to the sum for its two labels."""
+    """Note in `lanes` where each outcome's sum is, by its two labels."""
     down, across = _label(cache, arena, a, first, 0), _label(cache, arena, b, second, 1)
-    labels, lanes, sums, weights = cache.labels, cache.lanes, cache.sums, cache.weights
-    columns = arena[second + BLOCKS]
+    labels, lanes, columns = cache.labels, cache.lanes, arena[second + BLOCKS]
     for k in range(len(lanes)):
         lanes[k] = np.uint32(labels[down, k] * np.uint8(2 * columns) + labels[across, k]) * LANES
-    for piece in range(len(lanes) // LANES):
+
+
+@inline
+def _sum_by_labels(cache: TransitionsStruct, part: int) -> None:
+    """Add the weight of each outcome in a part to its sum."""
+    lanes, sums, weights = cache.lanes, cache.sums, cache.weights
+    for piece in range(cache.parts[part] // LANES, cache.parts[part + 1] // LANES):
         for lane in range(LANES):
             sums[lanes[piece * LANES + lane] + lane] += weights[piece * LANES + lane]
 
@@ -129,25 +137,31 @@ def _share_out(
 
 
 @kernel
-def _sum_by_shares(
+def _sort_by_shares(
     cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
 ) -> None:
-    """The same sums for states with chances, to the last bit if those make no difference."""
+    """For states with chances: fill in `shares`, and note where each sum is within a cell."""
     rows, columns, size = arena[first + BLOCKS], arena[second + BLOCKS], len(cache.weights)
-    shares = cache.shares = with_room(cache.shares, 0, (rows + columns + 1) * size)
+    cache.shares = with_room(cache.shares, 0, (rows + columns + 1) * size)
     _share_out(cache, arena, a, first, 0, 0)
     _share_out(cache, arena, b, second, 1, rows * size)
-    outcomes, lanes, sums, weights = cache.outcomes, cache.lanes, cache.sums, cache.weights
-    for k in range(size):  # Where its sum is within a cell, by the two players' mistakes.
+    outcomes, lanes = cache.outcomes, cache.lanes
+    for k in range(size):
         slip_a = ~outcomes[0, k] >> OWN_SHIFT + arena[first + MOOD] & 1
         slip_b = ~outcomes[1, k] >> OWN_SHIFT + arena[second + MOOD] & 1
         lanes[k] = (slip_a * 2 * columns + slip_b) * LANES + k % LANES
-    unit = 1.0 / WHOLE
+
+
+@kernel
+def _sum_by_shares(cache: TransitionsStruct, part: int, rows: int, columns: int) -> None:
+    """The same sums as by labels, to the last bit if the chances make no difference."""
+    shares, lanes, sums, weights = cache.shares, cache.lanes, cache.sums, cache.weights
+    size, unit = len(weights), 1.0 / WHOLE
     for row in range(rows):
         for column in range(columns):
             cell = (4 * row * columns + 2 * column) * LANES
             down, across = row * size, (rows + column) * size
-            for k in range(size):
+            for k in range(cache.parts[part], cache.parts[part + 1]):
                 both = shares[down + k] * unit * (shares[across + k] * unit)
                 sums[cell + lanes[k]] += weights[k] * both
 
@@ -158,26 +172,32 @@ def _add_cells(
 ) -> int:
     """Sum the outcomes' chances into new cells, a row for each block of `first`. Returns where."""
     sums, rows, columns = cache.sums, arena[first + BLOCKS], arena[second + BLOCKS]
-    for k in range(4 * rows * columns * LANES):
-        sums[k] = 0.0
-    if arena[first + DICE] or arena[second + DICE]:
-        _sum_by_shares(cache, arena, a, b, first, second)
+    dice, parts = arena[first + DICE] or arena[second + DICE], len(cache.parts) - 1
+    if dice:
+        _sort_by_shares(cache, arena, a, b, first, second)
     else:
-        _sum_by_labels(cache, arena, a, b, first, second)
+        _sort_by_labels(cache, arena, a, b, first, second)
     start, chances = cache.used, (1.0 - cache.mistake_rate, cache.mistake_rate)
-    cells = cache.cells = with_room(cache.cells, start, rows * columns)
-    for row in range(rows):
-        for column in range(columns):
-            total = 0.0
-            for i in range(2):
-                for j in range(2):
-                    at = ((2 * row + i) * 2 * columns + 2 * column + j) * LANES
-                    weight = 0.0
-                    for lane in range(LANES):
-                        weight += sums[at + lane]
-                    total += chances[i] * chances[j] * weight
-            cells[start + row * columns + column] = total
-    cache.used = start + rows * columns
+    cells = cache.cells = with_room(cache.cells, start, parts * rows * columns)
+    for part in range(parts):
+        for k in range(4 * rows * columns * LANES):
+            sums[k] = 0.0
+        if dice:
+            _sum_by_shares(cache, part, rows, columns)
+        else:
+            _sum_by_labels(cache, part)
+        for row in range(rows):
+            for column in range(columns):
+                total = 0.0
+                for i in range(2):
+                    for j in range(2):
+                        at = ((2 * row + i) * 2 * columns + 2 * column + j) * LANES
+                        weight = 0.0
+                        for lane in range(LANES):
+                            weight += sums[at + lane]
+                        total += chances[i] * chances[j] * weight
+                cells[start + (part * rows + row) * columns + column] = total
+    cache.used = start + parts * rows * columns
     return start
 
 
@@ -185,8 +205,11 @@ def _add_cells(
 def find_cells(
     cache: TransitionsStruct, arena: np.ndarray, a: int, b: int, first: int, second: int
 ) -> int:
-    """Where the cells of a state of `a` and one of `b` begin. They stay until `clear_if_full`."""
-    if arena[first + BLOCKS] * arena[second + BLOCKS] == 1:
+    """Where the cells of a state of `a` and one of `b` begin, part after part.
+
+    They stay until `clear_if_full`.
+    """
+    if arena[first + BLOCKS] * arena[second + BLOCKS] * cache.games == 1:
         return 0
     index, tag = cache.index, pair_tag(arena[first + REACTION], arena[second + REACTION])
     at = entry_of(tag, len(index))

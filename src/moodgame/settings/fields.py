@@ -106,7 +106,12 @@ class Fields(BaseModel):
         "round; or the same in Python, through the agents' own methods")
     game: Text = _setting(
         defaults.GAME, "game", "GAME", "uniform, prisoners-dilemma, stag-hunt, chicken, R,S,T,P, "
-        "a weighted list, or a distribution such as beta(2,5)")
+        "a weighted list, or a distribution such as beta(2,5); A|B is a game with a state")
+    transitions: Text | None = _setting(
+        None, "game", "P,P,P,P,P,P", "the chance that A comes next: after A with 2, 1 and 0 "
+        "cooperators, and then after B")
+    informed: Switch = _setting(
+        False, "game", "", "evolving strategies may depend on which game comes next")
     correlation: Number = _setting(
         0.0, "game", "RHO", "between the two players' random payoffs in a cell", ge=-1, le=1)
     noise: Number = _setting(

@@ -125,7 +125,8 @@ class _Reader:
             case PurePath():
                 yield thing.as_posix()
             case Game():
-                yield from (thing.names, thing.payoffs().round(9))
+                transitions = getattr(thing, "transitions", None)
+                yield from (thing.names, thing.round_payoffs().round(9), transitions)
             case Graph():
                 yield from thing.edges()
             case nx.Graph():

@@ -38,6 +38,8 @@ def origin_of(model: MoodModel) -> Origin:
     if model.settings.game == GIVEN:
         size = len(names := model.game.evolving)
         origin["game"] = digest([names, model.game.payoffs()[:size, :size].round(9).tolist()])
+        if model.game.signals:
+            origin["game"] = fingerprint(model.game)
     return json.loads(json.dumps(origin))
 
 

@@ -32,7 +32,8 @@ class Rule:
     Args:
         to: the number of a state, from 0.
         opponent: conditions on the opponent's action, such as {"MaxCoop": False}.
-        own: conditions on the player's own action, as it was played.
+        own: conditions on the player's own action, as it was played. In a game with a state,
+            {"#1": True} among them asks whether game 1 comes next.
         chance: that it fires when its conditions hold. If it does not, the later rules are tried.
     """
 
@@ -51,6 +52,8 @@ class Rule:
         object.__setattr__(self, "to", to)
         object.__setattr__(self, "opponent", tuple(sorted(dict(opponent).items())))
         object.__setattr__(self, "own", tuple(sorted(dict(own).items())))
+        if self.opponent and self.opponent[0][0].startswith("#"):
+            raise MoodgameError("a test of the next game goes with the own conditions: C|#1>0")
         if chance != 1 or chance is True:
             object.__setattr__(self, "chance", checked_chance(chance))
 
@@ -212,7 +215,8 @@ def chance_text(chance: float) -> str:
 
 def letter(behaviour: str, game: Game = UNIFORM) -> str:
     """The letter that stands for a behaviour in the notation."""
-    return game.behaviours[behaviour_index(behaviour, game)].letter
+    index = behaviour_index(behaviour, game)
+    return behaviour if behaviour in game.signals else game.behaviours[index].letter
 
 
 def to_text(strategy: Strategy, game: Game | str | None = UNIFORM) -> str:

@@ -10,7 +10,7 @@ from moodgame.errors import MoodgameError, choose, folded, quoted
 from moodgame.files import check_nesting, naming
 from moodgame.game.game import UNIFORM, Game
 from moodgame.strategy.automaton import Rule, State, Strategy
-from moodgame.strategy.notation import behaviour_named, read_chance
+from moodgame.strategy.notation import behaviour_named, condition_named, read_chance
 
 _LONGEST_NAME = 200
 _MOST_BRACKETS = 3 + _LONGEST_NAME + limits.STATES * (2 + 3 * limits.RULES)
@@ -109,7 +109,7 @@ def _state(data: object, index: int, game: Game) -> State:
 
 def _conditions(rule: dict[str, Any], side: str, game: Game) -> dict[str, bool]:
     data = rule.get(side, _Object())
-    given = _pairs(data, f'"{side}"', lambda key: behaviour_named(key, game))
+    given = _pairs(data, f'"{side}"', lambda key: condition_named(key, game))
     conditions = {}
     for name, value in given.items():
         spelt = str(value).strip().casefold() if isinstance(value, bool | str) else None

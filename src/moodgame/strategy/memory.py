@@ -3,7 +3,8 @@
 They are automata with chances, whose two moods are the game's `cooperate_and_defect`. A *history*
 is a number. Its lowest digit is the last round, and its digits are CC, CD, DC, DD, with the
 player's own action first; or for a reactive strategy the opponent's C and D. Rounds before the
-first count as cooperative.
+first count as cooperative. In a game with a state, an *informed* strategy has its chances once for
+each game that may come next.
 """
 
 import re
@@ -30,6 +31,12 @@ class Memory(NamedTuple):
 
     rounds: int
     reactive: bool
+    games: int = 1  # That it tells apart.
+
+    @property
+    def size(self) -> int:
+        """The number of its chances, without that of the first round."""
+        return self.games * self.histories
 
     @property
     def digits(self) -> list[str]:
@@ -42,12 +49,13 @@ class Memory(NamedTuple):
     @property
     def labels(self) -> list[str]:
         """Of the `Chances`. The oldest round comes first."""
-        return [*map("_".join, product(self.digits, repeat=self.rounds)), "first"]
+        games = [[f"game{number}" for number in range(self.games)]] * (self.games > 1)
+        return [*map("_".join, product(*games, *[self.digits] * self.rounds)), "first"]
 
     @property
     def name(self) -> str:
         """The word before the brackets in such as `memory-one(1,0,0,1)`."""
-        return next(name for name, memory in CALLS.items() if memory == self)
+        return next(name for name, memory in CALLS.items() if memory[:2] == self[:2])
 
     def after(self, history: int, own_defects: int, opponent_defects: int) -> int:
         """The history one round later."""
@@ -65,10 +73,12 @@ class Memory(NamedTuple):
         kept, states = self.histories // len(self.digits), list[State]()
         for earlier in range(kept):
             rules = []
-            for own, opponent in product(range(1 if self.reactive else 2), range(2)):
+            seen = range(self.games), range(1 if self.reactive else 2), range(2)
+            for following, own, opponent in product(*seen):
                 history = self.after(earlier, own, opponent)
                 asked = {cooperate: not opponent}, {} if self.reactive else {cooperate: not own}
-                to, chance = 2 * (history % kept), chances[history]
+                asked[1].update({game.signals[following]: True} if self.games > 1 else {})
+                to, chance = 2 * (history % kept), chances[following * self.histories + history]
                 rules += [Rule(to, *asked, chance)] if chance else []
                 rules += [Rule(to + 1, *asked)] if chance < 1 else []
             for mood in (cooperate, defect):
@@ -98,12 +108,12 @@ class Memory(NamedTuple):
                     return None
         written = strategy.start if isinstance(strategy.start, tuple) else None
         first = sum(written[s] if written else 1.0 for s in strategy.starts if cooperates[s])
-        return tuple(min(1.0, float(p)) for p in (*map(table.get, range(self.histories)), first))  # type: ignore[arg-type]
+        return tuple(min(1.0, float(p)) for p in (*map(table.get, range(self.size)), first))  # type: ignore[arg-type]
 
     def _readings(
         self, strategy: Strategy, game: Game, cooperates: list[bool], slips: bool
     ) -> Iterator[tuple[int, int, np.ndarray]]:
-        """Each history that can come about, the state before it, and the chances to cooperate."""
+        """Each chance that can be needed, the state before it, and its value on each outcome."""
         outcomes, bit = game.outcomes, game.names.index(game.cooperate_and_defect[0])
         defects = [~masks >> bit & 1 for masks in (outcomes.own, outcomes.opponent)]
         reached = [(state, 0) for state in strategy.starts]
@@ -112,10 +122,15 @@ class Memory(NamedTuple):
             meant = outcomes.own >> game.names.index(state.behaviour) & 1 == 1
             for own, opponent in product(range(2), repeat=2):
                 which = (meant | slips) & (defects[0] == own) & (defects[1] == opponent)
-                if which.any():
-                    table = moves(state, index, outcomes.opponent[which], outcomes.own[which], game)
-                    after = self.after(history, own, opponent)
-                    yield after, index, (table.chances * np.take(cooperates, table.targets)).sum(0)
+                after, mine = self.after(history, own, opponent), outcomes.own[which]
+                for following in range(self.games if which.any() else 0):
+                    if (
+                        self.games > 1
+                    ):  # Also a game that cannot come next, so that no chance is lost.
+                        mine = mine & (1 << len(game.names)) - 1 | 1 << len(game.names) + following
+                    table = moves(state, index, outcomes.opponent[which], mine, game)
+                    chances = (table.chances * np.take(cooperates, table.targets)).sum(axis=0)
+                    yield following * self.histories + after, index, chances
                     reached += (
                         (to, after) for to in table.by_target() if (to, after) not in reached
                     )
@@ -141,16 +156,16 @@ def from_call(text: str, game: Game) -> Strategy | None:
     if not (call and (memory := _SPELLINGS.get(folded(call[1])))):
         return None
     with naming(quoted(text)):
-        chances = tuple(
-            map(read_chance, call[2].split(",", memory.histories + 1)[: memory.histories + 1])
-        )
-        if (count := call[2].count(",") + 1) - memory.histories not in (0, 1):
-            order = ", ".join(memory.labels[:-1][:4]) + " …" * (memory.histories > 4)
+        if call[2].count(",") >= memory.histories * len(game.games) - 1 and game.signals:
+            memory = memory._replace(games=len(game.games))
+        chances = tuple(map(read_chance, call[2].split(",", memory.size + 1)[: memory.size + 1]))
+        if (count := call[2].count(",") + 1) - memory.size not in (0, 1):
+            order = ", ".join(memory.labels[:-1][:4]) + " …" * (memory.size > 4)
             raise MoodgameError(
-                f"it takes {memory.histories} chances of cooperating (after {order}) and perhaps "
+                f"it takes {memory.size} chances of cooperating (after {order}) and perhaps "
                 f"one for the first round, not {count}"
             )
-    chances = (*chances, 1.0)[: memory.histories + 1]
+    chances = (*chances, 1.0)[: memory.size + 1]
     exact = memory.text(chances)
     return memory.automaton(chances, game, exact if len(exact) < 200 else memory.text(chances, 3))
 

@@ -6,12 +6,13 @@ import numpy as np
 
 from moodgame import defaults, limits
 from moodgame.errors import MoodgameError
-from moodgame.game.game import UNIFORM, Game
+from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import kind_weights
 from moodgame.strategy.mutation_kernel import Mutations
 from moodgame.strategy.pool import Pool
+from moodgame.strategy.pool_kernel import OWN_SHIFT
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
 
@@ -22,6 +23,7 @@ def mutations(
     max_rules: int,
     own: bool,
     allowed: Iterable[str] | None = None,
+    informed: bool = False,
 ) -> Mutations:
     """Check the rules of mutation, and put them in the form that kernels take."""
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
@@ -31,7 +33,10 @@ def mutations(
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
     behaviours = sum(1 << game.names.index(name) for name in allowed or game.evolving)
-    return Mutations(cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own))
+    signals = sum(1 << OWN_SHIFT + behaviour_index(name, game) for name in game.signals) * informed
+    return Mutations(
+        cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own), signals
+    )
 
 
 def mutate(

@@ -41,6 +41,7 @@ class Mutations(NamedTuple):
     max_rules: int
     behaviours: int  # A bit for each that may be played or tested for.
     sides: int  # 2 if conditions on a player's own action may arise, else 1.
+    signals: int  # A bit for each test of the next game that may arise, as in a rule.
 
 
 @kernel
@@ -184,6 +185,7 @@ def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng
     allowed = rules.behaviours
     if rules.sides == 2:
         allowed |= allowed << OWN_SHIFT
+    allowed |= rules.signals
     kind, chance = 0, uniform(rng)
     while chance >= rules.cumulative[kind]:
         kind += 1

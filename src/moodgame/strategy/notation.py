@@ -9,12 +9,12 @@ import re
 from moodgame import limits
 from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
 from moodgame.files import naming
-from moodgame.game.game import UNIFORM, Game
+from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.strategy.automaton import Rule, State, Strategy, checked_chance
 
 _WORD = r"[^\W\d](?:\w|-(?!>)){0,100}+(?!\w)"
 _STATE = re.compile(rf"\s*+(>\s*+(?:\([^()]*+\))?\s*+)?({_WORD})\s*+(?:\[([^\[\]]*+)\])?\s*+")
-_CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD})\s*+")
+_CONDITION = re.compile(rf"\s*+(~?)\s*+({_WORD}|#[0-9])\s*+")
 # What word processors and other notations put in place of our signs.
 _SIGNS = str.maketrans({"!": "~", "¬": "~", "\u223c": "~", "\u02dc": "~", "→": ">"})
 
@@ -78,6 +78,14 @@ def behaviour_named(word: str, game: Game) -> str:
     return _letters(game).get(word.casefold()) or choose(word, game.names, "behaviour")
 
 
+def condition_named(word: str, game: Game) -> str:
+    """The same, or one of the game's `signals`."""
+    if not word.startswith("#"):
+        return behaviour_named(word, game)
+    behaviour_index(word, game)  # It refuses an unknown one.
+    return word
+
+
 def _letters(game: Game) -> dict[str, str]:
     return {behaviour.letter.casefold(): behaviour.name for behaviour in game.behaviours}
 
@@ -113,7 +121,9 @@ def _side(text: str, game: Game) -> dict[str, bool]:
 
 
 def _behaviours_in(word: str, game: Game) -> list[str]:
-    """The behaviours in a word, which is a full name or a run of letters."""
+    """The behaviours in a word, which is a full name, a run of letters, or a game's signal."""
+    if word.startswith("#"):
+        return [condition_named(word, game)]
     # What `to_text` writes is always read as letters, even if it also spells a name.
     if word == "".join(b.letter for b in game.behaviours if b.letter in word):
         return [behaviour_named(character, game) for character in word]

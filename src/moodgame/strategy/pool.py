@@ -40,7 +40,7 @@ def _outcome_sets(game: Game, mistakes: bool) -> tuple[np.ndarray, np.ndarray, n
 
 def encode(strategy: Strategy, game: Game) -> Genome:
     """A strategy as a genome."""
-    bits = {name: bit for bit, name in enumerate(game.names)}
+    bits = {name: bit for bit, name in enumerate(game.names + game.signals)}
     genome = [min(strategy.starts)]
     firsts = strategy.start if isinstance(strategy.start, tuple) else [0.0] * len(strategy.states)
     try:
@@ -70,7 +70,11 @@ def _rows(genome: Genome) -> Iterator[tuple[int, ...]]:
 @lru_cache(maxsize=4096)
 def _state(row: Genome, game: Game) -> State:
     def conditions(care: int, want: int) -> dict[str, bool]:
-        return {b: bool(want >> bit & 1) for bit, b in enumerate(game.names) if care >> bit & 1}
+        return {
+            b: bool(want >> bit & 1)
+            for bit, b in enumerate(game.names + game.signals)
+            if care >> bit & 1
+        }
 
     rules = []
     for at in range(layout.STATE, len(row), layout.RULE):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from moodgame import limits
-from moodgame.errors import MoodgameError, folded, quoted, suggestion
+from moodgame.errors import MoodgameError, choose, folded, quoted, suggestion
 from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.spec import as_game
@@ -92,11 +92,13 @@ def _for_game(strategy: Strategy, game: Game) -> Strategy:
     named = {state.behaviour for state in strategy.states}
     rules = [rule for state in strategy.states for rule in state.rules]
     asked = [condition for rule in rules for condition in rule.opponent + rule.own]
-    if named <= set(game.names) and all(n in game.names and type(m) is bool for n, m in asked):
+    if named <= set(game.names) and all(
+        n in game.names + game.signals and type(m) is bool for n, m in asked
+    ):
         return strategy
 
     def spelt(name: str) -> str:
-        return game.names[behaviour_index(name, game)]
+        return (game.names + game.signals)[behaviour_index(name, game)]
 
     def side(conditions: Conditions) -> dict[str, bool]:
         return {spelt(name): bool(match) for name, match in conditions}
@@ -105,7 +107,7 @@ def _for_game(strategy: Strategy, game: Game) -> Strategy:
     for index, state in enumerate(strategy.states):
         with naming(f"state {index} of {strategy.name or 'the strategy'}"):
             rules = [it.replace(opponent=side(it.opponent), own=side(it.own)) for it in state.rules]
-            states.append(State(spelt(state.behaviour), rules))
+            states.append(State(choose(state.behaviour, game.names, "behaviour"), rules))
     return Strategy(states, strategy.start, strategy.name)
 
 
