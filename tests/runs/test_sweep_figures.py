@@ -122,7 +122,7 @@ def test_real_files_with_awkward_names_and_no_cooperation_scale(cli):
     small = ("--agents", 4, "--generations", 2, "--replicates", 1, "--workers", 1, "--quiet")
     result = cli("sweep", "--set", *axes, *small, "--out", "s")
     assert (result.status, result.err) == (0, "")
-    assert pd.read_csv("s/cells.csv")["emerged_share"].isna().all()
+    assert pd.read_csv("s/cells.csv")["average_cooperation"].isna().all()
     for name in ("means", "phase"):
         assert Path(f"s/{name}.pdf").read_bytes().startswith(b"%PDF")
         with Image.open(f"s/{name}.png") as image:

@@ -20,6 +20,7 @@ ESTIMATES = (
     *("emerged_share", "median_emerged_at", "restricted_mean_emerged_at", "mean_cooperation"),
     *("collapses", "final_cooperation", "final_score", "average_cooperation", "average_score"),
 )
+AVERAGE_RATE = "average_cooperation_rate"
 _PARTS = ("", "_low", "_high")
 
 
@@ -49,6 +50,20 @@ def cell_columns(measures: Iterable[str]) -> list[str]:
 
 def custom_measures(cells: pd.DataFrame) -> list[str]:
     return [name for name in cells.columns if f"{name}_low" in cells and name not in ESTIMATES]
+
+
+def usual_measures(cells: pd.DataFrame) -> list[str]:
+    """The custom ones that tables and figures show unasked. A family's chances are too many."""
+    apart = AVERAGE_RATE, "average_chance_"
+    return [name for name in custom_measures(cells) if not name.startswith(apart)]
+
+
+def leading_estimates(cells: pd.DataFrame, on_scale: str = "average_cooperation") -> list[str]:
+    """The rate if any cell has it, and the estimate on the scale if any lacks it."""
+    rates = cells.loc[cells["runs"] > 0].get(AVERAGE_RATE)
+    if rates is None or rates.isna().all():
+        return [on_scale]
+    return [AVERAGE_RATE, *[on_scale] * bool(rates.isna().any())]
 
 
 def idle_estimates(cells: pd.DataFrame) -> list[str]:
@@ -94,8 +109,8 @@ def _mean(values: pd.Series, least: float = -math.inf) -> Estimate:
 
 def _cell(runs: pd.DataFrame, averaged: list[str]) -> dict[str, Any]:
     good = runs[runs["error"] == ""]
-    # Where the cooperation scale has no meaning, nothing can be said to have failed to emerge.
-    scaled = good[good["final_cooperation"].notna()]
+    # With neither a scale nor a rate, nothing can be said to have failed to emerge.
+    scaled = good[good.filter(["final_cooperation", AVERAGE_RATE]).notna().any(axis=1)]
     seen = scaled["emerged_at"].notna()
     emerged, times = scaled[seen], scaled["emerged_at"].fillna(scaled["ended_at"])
     estimates: dict[str, Estimate] = {

@@ -1,9 +1,10 @@
 """What happened in a run: when cooperation emerged, and how it held."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from moodgame.evolution.census import Census
+from moodgame.history.columns import has_rate, level_of
 
 EMERGED, DIP, COLLAPSE = 0.7, 0.5, 0.05
 
@@ -12,7 +13,8 @@ EMERGED, DIP, COLLAPSE = 0.7, 0.5, 0.05
 class Outcome:
     """When cooperation emerged and how often it fell, gathered from a history row by row.
 
-    A fall counts again only once cooperation has been back above 0.7.
+    A fall counts again only once cooperation has been back above 0.7. With `by_rate`, as in
+    fixed games, all this goes by the cooperation rate, provided that the history has one.
     """
 
     nashseek_at: int | None = None  # When NashSeek first held over half, if before emergence.
@@ -24,13 +26,22 @@ class Outcome:
     _area: float = 0.0
     _dipped: bool = False
     _collapsed: bool = False
+    by_rate: bool = False
+    _extra_areas: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def add(self, row: Census) -> None:
-        level = row.cooperation
-        if self.emerged_at is not None and self.last is not None:
-            self._area += (
-                (row.generation - self.last.generation) * (level + self.last.cooperation) / 2
-            )
+        if (last := self.last) is None:
+            self.by_rate = self.by_rate and has_rate(row)
+        elif last.extra:  # A new dict, since copies of an outcome are shallow.
+            half, areas = (row.generation - last.generation) / 2, self._extra_areas
+            self._extra_areas = {
+                name: areas.get(name, 0.0) + half * (value + row.extra[name])
+                for name, value in last.extra.items()
+            }
+        level = level_of(row, self.by_rate)
+        if self.emerged_at is not None and last is not None:
+            before = level_of(last, self.by_rate)
+            self._area += (row.generation - last.generation) * (level + before) / 2
             if level < DIP and not self._dipped:
                 self.dips, self._dipped = self.dips + 1, True
             if level < COLLAPSE and not self._collapsed:
@@ -50,4 +61,11 @@ class Outcome:
         if self.emerged_at is None or self.last is None:
             return math.nan
         span = self.last.generation - self.emerged_at
-        return self._area / span if span else self.last.cooperation
+        return self._area / span if span else level_of(self.last, self.by_rate)
+
+    @property
+    def averages(self) -> dict[str, float]:
+        """The mean over the whole run of each column that only some histories have."""
+        if self.last is None or not self._extra_areas:
+            return dict(self.last.extra) if self.last else {}
+        return {name: area / self.last.generation for name, area in self._extra_areas.items()}

@@ -17,11 +17,19 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import offset_copy
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, custom_measures, idle_estimates
+from moodgame.estimates.replicates import (
+    AVERAGE_RATE,
+    ESTIMATES,
+    custom_measures,
+    idle_estimates,
+    leading_estimates,
+    usual_measures,
+)
 from moodgame.plots.style import ShownFigure, count_ticks, literal
 from moodgame.settings.flags import shown
 
 _TITLES = {
+    AVERAGE_RATE: "cooperation rate, averaged over time and all runs",
     "emerged_share": "share of runs in which cooperation emerged",
     "median_emerged_at": "median generation of emergence",
     "mean_cooperation": "mean cooperation after emergence",
@@ -35,7 +43,13 @@ _TITLES = {
 _SYMBOLS = {"end_probability": "r", "mistake_rate": "ε", "replacement": "δ"}
 _EMERGENCE = ("emerged_share", "median_emerged_at", "mean_cooperation")
 _TIMES = ("median_emerged_at", "restricted_mean_emerged_at")
-_LEVELS = ("emerged_share", "mean_cooperation", "final_cooperation", "average_cooperation")
+_LEVELS = (
+    "emerged_share",
+    "mean_cooperation",
+    "final_cooperation",
+    "average_cooperation",
+    AVERAGE_RATE,
+)
 _AFTER_EMERGENCE = ("mean_cooperation", "collapses")
 _MOST_LETTERED = 8  # Tiles a side that still have room for numbers.
 _MARKERS = "osDvPX"
@@ -105,8 +119,9 @@ def drawable(cells: pd.DataFrame, measures: str | Sequence[str] | None = None) -
         level, score = (
             f"{'average' if averaged else 'final'}_{n}" for n in ("cooperation", "score")
         )
-        unscaled = (cells[level].isna() & cells[score].notna()).any()
-        names = [level, *[score] * int(unscaled), *custom_measures(cells)]
+        names = leading_estimates(cells, level)
+        unscaled = (cells[names].isna().all(axis=1) & cells[score].notna()).any()
+        names += [*[score] * int(unscaled), *usual_measures(cells)]
         idle = idle_estimates(cells) if cells["emerged"].any() else _EMERGENCE
         names += [name for name in _EMERGENCE if name not in idle]
     return [name for name in dict.fromkeys(names) if np.isfinite(cells[name].astype(float)).any()]

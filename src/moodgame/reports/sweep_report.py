@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, MoodgameWarning, choose
-from moodgame.estimates.replicates import ESTIMATES, custom_measures, idle_estimates, mean_curves
+from moodgame.estimates.replicates import (
+    AVERAGE_RATE,
+    ESTIMATES,
+    idle_estimates,
+    leading_estimates,
+    mean_curves,
+    usual_measures,
+)
 from moodgame.evolution.census import Census
 from moodgame.files import write_text
+from moodgame.history.columns import RATE
 from moodgame.plots.style import save
 from moodgame.plots.sweep import curves_figure, drawable, means_figure, phase_figure
 from moodgame.reports.tables import latex, markdown, write_csv
@@ -27,6 +36,12 @@ NAMES = (
 _MOST_FIGURES = 12
 # For each estimate in the table: its heading, its numbers' format, and its note in the caption.
 _COLUMNS = {
+    AVERAGE_RATE: (
+        "cooperation rate",
+        ".3f",
+        "The cooperation rate is the share of actions that cooperate, averaged from generation "
+        "{burn_in:,} to the end.",
+    ),
     "emerged_share": ("emerged", ".0%", ""),
     "median_emerged_at": (
         "median generation",
@@ -52,7 +67,8 @@ _COLUMNS = {
 def _tabled(cells: pd.DataFrame) -> dict[str, tuple[str, str, str]]:
     """The columns that have something to say about these cells."""
     filled = {"final_score", *cells.dropna(axis=1, how="all")} - set(idle_estimates(cells))
-    custom = {name: (name, ".4g", "") for name in custom_measures(cells)}
+    filled -= {"average_cooperation"} - set(leading_estimates(cells))
+    custom = {name: (name, ".4g", "") for name in usual_measures(cells)}
     return {name: column for name, column in _COLUMNS.items() if name in filled} | custom
 
 
@@ -61,8 +77,11 @@ def caption(cells: pd.DataFrame, burn_in: int) -> str:
     return " ".join(["Estimates over replicate runs, with 95% intervals in brackets.", *notes])
 
 
-def chosen_estimates(given: Iterable[str], measures: Iterable[str]) -> list[str]:
+def chosen_estimates(
+    given: Sequence[str], measures: Iterable[str], averages: Callable[[], list[str]]
+) -> list[str]:
     known = [*ESTIMATES, *measures]
+    known += averages() if set(given) - set(known) else []
     return [name if name in known else choose(str(name), known, "estimate") for name in given]
 
 
@@ -140,7 +159,8 @@ def _write_figures(
     folder: Path, cells: pd.DataFrame, swept: Sequence[str], plot: Sequence[str]
 ) -> None:
     for part, drawn, title, ending in _figure_parts(cells, swept):
-        names = drawable(part, plot)
+        present = [name for name in plot if name in part]
+        names = drawable(part, present) if present or not plot else []
         for name in (name for name in plot if name not in names):
             message = f"{name} is not drawn{title and f' for {title}'}: no cell has a value for it"
             warnings.warn(message, MoodgameWarning, stacklevel=2)
@@ -150,17 +170,22 @@ def _write_figures(
                 _save(figure, folder, kind, ending)
 
 
-def read_histories(runs: pd.DataFrame, columns: Sequence[str] = Census._fields) -> pd.DataFrame:
-    """The histories of many runs as one long table. `runs` has the `path` of each."""
-    kinds = {name: Census.__annotations__[name] for name in columns}
-    tables = []
+def read_histories(runs: pd.DataFrame, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """The histories of many runs as one long table. `runs` has the `path` of each.
+
+    A column that a run lacks is empty in its rows.
+    """
+    kinds, tables = defaultdict(lambda: float, Census.__annotations__), []
     for run in runs.to_dict("records"):
         path = run.pop("path")
         try:
-            table = pd.read_csv(path, usecols=list(columns), dtype=kinds)
+            table = pd.read_csv(path, dtype=kinds)
+            if tuple(table)[: len(Census._fields)] != Census._fields:
+                raise ValueError
         except ValueError:
             message = "it is damaged. Delete it, and give the sweep's command again"
             raise MoodgameError(f"{path}: {message}") from None
+        table = table.reindex(columns=columns).rename(columns={n: f"history_{n}" for n in run})
         tables.append(pd.concat([pd.DataFrame(run, table.index), table], axis=1))
     return pd.concat(tables, ignore_index=True)
 
@@ -168,10 +193,11 @@ def read_histories(runs: pd.DataFrame, columns: Sequence[str] = Census._fields) 
 def write_curves(
     folder: Path, runs: pd.DataFrame, swept: Sequence[str], plot: Sequence[str]
 ) -> None:
-    """Draw the mean curves: of cooperation, or of the score if asked or without a scale."""
-    scores = bool(plot) and plot[0] in ("average_score", "final_score")
+    """Draw the mean curves: of the first that all runs have of the rate, cooperation and score."""
+    asked = plot[0].rpartition("_")[2] if plot and plot[0].startswith(("average", "final")) else ""
+    first = {"cooperation": 1, "score": 2}.get(asked, 0)
     for part, drawn, title, ending in _figure_parts(runs, swept) if len(runs) else ():
-        for column in ("cooperation", "mean_score")[scores:]:
+        for column in (RATE, "cooperation", "mean_score")[first:]:
             cells = part.groupby(drawn, sort=False) if drawn else [((), part)]
             tables = (read_histories(cell, ["generation", column]) for _, cell in cells)
             curves = pd.concat(mean_curves(table, drawn, column) for table in tables)

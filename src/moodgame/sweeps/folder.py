@@ -47,6 +47,7 @@ class SweepFolder(NamedTuple):
     plot: list[str]
     files: dict[str, str]  # Where the copy of each input file is.
     versions: Versions
+    by_rate: bool  # As in `Method`. A folder that began without it goes on without it.
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -69,6 +70,7 @@ class SweepFolder(NamedTuple):
                 plot=[str(name) for name in content["plot"]],
                 files={str(spec): str(copy) for spec, copy in content["files"].items()},
                 versions=Versions.read(content),
+                by_rate=bool(content.get("by_rate")),
             )
 
     @classmethod
@@ -90,6 +92,7 @@ class SweepFolder(NamedTuple):
             **{"format": FORMAT, **versions._asdict(), "seed": plan.seed},
             **{"replicates": plan.replicates, "set": plan.axes, "burn_in": method.burn_in},
             **{"keep_histories": method.keep_histories, "measures": plan.measures, "plot": plot},
+            "by_rate": method.by_rate,
             "files": (begun.files if begun else {}) | plan.inputs.copy_to(path),
             **_shared_origin(plan),
             **{"settings": plan.shared, "cells": cells},
@@ -213,11 +216,13 @@ class SweepFolder(NamedTuple):
 
     def summary(self) -> tuple[list[str], list[tuple[Any, ...]]]:
         """The header and the rows of summary.csv."""
-        empty = Row()._asdict() | dict.fromkeys(self.measures)
-        rows = [
-            (*first, *((empty | entry | entry.get("measured", {}))[name] for name in empty))
-            for _, first, entry in self.ended()
-        ]
+        ended = list(self.ended())
+        averages = [name for _, _, entry in ended for name in entry.get("averages", ())]
+        empty = Row()._asdict() | dict.fromkeys([*averages, *self.measures])
+        rows = []
+        for _, first, entry in ended:
+            values = empty | entry | entry.get("averages", {}) | entry.get("measured", {})
+            rows.append((*first, *(values[name] for name in empty)))
         return [*self.axes, "replicate", "seed", *empty], rows
 
 

@@ -93,6 +93,12 @@ class Plan(NamedTuple):
         """How each network file was read."""
         return [*{file.graph.description: 0 for cell in self.cells for file in cell.files.values()}]
 
+    def averages(self) -> list[str]:
+        """The summary's columns that only some runs have. This makes a model for each cell."""
+        firsts = map(self.replicate, range(0, self.size, self.replicates))
+        names = (name for first in firsts for name in model_of(first).population.columns)
+        return [f"average_{name}" for name in dict.fromkeys(names)]
+
     def replicate(self, index: int) -> Replicate:
         cell, replicate = self.cells[index // self.replicates], index % self.replicates
         settings = cell.spec.settings.model_copy(

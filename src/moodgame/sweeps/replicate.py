@@ -30,6 +30,7 @@ class Method(NamedTuple):
     measures: Mapping[str, Measure] = {}
     burn_in: int = 0
     keep_histories: bool = False
+    by_rate: bool = True  # Whether emergence in a fixed game goes by the rate, as it did not once.
 
 
 class Replicate(NamedTuple):
@@ -65,30 +66,29 @@ class Result(NamedTuple):
     row: Row
     measured: dict[str, float | None]
     history: bytes  # As in history.csv, if it is to be kept.
+    averages: dict[str, float | None]  # Of the columns that only some histories have.
 
 
 class _TimeAverage:
-    """Of cooperation and of the score, by the trapezoid rule."""
+    """Of cooperation, the score and any further columns, by the trapezoid rule."""
 
-    def __init__(self, start: int) -> None:
-        self._start, self._areas = start, [0.0, 0.0]
-        self._last: Census | None = None
+    def __init__(self, start: int, further: int) -> None:
+        self._start, self._areas = start, [0.0] * (2 + further)
+        self._generation, self._last = start, list[float]()
 
     def add(self, row: Census) -> None:
-        if last := self._last:
-            half = (row.generation - last.generation) / 2
-            self._areas[0] += half * (last.cooperation + row.cooperation)
-            self._areas[1] += half * (last.mean_score + row.mean_score)
         if row.generation >= self._start:
-            self._last = row
+            values = [row.cooperation, row.mean_score, *row.extra.values()]
+            half = (row.generation - self._generation) / 2
+            for place, before in enumerate(self._last):
+                self._areas[place] += half * (before + values[place])
+            self._generation, self._last = row.generation, values
 
     def values(self) -> list[float]:
-        if (last := self._last) is None:  # The model stopped itself within the burn-in.
-            return [math.nan, math.nan]
-        span = last.generation - self._start
-        return (
-            [area / span for area in self._areas] if span else [last.cooperation, last.mean_score]
-        )
+        if not self._last:  # The model stopped itself within the burn-in.
+            return [math.nan] * len(self._areas)
+        span = self._generation - self._start
+        return [area / span for area in self._areas] if span else self._last
 
 
 def quietly_made(
@@ -141,7 +141,9 @@ def run_replicate(replicate: Replicate) -> Result:
         raise MoodgameError(f"its worker has moodgame {__version__}, not {replicate.version}")
     method, model = replicate.method, model_of(replicate)
     columns = model.population.columns
-    outcome, average, lines = Outcome(), _TimeAverage(method.burn_in), [history.header(columns)]
+    unscaled = math.isnan(model.game.cooperation(0.0, model.settings.mistake_rate))
+    outcome = Outcome(by_rate=model.game.fixed and (method.by_rate or unscaled))
+    average, lines = _TimeAverage(method.burn_in, len(columns)), [history.header(columns)]
 
     def note(row: Census) -> None:
         outcome.add(row)
@@ -161,7 +163,7 @@ def run_replicate(replicate: Replicate) -> Result:
     recorder.stop_listening(note)
     extra = {name: measured(name, how, model) for name, how in method.measures.items()}
     model.discard()
-    cooperation, score = map(_as_in_history, average.values())
+    cooperation, score, *further = map(_as_in_history, average.values())
     row = Row(
         emerged_at=outcome.emerged_at,
         mean_cooperation=_as_in_history(outcome.mean_cooperation),
@@ -176,7 +178,8 @@ def run_replicate(replicate: Replicate) -> Result:
         average_cooperation=cooperation,
         average_score=score,
     )
-    return Result(row, extra, b"".join(lines) if method.keep_histories else b"")
+    averages = {f"average_{name}": it for name, it in zip(columns, further, strict=True)}
+    return Result(row, extra, b"".join(lines) if method.keep_histories else b"", averages)
 
 
 def _as_in_history(value: float) -> float | None:

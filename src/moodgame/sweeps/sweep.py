@@ -66,7 +66,7 @@ def sweep(
         out: The folder.
         replicates: Runs for each combination.
         model_class: A subclass. Its own parameters are swept, or given by name, as settings are.
-        burn_in: The generation from which `average_cooperation` and `average_score` are taken.
+        burn_in: The generation from which averages such as `average_cooperation` are taken.
         measures: More columns, by name. Each is a function that takes the model at the end of a
             run and gives a number, or the name of an attribute or method of the model.
         keep_histories: Keep each run's history, for `load_histories`.
@@ -139,7 +139,8 @@ def plan_sweep(
     """
     if not (begun := _begun(folder)):
         return make_plan(axes, replicates, settings_for, None, method, Inputs({}, copies), model)
-    method = method._replace(keep_histories=method.keep_histories or begun.keep_histories)
+    keep = method.keep_histories or begun.keep_histories
+    method = method._replace(keep_histories=keep, by_rate=begun.by_rate)
     spare = {spec: folder / copy for spec, copy in begun.files.items()}
     return make_plan(
         axes, replicates, settings_for, begun.seed, method, Inputs(spare, copies), model
@@ -162,7 +163,7 @@ def run_sweep(
     elif plan.method.keep_histories:
         refuse_taken(folder, [f"{HISTORIES}*"])
     with naming(option("plot")):
-        plot = sweep_report.chosen_estimates(plot or (), plan.measures)
+        plot = sweep_report.chosen_estimates(plot or (), plan.measures, plan.averages)
     with ExitStack() as stack, interrupts.terminating_as_ctrl_c():
         # A wrong address or an unfit worker should leave no folder behind.
         runner = stack.enter_context(JobRunner(workers, cluster, progress))
@@ -180,7 +181,8 @@ def run_sweep(
                 stored.history_path(name).parent.mkdir(exist_ok=True)
                 with replacing(stored.history_path(name)) as draft:
                     draft.write_bytes(result.history)
-            return result.row._asdict() | {"measured": result.measured}
+            averages = {"averages": result.averages} if result.averages else {}
+            return result.row._asdict() | {"measured": result.measured} | averages
 
         try:
             names, jobs = [*map(stored.run_name, left)], map(plan.replicate, left)
@@ -211,7 +213,7 @@ def _compile(plan: Plan, indices: list[int]) -> None:
     kinds = {}
     for index in indices:
         s = plan.cells[index // plan.replicates].settings
-        kinds[s.population, s.scoring, s.spatial, s.update] = index
+        kinds[s.population, s.scoring, s.spatial, s.update, s.family.home] = index
     for job in map(plan.replicate, kinds.values()):
         with suppress(Exception):  # The run itself will report it.
             short = job.spec._replace(settings=job.spec.settings.replace(generations=1))
@@ -240,7 +242,7 @@ def _report(stored: SweepFolder) -> pd.DataFrame:
 
 def _table(stored: SweepFolder) -> pd.DataFrame:
     header, rows = stored.summary()
-    kinds = dict.fromkeys([*Row._fields, *stored.measures], "float")
+    kinds = dict.fromkeys(header[header.index(Row._fields[0]) :], "float")
     table = pd.DataFrame(rows, columns=header)
     table = table.astype(kinds | {"censored": "boolean", "error": "str"})
     table.attrs = {"settings": stored.shared, "swept": list(stored.axes)}
@@ -281,7 +283,8 @@ def load_histories(folder: str | Path) -> pd.DataFrame:
 
     Returns:
         A row for each recorded generation of each run: the swept values, `replicate`, `seed`, and
-        the columns of a run's history.
+        the columns of a run's history. One that has the name of a swept setting gets `history_`
+        in front, as in `history_strategies`.
     """
     stored = SweepFolder.read(folder_path(folder))
     if not len(paths := _histories(stored)):
