@@ -6,6 +6,7 @@ import sys
 import time
 import traceback
 from importlib.util import find_spec
+from pathlib import Path
 
 NEEDED = (
     *("moodgame", "axelrod", "egttools", "distributed"),
@@ -33,6 +34,7 @@ def main() -> int:
     import core
     import costs
     import engine
+    import families
     import first_run
     import networks
     import release
@@ -54,6 +56,8 @@ def main() -> int:
         "generation": engine.against_the_release,
         "overrides": engine.overrides,
         "variations": variations.variations,
+        "families": lambda quick: families.rare_mutation(quick, args.baseline),
+        "states": families.states,
         "rewiring": engine.rewiring,
         "grid": spatial.grid,
         "network": spatial.network,
@@ -77,6 +81,7 @@ def main() -> int:
         help=f"some of: {', '.join(benchmarks)}",
     )
     parser.add_argument("--write", action="store_true", help="put the rows in their pages")
+    parser.add_argument("--baseline", type=Path, help="a C++ program for `families` to be timed by")
     args = parser.parse_args()
     if args.write:
         try:

@@ -23,9 +23,9 @@ from moodgame.compiled import (
 from moodgame.families.family_kernel import FamilyStruct
 from moodgame.scoring.cache_kernel import ScorerStruct, recall, remember
 from moodgame.scoring.solver_kernel import (
+    OPENING,
     ChainStruct,
     add_reward,
-    OPENING,
     add_transition,
     begin_chain,
     mean_reward,
