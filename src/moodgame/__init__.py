@@ -32,6 +32,8 @@ _HOMES = {
     "CLASSES": "scoring.classes",
     "classify": "scoring.classes",
     "best_reply": "analysis.best_reply",
+    "fixation_probability": "fixation.probability",
+    "critical_ratio": "fixation.critical_ratio",
     "Settings": "settings",
     "load_settings": "settings.config",
     "MoodAgent": "model.agent",

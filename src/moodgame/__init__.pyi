@@ -1,6 +1,8 @@
 from moodgame.analysis.best_reply import best_reply as best_reply
 from moodgame.errors import MoodgameError as MoodgameError
 from moodgame.errors import MoodgameWarning as MoodgameWarning
+from moodgame.fixation.critical_ratio import critical_ratio as critical_ratio
+from moodgame.fixation.probability import fixation_probability as fixation_probability
 from moodgame.game.behaviours import BASIC as BASIC
 from moodgame.game.behaviours import Behaviour as Behaviour
 from moodgame.game.game import Game as Game

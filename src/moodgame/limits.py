@@ -18,3 +18,5 @@ SMALLEST_THRESHOLD = 1e-4
 LISTED_GAMES = 20_000_000  # In one generation, where each is played out.
 PLAYED_ROUNDS = 10**9  # In one generation.
 GAME_STATES = 4  # The games of a game with a state.
+EXACT_NODES, EXACT_AGENTS = 14, 500  # For exact fixation: on a graph, and well mixed.
+CRITICAL_NODES = 5_000  # For the critical benefit-to-cost ratio.

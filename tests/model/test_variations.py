@@ -7,6 +7,7 @@ import pytest
 
 from moodgame import LIBRARY, Game, MoodgameError, MoodModel, Settings, run, score
 from moodgame.families.automata import behaviours_in
+from moodgame.families.automata import tests_in as conditions_in
 from moodgame.game.behaviours import BASIC, Behaviour, generous
 from moodgame.plots.overview import title
 
@@ -180,3 +181,29 @@ def test_a_subset_of_behaviours_binds_set_strategy():
     with pytest.raises(MoodgameError, match="leaves out"):
         model.set_strategy(0, "Sorry")
     assert model.strategy_of(0).name == "trigger"
+
+
+@pytest.mark.parametrize(("tests", "expected"), [("N,P", {"NashSeek", "Punish"}), ("none", set())])
+def test_rules_test_only_for_the_tests_and_states_play_only_the_behaviours(tests, expected):
+    model = MoodModel(behaviours="C,N", tests=tests, mutation_rate=1, selection=0, seed=1)
+    model.run(20)
+    assert set().union(*map(conditions_in, model.shares())) == expected
+    assert {s.behaviour for it in model.shares() for s in it.states} == {"MaxCoop", "NashSeek"}
+    with pytest.raises(MoodgameError, match="tests for MaxCoop, which tests="):
+        MoodModel(tests=tests, start="trigger")
+
+
+@pytest.mark.parametrize("form", [*FORMS, {"population": "rare-mutation", "agents": 5}])
+def test_the_test_cost_is_a_charge_for_each_condition(form):
+    class Charged(MoodModel):
+        def interact(self):
+            super().interact()
+            rules = lambda strategy: (rule for state in strategy.states for rule in state.rules)  # noqa: E731
+            self.charge(lambda it: 2**-6 * sum(len(r.opponent + r.own) for r in rules(it)))
+
+    settings = {"start": "contrite", "mistake_rate": 0.01, "seed": 1} | form
+    models = MoodModel(test_cost=2**-6, **settings), Charged(**settings)
+    assert models[0].scores - models[0].payoffs() == pytest.approx(6 / 64)
+    for model in models:
+        model.run(40)
+    np.testing.assert_allclose(models[0].history, models[1].history, atol=1e-12)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from moodgame.errors import quoted
+from moodgame.files import naming
 from moodgame.space.adjacency import components
 from moodgame.space.reading import read_network
 
@@ -27,6 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--weighted", action="store_true", help="use the edges' weights")
     parser.add_argument("--directed", action="store_true", help="use the edges' direction")
+    parser.add_argument(
+        "--critical-ratio",
+        action="store_true",
+        help="the benefit-to-cost ratio above which giving is favoured",
+    )
     parser.add_argument("--json", action="store_true", help="print a JSON object")
 
 
@@ -53,11 +59,24 @@ def execute(args: argparse.Namespace) -> None:
         "dropped": dropped._asdict(),
         "first_labels": list(graph.labels[:_LABELS_SHOWN]),
     }
+    if args.critical_ratio:
+        from moodgame.fixation.critical_ratio import critical_ratio
+
+        with naming("--critical-ratio"):
+            ratio = critical_ratio(graph)
+        report["critical_ratio"] = ratio if np.isfinite(ratio) else None
     if args.json:
         print(json.dumps(report, indent=2))
         return
     for name, value in report.items():
         print(f"{name.replace('_', ' '):<16}{_in_words(value)}")
+    if args.critical_ratio:
+        when = (
+            f"if its benefit is over {ratio:.4g} times its cost"
+            if 0 < ratio < np.inf
+            else "for no benefit"
+        )
+        print(f"Under death-birth updating and weak selection, giving is favoured {when}.")
 
 
 def _in_words(value: object) -> str:

@@ -29,11 +29,12 @@ COMMANDS = {
     "show": "draw a strategy",
     "classify": "how a strategy plays: its class, its punishment, its forgiveness",
     "invade": "who invades whom, among a set of strategies",
+    "fixation": "whether one mutant takes over, on any grid or network",
     "mutants": "which one-step mutants of a strategy gain, are neutral or lose",
     "best-reply": "whether a strategy is an equilibrium, and what beats it",
     "equilibria": "search the small automata for equilibria",
     "lineage": "the mutations that led to a run's survivors, and a Muller plot",
-    "graph": "how a network file is read",
+    "graph": "how a network file is read, and whether it favours cooperation",
     "paper": "the paper's figures and claims, from computation",
 }
 

@@ -6,7 +6,14 @@ import numpy as np
 
 from moodgame.compiled import Floats, Integers, Stream, inline, kernel
 from moodgame.families import family_kernel
-from moodgame.families.family_kernel import FamilyStruct, draw_mutant, genome_key_of, group, size_of
+from moodgame.families.family_kernel import (
+    FamilyStruct,
+    conditions_of,
+    draw_mutant,
+    genome_key_of,
+    group,
+    size_of,
+)
 
 
 class Dynamics(NamedTuple):
@@ -20,6 +27,7 @@ class Dynamics(NamedTuple):
     self_play: bool
     assortment: float
     state_cost: float
+    test_cost: float
 
 
 class PopulationStruct(Protocol):
@@ -57,15 +65,29 @@ def end_generation(population: PopulationStruct, count: int) -> None:
 
 
 @inline
+def is_priced(dynamics: Dynamics) -> bool:
+    """Whether states or tests cost anything."""
+    return dynamics.state_cost + dynamics.test_cost > 0
+
+
+@inline
+def price_of(family: FamilyStruct, dynamics: Dynamics, handle: int) -> float:
+    """What a strategy pays for its states and its tests."""
+    states = dynamics.state_cost * size_of(family, handle)
+    return states + dynamics.test_cost * conditions_of(family, handle)
+
+
+@inline
 def settle_payoffs(population: PopulationStruct, first: int, last: int) -> float:
     """Fill in the payoffs of the members from `first` to `last`, and return the largest."""
     payoffs, scores, games = population.payoffs, population.scores, population.games
     family, members, costs = population.family, population.members, population.costs
-    summed, state_cost, top = population.dynamics.summed, population.dynamics.state_cost, -np.inf
+    dynamics, top = population.dynamics, -np.inf
+    summed, priced = dynamics.summed, is_priced(dynamics)
     for i in range(first, last):
         payoff = (scores[i] * games[i] if summed else scores[i]) - costs[i]
-        if state_cost:
-            payoff -= state_cost * size_of(family, members[i])
+        if priced:
+            payoff -= price_of(family, dynamics, members[i])
         payoffs[i] = payoff
         if payoff > top:
             top = payoff

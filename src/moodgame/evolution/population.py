@@ -95,6 +95,7 @@ class Population(ABC):
             self_play=settings.self_play,
             assortment=settings.assortment,
             state_cost=settings.state_cost,
+            test_cost=settings.test_cost,
         )
         self.habitat = Habitat(structure, settings.agents or 0)
         self._mean = bound(kernels.weighted_mean, Floats, Floats, Floats)
@@ -259,7 +260,9 @@ class Population(ABC):
     def payoffs(self, scores: np.ndarray) -> np.ndarray:
         """The reference implementation of `dynamics_kernel.settle_payoffs`."""
         earned = scores * self.game_counts if self.dynamics.summed else scores
-        return earned - self.costs - self.dynamics.state_cost * self.pool.sizes(self.members)
+        price = self.dynamics.state_cost * self.pool.sizes(self.members)
+        price = price + self.dynamics.test_cost * self.pool.conditions(self.members)
+        return earned - self.costs - price
 
     def check_payoffs(self) -> None:
         """Refuse payoffs that selection cannot go by."""
@@ -382,7 +385,8 @@ class Population(ABC):
 def check_fitness(settings: Settings, lowest: float) -> None:
     """Refuse a payoff that would stand for a negative number of offspring."""
     if 1 + settings.selection * (lowest - 1) < -1e-12 and settings.linear_fitness:
-        cost = f" after the {option('state_cost')}" if settings.state_cost else ""
+        costs = [option(name) for name in ("state_cost", "test_cost") if getattr(settings, name)]
+        cost = f" after the {' and '.join(costs)}" if costs else ""
         raise SettingsError(
             "fitness",
             f"a payoff can be {lowest:.4g}{cost}, which gives a negative fitness. Use "

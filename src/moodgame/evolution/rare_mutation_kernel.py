@@ -5,8 +5,8 @@ from typing import Protocol
 import numpy as np
 
 from moodgame.compiled import inline, kernel, uniform
-from moodgame.evolution.dynamics_kernel import PopulationStruct, end_generation, mutant_of
-from moodgame.families.family_kernel import score_pair, size_of
+from moodgame.evolution.dynamics_kernel import PopulationStruct, end_generation, mutant_of, price_of
+from moodgame.families.family_kernel import score_pair
 
 # The payoff of a mutant against a mutant and a resident, then that of a resident against the two.
 type Table = tuple[float, float, float, float]
@@ -71,14 +71,14 @@ def takes_over(table: Table, count: int, agents: int, w: float, linear: bool, dr
 
 @kernel
 def payoff_table(resident: ResidentStruct, child: int, cost_a: float, cost_b: float) -> Table:
-    """The payoffs of a mutant and the resident, less the state cost and what each was charged."""
+    """The payoffs of a mutant and the resident, less their prices and what each was charged."""
     family, parent, dynamics = resident.family, resident.members[0], resident.dynamics
     aa, bb = score_pair(family, child, child)[0], score_pair(family, parent, parent)[0]
     ab, ba = score_pair(family, child, parent)
     ab += dynamics.assortment * (aa - ab)
     ba += dynamics.assortment * (bb - ba)
-    cost_a += dynamics.state_cost * size_of(family, child)
-    cost_b += dynamics.state_cost * size_of(family, parent)
+    cost_a += price_of(family, dynamics, child)
+    cost_b += price_of(family, dynamics, parent)
     return aa - cost_a, ab - cost_a, ba - cost_b, bb - cost_b
 
 

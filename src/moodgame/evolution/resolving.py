@@ -109,6 +109,11 @@ def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float
             population_class(settings).count_games(settings, structure)[1] + settings.self_play
         )
     sizes = [len(strategy.states) for strategy in listed]
+    rules = [[it for state in strategy.states for it in state.rules] for strategy in listed]
+    # Not the most that mutation allows, which is far more than selection lets a strategy have.
+    lowest -= settings.test_cost * max(
+        [1, *(sum(len(r.opponent + r.own) for r in it) for it in rules)]
+    )
     return lowest - settings.state_cost * max(
         settings.max_states if settings.mutates else 1, *sizes, 1
     )
@@ -124,7 +129,10 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
 
 
 def _check_strategies(settings: Settings, game: Game) -> None:
-    settings.allowed(game.behaviours)  # It refuses an unknown one.
+    (
+        settings.allowed(game.behaviours),
+        settings.testable(game.behaviours),
+    )  # They refuse unknown ones.
     if settings.scoring != "exact":
         with blaming("scoring"):
             game.refuse_states("playing out the games of a run")

@@ -37,7 +37,13 @@ class Automata(Family):
             scorer=self._scorer.struct,
             mutant=address_of(automata_kernel.mutant, AutomataStruct, int, int, Stream),
             mutations=mutations(
-                game, settings.kind_weights, *limits, self.mistakes, self.allowed, settings.informed
+                game,
+                settings.kind_weights,
+                *limits,
+                self.mistakes,
+                self.allowed,
+                settings.informed,
+                settings.testable(game.behaviours),
             ),
         )
         self._classifier = Classifier(settings.end_probability, game)
@@ -76,21 +82,34 @@ class Automata(Family):
         return self._scorer.play(players, rng)
 
 
+def tests_in(strategy: Strategy) -> set[str]:
+    """The behaviours that its rules test for."""
+    rules = (rule for state in strategy.states for rule in state.rules)
+    return {name for rule in rules for name, _ in (*rule.opponent, *rule.own) if name[0] != "#"}
+
+
 def behaviours_in(strategy: Strategy) -> set[str]:
     """Those that it plays or tests for."""
-    rules = (rule for state in strategy.states for rule in state.rules)
-    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
-    return {name for name in tested if name[0] != "#"} | {
-        state.behaviour for state in strategy.states
-    }
+    return tests_in(strategy) | {state.behaviour for state in strategy.states}
 
 
 def check_behaviours(strategy: Strategy, settings: Settings, game: Game) -> None:
-    """Refuse a strategy that uses a behaviour which the settings leave out."""
-    if settings.behaviours is None:
-        return
-    if others := sorted(behaviours_in(strategy).difference(settings.allowed(game.behaviours))):
-        raise MoodgameError(
-            f"{quoted(label(strategy, game))} plays or tests for {', '.join(others)}, which "
-            f"{option('behaviours', settings.behaviours)} leaves out"
-        )
+    """Refuse a strategy that plays or tests for a behaviour which the settings leave out."""
+    if settings.tests is None:
+        uses = [("behaviours", "plays or tests for", behaviours_in(strategy), settings.allowed)]
+    else:
+        uses = [
+            (
+                "behaviours",
+                "plays",
+                {state.behaviour for state in strategy.states},
+                settings.allowed,
+            ),
+            ("tests", "tests for", tests_in(strategy), settings.testable),
+        ]
+    for name, verb, used, allowed in uses:
+        if (given := getattr(settings, name)) and (others := used - {*allowed(game.behaviours)}):
+            raise MoodgameError(
+                f"{quoted(label(strategy, game))} {verb} {', '.join(sorted(others))}, which "
+                f"{option(name, given)} leaves out"
+            )

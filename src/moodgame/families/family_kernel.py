@@ -12,7 +12,7 @@ from moodgame.compiled import Stream, call, inline, kernel
 from moodgame.scoring import cache_kernel
 from moodgame.scoring.cache_kernel import ScorerStruct
 from moodgame.strategy import pool_kernel
-from moodgame.strategy.pool_kernel import GENOME_KEY, MINIMAL_KEY, SIZE
+from moodgame.strategy.pool_kernel import CONDITIONS, GENOME_KEY, MINIMAL_KEY, SIZE
 
 
 class FamilyStruct(Protocol):
@@ -38,6 +38,12 @@ def genome_key_of(family: FamilyStruct, handle: int) -> int:
 def size_of(family: FamilyStruct, handle: int) -> int:
     """The number of states, on which the state cost is paid."""
     return family.scorer.pool.arena[handle + SIZE]
+
+
+@inline
+def conditions_of(family: FamilyStruct, handle: int) -> int:
+    """The number of conditions in its rules, on which the test cost is paid."""
+    return family.scorer.pool.arena[handle + CONDITIONS]
 
 
 @inline

@@ -36,6 +36,7 @@ from moodgame.strategy.mutation_kernel import CHANGE_CHANCE
 from moodgame.strategy.pool_kernel import (
     CHANCE,
     CLASS,
+    CONDITIONS,
     FIRST,
     GENOME_KEY,
     HEADER,
@@ -131,7 +132,8 @@ def store(family: MemoryStruct) -> int:
         key = mix(key, arena[handle + HEADER + k])
     arena[handle + LENGTH] = arena[handle + MINIMAL] = length
     arena[handle + GENOME_KEY] = arena[handle + MINIMAL_KEY] = key
-    arena[handle + SIZE], arena[handle + START] = len(family.template), 0
+    arena[handle + SIZE] = len(family.template)
+    arena[handle + START] = arena[handle + CONDITIONS] = 0
     arena[handle + CLASS], arena[handle + MOVED], arena[handle + SERIAL] = -1, 0, pool.serial
     pool.top, pool.serial = handle + length, pool.serial + 1
     return handle

@@ -50,8 +50,11 @@ def _check_kind(settings: Fields) -> None:
         raise SettingsError(
             refused[0], f"this needs individuals, so it goes with {option('population', 'agents')}"
         )
-    if settings.family.rounds and settings.state_cost:
-        raise SettingsError("state_cost", "the members of a memory family all have as many states")
+    for name in ("state_cost", "test_cost"):
+        if settings.family.rounds and getattr(settings, name):
+            raise SettingsError(
+                name, "it needs automata: a memory family's members are of one size"
+            )
     kind, population = settings.kind, option("population", settings.population)
     if kind.updates and settings.update not in kind.updates:
         raise SettingsError("update", f"{population} takes one of {', '.join(kind.updates)}")

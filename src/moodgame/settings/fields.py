@@ -101,6 +101,9 @@ class Fields(BaseModel):
     behaviours: Text | None = _setting(
         None, "game", "C,N", "those that may be played and tested for, by letter or name; all if "
         "left out")
+    tests: Text | None = _setting(
+        None, "game", "C,N", "those that rules may test for, or `none`; all that may be played if "
+        "left out")
     scoring: str = _choice(
         "game", ("exact", "played", "agents"), "the expected score of Eq. 1; games played round by "
         "round; or the same in Python, through the agents' own methods")
@@ -137,6 +140,9 @@ class Fields(BaseModel):
         "selection", ("mean", "sum"), "an agent's scores averaged, or summed, over its games")
     state_cost: Number = _setting(
         0.0, "selection", "C", "taken off the payoff for each state of an automaton", ge=0, le=1e12)
+    test_cost: Number = _setting(
+        0.0, "selection", "C", "taken off the payoff for each condition of each rule",
+        ge=0, le=1e12)
 
     mutation_rate: Number = _setting(
         0.001, "mutation", "M", "the chance that an individual mutates in a generation", ge=0, le=1)
@@ -215,6 +221,13 @@ class Fields(BaseModel):
             return tuple(behaviour.name for behaviour in known if behaviour not in PLAIN)
         with values.blaming("behaviours"):
             return behaviour_names(self.behaviours, known)
+
+    def testable(self, known: Sequence[Behaviour] = BASIC) -> tuple[str, ...]:
+        """The names of those that rules may test for."""
+        if self.tests is None:
+            return self.allowed(known)
+        with values.blaming("tests"):
+            return () if self.tests.lower() == "none" else behaviour_names(self.tests, known)
 
     @property
     def kind_weights(self) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """Settings as command-line flags, and back."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from moodgame.errors import flag
@@ -16,9 +16,16 @@ def shown(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser,
+    only: Container[str] = Settings.model_fields,
+    defaults: Mapping[str, object] = {},
+) -> None:
+    """A flag for each setting. `defaults` are those that the command has in place of the usual."""
     groups: dict[str, Any] = {}
     for name, field in Settings.model_fields.items():
+        if name not in only:
+            continue
         extra: Any = field.json_schema_extra
         if extra["group"] not in groups:
             groups[extra["group"]] = parser.add_argument_group(extra["group"])
@@ -28,7 +35,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         elif isinstance(field.default, tuple):
             options |= {"nargs": "+", "action": "extend"}
         if field.default not in (None, ()):
-            options["help"] += f" (default: {shown(field.default)})"
+            options["help"] += f" (default: {shown(defaults.get(name, field.default))})"
         groups[extra["group"]].add_argument(flag(name), default=argparse.SUPPRESS, **options)
 
 

@@ -31,7 +31,7 @@ class FamilyKind(NamedTuple):
     pure: bool = False  # Whether each chance is 0 or 1.
 
 
-_OF_AUTOMATA = ("mutation_weights", "max_states", "max_rules", "behaviours")
+_OF_AUTOMATA = ("mutation_weights", "max_states", "max_rules", "behaviours", "tests")
 MUTANT_CHANCES = ("uniform", "u-shaped", "small-steps")
 FAMILIES = {"automata": FamilyKind("automata.Automata", ("mutant_chances", "mutant_step"))} | {
     f"{'pure-' * pure}{name}-{rounds}": FamilyKind(

@@ -15,6 +15,7 @@ from moodgame.strategy.pool_kernel import (
     CARE,
     CHANCE,
     CLASS,
+    CONDITIONS,
     DICE,
     FIRST,
     GENOME_KEY,
@@ -258,13 +259,17 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
     arena = pool.arena = with_room(pool.arena, handle, room)
 
     # The states as inherited.
-    at, genome_key = handle + HEADER, start
+    at, genome_key, conditions = handle + HEADER, start, 0
     for state in range(size):
         work[OFFSET, state] = at - handle
         for k in range(STATE + RULE * draft[state, RULES]):
             arena[at] = draft[state, k]
             genome_key = mix(genome_key, draft[state, k])
             at += 1
+        for rule in range(draft[state, RULES]):
+            care = draft[state, STATE + RULE * rule + CARE]
+            while care:
+                care, conditions = care & care - 1, conditions + 1
 
     # The minimal automaton. Its states are numbered breadth first through their sorted blocks, so
     # that all automata that play alike get the same numbers.
@@ -304,6 +309,7 @@ def store(pool: PoolStruct, size: int, start: int) -> int:
     arena[handle + SIZE], arena[handle + MINIMAL_SIZE] = size, classes
     arena[handle + START], arena[handle + SERIAL] = start, pool.serial
     arena[handle + CLASS], arena[handle + MOVED], arena[handle + STARTS] = -1, 0, starts
+    arena[handle + CONDITIONS] = conditions
     pool.top, pool.serial = at, pool.serial + 1
     return handle
 

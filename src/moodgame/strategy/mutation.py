@@ -24,6 +24,7 @@ def mutations(
     own: bool,
     allowed: Iterable[str] | None = None,
     informed: bool = False,
+    tests: Iterable[str] | None = None,
 ) -> Mutations:
     """Check the rules of mutation, and put them in the form that kernels take."""
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
@@ -33,10 +34,10 @@ def mutations(
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
     behaviours = sum(1 << game.names.index(name) for name in allowed or game.evolving)
-    signals = sum(1 << OWN_SHIFT + behaviour_index(name, game) for name in game.signals) * informed
-    return Mutations(
-        cumulative, int(max_states), int(max_rules), behaviours, 1 + bool(own), signals
-    )
+    tested = behaviours if tests is None else sum(1 << game.names.index(name) for name in tests)
+    signals = sum(1 << behaviour_index(name, game) for name in game.signals)
+    tested |= (tested * bool(own) | signals * informed) << OWN_SHIFT
+    return Mutations(cumulative, int(max_states), int(max_rules), behaviours, tested)
 
 
 def mutate(

@@ -39,9 +39,8 @@ class Mutations(NamedTuple):
     cumulative: Annotated[tuple[float, ...], types.UniTuple(types.float64, 9)]
     max_states: int
     max_rules: int
-    behaviours: int  # A bit for each that may be played or tested for.
-    sides: int  # 2 if conditions on a player's own action may arise, else 1.
-    signals: int  # A bit for each test of the next game that may arise, as in a rule.
+    behaviours: int  # A bit for each that may be played.
+    tests: int  # A bit for each condition that may arise, as in a rule's CARE.
 
 
 @kernel
@@ -182,10 +181,7 @@ def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng
     """The handle of a new mutant of `parent`, or `parent` if the kind drawn cannot apply."""
     draft, start = pool.draft, pool.arena[parent + START]
     size = load(pool.arena, parent, draft)
-    allowed = rules.behaviours
-    if rules.sides == 2:
-        allowed |= allowed << OWN_SHIFT
-    allowed |= rules.signals
+    allowed = rules.tests
     kind, chance = 0, uniform(rng)
     while chance >= rules.cumulative[kind]:
         kind += 1

@@ -21,7 +21,8 @@ CLASS = 7  # An index into `CLASSES`, or -1 until a census has found it.
 SERIAL = 8
 MOVED = 9  # The new handle, while the arena is compacted. Otherwise 0.
 STARTS = 10  # How many of the minimal states can be the start. They come first.
-HEADER = 11
+CONDITIONS = 11  # In all its inherited rules.
+HEADER = 12
 # An inherited state, followed by its rules. If the start is drawn, FIRST has the bits of the chance
 # that this state is the first. Otherwise it is 0.
 BEHAVIOUR, RULES, FIRST = range(3)

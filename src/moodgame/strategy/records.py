@@ -85,6 +85,10 @@ class Records:
         """The number of states, as inherited or in the minimal automaton."""
         return self._arena[handles + (layout.MINIMAL_SIZE if minimal else layout.SIZE)]
 
+    def conditions(self, handles: Any) -> Any:
+        """The number of conditions in all rules, as inherited."""
+        return self._arena[handles + layout.CONDITIONS]
+
     def set_classes(self, handles: Any, classes: Any, minimal_sizes: Any) -> None:
         self._arena[handles + layout.CLASS] = classes
         self._arena[handles + layout.MINIMAL_SIZE] = minimal_sizes

@@ -3,7 +3,7 @@
 import numpy as np
 
 from moodgame.compiled import Stream, call, inline, kernel, uniform, with_room
-from moodgame.evolution.dynamics_kernel import settle_payoffs
+from moodgame.evolution.dynamics_kernel import is_priced, settle_payoffs
 from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct, gather_keys
 from moodgame.families.family_kernel import key_of
 from moodgame.strategy.random_kernel import another, below
@@ -53,10 +53,11 @@ def rescore(finite: FiniteStruct, changed: int, old: int) -> int:
     Those whose payoffs changed are listed in `touched`. Returns their number.
     """
     touched = finite.touched
+    finite.mutants += int(finite.members[changed] == finite.mutant) - int(old == finite.mutant)
     if key_of(finite.family, old) != key_of(finite.family, finite.members[changed]):
         count = call(finite.replay, finite, changed, old)
     else:
-        touched[0], count = changed, np.int64(finite.dynamics.state_cost != 0)
+        touched[0], count = changed, np.int64(is_priced(finite.dynamics))
     for k in range(count):
         finite.top = max(finite.top, settle_payoffs(finite, touched[k], touched[k] + 1))
     return count

@@ -1,0 +1,1 @@
+"""Whether one mutant takes over, on any structure: by trials, exactly, or under weak selection."""
