@@ -15,6 +15,7 @@ COOPERATIVE = {"start": ("tit-for-tat",)}
 LENGTHS = {100: (100_000, 100_000), 500: (100_000, 20_000)}  # The warm-up, and what is timed.
 MISTAKE_SEEDS = (1, 2, 3, 4, 5)
 STRETCHES = 3  # The cost of mistakes swings widely within a run, as automata grow and shrink.
+TURNS = 10  # In a stretch.
 SLACK = 1.2  # Growth within a fifth of the job's counts as no faster than it.
 
 
@@ -58,20 +59,30 @@ class Timing(NamedTuple):
     strategies: float
 
 
-def stretches(seeds: tuple[int, ...], apart: int, timed: int, **settings: Any) -> list[Timing]:
-    """For each seed, time STRETCHES stretches of one run, each after `apart` more generations."""
+def stretches(
+    seeds: tuple[int, ...], apart: int, timed: int, **settings: Any
+) -> dict[float, list[Timing]]:
+    """Time STRETCHES stretches of each seed's run, each after `apart` more generations.
+
+    The runs with and without mistakes take turns, since the machine's speed drifts.
+    """
     from moodgame import MoodModel
 
-    timings, generations = [], 1 + STRETCHES * (apart + timed)
+    timings: dict[float, list[Timing]] = {MISTAKE_RATE: [], 0: []}
+    settings |= {"generations": 1 + STRETCHES * (apart + timed), "keep_history": False}
     for seed in seeds:
-        model = MoodModel(seed=seed, generations=generations, keep_history=False, **settings)
-        model.run(1)  # Loads the compiled code.
-        for _ in range(STRETCHES):
-            model.run(apart)
-            began = time.process_time()
-            model.run(timed)
-            seconds, row = time.process_time() - began, model.census()
-            timings.append(Timing(1e6 * seconds / timed, row.cooperation, row.strategies))
+        models = {rate: MoodModel(seed=seed, mistake_rate=rate, **settings) for rate in timings}
+        for stretch in range(STRETCHES):
+            seconds = dict.fromkeys(models, 0.0)
+            for model in models.values():
+                model.run(apart + (stretch == 0))  # The first generation loads the compiled code.
+            for rate in [*models] * TURNS:
+                began = time.process_time()
+                models[rate].run(timed // TURNS)
+                seconds[rate] += time.process_time() - began
+            for rate, model in models.items():
+                row, each = model.census(), 1e6 * seconds[rate] / timed
+                timings[rate].append(Timing(each, row.cooperation, row.strategies))
     return timings
 
 
@@ -94,9 +105,8 @@ def mistakes(quick: bool) -> list[Row]:
         ("500 agents", 5, {"agents": 500, **COOPERATIVE}, 50_000, 20_000),
     ):
         run = {"seeds": seeds, "apart": apart // shorter, "timed": timed // shorter, **settings}
-        (noisy, noisy_state), (clean, clean_state) = (
-            _mean_and_state(measured(stretches, mistake_rate=rate, **run))
-            for rate in (MISTAKE_RATE, 0)
+        (noisy, noisy_state), (clean, clean_state) = map(
+            _mean_and_state, measured(stretches, **run).values()
         )
         phase = "cooperative" if "start" in settings else f"whole runs of {STRETCHES * timed:,}"
         work = f"A generation with mistakes, {population}, {phase} ({noisy_state})"
