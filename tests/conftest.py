@@ -46,7 +46,8 @@ def only_maps(monkeypatch):
 
     save = report.save
     monkeypatch.setattr(report, "save", lambda figure, path: figure and save(figure, path))
-    for name in ("run_report.overview_figure", "run_report.automaton_figure", "story._draw"):
+    figures = (f"run_report.{kind}_figure" for kind in ("overview", "residents", "automaton"))
+    for name in (*figures, "story._draw"):
         monkeypatch.setattr(f"moodgame.reports.{name}", lambda *_: None)
 
 

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from IPython.core.formatters import DisplayFormatter
 
+from moodgame import score
+
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
 pytestmark = [pytest.mark.tutorial, pytest.mark.usefixtures("no_pictures")]
@@ -75,3 +77,19 @@ def test_the_study_of_the_state_cost_runs_at_a_small_size(tmp_path):
     assert table["average_cooperation"].min() > 0.7
     assert table["average_states"].to_numpy() == pytest.approx(2, abs=0.1)
     assert (tmp_path / "price.png").exists()
+
+
+def test_lookup_tables_play_as_named_and_their_mutants_stay_tables():
+    example = runpy.run_path(str(EXAMPLES / "lookup_tables.py"))
+    automaton, model = example["automaton"], example["LookupTables"](seed=1, mutation_rate=0.1)
+    rival, rates = "memory-one(0.9,0.2,0.6,0.3)", (0.1, 0.05, model.game)
+    for table, known in (([0, 1], "reactive(1,0)"), ([1, 0, 0, 1], "memory-one(1,0,0,1)")):
+        for alike in (table, 2 * table):
+            assert score(automaton(alike), rival, *rates) == pytest.approx(
+                score(known, rival, *rates)
+            )
+    mutants = {model.mutant(automaton([1, 0, 1, 1])).name[6:] for _ in range(200)}
+    assert mutants == {"0011", "1111", "1001", "1010", "10111011", "10", "11"}
+    model.run(30)
+    assert max(len(strategy.states) for strategy in model.shares()) > 2
+    assert all(it == automaton([*map(int, it.name[6:])]) for it in model.shares())

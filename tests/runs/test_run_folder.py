@@ -74,7 +74,7 @@ def test_a_run_without_a_seed_or_a_folder_can_be_repeated_from_its_record(cli):
         (["--start", "NashSeek"], "did not emerge", 0),
         (["--start", "trigger"], "there from the start", 1),
         (["--start", "NashSeek", "--inject", "4:trigger=1"], "emerged at generation 4", 1),
-        (["--start", "NashSeek", "--game", "3,2,1,0"], "no meaning", None),
+        (["--start", "NashSeek", "--game", "3,2,1,0"], "rate is 100.0%", None),
     ],
 )
 def test_the_closing_lines_say_what_happened(cli, arguments, words, cooperation):

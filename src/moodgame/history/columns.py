@@ -18,6 +18,11 @@ def has_rate(row: Census) -> bool:
     return not math.isnan(row.extra.get(RATE, math.nan))
 
 
+def shows_rate(table: "pd.DataFrame") -> bool:
+    """As `has_rate`, for a table of rows."""
+    return RATE in table and bool(table[RATE].notna().any())
+
+
 def level_of(row: Census, by_rate: bool) -> float:
     """How cooperative a generation is: by its rate, or on the scale from NashSeek to MaxCoop."""
     return row.extra[RATE] if by_rate else row.cooperation

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from moodgame.evolution.census import Census
 from moodgame.game.game import Game
+from moodgame.history.columns import has_rate, level_of
 from moodgame.history.outcome import EMERGED
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json
@@ -16,13 +17,14 @@ from moodgame.strategy.minimal import minimise
 
 # Each kind of era, and the cooperation that it is above.
 LEVELS = {"cooperation": EMERGED, "half-way": 0.3, "NashSeek": -0.3, "conflict": -math.inf}
+RATE_LEVELS = {"cooperation": EMERGED, "half-way": 0.3, "defection": -math.inf}
 NO_SCALE = "no scale"
 SHORTEST, LONGEST_HOLD, MOST_ERAS = 100, 5_000, 100
 _RIVALS = 32  # For the lead of one era.
 
 
-def kind_of(cooperation: float) -> str:
-    for kind, level in LEVELS.items():
+def kind_of(cooperation: float, by_rate: bool = False) -> str:
+    for kind, level in (RATE_LEVELS if by_rate else LEVELS).items():
         if cooperation > level:
             return kind
     return NO_SCALE
@@ -119,20 +121,24 @@ class Eras:
     level: float = 0.0  # The last row's cooperation.
     commonest: Commonest | None = None
     next_look: int = 0  # The generation at which `commonest` is next brought up to date.
+    by_rate: bool = False  # As for an `Outcome`.
 
     def add(self, row: Census, find_commonest: Callable[[], Commonest] | None = None) -> None:
         """Take the next row. Without `find_commonest`, the eras' leaders stay unknown."""
-        now, kind = row.generation, kind_of(row.cooperation)
+        if not self.eras:
+            self.by_rate = self.by_rate and has_rate(row)
+        level = level_of(row, self.by_rate)
+        now, kind = row.generation, kind_of(level, self.by_rate)
         if not self.eras:
             self._update_commonest(now, find_commonest)
             self.eras.append(self._begin(row, kind))
-            self.level = row.cooperation
+            self.level = level
             return
         era, challenges = self.eras[-1], self.challenges
         span, opening = now - era.end, era.end < SHORTEST
         if opening:
             era.kind = kind
-        area, self.level = span * (row.cooperation + self.level) / 2, row.cooperation
+        area, self.level = span * (level + self.level) / 2, level
         for stretch in (era, *(challenge.era for challenge in challenges.values())):
             stretch.area = area + (stretch.area if stretch.end > stretch.start else 0.0)
             if self.commonest:
@@ -158,10 +164,10 @@ class Eras:
             self._update_commonest(now, find_commonest)
 
     def _begin(self, row: Census, kind: str) -> Era:
-        now = row.generation
+        now, level = row.generation, level_of(row, self.by_rate)
         self.next_look = now + 1
         watched_from = now if self.commonest else None
-        return Era(kind, now, now, self.commonest, watched_from, row.cooperators, row.cooperation)
+        return Era(kind, now, now, self.commonest, watched_from, row.cooperators, level)
 
     def _update_commonest(self, now: int, find_commonest: Callable[[], Commonest] | None) -> None:
         if find_commonest:

@@ -32,11 +32,12 @@ class Outcome:
     def add(self, row: Census) -> None:
         if (last := self.last) is None:
             self.by_rate = self.by_rate and has_rate(row)
-        elif last.extra:  # A new dict, since copies of an outcome are shallow.
-            half, areas = (row.generation - last.generation) / 2, self._extra_areas
+            self._extra_areas = dict.fromkeys(row.extra, 0.0)
+        elif self._extra_areas:  # A new dict, since copies of an outcome are shallow.
+            half = (row.generation - last.generation) / 2
             self._extra_areas = {
-                name: areas.get(name, 0.0) + half * (value + row.extra[name])
-                for name, value in last.extra.items()
+                name: area + half * (last.extra[name] + row.extra[name])
+                for name, area in self._extra_areas.items()
             }
         level = level_of(row, self.by_rate)
         if self.emerged_at is not None and last is not None:
@@ -66,6 +67,7 @@ class Outcome:
     @property
     def averages(self) -> dict[str, float]:
         """The mean over the whole run of each column that only some histories have."""
-        if self.last is None or not self._extra_areas:
-            return dict(self.last.extra) if self.last else {}
-        return {name: area / self.last.generation for name, area in self._extra_areas.items()}
+        if (last := self.last) is None:
+            return {}
+        span, areas = last.generation, self._extra_areas
+        return {name: areas[name] / span if span else last.extra[name] for name in areas}

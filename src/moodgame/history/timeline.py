@@ -46,14 +46,25 @@ class Timeline:
         else:
             self._rows.append((row, low, high))
 
-    def table(self) -> pd.DataFrame:
-        """The census columns, with the `lowest` and `highest` mean score up to the next row."""
+    def table(self, present: Census | None = None) -> pd.DataFrame:
+        """The census columns, with the `lowest` and `highest` mean score up to the next row.
+
+        It ends with the `present` generation, if that is later than the last row.
+        """
         rows = list(self._rows)
-        if self._last is not None and rows[-1][0] is not self._last:
-            rows.append((self._last, self._last.mean_score, self._last.mean_score))
-        columns = [*Census._fields, "lowest", "highest"]
-        return pd.DataFrame([(*row, low, high) for row, low, high in rows], columns=columns)
+        for row in filter(None, (self._last, present)):
+            if not rows or rows[-1][0].generation < row.generation:
+                rows.append((row, row.mean_score, row.mean_score))
+        table = _table([row for row, _, _ in rows])
+        return table.assign(lowest=[it[1] for it in rows], highest=[it[2] for it in rows])
 
     def opening(self) -> pd.DataFrame:
         """Every row of the first generations."""
-        return pd.DataFrame(self._opening, columns=Census._fields)
+        return _table(self._opening)
+
+
+def _table(rows: list[Census]) -> pd.DataFrame:
+    """The first row decides the columns, so that an old folder gains none as it goes on."""
+    extra = list(rows[0].extra) if rows else []
+    values = [(*row, *map(row.extra.get, extra)) for row in rows] if extra else rows
+    return pd.DataFrame(values, columns=[*Census._fields, *extra])

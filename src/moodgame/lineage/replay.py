@@ -15,6 +15,7 @@ from moodgame.evolution.census import Census
 from moodgame.evolution.habitat import NOBODY
 from moodgame.evolution.population import no_individuals
 from moodgame.files import folder_path, naming
+from moodgame.history.columns import RATE
 from moodgame.history.muller import Muller
 from moodgame.history.outcome import Outcome
 from moodgame.lineage.genealogy import Genealogy, Step, Survivor
@@ -113,14 +114,14 @@ def trace_lineage(
     read_record(folder)
     if until is not None and until < 0:
         raise MoodgameError(f"{option('until')}: must be 0 or more, not {until}")
+    model = model_of(folder, **classes)
     with naming(path := folder_path(folder) / HISTORY):
-        stored = _StoredHistory(_rows(path, until))
+        stored = _StoredHistory(_rows(path, until), by_rate=model.game.fixed)
     by_rank = not (agents or nodes or strategies)
     if not moments:
         moments = ["emergence", "end"] if by_rank and stored.outcome.emerged_at else ["end"]
     with naming(option("at")):
         stops = sorted({stored.generation(moment) for moment in moments})
-    model = model_of(folder, **classes)
     pickers = _pickers(model, ranks or [1] * by_rank, agents, nodes, strategies)
     with Genealogy(model, stored.end) as genealogy, naming(folder):
         picked = _replay(genealogy, stored, stops, pickers, progress)
@@ -135,8 +136,8 @@ def _listed(given: Any) -> list[Any]:
 class _StoredHistory:
     """Its outcome, and a spread of its rows with which to catch a replay that goes astray."""
 
-    def __init__(self, rows: Iterable[Census]) -> None:
-        self.outcome, stride = Outcome(), 1
+    def __init__(self, rows: Iterable[Census], by_rate: bool) -> None:
+        self.outcome, stride = Outcome(by_rate=by_rate), 1
         kept: list[Census] = []
         for number, row in enumerate(rows):
             self.outcome.add(row)
@@ -175,7 +176,8 @@ def _rows(path: Path, until: int | None) -> Iterator[Census]:
         with open(path, encoding="utf-8-sig") as file:
             # A run that is still going may be in the middle of a row.
             for cells in csv.DictReader(line for line in file if line.endswith("\n")):
-                row = history.parse([cells[name] for name in Census._fields])
+                extra = [RATE] * (RATE in cells)
+                row = history.parse([cells[name] for name in (*Census._fields, *extra)], extra)
                 if row.generation <= last:
                     raise ValueError
                 if until is not None and row.generation > until:

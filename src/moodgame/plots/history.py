@@ -1,23 +1,28 @@
 """A run over time. Each function takes a table with the columns of a census."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from moodgame.history.columns import RATE, chance_columns, game_columns, shows_rate
 from moodgame.history.eras import Era
 from moodgame.history.timeline import OPENING, Timeline
 from moodgame.plots.style import (
     CLASS_COLOURS,
     CLASS_LABELS,
     ERA_COLOURS,
+    SERIES_COLOURS,
     ShownFigure,
     count_ticks,
     literal,
     mood_colour,
 )
+
+_JUMPY, _WINDOWS = 0.03, 25  # The mean step of a line that is smoothed; windows to a chart.
 
 
 def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
@@ -29,6 +34,43 @@ def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
 
 def legend_beside(ax: Axes, **options: Any) -> None:
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, **options)
+
+
+def running_means(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame | None:
+    """Of columns that jump too much to be read, as under rare mutation. None if they do not."""
+    values = table[list(names)]
+    if len(table) < 4 * _WINDOWS or values.diff().abs().mean().max() < _JUMPY:
+        return None
+    return values.rolling(len(table) // _WINDOWS, min_periods=1, center=True).mean()
+
+
+def draw_rate(ax: Axes, table: pd.DataFrame) -> None:
+    generations, means = table["generation"], running_means(table, [RATE])
+    style: Any = {"c": "black", "lw": 1.2} if means is None else {"c": "0.75", "lw": 0.5}
+    ax.plot(generations, table[RATE], label="share of actions\nthat cooperate", **style)
+    if means is not None:
+        ax.plot(generations, means[RATE], color="black", lw=1.2, label="running mean")
+    ax.set(ylim=(-0.03, 1.03), ylabel="cooperation rate")
+    time_axis(ax, table)
+
+
+def draw_shares(ax: Axes, table: pd.DataFrame, labels: dict[str, str], name: str) -> None:
+    """Columns from 0 to 1: a line for each, or if they are many, a band that is darker for more."""
+    means = running_means(table, list(labels))
+    values, generations = table[list(labels)] if means is None else means, table["generation"]
+    if len(labels) <= len(SERIES_COLOURS):
+        for (column, label), colour in zip(labels.items(), SERIES_COLOURS, strict=False):
+            ax.plot(generations, values[column], color=colour, lw=1.2, label=label)
+        ax.set_ylim(-0.03, 1.03)
+    else:
+        edges, rows = [*generations, generations.iloc[-1] + 1], np.arange(len(labels) + 1) - 0.5
+        colours = ax.pcolormesh(edges, rows, values.T, cmap="Blues", vmin=0, vmax=1).cmap
+        ax.set_yticks(range(len(labels)), labels.values(), size=7)
+        ax.invert_yaxis()
+        for level in (0, 0.25, 0.5, 0.75, 1):
+            ax.fill([], [], fc=colours(float(level)), ec="0.6", label=f"{level:g}")
+    ax.set_ylabel(name + "\n(running mean)" * (means is not None))
+    time_axis(ax, table)
 
 
 def draw_score(
@@ -101,6 +143,20 @@ def draw_eras(ax: Axes, eras: Sequence[Era], width: float) -> None:
     ax.set_ylabel("era", rotation=0, ha="right", va="center")
 
 
+type _Drawer = Callable[[Axes, pd.DataFrame], None]
+
+
+def _drawers(table: pd.DataFrame, score: _Drawer) -> list[_Drawer]:
+    """What draws each panel of the overview, from the top down."""
+    if not shows_rate(table):
+        return [score, draw_classes, draw_size]
+    chances = chance_columns(table)
+    further = {"share of the rounds": game_columns(table), "mean chance of C": chances}
+    shares = [partial(draw_shares, labels=it, name=name) for name, it in further.items() if it]
+    # A memory family's members differ in their chances, not in their size.
+    return [draw_rate, *shares, score, draw_classes, *[draw_size] * (not chances)]
+
+
 def overview_figure(
     timeline: Timeline, scale: tuple[float, float], title: str, eras: Sequence[Era] = ()
 ) -> ShownFigure:
@@ -108,8 +164,9 @@ def overview_figure(
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
     tables = [opening, whole] if split else [whole]
-    figure = ShownFigure(figsize=(12, 7.5), layout="constrained")
-    ratios, heights = [1, 4] if split else [1], [1, 8, 8, 8] if eras else [1, 1, 1]
+    drawers = _drawers(whole, partial(draw_score, scale=scale, zoom=split))
+    ratios, heights = [1, 4] if split else [1], [1] * bool(eras) + [8] * len(drawers)
+    figure = ShownFigure(figsize=(12, 1.5 + 2 * len(drawers)), layout="constrained")
     panels = figure.subplots(
         len(heights),
         len(tables),
@@ -118,21 +175,21 @@ def overview_figure(
         width_ratios=ratios,
         height_ratios=heights,
     )
-    grid = panels[-3:]
-    for (score, classes, size), table in zip(grid.T, tables, strict=True):
-        draw_score(score, table, scale, zoom=split)
-        draw_classes(classes, table)
-        draw_size(size, table)
-        size.set_xlabel("generation")
+    grid = panels[-len(drawers) :]
+    for column, table in zip(grid.T, tables, strict=True):
+        for ax, draw in zip(column, drawers, strict=True):
+            draw(ax, table)
+        column[-1].set_xlabel("generation")
     for ax in grid[:, -1]:
         legend_beside(ax, reverse=True)
     if split:
         panels[0, 0].set_title("the first generations", fontsize="medium")
         panels[0, 1].set_title("the whole run", fontsize="medium")
-        grid[2, 0].set_ylim(grid[2, 1].get_ylim())
-        time_axis(grid[2, 0], opening, ticks=3)
-        for ax in grid[:, 1]:
-            ax.set_ylabel("")
+        grid[-1, 0].set_ylim(grid[-1, 1].get_ylim())
+        time_axis(grid[-1, 0], opening, ticks=3)
+        for left, right in grid:
+            if right.get_ylabel() == left.get_ylabel():
+                right.set_ylabel("")
     if eras:
         draw_eras(strip := panels[0, -1], eras, width=6.5 if split else 8.5)
         legend_beside(strip, fontsize=8, ncols=2, columnspacing=1)

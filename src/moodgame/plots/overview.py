@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from moodgame.errors import MoodgameError, folded
 from moodgame.evolution.census import Census
 from moodgame.game.game import Game
+from moodgame.history.columns import rows_of
 from moodgame.history.eras import Eras
 from moodgame.history.timeline import Timeline
 from moodgame.plots.history import overview_figure
@@ -20,6 +21,8 @@ def title(s: Settings, game: Game) -> str:
     who = s.kind.title.format(agents=s.agents)
     if s.grid or s.network or folded(s.reproduction_network or "mixed") != "mixed":
         who += f" on a {s.grid} grid" if s.grid else " on a network"
+    if s.family.rounds:
+        who += f", {s.strategies}"
     if s.game != "uniform":
         who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
     parts = [who, f"r = {s.end_probability:g}", f"ε = {s.mistake_rate:g}"]
@@ -32,7 +35,7 @@ def title(s: Settings, game: Game) -> str:
 
 
 def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str) -> Figure:
-    """The mean score, the classes and the automata's size over time, as in `overview.png`.
+    """A history's columns over time, as in `overview.png`.
 
     It is for a user to look at, so `plt.show()` shows it.
     """
@@ -40,9 +43,8 @@ def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str)
         raise MoodgameError("there is no history to plot")
     if missing := [name for name in Census._fields if name not in history]:
         raise MoodgameError(f"the model's custom datacollector has no column {missing[0]} to plot")
-    census = history[list(Census._fields)]  # A subclass may collect more.
-    timeline, eras = Timeline(), Eras()
-    for row in census.itertuples(index=False):
+    timeline, eras = Timeline(), Eras(by_rate=game.fixed)
+    for row in rows_of(history):
         timeline.add(row)
         eras.add(row)
     figure = overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)

@@ -36,6 +36,8 @@ CLASS_LABELS = {
 _MOOD_COLOURS = {
     "MaxCoop": CLASS_COLOURS["cooperators"],
     "NashSeek": CLASS_COLOURS["nashseek"],
+    "Cooperate": CLASS_COLOURS["reciprocators"],
+    "Defect": CLASS_COLOURS["exploiters"],
     "Punish": "#882255",
     "Optimistic": "#F0E442",
     "Generous": "#117733",
@@ -49,9 +51,12 @@ ERA_COLOURS = {
     "cooperation": "#AAD9F4",
     "half-way": "#D3DDB4",
     "NashSeek": "#F5D48C",
+    "defection": "#F5D48C",
     "conflict": "#CCCCCC",
     "no scale": "#EEEEEE",
 }
+# For a few chances or games, which are neither classes nor moods. Tol's bright palette.
+SERIES_COLOURS = ("#228833", "#EE6677", "#CCBB44", "#AA3377", "#BBBBBB")
 FORMATS = (".png", ".svg", ".pdf")
 
 

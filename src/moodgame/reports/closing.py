@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from moodgame.analysis.traits import traits
 from moodgame.evolution.advice import noisy
+from moodgame.history.columns import RATE, chance_columns, game_columns
 from moodgame.history.eras import Era
 from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.model.model import MoodModel
@@ -30,6 +31,7 @@ _ERAS = {
     "cooperation": "of cooperation",
     "half-way": "half-way",
     "NashSeek": "of NashSeek",
+    "defection": "of defection",
     "conflict": "of conflict (below NashSeek)",
     "no scale": "without a scale",
 }
@@ -52,13 +54,36 @@ def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> st
             f"The game is sampled: payoffs have a standard error of up to {model.game.error:.1g}."
         )
     paragraphs = (
-        [_BEHAVIOURS],
+        _rates(model, outcome),
+        [] if outcome.by_rate else [_BEHAVIOURS],
         [" ".join(_emergence(model, outcome, eras) + _count(eras))],
         _first_cooperation(model, eras),
         _last_generation(model),
         cautions,
     )
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def _rates(model: MoodModel, outcome: Outcome) -> list[str]:
+    """The cooperation rate, the games' shares and the mean chances, if the history has them."""
+    averages, (cooperate, defect) = outcome.averages, model.game.cooperate_and_defect
+    if math.isnan(averages.get(RATE, math.nan)):
+        return []
+    told = [
+        f"The cooperation rate is {model.census().extra[RATE]:.1%} in the last generation, and "
+        f"averaged {averages[RATE]:.1%} over the run. It is the share of actions that cooperate: "
+        f"here, those that {cooperate} would play."
+    ]
+    if not model.game.symmetric:
+        rate = model.game.cooperation_rates()[(model.game.names.index(defect),) * 2]
+        told.append(f"Even {rate:.0%} of {defect}'s actions do.")
+    if games := game_columns(averages):
+        shares = ", ".join(f"{averages[name]:.1%} in {it}" for name, it in games.items())
+        told.append(f"Over the run, the rounds were played {shares}.")
+    if 0 < len(chances := chance_columns(averages)) <= _MOST_LISTED:
+        means = ", ".join(f"{averages[name]:.2f} ({it})" for name, it in chances.items())
+        told.append(f"The chances of cooperating averaged {means}.")
+    return [" ".join(told + ["residents.png shows where the strategies lay."] * bool(chances))]
 
 
 def _good(eras: Sequence[Era]) -> list[int]:
@@ -68,14 +93,16 @@ def _good(eras: Sequence[Era]) -> list[int]:
 
 def _emergence(model: MoodModel, outcome: Outcome, eras: Sequence[Era]) -> list[str]:
     last, emerged, told = model.census(), outcome.emerged_at, []
-    if outcome.nashseek_at:
+    if outcome.nashseek_at and not outcome.by_rate:
         told.append(
             f"NashSeek took over: it held the majority by generation {outcome.nashseek_at:,}."
         )
-    if math.isnan(last.cooperation):
+    if math.isnan(last.cooperation) and not outcome.by_rate:
         told.append(
             "The scale has no meaning here: MaxCoop earns no more against itself than NashSeek."
         )
+    elif emerged is None and outcome.by_rate:
+        told.append(f"In the recorded generations, the rate never passed {EMERGED:.0%}.")
     elif emerged is None:
         told.append(
             f"Cooperation did not emerge in {last.generation:,} generations: in the recorded ones "
@@ -88,10 +115,13 @@ def _emergence(model: MoodModel, outcome: Outcome, eras: Sequence[Era]) -> list[
             brief = ", but has not held for long enough to count as an era"
         elif good and eras[good[0]].start > emerged:
             brief = f", but took hold only at generation {eras[good[0]].start:,}"
-        told.append(f"Cooperation {when}{brief}.")
-        told.append(
-            f"From its first appearance on, it has averaged {outcome.mean_cooperation:z.2f}."
-        )
+        if outcome.by_rate:
+            told.append(f"Cooperation at a rate above {EMERGED:.0%} {when}{brief}.")
+        else:
+            told.append(f"Cooperation {when}{brief}.")
+            told.append(
+                f"From its first appearance on, it has averaged {outcome.mean_cooperation:z.2f}."
+            )
     return told
 
 
@@ -156,7 +186,7 @@ def _last_generation(model: MoodModel) -> list[str]:
     text = (
         f"Generation {last.generation:,} has a mean score of {last.mean_score:.4f} a round: "
         f"{makeup}. Its commonest strategy, at {leader.share:.0%}, "
-        f"{_in_words(leader.strategy, model)}"
+        f"{_in_words(leader.inherited if model.settings.family.rounds else leader.strategy, model)}"
     )
     text += " leaders/1.png draws it." * _switches(leader.strategy)
     if reply := reply_to(leader.strategy, model):
@@ -171,6 +201,8 @@ def _switches(strategy: Strategy) -> bool:
 
 def _in_words(strategy: Strategy, model: MoodModel) -> str:
     """The rest of a sentence about a strategy, and perhaps one more: its class and its play."""
+    if model.settings.family.rounds:
+        return f"is {strategy.name}."
     opening = strategy.states[strategy.likeliest_start].behaviour
     if not _switches(strategy):
         return f"always plays {opening}."
@@ -184,7 +216,7 @@ def _in_words(strategy: Strategy, model: MoodModel) -> str:
 
 def _rules(strategy: Strategy, model: MoodModel) -> list[str]:
     """Its rules in words, if they are few, and only then its notation and its name."""
-    if not _switches(strategy):
+    if not _switches(strategy) or model.settings.family.rounds:
         return []
     rules = words.describe(strategy, model.game).splitlines()
     if len(rules) > _MOST_LINES:

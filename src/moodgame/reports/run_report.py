@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from moodgame.analysis.best_reply import BestReply, best_reply
 from moodgame.files import write_text
+from moodgame.history.columns import chance_columns, shows_rate
 from moodgame.history.eras import Era, presented
 from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
@@ -15,6 +17,7 @@ from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
 from moodgame.plots.overview import title
+from moodgame.plots.residents import residents_figure
 from moodgame.plots.style import CLASS_LABELS, save
 from moodgame.reports import story
 from moodgame.reports.frames import Frames, classes_on_nodes
@@ -26,6 +29,7 @@ from moodgame.strategy.jsonformat import to_json
 LEADERS = 3
 NAMES = (
     "overview.png",
+    "residents.png",
     "population.csv",
     "leaders",
     "nodes.csv",
@@ -44,6 +48,9 @@ def write_reports(
         overview_figure(timeline, scale, title(model.settings, model.game), eras),
         folder / "overview.png",
     )
+    if model.settings.family.rounds and shows_rate(table := timeline.table()):
+        heading = title(model.settings, model.game)
+        save(residents_figure(_residents(model, table), heading), folder / "residents.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
     story.write_eras(folder, model, eras)
@@ -53,6 +60,21 @@ def write_reports(
         graph = model.population.habitat.graph
         save(map_figure(graph, classes_on_nodes(model), heading), folder / "map.png")
         save_animation(folder / "map.gif", model.graph, *frames.load(model))
+
+
+def _residents(model: MoodModel, table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A memory family's chances with their weights: over time, and in the last generation."""
+    spans = table["generation"].diff().shift(-1).fillna(1)
+    course = table[list(chance_columns(table))].assign(weight=spans)
+    if model.settings.kind.monomorphic:
+        return {f"the residents, at {len(table):,} times in the run": course}
+    population, (firsts, shares, _) = model.population, model.population.distinct()
+    chances = [population.family.means(population.members[[i]], np.ones(1)) for i in firsts]
+    last = pd.DataFrame(chances, columns=population.family.columns).assign(weight=shares)
+    return {
+        "the population's mean, over the run": course,
+        f"the strategies of generation {model.generation:,}": last,
+    }
 
 
 def _has_classes(model: MoodModel) -> bool:

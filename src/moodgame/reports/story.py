@@ -37,7 +37,7 @@ def write_eras(folder: Path, model: MoodModel, eras: Sequence[Era]) -> None:
     drawn: dict[str, Path] = {}
     for number, era in enumerate(eras, 1):
         leader, founder = strategy_of(era.leader, model), strategy_of(era.founder, model)
-        texts = (to_text(s, model.game) if s else "" for s in (leader, founder))
+        texts = (_text(s, model) if s else "" for s in (leader, founder))
         rows.append((number, era.kind, era.start, era.end, era.cooperation, *texts, unwatched(era)))
         for name, strategy in ((number, leader), (f"{number}-founder", founder)):
             if strategy:
@@ -52,6 +52,10 @@ def write_eras(folder: Path, model: MoodModel, eras: Sequence[Era]) -> None:
     for path in list(files.iterdir()):
         if path.name in ours and path not in written:  # Left from an earlier generation.
             path.unlink()
+
+
+def _text(strategy: Strategy, model: MoodModel) -> str:
+    return strategy.name if model.settings.family.rounds else to_text(strategy, model.game)
 
 
 def _draw(strategy: Strategy, model: MoodModel, path: Path, first: Path) -> None:

@@ -14,7 +14,7 @@ from moodgame.runs.record import load_run, read_record
 
 
 def plot(source: MoodModel | str | Path, game: Game | str | None = None) -> Figure:
-    """The mean score, the classes and the automata's size over time, as in `overview.png`.
+    """Cooperation, the mean score and who makes up the population over time, as in `overview.png`.
 
     Args:
         source: a model, or a run folder, whose run may still be going.

@@ -21,6 +21,7 @@ from moodgame.evolution.pace import Pace
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure, load_structure, save_structure
 from moodgame.files import FileHeld, expecting_sound, folder_path, naming
+from moodgame.history.columns import RATE, has_rate
 from moodgame.history.eras import Commonest, Era, Eras
 from moodgame.history.outcome import Outcome
 from moodgame.history.timeline import Timeline
@@ -108,8 +109,10 @@ class Run:
         eras: Eras | None = None,
     ) -> None:
         self.model, self.folder, self._lock = model, folder, lock
-        self.outcome, self.timeline, self.eras = Outcome(), Timeline(), eras or Eras()
         self._record = read_record(folder)
+        by_rate = model.game.fixed and RATE in self._record.columns
+        self.outcome, self.timeline = Outcome(by_rate=by_rate), Timeline()
+        self.eras = eras or Eras(by_rate=by_rate)
         if not {*self._record.columns} <= {*model.population.columns}:
             raise MoodgameError(f"{folder}: its record names columns that this run does not have")
         self._history = history.HistoryFile(folder / HISTORY, mark, self._record.columns)
@@ -290,8 +293,9 @@ class Run:
         model = self.model
 
         def go_on() -> bool:
-            if progress and self.outcome.last is not None:
-                bar.set_postfix_str(f"cooperation {self.outcome.last.cooperation:z.2f}", False)
+            if progress and (row := self.outcome.last) is not None:
+                name = RATE if has_rate(row) else "cooperation"
+                bar.set_postfix_str(f"{name.replace('_', ' ')} {getattr(row, name):z.2f}", False)
             bar.update(model.generation - bar.n)
             return True
 

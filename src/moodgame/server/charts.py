@@ -6,12 +6,15 @@ from functools import lru_cache
 from html import escape
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 
 from moodgame.game.game import Game
+from moodgame.history.columns import RATE
 from moodgame.history.timeline import OPENING
-from moodgame.plots.history import class_shares
+from moodgame.plots.history import class_shares, running_means
 from moodgame.plots.maps import EMPTY
-from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, mood_colour
+from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, SERIES_COLOURS, mood_colour
 from moodgame.server import guide
 from moodgame.server.injections import TrackedInjection
 from moodgame.server.svg import Chart, chip, key
@@ -120,6 +123,32 @@ def shares_chart(by: str, view: RunView, period: Period) -> str:
     if by != "class" and not period.samples:
         return "<p>These generations were run earlier, and only their classes were kept.</p>"
     return SHARES[by](view, period)
+
+
+def rate_chart(period: Period) -> str:
+    generations, rates = period.table["generation"], period.table[RATE]
+    chart, means = Chart(generations, -0.03, 1.03), running_means(period.table, [RATE])
+    colour = _INK if means is None else _GREY
+    chart.line("rate", generations, rates, colour)
+    keys = [key("cooperation rate", colour, f"{rates.iloc[-1]:.1%}")]
+    if means is not None:
+        chart.line("mean rate", generations, means[RATE], _INK)
+        keys.append(key("running mean", _INK, f"{means[RATE].iloc[-1]:.1%}"))
+    return chart.html("cooperation rate", "actions", "z.0%", keys)
+
+
+def lines_chart(period: Period, labels: dict[str, str], name: str) -> str:
+    """A line for each of some columns from 0 to 1. The keys have their last values."""
+    table, means = period.table, running_means(period.table, list(labels))
+    chart, keys = Chart(table["generation"], -0.03, 1.03), []
+    many = map(to_hex, colormaps["turbo"](np.linspace(0, 1, len(labels))))
+    colours = SERIES_COLOURS if len(labels) <= len(SERIES_COLOURS) else many
+    for (column, words), colour in zip(labels.items(), colours, strict=False):
+        chart.line(column, table["generation"], (table if means is None else means)[column], colour)
+        keys.append(key(words.removeprefix("after "), colour, f"{table[column].iloc[-1]:.2f}"))
+    if means is not None:
+        chart.remark("running means")
+    return chart.html(name, name, "zg", keys)
 
 
 def score_chart(view: RunView, period: Period) -> str:

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import solara
 from mesa.visualization.utils import update_counter
 
-from moodgame.evolution.census import Census
+from moodgame.history.columns import rows_of
 from moodgame.history.timeline import Timeline
 from moodgame.model.model import MoodModel
 from moodgame.server.live_panels import LeadersPanel, MapPanel, ScorePanel, SharesPanel, SizePanel
@@ -21,8 +21,7 @@ class _Watch:
     """Follows a model from the moment that it is first shown."""
 
     def __init__(self, model: MoodModel) -> None:
-        rows = model.history.itertuples(index=False)
-        self._timeline = Timeline.of(Census(*row[: len(Census._fields)]) for row in rows)
+        self._timeline = Timeline.of(rows_of(model.history))
         self._sampler = Sampler(model)
         model.observers += [lambda model: self._timeline.add(model.census()), self._sampler]
         # SolaraViz steps in one thread and redraws in any, and a model takes one at a time.

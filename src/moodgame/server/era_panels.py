@@ -71,8 +71,12 @@ def EraPanel(view: RunView, ui: UiState) -> None:
     era = eras[place]
     with box("mg-panel"):
         text(_heading(place + 1, era), "mg-era", tag="h3")
-        level = "" if era.kind == "no scale" else f"Cooperation averaged {era.cooperation:z.2f}: "
-        text(f"{level}{_GLOSSES[era.kind]}. {unwatched(era)}")
+        if view.rate is not None and view.game.fixed:
+            level = f"The cooperation rate averaged {era.cooperation:.0%}"
+        else:
+            mean = f"Cooperation averaged {era.cooperation:z.2f}: "
+            level = mean * (era.kind != "no scale") + _GLOSSES[era.kind]
+        text(f"{level}. {unwatched(era)}")
         with box("mg-row"):
             Choice(label="role", options=list(_ROLES), value=role, event_pick=set_role)
             with box("mg-row mg-right"):

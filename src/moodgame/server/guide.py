@@ -25,6 +25,8 @@ BEHAVIOURS = {
     "Hurting": "aims at the other’s worst payoff",
     "Discriminate": "aims at its largest lead over the other",
     "AntiDiscriminate": "aims at the other’s largest lead",
+    "Cooperate": "plays the action that both would rather have both play",
+    "Defect": "plays the other action",
 }
 CLASSES = {
     "reciprocators": "cooperate, and punish who does not",
@@ -82,4 +84,8 @@ fixes all chance, so the same seed gives the same run.</p>
 <p><b>Cooperation</b> is the mean score on a scale from 0 (all play NashSeek) to 1 (all play
 MaxCoop). It has emerged once it passes 0.7. A later fall below 0.5 is a <b>dip</b>, and one below
 0.05 a <b>collapse</b>. An <b>era</b> is a long stretch at one level.</p>
+<p>The <b>cooperation rate</b> is the share of actions that cooperate. If every round is the same
+game, eras and emergence go by it. A <b>memory</b> strategy such as
+<code>memory-one(1,0,0,1)</code> has a chance of cooperating after each of CC, CD, DC and DD, with
+its own last action first. A <b>reactive</b> one looks only at the other’s.</p>
 </section></div>"""

@@ -8,6 +8,7 @@ from typing import cast
 import solara
 
 from moodgame.evolution.census import Leader
+from moodgame.history.columns import chance_columns, game_columns
 from moodgame.history.timeline import OPENING
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.server import charts
@@ -56,14 +57,32 @@ def SizePanel(view: RunView, period: Period) -> None:
 
 
 @solara.component
+def LinesPanel(period: Period, labels: dict[str, str], heading: str, name: str) -> None:
+    with box("mg-panel mg-lines"):
+        text(heading, tag="h2")
+        markup(charts.lines_chart(period, labels, name), "mg-chart")
+
+
+@solara.component
 def Charts(view: RunView, ui: UiState) -> None:
     name, set_name = use_kept(ui, "period", _PERIODS[0])
     period = view.whole if name == _PERIODS[0] else view.opening
     choice = Choice(label="generations", options=_PERIODS, value=name, event_pick=set_name)
-    with box("mg-charts"):
+    rated = view.rate is not None
+    with box("mg-charts mg-rated" if rated else "mg-charts"):
+        if rated:
+            with box("mg-panel mg-rate"):
+                text("How often they cooperate", tag="h2")
+                markup(charts.rate_chart(period), "mg-chart")
+        if rated and (games := game_columns(period.table)):
+            LinesPanel(period, games, "Which game they play: its share of the rounds", "share")
+        if chances := chance_columns(period.table) if rated else {}:
+            heading = "When they cooperate: the mean chance after each history"
+            LinesPanel(period, chances, heading, "chance")
         SharesPanel(view, period, [choice], ui)
         ScorePanel(view, period)
-        SizePanel(view, period)
+        if not chances:
+            SizePanel(view, period)
 
 
 @solara.component
@@ -77,7 +96,7 @@ def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None
     if not playing or time.monotonic() > followed.current[1] + _LINGER:
         followed.current = view.leaders[0], time.monotonic()
     chosen: Leader = picked or followed.current[0]
-    terms = view.terms
+    terms, by_name = view.terms, view.settings.family.rounds
 
     def pick(key: str) -> None:
         again = picked is not None and key == str(picked.key)
@@ -86,7 +105,7 @@ def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None
     rows = [
         {
             "key": key,
-            "name": label(leader.strategy, view.game),
+            "name": label(leader.inherited if by_name else leader.strategy, view.game),
             "kind": CLASS_LABELS[leader.kind],
             "colour": CLASS_COLOURS[leader.kind],
             "share": f"{leader.share:.1%}",

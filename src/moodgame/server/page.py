@@ -35,6 +35,7 @@ from moodgame.settings.presets import PRESETS
 _CUSTOM = "Your own settings"
 _TITLES = {preset.title: name for name, preset in PRESETS.items()}
 _LOOK_FOR = "whether the blue cooperators displace the orange NashSeek, and how long they last."
+_LOOK_FOR_RATE = "whether the cooperation rate rises, which strategies bring that, and if it lasts."
 _BY_HAND = "It cannot repeat what a script did to the saved run between its generations."
 _SYMBOLS = "(r: chance that a round is the last; ε: chance of a mistake)"
 
@@ -83,8 +84,9 @@ def Frame(ui: UiState, status: Status) -> None:
             Controls(ui, status.playing, preset, view.settings.seed if view else None)
             if view:
                 Guide(html=guide_html(view.game))
-                Counters(view.census.generation, view.census.cooperation)
-        Lesson(ui, preset, status.model if view else None)
+                Counters(view.census.generation, view.census.cooperation, view.rate)
+        look_for = _LOOK_FOR_RATE if view and view.rate is not None else _LOOK_FOR
+        Lesson(ui, PRESETS[preset].look_for if preset else look_for, status.model if view else None)
         with box("mg-line"):
             text(status.story, "mg-story")
             text(status.notice, "mg-notice")
@@ -121,24 +123,28 @@ def Controls(ui: UiState, playing: bool, preset: str | None, seed: int | None) -
 
 
 @solara.component
-def Counters(generation: int, cooperation: float) -> None:
+def Counters(generation: int, cooperation: float, rate: float | None) -> None:
     level = "none" if math.isnan(cooperation) else f"{cooperation:z.2f}".replace("-", "−")
+    name = "cooperation (NashSeek 0, MaxCoop 1)"
+    tip = "The mean score, scaled. It is below 0 if all NashSeek would earn more"
+    if rate is not None:
+        name, level, tip = "cooperation rate", f"{rate:.1%}", "The share of actions that cooperate"
     with box("mg-counters mg-right"):
         with box(""):
             text("generation", tag="span")
             text(f"{generation:,}", "mg-generation", tag="b")
-        with box("", title="The mean score, scaled. It is below 0 if all NashSeek would earn more"):
-            text("cooperation (NashSeek 0, MaxCoop 1)", tag="span")
-            text(level if generation else "not yet", "mg-cooperation", tag="b")
+        with box("", title=tip):
+            text(name, tag="span")
+            text(level if generation or rate is not None else "not yet", "mg-cooperation", tag="b")
 
 
 @solara.component
-def Lesson(ui: UiState, preset: str | None, model: str | None) -> None:
+def Lesson(ui: UiState, look_for: str, model: str | None) -> None:
     with box("mg-lesson"):
         markup(INTRODUCTION, "mg-introduction")
         with box("mg-look"):
             text("Look for: ", tag="b")
-            text(PRESETS[preset].look_for if preset else _LOOK_FOR, tag="span")
+            text(look_for, tag="span")
         if ui.failure.value:
             with box("mg-row mg-lost", role="alert"):
                 text(ui.failure.value)

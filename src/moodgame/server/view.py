@@ -13,6 +13,7 @@ import pandas as pd
 from moodgame.evolution.census import Census, Leader, record_interval
 from moodgame.evolution.habitat import NOBODY
 from moodgame.game.game import Game
+from moodgame.history.columns import RATE, level_of, shows_rate
 from moodgame.history.eras import Era
 from moodgame.history.outcome import DIP, EMERGED, Outcome
 from moodgame.history.timeline import OPENING, Timeline
@@ -84,6 +85,11 @@ class RunView:
     injections: list[TrackedInjection]
     eras: list[Era]
 
+    @property
+    def rate(self) -> float | None:
+        """The present cooperation rate, if the run's history has one."""
+        return self.census.extra[RATE] if shows_rate(self.whole.table) else None
+
 
 def view_of(
     model: MoodModel,
@@ -94,11 +100,7 @@ def view_of(
     eras: Sequence[Era] = (),
 ) -> RunView:
     census, now = model.census(), sampler.take(model)
-    table = timeline.table()
-    if table.empty or table["generation"].iloc[-1] < census.generation:  # Not a recorded one.
-        row = pd.DataFrame([(*census, census.mean_score, census.mean_score)], columns=table.columns)
-        table = row if table.empty else pd.concat([table, row], ignore_index=True)
-    whole = Period(table, [*sampler.samples, now])
+    whole = Period(timeline.table(census), [*sampler.samples, now])
     early = timeline.opening() if census.generation > OPENING else None
     classes = classes_on_nodes(model) if model.graph else None
     agent, habitat = None, model.population.habitat
@@ -130,10 +132,13 @@ def story(outcome: Outcome, eras: Sequence[Era], now: Census, settings: Settings
         outcome = copy.copy(outcome)
         outcome.add(now)
     gap, parts = record_interval(now.generation, settings), []
-    if outcome.nashseek_at:
+    level = level_of(now, outcome.by_rate)
+    if outcome.nashseek_at and not outcome.by_rate:
         parts.append(f"NashSeek took over by generation {outcome.nashseek_at:,}.")
-    if math.isnan(now.cooperation):
+    if math.isnan(level):
         parts.append("The cooperation scale has no meaning in this game.")
+    elif outcome.emerged_at is None and outcome.by_rate:
+        parts.append(f"In the record, the cooperation rate has not passed {EMERGED:.0%} so far.")
     elif outcome.emerged_at is None and gap > 100:
         parts.append(
             f"Cooperation is absent now and in the record, which has one generation in {gap:,}."
@@ -143,19 +148,20 @@ def story(outcome: Outcome, eras: Sequence[Era], now: Census, settings: Settings
     else:
         when = f"emerged {'by' if gap > 100 else 'at'} generation {outcome.emerged_at:,}"
         began = when if outcome.emerged_at else "was there from the start"
-        parts.append(f"Cooperation {began}{_present(eras, now)}.")
+        what = f"Cooperation above {EMERGED:.0%}" if outcome.by_rate else "Cooperation"
+        parts.append(f"{what} {began}{_present(eras, level)}.")
     if outcome.dips:
         parts.append(f"Dips: {outcome.dips:,} (collapses among them: {outcome.collapses:,}).")
     return " ".join(parts)
 
 
-def _present(eras: Sequence[Era], now: Census) -> str:
+def _present(eras: Sequence[Era], level: float) -> str:
     """How cooperation stands, once it has emerged. A dip is a fall within an era of it."""
     if eras[-1].kind == "cooperation":
-        if now.cooperation < DIP:
+        if level < DIP:
             return ", and is in a dip now"
-        return "" if now.cooperation > EMERGED else ", and is weaker now"
-    if now.cooperation > EMERGED:
+        return "" if level > EMERGED else ", and is weaker now"
+    if level > EMERGED:
         return ", and is high now, in a spell too short for an era so far"
     if eras[-1].kind == "half-way":
         return ", and is in a half-way era now"
