@@ -14,7 +14,7 @@ from moodgame import MoodModel, Rule, State, Strategy, run
 
 MOODS = ("NashSeek", "MaxCoop")  # In the Prisoner's Dilemma they defect and cooperate.
 LONGEST = 32  # A memory of five actions.
-WORLD = {"game": "prisoners-dilemma", "end_probability": 0, "mistake_rate": 0.01}
+WORLD = {"game": "3,0,5,1", "behaviours": "C,N", "end_probability": 0, "mistake_rate": 0.01}
 POPULATION = {"population": "replicator", "mutation_rate": 0.001, "generations": 20_000}
 
 

@@ -25,7 +25,9 @@ def run_to_the_end(run: Run, quiet: bool) -> int:
         outcome = run.so_far()[0]
     for line in ("", *describe(model, outcome, run.eras_so_far()).splitlines(), ""):
         indent = " " * (len(line) - len(line.lstrip()))
-        wrapped = textwrap.fill(line, 100, subsequent_indent=indent, break_long_words=False)
+        wrapped = textwrap.fill(
+            line, 100, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
         print(wrapped if line.endswith(".") else line)
     print(f"The seed was {model.settings.seed}. The files are in {run.folder}")
     print("Open overview.png first. eras/ has each era's strategies, leaders/ the last ones.")

@@ -41,7 +41,11 @@ def running_means(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame | N
     values = table[list(names)]
     if len(table) < 4 * _WINDOWS or values.diff().abs().mean().max() < _JUMPY:
         return None
-    return values.rolling(len(table) // _WINDOWS, min_periods=1, center=True).mean()
+    times = table["generation"].to_numpy()  # Rows may be unevenly spaced.
+    half = np.ptp(times) / _WINDOWS / 2
+    starts, ends = times.searchsorted(times - half), times.searchsorted(times + half, "right")
+    sums = np.cumsum(np.vstack([np.zeros(len(names)), values]), axis=0)
+    return pd.DataFrame((sums[ends] - sums[starts]) / (ends - starts)[:, None], columns=names)
 
 
 def draw_rate(ax: Axes, table: pd.DataFrame) -> None:
@@ -163,6 +167,7 @@ def overview_figure(
     """The run at a glance, with its first generations enlarged beside it if it is long."""
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
+    split = split and not chance_columns(whole)  # A memory family has no opening to speak of.
     tables = [opening, whole] if split else [whole]
     drawers = _drawers(whole, partial(draw_score, scale=scale, zoom=split))
     ratios, heights = [1, 4] if split else [1], [1] * bool(eras) + [8] * len(drawers)
@@ -188,7 +193,7 @@ def overview_figure(
         grid[-1, 0].set_ylim(grid[-1, 1].get_ylim())
         time_axis(grid[-1, 0], opening, ticks=3)
         for left, right in grid:
-            if right.get_ylabel() == left.get_ylabel():
+            if right.get_ylabel() == left.get_ylabel():  # One may be of running means.
                 right.set_ylabel("")
     if eras:
         draw_eras(strip := panels[0, -1], eras, width=6.5 if split else 8.5)
