@@ -40,7 +40,7 @@ def test_a_stag_hunt_has_eras_and_an_emergence_by_its_rate(tmp_path):
 
 
 def test_a_folder_without_the_rate_keeps_its_reports(tmp_path):
-    model = MoodModel(game="stag-hunt", start="ALLC", **STILL)
+    model = MoodModel(game="stag-hunt", start="ALLC", keep_history=False, **STILL)
     model.population.columns = ()  # As in release 0.2.0.
     run(model, tmp_path)
     assert not json.loads((tmp_path / "run.json").read_text())["columns"]
@@ -71,7 +71,7 @@ def test_a_family_shows_its_chances_its_residents_and_its_leaders_name(tmp_path)
 
 
 def test_the_shares_of_a_games_states_get_a_panel():
-    model = MoodModel(game="3,1,4,2", **STILL)
+    model = MoodModel(game="3,1,4,2", behaviours="C,N", **STILL)
     history = model.history.assign(game_0=0.25, game_1=0.75)
     ax = history_figure(history, model.settings, model.game, "").axes[2]
     lines = {line.get_label(): line.get_ydata()[0] for line in ax.lines}

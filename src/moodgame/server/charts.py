@@ -145,7 +145,8 @@ def lines_chart(period: Period, labels: dict[str, str], name: str) -> str:
     colours = SERIES_COLOURS if len(labels) <= len(SERIES_COLOURS) else many
     for (column, words), colour in zip(labels.items(), colours, strict=False):
         chart.line(column, table["generation"], (table if means is None else means)[column], colour)
-        keys.append(key(words.removeprefix("after "), colour, f"{table[column].iloc[-1]:.2f}"))
+        short = words.removeprefix("after ").removesuffix(" round")
+        keys.append(key(short, colour, f"{table[column].iloc[-1]:.2f}"))
     if means is not None:
         chart.remark("running means")
     return chart.html(name, name, "zg", keys)
