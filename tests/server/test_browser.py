@@ -261,6 +261,20 @@ def test_one_game_round_by_round(page):
     expect(page.locator(".mg-transcript")).to_have_text(shown, use_inner_text=True)
 
 
+def test_the_mistake_rate_is_raised_under_a_running_population(page):
+    new_run(page, 1, start="trigger", mutation_rate=0, generations=2_000)
+    press(page, "Step", "Change")
+    enter(page, "New value", "2")
+    press(page, "Change it now")
+    expect(page.locator(".mg-side .mg-error")).to_contain_text("must be at most 1")
+    enter(page, "New value", "0.05")
+    press(page, "Change it now")
+    expect(page.locator(".mg-title")).to_contain_text("ε = 0.05")
+    expect(page.locator(".mg-score .mg-event")).to_have_text("◆1")
+    press(page, "Download")
+    expect(page.locator(".mg-command")).to_contain_text("--change 2:mistake-rate=0.05")
+
+
 def test_a_strategy_is_built_from_menus_dropped_in_and_followed(page):
     new_run(page, 1, start="NashSeek", mutation_rate=0, generations=2_000)
     press(page, "Build", "Add a state")

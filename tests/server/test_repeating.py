@@ -28,14 +28,16 @@ LIVELY = {"mutation_rate": "0.1", "record_every": "1"}
 
 @pytest.fixture
 def repeats(cli, tmp_path, monkeypatch):
-    """Drops a strategy in, downloads, and runs the command in the folder. Gives the history."""
+    """Drops a strategy in, changes ε, downloads, and runs the command. Gives the history."""
     numbers = count()
 
     def check(ui, drop=True):
         if drop:
             ui.inject(Strategy(LIBRARY["MaxCoop"].states, name="Ann’s $1"), ui.view().terms)
-            for _ in range(5):
+            ui.change()
+            for _ in range(4):
                 ui.session.step()
+            assert ui.view().terms.mistake_rate == 0.01
         command, place = shlex.split(ui.status().command), tmp_path / f"zip-{next(numbers)}"
         zipfile.ZipFile(io.BytesIO(ui.session.archive())).extractall(place)
         monkeypatch.chdir(*place.iterdir())

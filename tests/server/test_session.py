@@ -281,7 +281,7 @@ def test_games_without_a_scale_are_drawn(game):
         html = chart(view, view.whole)
         assert "points=" in html
         assert "nan" not in html
-    assert f"<b>{view.rate:.1%}</b>" in charts.rate_chart(view.whole)
+    assert f"<b>{view.rate:.1%}</b>" in charts.rate_chart(view, view.whole)
     assert "no meaning" not in story(
         live.run.outcome, live.run.eras_so_far(), view.census, view.settings
     )

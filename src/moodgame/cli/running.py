@@ -14,7 +14,9 @@ from moodgame.spec.spec import ModelSpec
 def run_to_the_end(run: Run, quiet: bool) -> int:
     model = run.model
     if not quiet:
-        print(f"{title(model.settings, model.game)}; writing to {run.folder}", file=sys.stderr)
+        print(
+            f"{title(model.current_settings, model.game)}; writing to {run.folder}", file=sys.stderr
+        )
     for description in model.structure.descriptions():
         print(f"The network is {description}", flush=True)
     try:

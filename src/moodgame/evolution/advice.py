@@ -7,11 +7,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from moodgame.errors import MoodgameWarning, option
-from moodgame.evolution.resolving import listed_strategies, population_class
+from moodgame.evolution.resolving import in_force, listed_strategies, population_class
 from moodgame.evolution.structure import Structure
 from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.settings import Settings
+from moodgame.settings.changes import by_generation, parse_change
 from moodgame.settings.entries import parse_injection
 from moodgame.settings.kinds import UPDATES
 from moodgame.settings.networks import GIVEN, NETWORKS, READING, is_file
@@ -28,7 +29,10 @@ def ineffective(
 ) -> list[str]:
     """What resolved settings ask for in vain. `named` are those that the user wrote out."""
     uneven = _uneven(settings, structure) if "offspring" in named else []
-    return [*_unused(settings, game), *uneven, *_late(settings), *_alike(settings, game)]
+    unused = unused_settings(settings, game)
+    for generation, new in by_generation(settings.change):
+        unused += unused_settings(*in_force(settings, game, generation), new)
+    return [*dict.fromkeys(unused), *uneven, *_late(settings), *_alike(settings, game)]
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -36,8 +40,13 @@ def warn(messages: Iterable[str]) -> None:
         warnings.warn(message, MoodgameWarning, stacklevel=3)
 
 
-def _unused(settings: Settings, game: Game) -> list[str]:
-    """Not errors, since a sweep may cover runs that use a setting and runs that do not."""
+def unused_settings(
+    settings: Settings, game: Game, names: Iterable[str] | None = None
+) -> list[str]:
+    """Warnings of those among `names`, by default all that are set, that have no effect.
+
+    They are not errors, since a sweep may cover runs that use a setting and runs that do not.
+    """
     s = settings
     files = any(is_file(name, getattr(s, name)) for name in NETWORKS)
     reasons = [
@@ -64,11 +73,11 @@ def _unused(settings: Settings, game: Game) -> list[str]:
         ),
         (not game.signals, "informed", "without a game with a state"),
     ]
-    changed = s.changed()
+    changed = s.changed() if names is None else s.model_dump(include=set(names))
     return [
         f"{option(name, False if changed[name] is False else None)} has no effect {where}"
-        for applies, names, where in reasons
-        for name in names.split()
+        for applies, ignored, where in reasons
+        for name in ignored.split()
         if applies and name in changed
     ]
 
@@ -84,10 +93,15 @@ def _uneven(settings: Settings, structure: Structure) -> list[str]:
 
 
 def _late(settings: Settings) -> list[str]:
-    last = max((parse_injection(text).generation for text in settings.inject), default=0)
-    if last <= settings.generations:
-        return []
-    return [f"{option('inject')} at generation {last:,} comes after the run's last generation"]
+    lasts = {
+        name: max((parse(text).generation for text in getattr(settings, name)), default=0)
+        for name, parse in (("inject", parse_injection), ("change", parse_change))
+    }
+    return [
+        f"{option(name)} at generation {last:,} comes after the run's last generation"
+        for name, last in lasts.items()
+        if last > settings.generations
+    ]
 
 
 def _alike(settings: Settings, game: Game) -> list[str]:

@@ -1,8 +1,10 @@
-"""The state of a run: its population, its generator, its clock and its injections."""
+"""The state of a run: its population, its generator, its clock, its injections and changes."""
 
 import warnings
 from bisect import bisect_right, insort
 from collections.abc import Callable
+from functools import cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,22 +14,36 @@ from numpy.typing import ArrayLike
 from moodgame import interrupts
 from moodgame.compiled import state_keeper
 from moodgame.errors import MoodgameError
+from moodgame.evolution.advice import unused_settings, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.habitat import HabitatState
 from moodgame.evolution.pace import Pace
-from moodgame.evolution.population import Games, Mutator
-from moodgame.evolution.resolving import check_rounds, first_shares, population_class, resolve
+from moodgame.evolution.population import Games, Mutator, Population
+from moodgame.evolution.resolving import (
+    check_changes,
+    check_inherited,
+    check_rounds,
+    first_shares,
+    in_force,
+    lowest_payoff,
+    population_class,
+    resolve,
+)
 from moodgame.evolution.snapshot import Snapshot, restore_snapshot, take_snapshot
 from moodgame.evolution.structure import Structure
+from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.settings import Settings, SettingsError
+from moodgame.settings.changes import CHANGEABLE, as_changes, by_generation, changes_from, merged
 from moodgame.settings.entries import Injection, check_entry_count, parse_injection, strategy_text
 from moodgame.settings.networks import NETWORKS
+from moodgame.settings.schema import changing_at, spelt
+from moodgame.settings.values import blaming
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import parse_strategy
 
 # Kernels and graphs hold all other settings from the start. A network's name is only a record.
-_CHANGEABLE = ("generations", "record_every", "checkpoint_every", "inject", *NETWORKS)
+_ASSIGNABLE = ("generations", "record_every", "checkpoint_every", "inject", "change", *NETWORKS)
 
 type _Injections = dict[int, list[tuple[Strategy, float]]]
 # The generator's state, the members, their weights and scores, how many names the pool has, and
@@ -40,21 +56,30 @@ class Engine:
 
     It can `evolve` many generations in compiled code, or take one in Python: `begin`, the four
     stages, and `advance`. Between generations it can `preview` the next games.
+
+    Kernels hold the settings from the start, so at a change it replaces its `population` by one
+    that is made from the settings then in force, and tells the `watcher`. `check_fitness` is False
+    if a user's stages may alter the payoffs, which are then checked as they come.
     """
 
     def __init__(
-        self, settings: Settings, game: Game, structure: Structure, rng: Generator | None = None
+        self,
+        settings: Settings,
+        game: Game,
+        structure: Structure,
+        rng: Generator | None = None,
+        check_fitness: bool = True,
     ) -> None:
-        self.game, self.structure = game, structure
+        self.first_game, self.structure, self._check_fitness = game, structure, check_fitness
+        self.watcher: Callable[[], object] = lambda: None
         self.rng = np.random.default_rng(settings.seed) if rng is None else rng
         self.rng_state, self._set_rng_state = state_keeper(self.rng)
-        self._settings, self._injections = settings, _by_generation(settings, game)
-        self._due = sorted(self._injections)
+        self._injections = _injections_of(settings, game)
+        self._note(settings)
         self._first_injections = frozenset(settings.inject)
         self.generation, self._exact = 0, settings.scoring == "exact"
         self.changes = 0  # Counts the times that the population or its scores were touched.
         self.payoffs_unchecked = False  # Whether a user's code may have changed any.
-        self.may_be_negative = False  # Whether the game's own are yet to be checked too.
         self.lent_scores: np.ndarray | None = None  # See `lend_scores`.
         self._lasting_costs: Any = 0.0  # Those that were charged outside `interact`.
         self._begun: _State | None = None
@@ -62,11 +87,26 @@ class Engine:
         self._previewed: tuple[int, Any, Any] | None = None
         self._last_scores: np.ndarray | None = None  # While a preview has overwritten them.
         self._pace = Pace()
-        self.population = population_class(settings)(settings, game, structure, self.rng)
+        self._adopt(population_class(settings)(settings, game, structure, self.rng))
         self.population.initialise(first_shares(settings, game))
         self.agent_count = len(self.population.members) if self.population.individuals else 0
         self._let_in()
         self._first_names = dict(self.population.pool.names)
+
+    def _note(self, settings: Settings) -> None:
+        self._settings, self._new_values = settings, dict(by_generation(settings.change))
+        self._due = sorted({*self._injections, *self._new_values})
+
+    def _adopt(self, population: Population) -> None:
+        self.population, self.game = population, population.game
+        # Whether the game's own payoffs are yet to be checked.
+        self.may_be_negative = not self._check_fitness and (
+            lowest_payoff(population.settings, self.game, self.structure) < 0
+        )
+        self.watcher()
+
+    def in_force(self, generation: int) -> tuple[Settings, Game]:
+        return in_force(self._settings, self.first_game, generation)
 
     @property
     def settings(self) -> Settings:
@@ -75,14 +115,38 @@ class Engine:
     @settings.setter
     def settings(self, settings: Settings) -> None:
         for name, value in settings:
-            if name not in _CHANGEABLE and value != getattr(self._settings, name):
-                raise SettingsError(name, "this cannot change once a model is made. Make a new one")
-        injections = _by_generation(settings, self.game)
-        for generation in {*injections, *self._injections}:
-            past = generation <= self.generation
-            if past and injections.get(generation) != self._injections.get(generation):
-                raise SettingsError("inject", f"generation {generation:,} has come already")
-        self._settings, self._injections, self._due = settings, injections, sorted(injections)
+            if name not in _ASSIGNABLE and value != getattr(self._settings, name):
+                remedy = "Use model.change()" if name in CHANGEABLE else "Make a new one"
+                raise SettingsError(name, f"this cannot change once a model is made. {remedy}")
+        if settings.change != self._settings.change:
+            self._check_changes(settings)
+        injections = _injections_of(settings, self.first_game)
+        self._refuse_past("change", dict(by_generation(settings.change)), self._new_values)
+        self._refuse_past("inject", injections, self._injections)
+        self._injections = injections
+        self._note(settings)
+
+    def _refuse_past(self, name: str, new: dict[int, Any], old: dict[int, Any]) -> None:
+        for generation in {*new, *old}:
+            if generation <= self.generation and new.get(generation) != old.get(generation):
+                raise SettingsError(name, f"generation {generation:,} has come already")
+
+    def _check_changes(self, settings: Settings) -> None:
+        # The earlier ones are not checked again, which would take ever longer.
+        since = self.generation + 1
+        check_changes(settings, self.first_game, self.structure, self._check_fitness, since)
+
+    def change(self, values: dict[str, Any]) -> None:
+        """Give settings new values from the next generation on, and note that in the settings."""
+        when = self.generation + 1
+        with blaming("change"):
+            entries = merged(self._settings.change, as_changes(changes_from(when, values)))
+        settings = self._settings.model_copy(update={"change": entries})
+        self._check_changes(settings)
+        warn(unused_settings(*in_force(settings, self.first_game, when), spelt(values)))
+        if max(self._injections, default=0) >= when:  # Their text is read in their own game.
+            self._injections = _injections_of(settings, self.first_game)
+        self._note(settings)
 
     def inject(self, strategy: Strategy, share: float, may_repeat: bool) -> None:
         """Let a strategy in at the next generation, and note that in the settings.
@@ -96,11 +160,12 @@ class Engine:
             return
         # The earlier entries are not checked again, which would take ever longer.
         alone = settings.model_copy(update={"inject": ()}).replace(inject=entry)
-        resolve(alone, self.game, structure=self.structure, fitness_too=not self.may_be_negative)
+        fitness_too = self._check_fitness or not (self.may_be_negative or settings.change)
+        resolve(alone, self.first_game, structure=self.structure, fitness_too=fitness_too)
         check_entry_count(len(settings.inject) + 1)
-        if when not in self._injections:
+        if when not in self._injections and when not in self._new_values:
             insort(self._due, when)
-        self._injections.setdefault(when, []).extend(_by_generation(alone, self.game)[when])
+        self._injections.setdefault(when, []).extend(_injections_of(alone, self.first_game)[when])
         self._settings = settings.model_copy(update={"inject": (*settings.inject, entry)})
 
     # One generation, stage by stage.
@@ -131,7 +196,7 @@ class Engine:
             population.interact()
         else:
             games = population.games()
-            check_rounds(self._settings, len(games.players))
+            check_rounds(population.settings, len(games.players))
             self.settle(games, population.family.play(population.members[games.players], self.rng))
 
     def settle(self, games: Games, results: np.ndarray) -> None:
@@ -197,6 +262,8 @@ class Engine:
         """End the generation."""
         if self.lent_scores is not None:
             self.take_back_scores()
+        if self.generation + 1 in self._new_values:
+            self._check_members(self.generation + 1)
         self.population.end_generation()
         self._arrive(1)
 
@@ -204,10 +271,24 @@ class Engine:
         self._begun = self._last_scores = None
         self.generation += generations
         self.changes += 1
-        if self.generation in self._injections:
+        if self.generation in self._injections or self.generation in self._new_values:
             self._let_in()
 
+    def _check_members(self, generation: int) -> None:
+        """Refuse a coming game that does not fit an automaton which a user's code has brought."""
+        (settings, game), population = self.in_force(generation), self.population
+        if game.names != self.game.names and not settings.family.rounds:
+            present = map(population.family.strategy, np.unique(population.members))
+            with changing_at(generation):
+                check_inherited({*chain(*map(behaviours_in, present))}, settings, self.game, game)
+
     def _let_in(self) -> None:
+        """This generation's changes, and then its injections."""
+        if self.generation in self._new_values:
+            with interrupts.uninterrupted:
+                new = self.population.successor(*self.in_force(self.generation))
+                new.take_over(self.population)
+                self._adopt(new)
         population = self.population
         for strategy, share in self._injections.get(self.generation, ()):
             population.inject(population.family.add(strategy, -1, self.generation), share)
@@ -248,6 +329,8 @@ class Engine:
                 interrupts.deliver()
                 self._step(arrived)
                 continue
+            if stop in self._new_values:
+                self._check_members(stop)
             for generations in self._pace.slices(stop - self.generation):
                 interrupts.deliver()
                 with interrupts.uninterrupted:
@@ -312,38 +395,44 @@ class Engine:
 
     def restore(self, saved: Snapshot) -> None:
         """Go on from a snapshot of a run with the same settings."""
-        if tuple(saved.behaviours) not in (self.game.names, self.game.evolving):
+        population, (settings, game) = self.population, self.in_force(saved.generation)
+        if tuple(saved.behaviours) not in (game.names, game.evolving):
             raise MoodgameError(
                 f"it needs a game with the behaviours {', '.join(saved.behaviours)}"
             )
         # Snapshots in format 1 lack the names of strategies that had died out.
-        past = (self._injections[g] for g in self._due if g <= saved.generation)
-        genome_of = self.population.family.to_genome
-        names = {genome_of(s): s.name for entries in past for s, _ in entries if s.name}
+        past = (it for g, it in sorted(self._injections.items()) if g <= saved.generation)
+        genome_of = population.family.to_genome
+        lacking = chain(*past) if saved.scores is None else ()
+        names = {genome_of(s): s.name for s, _ in lacking if s.name}
+        earlier, later = sorted((self.generation, saved.generation))
+        if any(earlier < generation <= later for generation in self._new_values):
+            population = population.successor(settings, game)
         with interrupts.uninterrupted:
-            restore_snapshot(self.population, saved, self._first_names | names)
+            restore_snapshot(population, saved, self._first_names | names)
+            self._adopt(population)
             self.generation, self._begun, self._last_scores = saved.generation, None, None
             self.changes += 1
 
     def __reduce__(self) -> tuple[Any, ...]:
-        made_from = self.settings, self.game, self.structure
-        return _rebuilt, (*made_from, self.snapshot(), self._first_injections, self.may_be_negative)
+        made_from = self.settings, self.first_game, self.structure, None, self._check_fitness
+        return _rebuilt, (made_from, self.snapshot(), self._first_injections)
 
 
 def _rebuilt(
-    settings: Settings, game: Game, structure: Structure, saved: Snapshot, *facts: Any
+    made_from: tuple[Any, ...], saved: Snapshot, first_injections: frozenset[str]
 ) -> Engine:
     with warnings.catch_warnings(action="ignore"):  # They were given when it was first made.
-        engine = Engine(settings, game, structure)
+        engine = Engine(*made_from)
     engine.restore(saved)
-    engine._first_injections, engine.may_be_negative = facts
+    engine._first_injections = first_injections
     return engine
 
 
-def _by_generation(settings: Settings, game: Game) -> _Injections:
-    entries = [parse_injection(text) for text in settings.inject]
-    strategies = {text: parse_strategy(text, game) for text in {e.strategy for e in entries}}
+def _injections_of(settings: Settings, first: Game) -> _Injections:
     injections: _Injections = {}
-    for generation, text, share in entries:
-        injections.setdefault(generation, []).append((strategies[text], share))
+    parsed = cache(parse_strategy)
+    for generation, text, share in map(parse_injection, settings.inject):
+        game = in_force(settings, first, generation)[1] if settings.change else first
+        injections.setdefault(generation, []).append((parsed(text, game), share))
     return injections

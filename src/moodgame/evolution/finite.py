@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from functools import cached_property
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -151,6 +151,10 @@ class Finite(Population):
         if members.shape != self.members.shape:
             raise ValueError
         self.members[:] = members
+
+    def take_over(self, old: Self) -> None:
+        super().take_over(old)
+        self.reseat(*old.seating())
 
     # Who meets whom.
 

@@ -1,10 +1,10 @@
 """What every kind of population shares: strategies with weights, their scores and their census."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pkgutil import resolve_name
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -83,8 +83,8 @@ class Population(ABC):
         for number, present in enumerate(np.eye(len(game.signals))):
             rewards[f"game_{number}"] = present[:, None, None]
         wanted = game.fixed or game.signals or settings.family.rounds
-        self._measures = {n: self.family.scorer_for(it) for n, it in rewards.items() if wanted}
-        self.columns = (*self._measures, *self.family.columns)  # Those beyond a `Census`'s own.
+        self._rewards = rewards
+        self._measure(rewards if wanted else ())
         self.clock = np.zeros(1, np.int64)
         self.dynamics = Dynamics(
             settings.mutation_rate,
@@ -107,6 +107,26 @@ class Population(ABC):
         self._shown_names = dict(self.pool.names)
         # Within `custom_mutant`: the parent and its built-in mutants, with their handles.
         self._mutating: list[tuple[Strategy, int]] = []
+
+    def _measure(self, names: Iterable[str]) -> None:
+        self._measures = {name: self.family.scorer_for(self._rewards[name]) for name in names}
+        self.columns = (*self._measures, *self.family.columns)  # Those beyond a `Census`'s own.
+
+    def successor(self, settings: Settings, game: Game) -> Self:
+        """An empty population under other settings, with this one's habitat and columns."""
+        new = type(self)(settings, game, self.structure, self.rng)
+        new.habitat = self.habitat
+        new._measure(self._measures)
+        new.prepare()
+        return new
+
+    def take_over(self, old: Self) -> None:
+        """Fill a `successor` with the members of the `old` one, as it is between generations."""
+        olds, places = np.unique(old.members, return_inverse=True)
+        handles = np.array([self.family.add_genome(old.pool.genome(it)) for it in olds])
+        self.pool.carry_on(old.pool, handles, old.pool.serials(olds))
+        self.fill(handles[places], old.weights)
+        self.scores[:], self.clock[:], self.charged = old.scores, old.clock, old.charged
 
     def _new_struct[S](self, declaration: Callable[..., S], **fields: Any) -> S:
         size = len(fields["members"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -71,6 +72,10 @@ class RareMutation(Population):
         if len(members) != 1:
             raise ValueError
         self.members[:] = members
+
+    def take_over(self, old: Self) -> None:
+        super().take_over(old)
+        self._charges = old._charges  # An injection in this generation pays them.
 
     def games(self) -> Games:
         return Games(np.zeros((1, 2), np.int64), np.full((1, 2), 0.5))

@@ -1,5 +1,6 @@
 """From settings to a run that can be made: what is left open is decided, and the rest checked."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
 import numpy as np
@@ -13,16 +14,25 @@ from moodgame.evolution.structure import (
     count_agents,
     placements,
 )
-from moodgame.families.automata import check_behaviours
+from moodgame.families.automata import behaviours_in, check_behaviours
 from moodgame.families.memory import chances_of, memory_of
-from moodgame.game.game import Game
+from moodgame.game.game import Game, behaviour_index
 from moodgame.game.spec import make_game
 from moodgame.scoring.rates import check_ending
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings, SettingsError
-from moodgame.settings.entries import PARSERS, Start, parse_start, self_contained, start_shares
+from moodgame.settings.changes import GAME_SETTINGS, accumulated
+from moodgame.settings.entries import (
+    PARSERS,
+    Start,
+    parse_injection,
+    parse_start,
+    self_contained,
+    start_shares,
+)
 from moodgame.settings.networks import GIVEN
-from moodgame.settings.values import blaming
+from moodgame.settings.schema import changing_at
+from moodgame.settings.values import blaming, number
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import parse_strategy
@@ -48,6 +58,13 @@ def game_of(settings: Settings) -> Game:
         raise SettingsError(
             _at_fault(settings), str(error).removeprefix("game ").removeprefix("transitions: ")
         ) from None
+
+
+def in_force(settings: Settings, first: Game, generation: int) -> tuple[Settings, Game]:
+    """The settings and the game in a generation, of a run that began with the game `first`."""
+    now = settings.at(generation)
+    same = all(getattr(now, name) == getattr(settings, name) for name in GAME_SETTINGS)
+    return now, first if same or now.game == settings.game == GIVEN else game_of(now)
 
 
 def _at_fault(settings: Settings) -> str:
@@ -81,7 +98,55 @@ def resolve(
     if fitness_too and settings.payoff == "sum":  # A sum depends on the number of neighbours.
         check_fitness(settings, lowest_payoff(settings, game, structure))
     placements(settings, structure, game)
+    check_changes(settings, game, structure, fitness_too)
     return settings, structure
+
+
+def check_changes(
+    settings: Settings, first: Game, structure: Structure, fitness_too: bool, since: int = 0
+) -> None:
+    """Refuse changes, from the generation `since` on, under which the run could not go on."""
+    mutated = settings.mutates
+    for generation, changed in accumulated(settings.change):
+        if generation >= since:
+            before = in_force(settings, first, generation - 1)[1]
+            now = settings.at(generation)
+            with changing_at(generation):
+                game = in_force(settings, first, generation)[1]
+                if now.family.rounds:  # Members that are in by then go on as their chances.
+                    later = [
+                        it for it in now.inject if parse_injection(it).generation >= generation
+                    ]
+                    now = now.replace(start=(), place=(), inject=later)
+                    used = set(before.cooperate_and_defect)
+                else:
+                    used = {*now.allowed(before.behaviours)}
+                    used.update(*(behaviours_in(it) for _, it in listed_strategies(now, before)))
+                check_inherited(used, now, before, game)
+                resolve(now, game, structure=structure, fitness_too=fitness_too)
+                if fitness_too and mutated and not now.mutates:  # Automata may have grown.
+                    grown = now.model_copy(update={"mutation_rate": 1.0})
+                    check_fitness(now, lowest_payoff(grown, game, structure))
+        mutated = mutated or ("mutation_rate" in changed and number(changed["mutation_rate"]) > 0)
+
+
+def check_inherited(used: Iterable[str], settings: Settings, before: Game, game: Game) -> None:
+    """Refuse a game in which strategies with the behaviours `used` would not be the same.
+
+    The genome of an automaton gives each behaviour by its place in the game.
+    """
+    if game.signals != before.signals:
+        raise MoodgameError(
+            f"the number of games must stay at {len(before.games)}, and not be {len(game.games)}"
+        )
+    for name in (*sorted(used), *game.signals):
+        if name not in (*game.names, *game.signals):
+            raise MoodgameError(f"strategies may use {name}, which the new game does not have")
+        if (
+            behaviour_index(name, game) != behaviour_index(name, before)
+            and not settings.family.rounds
+        ):
+            raise MoodgameError(f"automata may use {name}, which has another place in the new game")
 
 
 def before_graphs(settings: Settings, game: Game, fitness_too: bool = True) -> Settings:

@@ -45,17 +45,14 @@ class Genealogy:
     """
 
     def __init__(self, model: MoodModel, until: int | None = None) -> None:
-        self.model, self._population, settings = model, model.population, model.settings
+        self.model, settings = model, model.settings
         self._first, self._until = (
             model.generation,
             settings.generations if until is None else until,
         )
         self._interval = max(1, -(-(self._until - self._first) // SAMPLES))
-        self._burst = max(1, int(_BIRTHS_IN_MEMORY / max(1e-6, self._population.mutants_expected)))
+        self._follow()
         pool = self._population.pool
-        # A pool of its own leaves the run's alone.
-        classifier = Classifier(settings.end_probability, model.game)
-        self._identify = partial(classifier.identify, Pool(model.game, pool.mistakes))
         self._births = Births()
         self._bands = Bands(self._births, lambda birth: self._identify(self._strategy(birth))[0])
         pool.take_births()
@@ -65,6 +62,16 @@ class Genealogy:
             for serial, first in zip(serials.tolist(), firsts, strict=True)
         )
         self._sample()
+
+    def _follow(self) -> None:
+        """Go by the settings in force. At a change the model gets another population."""
+        model, self._population = self.model, self.model.population
+        self._burst = max(1, int(_BIRTHS_IN_MEMORY / max(1e-6, self._population.mutants_expected)))
+        # A pool of its own leaves the run's alone.
+        classifier = Classifier(model.current_settings.end_probability, model.game)
+        self._identify = partial(
+            classifier.identify, Pool(model.game, self._population.pool.mistakes)
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -96,6 +103,8 @@ class Genealogy:
 
     def _spill(self) -> None:
         """Keep the new births that still have descendants. Most have died out already."""
+        if self._population is not self.model.population:
+            self._follow()
         new, kept = {birth.serial: birth for birth in self._population.pool.take_births()}, []
         for serial in np.unique(self._serials()).tolist():
             while serial in new:

@@ -27,6 +27,7 @@ from moodgame.reports.tables import write_csv
 from moodgame.runs import history
 from moodgame.runs.record import HISTORY, read_record
 from moodgame.runs.run import model_of, progress_bar
+from moodgame.settings.changes import by_generation
 from moodgame.shell import command
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.minimal import minimise
@@ -57,7 +58,7 @@ class Lineages(NamedTuple):
     model: MoodModel
 
     def plays_as(self, step: Step) -> Strategy:
-        return minimise(step.strategy, self.model.game, self.model.settings.mistake_rate > 0)
+        return minimise(step.strategy, self.model.game, self.model.population.family.mistakes)
 
     def table(self) -> pd.DataFrame:
         """A row for every step of every line, as in lineage.csv."""
@@ -75,8 +76,10 @@ class Lineages(NamedTuple):
         (folder := folder_path(folder)).mkdir(parents=True, exist_ok=True)
         write_csv(folder / TABLE, _COLUMNS, self.table().itertuples(index=False))
         marks = {self.emerged_at: "cooperation emerges"} if self.emerged_at else {}
+        changed = (start for start, _ in by_generation(self.model.settings.change))
+        marks |= {start: "change" for start in changed if start <= self.model.generation}
         save(
-            muller_figure(self.muller, title(self.model.settings, self.model.game), marks),
+            muller_figure(self.muller, title(self.model.current_settings, self.model.game), marks),
             folder / PICTURE,
         )
 

@@ -175,7 +175,7 @@ def play_game(
     a: MoodAgent, b: MoodAgent, rounds: Iterator[tuple[View, View]]
 ) -> tuple[float, float]:
     """r × the total payoffs of one game, played through the agents' own methods."""
-    settings, rng = a.model.settings, a.model.rng
+    settings, rng = a.model.population.settings, a.model.rng
     b = copy.copy(a) if b is a else b
     total_a = total_b = 0.0
 

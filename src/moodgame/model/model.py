@@ -20,7 +20,7 @@ from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.engine import Engine
 from moodgame.evolution.finite import Finite
 from moodgame.evolution.population import Population, no_individuals
-from moodgame.evolution.resolving import check_rounds, lowest_payoff
+from moodgame.evolution.resolving import check_rounds
 from moodgame.evolution.snapshot import Snapshot
 from moodgame.evolution.structure import Structure
 from moodgame.game.game import Game
@@ -39,6 +39,7 @@ from moodgame.model.overrides import (
 from moodgame.model.scheduler import INTERACT, MUTATE, PAIR, Scheduler
 from moodgame.model.space import SpaceView
 from moodgame.settings import Settings
+from moodgame.settings.changes import CHANGEABLE
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
@@ -86,11 +87,9 @@ class MoodModel(KeepsArguments, ClockedModel):
             settings, changes, rng, scenario, imposed, structure, check_fitness
         )
         super().__init__(rng=settings.seed)
-        self._engine = Engine(settings, game, structure, self.rng)
-        self._engine.may_be_negative = (
-            not check_fitness and lowest_payoff(settings, game, structure) < 0
-        )
-        self.game: Game = game
+        self._engine = Engine(settings, game, structure, self.rng, check_fitness)
+        self._engine.watcher = self._follow_engine
+        self.game: Game = self._engine.game  # The one in force, as is the population.
         self.population: Population = self._engine.population
         self.structure: Structure = structure
         self.graph: Graph | None = structure.graph  # As it was at the start.
@@ -108,6 +107,9 @@ class MoodModel(KeepsArguments, ClockedModel):
         if agent_class is not MoodAgent and not self.population.individuals:
             raise no_individuals(settings, "it takes no agent_class")
         self._agent_rows += (agent_class(self, index) for index in range(self._engine.agent_count))
+
+    def _follow_engine(self) -> None:
+        self.__dict__.update(game=self._engine.game, population=self._engine.population)
 
     # A generation. A subclass may override any of these.
 
@@ -132,7 +134,7 @@ class MoodModel(KeepsArguments, ClockedModel):
             return
         self.population.prepare()
         games, agents = self.population.games(), self._agent_rows
-        check_rounds(self.settings, len(games.players))
+        check_rounds(self.population.settings, len(games.players))
         rounds = views(self.game, self.rng)
         results = [play_game(agents[a], agents[b], rounds) for a, b in games.players]
         self._engine.settle(games, np.reshape(results, (-1, 2)))
@@ -200,12 +202,17 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     @property
     def settings(self) -> Settings:
-        """With the seed, also if none was given. Only the length and the recording can change."""
+        """Those that repeat the run: as at its start, with its seed, injections and changes."""
         return self._engine.settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
         self._engine.settings = settings
+
+    @property
+    def current_settings(self) -> Settings:
+        """The settings in force in this generation, after any changes."""
+        return self.settings.at(self.generation)
 
     @property
     def generation(self) -> int:
@@ -242,8 +249,8 @@ class MoodModel(KeepsArguments, ClockedModel):
         """The history as a matplotlib figure, as in a run's `overview.png`."""
         from moodgame.plots.overview import history_figure, title
 
-        heading = title(self.settings, self.game)
-        return history_figure(self.history, self.settings, self.game, heading)
+        heading = title(self.current_settings, self.game)
+        return history_figure(self.history, self.settings, self._engine.first_game, heading)
 
     def census(self) -> Census:
         """The present generation, as a row of the history."""
@@ -402,6 +409,15 @@ class MoodModel(KeepsArguments, ClockedModel):
         """
         self._engine.inject(load_strategy(strategy, self.game), share, type(self) is not MoodModel)
 
+    def change(self, **values: Any) -> None:
+        """Change settings from the next generation on. The settings note it, so the run repeats.
+
+        Args:
+            **values: New values of the game, the mistakes, the end probability, selection, costs
+                or mutation, by name. A game is given as text.
+        """
+        self._engine.change(values)
+
     @property
     def rng(self) -> np.random.Generator:
         """The run's generator. Assigning another takes over its state."""
@@ -423,7 +439,8 @@ class MoodModel(KeepsArguments, ClockedModel):
         elif name == "random":  # Mesa's sets and cells hold the first one.
             self.random.setstate(value.getstate())
         elif name in FIXED and value != getattr(self, name):
-            raise MoodgameError(f"a model's {name} cannot change once it is made. Make a new one")
+            remedy = "Use model.change()" if name in CHANGEABLE else "Make a new one"
+            raise MoodgameError(f"a model's {name} cannot change once it is made. {remedy}")
         else:
             object.__setattr__(self, name, value)
             if name == "step" or name in STAGES:
@@ -432,6 +449,7 @@ class MoodModel(KeepsArguments, ClockedModel):
                 warn_not_called(name)
             elif name in Settings.model_fields and name not in FIXED and type(self) is MoodModel:
                 message = f"model.{name} has no effect: a setting is given when the model is made"
+                message += ", or to model.change()" * (name in CHANGEABLE)
                 warnings.warn(message, MoodgameWarning, stacklevel=2)
 
     # Saving and copying.

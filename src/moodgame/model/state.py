@@ -182,6 +182,7 @@ def unpack(model: ClockedModel, packed: Packed) -> None:
     decoder = Decoder(packed.shared, packed.objects, Parts(model).find, may_call=lambda _: True)
     put_back(model, packed.entries, decoder, lambda named: set_state(model, named))
     model._set_clock()
+    engine.watcher = model._follow_engine
     if packed.seats:
         engine.population.reseat(*packed.seats)  # type: ignore[attr-defined]
 

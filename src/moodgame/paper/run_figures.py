@@ -13,7 +13,14 @@ from moodgame.paper.leader import last_leader
 from moodgame.paper.store import Results
 from moodgame.paper.table import rate_name
 from moodgame.plots.automaton import automaton_figure, draw_automaton
-from moodgame.plots.history import draw_classes, draw_score, draw_size, legend_beside, time_axis
+from moodgame.plots.history import (
+    Stretch,
+    draw_classes,
+    draw_score,
+    draw_size,
+    legend_beside,
+    time_axis,
+)
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
 from moodgame.scoring.exact import score
 from moodgame.strategy.library import LIBRARY
@@ -71,7 +78,7 @@ def figure5(results: Results) -> Figure:
         (run,), runs = results["typical", rate], results["grid", R, rate]
         rows = (Census(*row) for row in pd.DataFrame(run["trace"]).itertuples(index=False))
         table, (low, high) = Timeline.of(rows).table(), UNIFORM.scale(rate)
-        draw_score(payoff, table, (low, high))
+        draw_score(payoff, table, [Stretch(0, (low, high))])
         payoff.set_ylim(low - 0.2 * (high - low), high + 0.1 * (high - low))
         draw_classes(classes, table)
         draw_size(size, table)
@@ -105,7 +112,7 @@ def figure6(results: Results) -> Figure:
     shares.set(ylim=(-0.02, 1.02), ylabel="share of the population")
     chosen = f"the punishers returned after {sum(map(is_cycle, falls))} of {len(falls)} dips"
     shares.set_title(f"(a) {chosen}; this one is of median length", loc="left")
-    draw_score(payoff, table, UNIFORM.scale())
+    draw_score(payoff, table, [Stretch(0, UNIFORM.scale())])
     time_axis(payoff, table, ticks=7)
     payoff.set_xlabel("generation")
     payoff.set_title("(b) the mean score meanwhile", loc="left")

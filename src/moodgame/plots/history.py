@@ -1,8 +1,9 @@
 """A run over time. Each function takes a table with the columns of a census."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,22 @@ from moodgame.plots.style import (
 )
 
 _JUMPY, _WINDOWS = 0.03, 25  # The mean step of a line that is smoothed; windows to a chart.
+_MOST_CAPTIONS = 6
+
+
+class Stretch(NamedTuple):
+    """A part of a run under the same settings. It lasts until the next one starts."""
+
+    start: int
+    scale: tuple[float, float]  # What NashSeek and MaxCoop earn against themselves.
+    changes: str = ""  # The new values with which it began.
+
+
+def levels_over(stretches: Sequence[Stretch], last: int) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of the scale's two lines up to a generation: their times, and a row for each."""
+    begun = [stretch for stretch in stretches if stretch.start <= last]
+    times = np.repeat([*(stretch.start for stretch in begun), max(last, 1)], 2)[1:-1]
+    return times, np.repeat([stretch.scale for stretch in begun], 2, axis=0).T
 
 
 def time_axis(ax: Axes, table: pd.DataFrame, ticks: int = 5) -> None:
@@ -78,12 +95,14 @@ def draw_shares(ax: Axes, table: pd.DataFrame, labels: dict[str, str], name: str
 
 
 def draw_score(
-    ax: Axes, table: pd.DataFrame, scale: tuple[float, float], zoom: bool = True
+    ax: Axes, table: pd.DataFrame, stretches: Sequence[Stretch], zoom: bool = True
 ) -> None:
     """The mean score between its two levels. `zoom` leaves out the first generations' climb."""
-    for level, name in zip(scale, ("NashSeek", "MaxCoop"), strict=True):
-        ax.axhline(level, color=mood_colour(name), lw=2, ls="--", label=f"all {name}")
     generations, scores = table["generation"], table["mean_score"]
+    times, levels = levels_over(stretches, max(generations, default=0))
+    for line, name in zip(levels, ("NashSeek", "MaxCoop"), strict=True):
+        ax.plot(times, line, color=mood_colour(name), lw=2, ls="--", label=f"all {name}")
+    scale = levels[0].min(), levels[1].max()
     if "lowest" in table:
         extremes = table["lowest"], table["highest"]
         ax.fill_between(
@@ -161,15 +180,39 @@ def _drawers(table: pd.DataFrame, score: _Drawer) -> list[_Drawer]:
     return [draw_rate, *shares, score, draw_classes, *[draw_size] * (not chances)]
 
 
+def draw_changes(column: Sequence[Axes], stretches: Sequence[Stretch], captions: bool) -> None:
+    """A line through a column of panels at each change. The top one says what changed."""
+    first, last = column[0].get_xlim()
+    shown = [it for it in stretches if it.changes and first <= it.start <= last]
+    for ax in column if shown else ():
+        starts, across = [it.start for it in shown], ax.get_xaxis_transform()
+        key = "settings change" if ax is column[0] else ""
+        ax.vlines(starts, 0, 1, "black", ":", label=key, lw=1.2, transform=across)
+    for number, it in enumerate(shown if captions and len(shown) <= _MOST_CAPTIONS else ()):
+        side = -1 if it.start > (first + last) / 2 else 1
+        column[0].annotate(
+            literal(textwrap.shorten(f"{it.start:,}: {it.changes}", 55, placeholder=" …")),
+            (it.start, 1),
+            (4 * side, -4 - 14 * number),
+            xycoords=column[0].get_xaxis_transform(),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="top",
+            size=9,
+            bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
+            in_layout=False,
+        )
+
+
 def overview_figure(
-    timeline: Timeline, scale: tuple[float, float], title: str, eras: Sequence[Era] = ()
+    timeline: Timeline, stretches: Sequence[Stretch], title: str, eras: Sequence[Era] = ()
 ) -> ShownFigure:
     """The run at a glance, with its first generations enlarged beside it if it is long."""
     whole, opening = timeline.table(), timeline.opening()
     split = len(opening) > 2 and whole["generation"].iloc[-1] > 5 * OPENING
     split = split and not chance_columns(whole)  # A memory family has no opening to speak of.
     tables = [opening, whole] if split else [whole]
-    drawers = _drawers(whole, partial(draw_score, scale=scale, zoom=split))
+    drawers = _drawers(whole, partial(draw_score, stretches=stretches, zoom=split))
     ratios, heights = [1, 4] if split else [1], [1] * bool(eras) + [8] * len(drawers)
     figure = ShownFigure(figsize=(12, 1.5 + 2 * len(drawers)), layout="constrained")
     panels = figure.subplots(
@@ -185,6 +228,7 @@ def overview_figure(
         for ax, draw in zip(column, drawers, strict=True):
             draw(ax, table)
         column[-1].set_xlabel("generation")
+        draw_changes(column, stretches, captions=table is whole)
     for ax in grid[:, -1]:
         legend_beside(ax, reverse=True)
     if split:

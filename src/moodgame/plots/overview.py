@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, folded
 from moodgame.evolution.census import Census
+from moodgame.evolution.resolving import in_force
 from moodgame.game.game import Game
 from moodgame.history.columns import rows_of
 from moodgame.history.eras import Eras
 from moodgame.history.timeline import Timeline
-from moodgame.plots.history import overview_figure
+from moodgame.plots.history import Stretch, overview_figure
 from moodgame.settings import Settings
+from moodgame.settings.changes import by_generation
 
 
 def title(s: Settings, game: Game) -> str:
@@ -34,6 +36,19 @@ def title(s: Settings, game: Game) -> str:
     return ", ".join([*parts, f"seed {s.seed}"])
 
 
+def stretches_of(s: Settings, first: Game, until: int) -> list[Stretch]:
+    """A run up to a generation, cut at each of its changes. It began with the game `first`."""
+    stretches = []
+    for start, new in ({0: dict[str, str]()} | dict(by_generation(s.change))).items():
+        if start <= until:
+            now, game = in_force(s, first, start)
+            told = ", ".join(f"{name.replace('_', ' ')} → {value}" for name, value in new.items())
+            stretches.append(
+                Stretch(start, game.scale(now.mistake_rate, now.end_probability), told)
+            )
+    return stretches
+
+
 def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str) -> Figure:
     """A history's columns over time, as in `overview.png`.
 
@@ -47,7 +62,8 @@ def history_figure(history: pd.DataFrame, s: Settings, game: Game, heading: str)
     for row in rows_of(history):
         timeline.add(row)
         eras.add(row)
-    figure = overview_figure(timeline, game.scale(s.mistake_rate), heading, eras.eras)
+    stretches = stretches_of(s, game, int(history["generation"].iloc[-1]))
+    figure = overview_figure(timeline, stretches, heading, eras.eras)
     if threading.current_thread() is threading.main_thread():  # No other may open a window.
         figure.join_pyplot()
     return figure

@@ -13,6 +13,7 @@ from moodgame.history.columns import RATE, chance_columns, game_columns
 from moodgame.history.eras import Era
 from moodgame.history.outcome import EMERGED, Outcome
 from moodgame.model.model import MoodModel
+from moodgame.plots.overview import stretches_of
 from moodgame.plots.style import CLASS_LABELS
 from moodgame.reports.run_report import reply_to
 from moodgame.reports.story import FOLDER, strategy_of
@@ -48,7 +49,9 @@ def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> st
     """Paragraphs on the run's course, its first era of cooperation, and its last generation."""
     if math.isnan(model.census().mean_score):
         return "No agent has a neighbour, so no games are played."
-    cautions = [f"Beware of {text}." for text in noisy(model.settings, model.game, model.structure)]
+    cautions = [
+        f"Beware of {text}." for text in noisy(model.current_settings, model.game, model.structure)
+    ]
     if not model.game.exact:
         cautions.append(
             f"The game is sampled: payoffs have a standard error of up to {model.game.error:.1g}."
@@ -57,6 +60,7 @@ def describe(model: MoodModel, outcome: Outcome, eras: Sequence[Era] = ()) -> st
         _rates(model, outcome),
         [] if outcome.by_rate else [_BEHAVIOURS],
         [" ".join(_emergence(model, outcome, eras) + _count(eras))],
+        _changes(model),
         _first_cooperation(model, eras),
         _last_generation(model),
         cautions,
@@ -84,6 +88,15 @@ def _rates(model: MoodModel, outcome: Outcome) -> list[str]:
         means = ", ".join(f"{averages[name]:.2f} ({it})" for name, it in chances.items())
         told.append(f"The chances of cooperating averaged {means}.")
     return [" ".join(told + ["residents.png shows where the strategies lay."] * bool(chances))]
+
+
+def _changes(model: MoodModel) -> list[str]:
+    stretches = stretches_of(model.settings, model._engine.first_game, model.generation)
+    told = [f"at generation {it.start:,}, {it.changes}" for it in stretches if it.changes]
+    if not told:
+        return []
+    listed = f": {'; '.join(told)}" if len(told) <= _MOST_LISTED else f" {len(told):,} times"
+    return [f"The settings changed{listed}. What follows goes by the last of them."]
 
 
 def _good(eras: Sequence[Era]) -> list[int]:
@@ -206,7 +219,7 @@ def _in_words(strategy: Strategy, model: MoodModel) -> str:
     opening = strategy.states[strategy.likeliest_start].behaviour
     if not _switches(strategy):
         return f"always plays {opening}."
-    found = traits(strategy, model.settings.end_probability, model.game)
+    found = traits(strategy, model.current_settings.end_probability, model.game)
     mood = next(iter(found.moods_against_nashseek))
     return (
         f"{_CLASSES[found.kind]}. It opens with {opening}, and against NashSeek it most often "

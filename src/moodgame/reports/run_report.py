@@ -16,7 +16,7 @@ from moodgame.model.model import MoodModel
 from moodgame.plots.automaton import automaton_figure
 from moodgame.plots.history import overview_figure
 from moodgame.plots.maps import map_figure, save_animation
-from moodgame.plots.overview import title
+from moodgame.plots.overview import stretches_of, title
 from moodgame.plots.residents import residents_figure
 from moodgame.plots.style import CLASS_LABELS, save
 from moodgame.reports import story
@@ -43,13 +43,13 @@ NAMES = (
 def write_reports(
     folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None, eras: Sequence[Era]
 ) -> None:
-    scale = model.game.scale(model.settings.mistake_rate)
+    stretches = stretches_of(model.settings, model._engine.first_game, model.generation)
     save(
-        overview_figure(timeline, scale, title(model.settings, model.game), eras),
+        overview_figure(timeline, stretches, title(model.current_settings, model.game), eras),
         folder / "overview.png",
     )
     if model.settings.family.rounds and shows_rate(table := timeline.table()):
-        heading = title(model.settings, model.game)
+        heading = title(model.current_settings, model.game)
         save(residents_figure(_residents(model, table), heading), folder / "residents.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
@@ -108,7 +108,7 @@ def _write_population(folder: Path, model: MoodModel) -> None:
 def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
     """None where an opponent cannot follow the automaton's state, where agents do not play by it,
     or where payoffs depend on more than that one opponent."""
-    s = model.settings
+    s = model.current_settings
     if (
         model.game.signals
         or s.perception_error

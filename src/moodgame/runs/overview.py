@@ -30,7 +30,8 @@ def plot(source: MoodModel | str | Path, game: Game | str | None = None) -> Figu
     if not isinstance(source, str | os.PathLike):
         raise MoodgameError(f"plot takes a model or a run folder, not {quoted(source)}")
     s, history = read_record(source).settings, load_run(source)
-    heading = f"{source}, r = {s.end_probability:g}, ε = {s.mistake_rate:g}, seed {s.seed}"
+    now = s.at(max(history["generation"], default=0))
+    heading = f"{source}, r = {now.end_probability:g}, ε = {now.mistake_rate:g}, seed {s.seed}"
     game = None if game is None else as_game(game)
     try:
         game = game or make_game(s.game, s.correlation, s.noise, s.samples, s.transitions)

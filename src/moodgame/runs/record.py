@@ -13,6 +13,7 @@ from moodgame.errors import MoodgameError
 from moodgame.files import check_nesting, expecting_sound, naming, read_text, write_text
 from moodgame.runs.versions import Versions
 from moodgame.settings import Settings
+from moodgame.settings.changes import parse_change
 from moodgame.settings.entries import parse_injection
 from moodgame.shell import command
 
@@ -47,6 +48,8 @@ class Record:
     def identity(self) -> str:
         """Tells runs apart, whatever their length, and whatever release reads them."""
         deciding = self.written | {"generations": None, "checkpoint_every": None}
+        if not deciding.get("change"):  # A run that an earlier release began may get its first.
+            deciding.pop("change", None)
         if parameters := self.origin.get("parameters"):
             deciding["parameters"] = parameters
         return hashlib.sha256(json.dumps(deciding, sort_keys=True).encode()).hexdigest()[:16]
@@ -56,9 +59,10 @@ class Record:
         return replace(self, settings=settings, stored=self.written | changes)
 
     def until(self, generation: int) -> Self:
-        """The run without the injections still to come, which may be added as it goes."""
+        """The run without the injections and changes to come, which may be added as it goes."""
         past = [i for i in self.settings.inject if parse_injection(i).generation <= generation]
-        return self.with_settings(self.settings.replace(inject=past))
+        made = [it for it in self.settings.change if parse_change(it).generation <= generation]
+        return self.with_settings(self.settings.replace(inject=past, change=made))
 
 
 def parse_stored(text: str, newest: int) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from matplotlib.colors import to_hex
 from moodgame.game.game import Game
 from moodgame.history.columns import RATE
 from moodgame.history.timeline import OPENING
-from moodgame.plots.history import class_shares, running_means
+from moodgame.plots.history import Stretch, class_shares, levels_over, running_means
 from moodgame.plots.maps import EMPTY
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, SERIES_COLOURS, mood_colour
 from moodgame.server import guide
@@ -35,6 +35,25 @@ def injections_html(injections: Iterable[TrackedInjection]) -> str:
     )
 
 
+def changes_html(view: RunView, most: int) -> str:
+    """A line for each of the latest changes of the settings, which begins with its flag."""
+    return "".join(
+        f'<p><b class="mg-flag">{flag}</b><span>From generation {it.start:,}: {escape(it.changes)}'
+        "</span></p>"
+        for flag, it in _changes(view)[-most:]
+    )
+
+
+def _changes(view: RunView) -> list[tuple[str, Stretch]]:
+    changes = (it for it in view.stretches if it.changes)
+    return [(f"◆{number}", it) for number, it in enumerate(changes, 1)]
+
+
+def _mark_changes(chart: Chart, view: RunView) -> None:
+    for flag, stretch in _changes(view):
+        chart.event(stretch.start, flag)
+
+
 def map_key(classes: np.ndarray) -> str:
     """The map's own legend, since the chart beside it may show moods."""
     keys = [(CLASS_LABELS[name], colour) for name, colour in CLASS_COLOURS.items()]
@@ -46,6 +65,7 @@ def map_key(classes: np.ndarray) -> str:
 def _shares_html(chart: Chart, view: RunView, by: str, keys: Iterable[str]) -> str:
     for injection in view.injections:
         chart.event(injection.entered, f"▼{injection.number}")
+    _mark_changes(chart, view)
     axis = "share of the rounds" if by == "mood" else "share of the population"
     return chart.html(f"shares by {by}", axis, "z.0%", keys)
 
@@ -72,7 +92,7 @@ def _sampled_chart(period: Period) -> Chart:
 
 def _by_mood(view: RunView, period: Period) -> str:
     generations, names = [s.generation for s in period.samples], view.game.names
-    shares = np.array([[s.moods[name] for s in period.samples] for name in names])
+    shares = np.array([[s.moods.get(name, 0.0) for s in period.samples] for name in names])
     chart = _sampled_chart(period)
     chart.stack(generations, shares, [mood_colour(name) for name in names], edged=False)
     keys = [
@@ -125,7 +145,7 @@ def shares_chart(by: str, view: RunView, period: Period) -> str:
     return SHARES[by](view, period)
 
 
-def rate_chart(period: Period) -> str:
+def rate_chart(view: RunView, period: Period) -> str:
     generations, rates = period.table["generation"], period.table[RATE]
     chart, means = Chart(generations, -0.03, 1.03), running_means(period.table, [RATE])
     colour = _INK if means is None else _GREY
@@ -134,6 +154,7 @@ def rate_chart(period: Period) -> str:
     if means is not None:
         chart.line("mean rate", generations, means[RATE], _INK)
         keys.append(key("running mean", _INK, f"{means[RATE].iloc[-1]:.1%}"))
+    _mark_changes(chart, view)
     return chart.html("cooperation rate", "actions", "z.0%", keys)
 
 
@@ -153,19 +174,21 @@ def lines_chart(period: Period, labels: dict[str, str], name: str) -> str:
 
 
 def score_chart(view: RunView, period: Period) -> str:
-    table, levels = period.table, view.game.scale(view.settings.mistake_rate)
+    table = period.table
     generations, scores = table["generation"].to_numpy(), table["mean_score"].to_numpy()
+    times, levels = levels_over(view.stretches, generations[-1])
     lows, highs = (np.asarray(table.get(name, scores)) for name in ("lowest", "highest"))
     # In a long run the first generations' climb would flatten all that follows.
     counted = generations > (OPENING if generations[-1] > 5 * OPENING else -1)
-    low, high = min(*levels, lows[counted].min()), max(*levels, highs[counted].max())
+    low, high = min(levels.min(), lows[counted].min()), max(levels.max(), highs[counted].max())
     chart = Chart(generations, low - 0.1 * (high - low), high + 0.1 * (high - low))
     keys = []
     chart.band(generations, lows, highs, _GREY)
-    for end, (level, name) in enumerate(zip(levels, ("NashSeek", "MaxCoop"), strict=True)):
-        chart.level(level, mood_colour(name))
+    _mark_changes(chart, view)
+    for end, (line, name) in enumerate(zip(levels, ("NashSeek", "MaxCoop"), strict=True)):
+        chart.level(times, line, mood_colour(name))
         gloss = "" if np.isnan(view.census.cooperation) else f"this is cooperation {end}"
-        keys.append(key(f"if all play {name}", mood_colour(name), f"{level:.4f}", gloss=gloss))
+        keys.append(key(f"if all play {name}", mood_colour(name), f"{line[-1]:.4f}", gloss=gloss))
     chart.line("score", generations, scores, _INK)
     keys.insert(1, key("population", _INK, f"{scores[-1]:.4f}"))
     return chart.html("mean score", "payoff a round", "z.3g", reversed(keys))

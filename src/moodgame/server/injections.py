@@ -82,6 +82,7 @@ class InjectionTracker:
     def __init__(self, model: MoodModel) -> None:
         self.injections: list[TrackedInjection] = []  # The latest ones.
         self._model, self._known, self._count = model, 0, 0
+        self._population = model.population
         self._due: list[Injection] = []  # Injections to come; the next is at the end.
         self._first = model.generation  # What entered earlier, in a saved run, was not seen.
         self.update()
@@ -103,6 +104,9 @@ class InjectionTracker:
     def update(self) -> None:
         self.next_update()
         model, injections = self._model, list(self.injections)
+        if model.population is not self._population:  # Other settings give other keys.
+            injections = [replace(i, key=None) for i in injections]
+            self._population = model.population
         while self._due and self._due[-1][0] <= model.generation:
             generation, text, share = self._due.pop()
             strategy, self._count = parse_strategy(text, model.game), self._count + 1

@@ -1,4 +1,4 @@
-"""The parts of the page that change the run: its settings, and injecting a strategy."""
+"""The parts of the page that change the run: its settings, changes, and injections."""
 
 from itertools import groupby
 from typing import Any
@@ -8,16 +8,19 @@ import solara
 from moodgame import limits
 from moodgame.files import decode
 from moodgame.server.card import StrategyCard
-from moodgame.server.charts import injections_html
+from moodgame.server.charts import changes_html, injections_html
 from moodgame.server.draft import Draft
 from moodgame.server.injections import TrackedInjection
 from moodgame.server.ui_state import UiState, read_share
-from moodgame.server.view import Terms
+from moodgame.server.view import RunView, Terms
 from moodgame.server.widgets import Field, Once, Upload, attempt, box, button, markup, text
 from moodgame.settings import Settings
+from moodgame.settings.changes import CHANGEABLE
 from moodgame.settings.networks import NETWORKS
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import parse_strategy
+
+_LISTED_CHANGES = 8
 
 
 def _extra(name: str) -> Any:
@@ -68,6 +71,43 @@ def SettingsPanel(ui: UiState, running: Draft) -> None:
             with box("mg-form"):
                 for name in names:
                     SettingField(ui, name, draft.texts[name], problems.get(name, ""))
+
+
+@solara.component
+def ChangePanel(ui: UiState, view: RunView) -> None:
+    now = Draft.of(view.settings).texts
+    with box("mg-panel"):
+        ChangeForm(ui, {name: now[name].replace("\n", " ") for name in CHANGEABLE})
+        markup(changes_html(view, most=_LISTED_CHANGES), "mg-followed")
+
+
+@solara.component
+def ChangeForm(ui: UiState, now: dict[str, str]) -> None:
+    name, (result, failed) = ui.changing.value, ui.change_message.value
+
+    def choose(title: str) -> None:
+        chosen = title.replace(" ", "_")
+        ui.choose_change(chosen, now.get(chosen, ""))
+
+    with box("mg-panel"):
+        with box("mg-row"):
+            Once(label="Change it now", primary=True, event_press=lambda _: ui.change())
+            text(result, "mg-error" if failed else "mg-result")
+        text("The population goes on under the new value, from the next generation.", "mg-hint")
+        Field(
+            label="Setting",
+            value=name.replace("_", " "),
+            event_commit=choose,
+            options=[it.replace("_", " ") for it in CHANGEABLE],
+            hint=Settings.model_fields[name].description or "",
+        )
+        Field(
+            label="New value",
+            value=ui.new_value.value,
+            event_commit=lambda typed: ui.choose_change(ui.changing.value, typed),
+            options=list(_extra(name).get("options", ())),
+            hint=f"It is {now[name] or 'not set'} now.",
+        )
 
 
 @solara.component

@@ -40,6 +40,8 @@ def SharesPanel(
         markup(charts.shares_chart(by, view, period), "mg-chart")
         if view.injections:
             markup(charts.injections_html(view.injections[-_LATEST_INJECTIONS:]), "mg-drops")
+        if changes := charts.changes_html(view, most=1):
+            markup(changes, "mg-drops")
 
 
 @solara.component
@@ -73,7 +75,7 @@ def Charts(view: RunView, ui: UiState) -> None:
         if rated:
             with box("mg-panel mg-rate"):
                 text("How often they cooperate", tag="h2")
-                markup(charts.rate_chart(period), "mg-chart")
+                markup(charts.rate_chart(view, period), "mg-chart")
         if rated and (games := game_columns(period.table)):
             LinesPanel(period, games, "Which game they play: its share of the rounds", "share")
         if chances := chance_columns(period.table) if rated else {}:

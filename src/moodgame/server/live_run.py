@@ -30,6 +30,7 @@ from moodgame.settings.networks import GIVEN, NETWORKS, STORED, is_file
 from moodgame.shell import command
 from moodgame.spec.spec import ModelSpec
 
+_ADDED = ("inject", "change")  # The settings that grow as a visitor plays.
 _catching_warnings = threading.Lock()  # Python has one list of warning filters for all threads.
 served = ModelSpec()  # The class and parameters that the server was started with.
 
@@ -58,8 +59,8 @@ class LiveRun:
                 self.draft, self.chosen = _draft_of(self.run), []
             self.model = self.run.model
             if self.saved and instead:  # A folder with another seed by now is refused here.
-                seed, entries = instead["seed"], [*filter(None, instead["inject"].split("\n"))]
-                self.model.settings = self.model.settings.replace(seed=seed, inject=entries)
+                later = {n: [*filter(None, instead.get(n, "").split("\n"))] for n in _ADDED}
+                self.model.settings = self.model.settings.replace(seed=instead["seed"], **later)
             self._first = self.model.generation
             if self.chosen:
                 fields = ", ".join(map(option, self.chosen))
@@ -78,6 +79,12 @@ class LiveRun:
             if self.model.generation == before:
                 return
             self.tracker.update()
+
+    def change(self, name: str, value: str) -> None:
+        """Change a setting from the next generation on. One that has no effect is noted."""
+        with _noting(str(self.folder), "") as notes:
+            self.model.change(**{name: value})
+        self.notes += [note for note in notes if note not in self.notes]
 
     def command(self) -> str | None:
         """The command that repeats the run so far, from inside its archive; None if none does."""
@@ -98,7 +105,8 @@ class LiveRun:
         settings = self.model.settings
         return Recipe(
             form=dict(self.draft.texts),
-            drawn={"seed": str(settings.seed), "inject": "\n".join(settings.inject)},
+            drawn={"seed": str(settings.seed)}
+            | {n: "\n".join(getattr(settings, n)) for n in _ADDED},
             files=self._digests,
             model=self.class_words,
             saved=str(self.saved or ""),
@@ -179,7 +187,7 @@ def _start_is_edited(run: Run) -> bool:
     except MoodgameError:  # Format 1 has no start.
         return False
     spec = ModelSpec.of(run.model)
-    game = {"game": run.model.game} if "game" in run.model._arguments[1] else {}
+    game = {"game": run.model._engine.first_game} if "game" in run.model._arguments[1] else {}
     spec = spec._replace(settings=record.settings, parameters={**spec.parameters, **game})
     fresh = spec.make(run.model.structure).snapshot()
     parts = "rng", "genomes", "members", "weights"

@@ -10,7 +10,7 @@ from moodgame.server.builder import BuilderPanel
 from moodgame.server.era_panels import EraPanel
 from moodgame.server.game_panel import GamePanel
 from moodgame.server.guide import INTRODUCTION, guide_html
-from moodgame.server.input_panels import InjectPanel, SettingsPanel
+from moodgame.server.input_panels import ChangePanel, InjectPanel, SettingsPanel
 from moodgame.server.live_panels import Charts, LeadersPanel, MapPanel
 from moodgame.server.lost_run import LostRunBanner
 from moodgame.server.recipe import LostRun
@@ -156,7 +156,7 @@ def Lesson(ui: UiState, look_for: str, model: str | None) -> None:
 @solara.component
 def Body(ui: UiState, status: Status, view: RunView) -> None:
     places = ["Strategies", "Eras", *(["Map"] if view.graph else [])]
-    tabs = [*places, "One game", "Build", "Drop in", "Settings", "Download"]
+    tabs = [*places, "One game", "Build", "Drop in", "Change", "Settings", "Download"]
     tab = ui.tab.value if ui.tab.value in tabs else tabs[0]
     with box("mg-body", tag="main"):
         Title(view.title, status.saved, status.model)
@@ -193,6 +193,8 @@ def Side(ui: UiState, status: Status, view: RunView, tab: str) -> None:
             GamePanel(ui, view.terms)
         elif tab == "Drop in":
             InjectPanel(ui, view.terms, view.injections)
+        elif tab == "Change":
+            ChangePanel(ui, view)
         elif tab == "Settings":
             SettingsPanel(ui, status.draft or ui.draft.value)
         else:

@@ -16,7 +16,7 @@ class Recipe(BaseModel, frozen=True):
     """A run's form, and apart from it what came later, so that Reset can start a clean run."""
 
     form: dict[str, str]
-    drawn: dict[str, str]  # The texts of the seed and of all injections, as the run had them.
+    drawn: dict[str, str]  # The texts of the seed, injections and changes, as the run had them.
     files: dict[str, str]  # A digest of each network file. The browser has no room for more.
     model: str  # A user's class and its parameters, in words.
     saved: str  # The folder of which the run is a copy. It is only ever compared, never opened.

@@ -196,6 +196,15 @@ class Session:
 
         self._send(command, lambda error: reply(error or named))
 
+    def change(self, name: str, value: str, reply: Reply) -> None:
+        """Change a setting. It holds from the next generation, so even a paused run steps once."""
+
+        def command() -> None:
+            self._current.change(name, value)
+            self._step()
+
+        self._send(command, reply)
+
     def archive(self) -> bytes | None:
         """Pause, and give the run folder as a zip file, or None and a notice."""
         result: Future[bytes | None] = Future()

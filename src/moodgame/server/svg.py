@@ -75,9 +75,11 @@ class Chart:
                 points = f"{left},{SIDE} {self._points(generations, top)}{SIDE},{SIDE}"
                 self._shapes.append(f'<polygon fill="{colours[layer]}"{edge} points="{points}"/>')
 
-    def level(self, value: float, colour: str) -> None:
-        y = round(SIDE * float(self._y(value)))
-        self._shapes.append(f'<line stroke="{colour}" x1="0" x2="{SIDE}" y1="{y}" y2="{y}"/>')
+    def level(self, generations: ArrayLike, values: ArrayLike, colour: str) -> None:
+        """Dashed level lines. Each takes two of the generations, and the first of two values."""
+        xs = np.rint(SIDE * np.clip(self._x(generations), 0, 1)).astype(int).reshape(-1, 2)
+        for (x1, x2), y in zip(xs, np.rint(SIDE * self._y(values)[::2]).astype(int), strict=True):
+            self._shapes.append(f'<line stroke="{colour}" x1="{x1}" x2="{x2}" y1="{y}" y2="{y}"/>')
 
     def mark(self, generation: float, value: float, text: str, colour: str) -> None:
         left = np.clip(self._x(generation), 0.02, 0.98)

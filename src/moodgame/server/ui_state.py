@@ -15,6 +15,7 @@ from moodgame.server.recipe import LostRun
 from moodgame.server.session import Session
 from moodgame.server.view import Terms
 from moodgame.server.widgets import attempt
+from moodgame.settings.changes import CHANGEABLE
 from moodgame.settings.entries import parse_start, strategy_text
 from moodgame.settings.presets import PRESETS
 from moodgame.settings.values import number
@@ -79,6 +80,9 @@ class UiState:
         self.entrant = kept("entrant", "trigger")
         self.share = kept("share", "0.1")
         self.inject_message = kept("inject_message", ("", False))  # With whether it is an error.
+        self.changing = kept("changing", CHANGEABLE[0])
+        self.new_value = kept("new_value", "0.01")
+        self.change_message = kept("change_message", ("", False))
         self.built = kept("built", Strategy(LIBRARY["MaxCoop"].states))
         self.built_name = kept("built_name", "")
         self.built_before = kept("built_before", list[tuple[Strategy, str]]())  # For Undo.
@@ -97,6 +101,7 @@ class UiState:
         def reply(error: MoodgameError | None) -> None:
             if error is None:
                 self.inject_message.set(("", False))
+                self.change_message.set(("", False))
                 self.era.set(None)
             if self.draft.value == asked:  # Or else the form has moved on.
                 self.problems.set(asked.problems() or problem_of(error) if error else {})
@@ -190,6 +195,23 @@ class UiState:
                 tell(f"Dropped in {label(result, game)} at {entered}.", False)
 
         self.session.inject(strategy, share, reply)
+
+    def choose_change(self, name: str, typed: str) -> None:
+        if name in CHANGEABLE:
+            self.change_message.set(("", False))
+            self.changing.set(name)
+            self.new_value.set(typed)
+
+    def change(self) -> None:
+        """Give the chosen setting its new value in the running population."""
+
+        def reply(error: MoodgameError | None) -> None:
+            cause = error and next(iter(problem_of(error).values()))
+            self.change_message.set(
+                (f"Not changed: {cause}", True) if cause else ("Changed.", False)
+            )
+
+        self.session.change(self.changing.value, self.new_value.value, reply)
 
     def show_era(self, generation: int) -> None:
         self.era.set(generation)

@@ -18,7 +18,8 @@ from moodgame.history.eras import Era
 from moodgame.history.outcome import DIP, EMERGED, Outcome
 from moodgame.history.timeline import OPENING, Timeline
 from moodgame.model.model import MoodModel
-from moodgame.plots.overview import title
+from moodgame.plots.history import Stretch
+from moodgame.plots.overview import stretches_of, title
 from moodgame.reports.frames import classes_on_nodes
 from moodgame.scoring.classes import CLASSES
 from moodgame.scoring.exact import score
@@ -47,7 +48,7 @@ class Terms:
 
     @classmethod
     def of(cls, model: MoodModel) -> Self:
-        settings = model.settings
+        settings = model.population.settings
         rates = settings.end_probability, settings.mistake_rate, settings.perception_error
         mistakes, allowed = model.population.family.mistakes, model.population.family.allowed
         return cls(model.game, *rates, mistakes, allowed, agents_in(settings))
@@ -70,7 +71,7 @@ class Period:
 class RunView:
     """A copy of what the page shows of a run at one generation."""
 
-    settings: Settings
+    settings: Settings  # Those in force.
     game: Game
     terms: Terms
     title: str
@@ -83,6 +84,7 @@ class RunView:
     node: int | None  # The agent that was chosen on the map.
     agent: ClassedStrategy | None
     injections: list[TrackedInjection]
+    stretches: list[Stretch]
     eras: list[Era]
 
     @property
@@ -107,10 +109,10 @@ def view_of(
     if classes is not None and node is not None and habitat.agent_at(node) != NOBODY:
         agent = ClassedStrategy(model.strategy_of(habitat.agent_at(node)), CLASSES[classes[node]])
     return RunView(
-        settings=model.settings,
+        settings=model.current_settings,
         game=model.game,
         terms=Terms.of(model),
-        title=title(model.settings, model.game),
+        title=title(model.current_settings, model.game),
         census=census,
         whole=whole,
         opening=whole if early is None or early.empty else Period(early, list(sampler.opening)),
@@ -120,6 +122,7 @@ def view_of(
         node=node,
         agent=agent,
         injections=list(injections),
+        stretches=stretches_of(model.settings, model._engine.first_game, model.generation),
         eras=list(eras),
     )
 

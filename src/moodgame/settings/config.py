@@ -45,7 +45,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **{"burn_in": whole, "keep_histories": switch, "plot": _texts},
 }
 OPTIONS, SWEEP_OPTIONS = ("out", "quiet", "preset"), tuple(_READERS)
-_TABLES = ("start", "place", "inject", "mutationweights", "set")
+_TABLES = ("start", "place", "inject", "change", "mutationweights", "set")
 _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 # tomllib takes quadratic time over a long dotted key, and Python refuses to print a huge number.
 _EXCESSIVE = re.compile(rf"(?:\.[^.,=\n]*+){{{limits.NESTING}}}|\b0[xob]\w{{400}}")

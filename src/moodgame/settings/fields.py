@@ -70,6 +70,8 @@ class Fields(BaseModel):
     checkpoint_every: Whole | None = _setting(
         None, "run", "K", "generations between checkpoints; every few seconds if left out",
         ge=1, le=limits.GENERATIONS)
+    change: Texts = _setting(
+        (), "run", "GENERATION:NAME=VALUE", "give a setting a new value from a generation on")
 
     population: str = _choice(
         "population", tuple(POPULATIONS), "individuals; the paper's limit of very many; or one "

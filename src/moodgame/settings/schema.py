@@ -1,13 +1,16 @@
 """`Settings`: all the fields, under any spelling of their names, and checked together."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Self
 
 from pydantic import ValidationError
 
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
+from moodgame.settings.changes import accumulated, as_changes, values_at
 from moodgame.settings.conflicts import check_conflicts
 from moodgame.settings.fields import Fields
-from moodgame.settings.values import SettingsError
+from moodgame.settings.values import SettingsError, blaming
 
 
 class Settings(Fields):
@@ -23,11 +26,24 @@ class Settings(Fields):
 
     def __init__(self, /, **given: Any) -> None:
         chosen = {name: value for name, value in spelt(given).items() if value is not None}
+        if "change" in chosen:
+            with blaming("change"):
+                chosen["change"] = as_changes(chosen["change"])
         try:
             super().__init__(**chosen)
         except ValidationError as failure:
             raise _explain(failure, chosen) from None
         check_conflicts(self)
+        for generation, _ in accumulated(self.change):
+            self.at(generation)  # It refuses values that could not hold at the start.
+
+    def at(self, generation: int) -> Self:
+        """The settings in force in a generation: with the changes up to it made, and no others."""
+        if not self.change:
+            return self
+        first = self.model_copy(update={"change": ()})
+        with changing_at(generation):
+            return first.replace(**values_at(self.change, generation))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some settings changed, and checked again."""
@@ -40,6 +56,15 @@ class Settings(Fields):
             len(self.model_fields_set) > len(type(self).model_fields) / 2
         )  # Older records have fewer.
         return set() if record else self.model_fields_set
+
+
+@contextmanager
+def changing_at(generation: int) -> Iterator[None]:
+    """Blame any input error inside on the changes up to a generation."""
+    try:
+        yield
+    except MoodgameError as error:
+        raise SettingsError("change", f"from generation {generation:,} on: {error}") from None
 
 
 _NAMES = {folded(name): name for name in Settings.model_fields}

@@ -36,10 +36,11 @@ def origin_of(model: MoodModel) -> Origin:
         classes = [c for kind in kinds for c in custom_classes(kind)]
         origin["code"] = {"source": fingerprint(*classes)}
     if model.settings.game == GIVEN:
-        size = len(names := model.game.evolving)
-        origin["game"] = digest([names, model.game.payoffs()[:size, :size].round(9).tolist()])
-        if model.game.signals:
-            origin["game"] = fingerprint(model.game)
+        game = model._engine.first_game
+        size = len(names := game.evolving)
+        origin["game"] = digest([names, game.payoffs()[:size, :size].round(9).tolist()])
+        if game.signals:
+            origin["game"] = fingerprint(game)
     return json.loads(json.dumps(origin))
 
 

@@ -108,6 +108,13 @@ class Records:
         places[ends - lengths] = handles + layout.START
         return self._arena[places], ends
 
+    def carry_on(self, old: "Records", handles: np.ndarray, serials: np.ndarray) -> None:
+        """Go on with another pool's names and family tree. `handles` are copies of its records."""
+        pool, was = self.struct, old.struct
+        self._arena[handles + layout.SERIAL], self.names = serials, old.names
+        pool.serial, pool.births, pool.logged = was.serial, was.births, was.logged
+        pool.logging = self._logging = old._logging
+
     def take_births(self) -> list[Birth]:
         """The births since the last call. The log is off until the first."""
         pool = self.struct
