@@ -8,8 +8,10 @@ import numpy as np
 
 from moodgame.analysis.any_action import action_regrets
 from moodgame.analysis.invasion import ROUNDING
+from moodgame.analysis.observer import HiddenState, Observer, observer_of
 from moodgame.analysis.policies import best_policies
 from moodgame.errors import MoodgameError, choose, option
+from moodgame.families.automata import behaviours_in
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
@@ -17,16 +19,16 @@ from moodgame.game.rounds import ORDERS
 from moodgame.game.sampling import sampled_rounds
 from moodgame.game.sources import FixedGames
 from moodgame.game.spec import as_game
-from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
 from moodgame.scoring.solver import ENDLESS, NEGLIGIBLE
 from moodgame.strategy.automaton import Rule, State, Strategy
+from moodgame.strategy.minimal import minimise
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import moods_of, transition_table
 
 AMONG = ("behaviours", "any")
 MOST_ROUNDS = 2**22  # Among any action they are all in memory at once: about 1.5 GB.
-HIDDEN_STATE = "with perception errors a strategy's state is hidden from its opponent"
+_MISREAD = "with perception errors a strategy's state is hidden from its opponent"
 _TIE = 1e-10  # A share of the largest payoff: wider than ROUNDING, as it spans many rounds.
 
 
@@ -47,8 +49,8 @@ class BestReply(NamedTuple):
     gain: float  # The difference, without the rounding of a subtraction.
     equilibrium: bool  # No reply gains more than rounding.
     strict: bool  # Every strategy that plays differently, against anyone, earns less against it.
-    reply: Strategy | None  # It is always in the same state as the strategy. None among any.
-    departures: tuple[Departure, ...]  # The largest gain first.
+    reply: Strategy | None  # Without chances, in the same state as the strategy. None among any.
+    departures: tuple[Departure, ...]  # The largest gain first. Empty if the strategy has chances.
     error: float  # The standard error of the gain; 0.0 where nothing is sampled.
     doubt: str | None  # "rounding" or "sampling", if the verdict is within that error.
 
@@ -83,6 +85,9 @@ def best_reply(
 
     Policy iteration solves it, and the best score is r W(start). The reply makes mistakes too.
 
+    If the strategy has chances, s is what the opponent can know of its state. That is exact where
+    the rounds reveal all that matters, as for memory-n strategies. Any other is refused.
+
     Args:
         strategy: a `Strategy`, a built-in name, the notation or a file.
         end_probability: r, the chance that the game ends after a round; 0 for the endless game.
@@ -99,6 +104,7 @@ def best_reply(
         A `BestReply`: both scores, the verdict, the reply, and where it departs from the strategy.
     """
     game = as_game(game)
+    game.refuse_states("a best reply")
     check_rates(end_probability, mistake_rate, perception_error)
     with naming(option("among")):
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
@@ -108,24 +114,32 @@ def best_reply(
     if allowed is not None and (free or not np.isin(moods, choices).all()):
         raise MoodgameError("allowed: needs among='behaviours', and all that the strategy plays")
 
+    observer = observer_of(resident, slip, game)
     # The gain is the sum of what a copy of the strategy regrets, over the rounds that it plays.
-    chain = joint_chain(resident, resident, slip, game)
+    chain = observer.chain(resident, slip, game)
     # In an endless game one wrong round may cost for ever, so passing rounds keep their share.
     shares = chain.shares(r or ENDLESS)
     copy, state = np.array(chain.pairs).T
-    visits = np.zeros((len(moods), len(game.names)))
+    visits = np.zeros(observer.moods.shape)
     np.add.at(visits, (state, moods[copy]), shares)
 
-    policy = reply = None
-    if free:
-        regrets, tied, batches = _among_any(resident, r, slip, game, _TIE * scale)
+    reply = None
+    if free and np.count_nonzero(observer.moods) == len(observer.moods):
+        regrets, tied, batches = _among_any(observer.automaton, r, slip, game, _TIE * scale)
+    elif free and not _sees_only_actions(resident, game):
+        raise MoodgameError(
+            f"{option('among', 'any')}: against a strategy with chances this needs one fixed "
+            "symmetric game, and behaviours that always play the same action"
+        )
     else:
-        policy, regrets = _among_behaviours(resident, game.outcomes, r, slip, game, choices)
+        policy, regrets = _among_behaviours(observer, game.outcomes, r, slip, game, choices)
         kinds = acting_alike(game)
         tied = ((regrets <= _TIE * scale) & (kinds != kinds[policy, None])).any(axis=1)
         tables = () if game.exact else _batch_tables(game)
-        batches = [_among_behaviours(resident, it, r, slip, game, choices)[1] for it in tables]
-        reply = _mirrored(resident, (game.names[mood] for mood in policy))
+        batches = [_among_behaviours(observer, it, r, slip, game, choices)[1] for it in tables]
+        if not free:
+            reply = _mirrored(observer.automaton, (game.names[mood] for mood in policy))
+            reply = minimise(reply, game, slip > 0) if resident.stochastic else reply
 
     parts, rounding = visits * regrets, ROUNDING * scale
     score, gain = float(shares @ chain.payoffs[:, 0]), max(0.0, float(parts.sum()))
@@ -138,7 +152,7 @@ def best_reply(
         doubt = "sampling"
     departures = [
         Departure(s, game.names[b], reply.states[s].behaviour if reply else None, part)
-        for s, row in enumerate(parts.tolist())
+        for s, row in enumerate([] if resident.stochastic else parts.tolist())
         for b, part in enumerate(row)
         if gain > rounding and part > rounding / parts.size
     ]
@@ -157,9 +171,27 @@ def check_rates(end_probability: float, mistake_rate: float, perception_error: f
     check_mistake_rate(mistake_rate)
     check_perception_error(perception_error)
     if perception_error:
-        raise MoodgameError(
-            f"{option('perception_error')}: no best reply can be computed, since {HIDDEN_STATE}"
-        )
+        with naming(option("perception_error")):
+            raise HiddenState(_MISREAD)
+
+
+def reply_or_cause(
+    strategy: Strategy,
+    end_probability: float,
+    mistake_rate: float,
+    game: Game,
+    perception_error: float = 0.0,
+    allowed: Sequence[str] | None = None,
+) -> tuple[BestReply | None, str]:
+    """The best reply; or None, and a sentence on why the method does not apply."""
+    try:
+        if perception_error:
+            raise HiddenState(_MISREAD)
+        if game.signals:
+            raise HiddenState("the method needs a single game, and this is a game with a state")
+        return best_reply(strategy, end_probability, mistake_rate, game, allowed=allowed), ""
+    except HiddenState as hidden:
+        return None, f"No best reply can be computed, since {hidden.cause}."
 
 
 def acting_alike(game: Game) -> np.ndarray:
@@ -168,19 +200,27 @@ def acting_alike(game: Game) -> np.ndarray:
     return (plays[:, None] == plays).all(axis=2).argmax(axis=1)
 
 
+def _sees_only_actions(resident: Strategy, game: Game) -> bool:
+    """Whether a round is just two actions to it, so that picking one is picking a behaviour."""
+    kinds = dict(zip(game.names, acting_alike(game), strict=True))
+    plain = {kinds[name] for name in game.cooperate_and_defect}
+    one = isinstance(game.source, FixedGames) and len(game.source.weights) == 1 and game.symmetric
+    return one and all(kinds[name] in plain for name in behaviours_in(resident))
+
+
 def _among_behaviours(
-    resident: Strategy,
+    observer: Observer,
     outcomes: Outcomes,
     r: float,
     mistake_rate: float,
     game: Game,
     choices: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best of the `choices` in each of the resident's states, and each behaviour's regret."""
-    moods = moods_of(resident, game)
+    """The best of the `choices` for each belief, and each behaviour's regret."""
+    moods = moods_of(observer.automaton, game)
     mine = likelihoods(outcomes.own, mistake_rate, len(game.names))[choices] * outcomes.weight
-    theirs = likelihoods(outcomes.opponent, mistake_rate, len(game.names))[moods]
-    after = transition_table(resident, outcomes.own, outcomes.opponent, game)
+    theirs = observer.moods @ likelihoods(outcomes.opponent, mistake_rate, len(game.names))
+    after = transition_table(observer.automaton, outcomes.own, outcomes.opponent, game)
     moves = np.array(
         [
             [np.bincount(targets, chances, len(moods)) for chances in mine * acts]

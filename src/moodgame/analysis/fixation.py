@@ -1,11 +1,8 @@
 """Fixation in a finite, well-mixed population. All is in logarithms, so that nothing underflows."""
 
 import math
-from itertools import combinations
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
-from scipy.special import logsumexp
 
 from moodgame import limits
 from moodgame.analysis.invasion import rounding
@@ -15,6 +12,8 @@ from moodgame.scoring.rates import check_count
 PROCESSES = ("moran", "fermi")
 MOST_TERMS = 10**9  # Agents times pairs of strategies: about a minute.
 STRONGEST_SELECTION = 1e9
+_BATCH = 2**15  # Terms at a time, which then stay in the processor's cache.
+_NOTHING = -100.0  # Logarithms are cut off here: exp is slow further down, and adds nothing to 1.
 
 
 class NegativeFitness(MoodgameError):
@@ -54,24 +53,36 @@ def log_fixation(
     moran = choose(process, PROCESSES, "process") == "moran"
     logs = np.full(scores.shape, -math.log(agents))
     invaders = np.arange(1, agents)
-    residents = agents - invaders
-    for a, b in combinations(range(len(scores)), 2):
-        first = (scores[a, a] * (invaders - 1) + scores[a, b] * residents) / (agents - 1)
-        second = (scores[b, a] * invaders + scores[b, b] * (residents - 1)) / (agents - 1)
+    residents, tie = agents - invaders, rounding(scores)
+    pairs, size = np.array(np.triu_indices(len(scores), 1)), max(1, _BATCH // agents)
+    for done in range(0, pairs.shape[1], size):
+        a, b = pairs[:, done : done + size]
+        aa, ab, ba, bb = (scores[i, j][:, None] for i in (a, b) for j in (a, b))
+        first = (aa * (invaders - 1) + ab * residents) / (agents - 1)
+        second = (ba * invaders + bb * (residents - 1)) / (agents - 1)
         # The logarithm of (the chance of one invader fewer) / (the chance of one more).
         if moran:
-            fewer, more = (_fitness(x, selection, rounding(scores)) for x in (second, first))
+            fewer, more = (_fitness(x, selection, tie) for x in (second, first))
             with np.errstate(divide="ignore", invalid="ignore"):
                 ratios = np.where(fewer == more, 0.0, np.log(fewer) - np.log(more))
         else:
             ratios = selection * (second - first)
-        logs[a, b], logs[b, a] = _log_passage(ratios), _log_passage(-ratios[::-1])
+        logs[a, b], logs[b, a] = _log_passage(ratios), _log_passage(-ratios[:, ::-1])
     return logs
 
 
-def _log_passage(ratios: np.ndarray) -> float:
-    # Invaders cannot pass a number at which their fitness is 0.
-    return -math.inf if ratios.max() == math.inf else -logsumexp(np.r_[0, np.cumsum(ratios)])
+def _log_passage(ratios: np.ndarray) -> np.ndarray:
+    """ln ρ for each row. Invaders cannot pass a number at which their fitness is 0."""
+    products = np.zeros((len(ratios), ratios.shape[1] + 1))
+    with np.errstate(invalid="ignore"):
+        np.cumsum(ratios, axis=1, out=products[:, 1:])
+        return np.where(ratios.max(axis=1) == math.inf, -math.inf, -_log_sum(products))
+
+
+def _log_sum(logs: np.ndarray) -> np.ndarray:
+    """As scipy's `logsumexp` along the last axis, without its cost for each call."""
+    largest = logs.max(axis=-1, keepdims=True)
+    return largest[..., 0] + np.log(np.exp(np.fmax(logs - largest, _NOTHING)).sum(axis=-1))
 
 
 def _fitness(payoffs: np.ndarray, selection: float, tie: float) -> np.ndarray:
@@ -97,18 +108,23 @@ def log_stationary(log_fixations: np.ndarray) -> np.ndarray:
         The shares' natural logarithms. They are NaN if the start decides who holds it for good.
     """
     flow = np.array(log_fixations, float).T  # From the resident to the mutant.
-    lasting = np.isfinite(dijkstra(np.isfinite(flow), unweighted=True)).all(axis=0)
-    if not lasting.any():
+    reaches = np.isfinite(flow) | np.eye(len(flow), dtype=bool)
+    for k in range(len(flow)):  # Warshall's closure.
+        reaches |= reaches[:, k, None] & reaches[k]
+    if not (lasting := reaches.all(axis=0)).any():
         return np.full(len(flow), np.nan)
     flow = flow[lasting][:, lasting]
     for k in range(len(flow) - 1, 0, -1):
-        flow[:k, k] -= logsumexp(flow[k, :k])
-        flow[:k, :k] = np.logaddexp(flow[:k, :k], flow[:k, k, None] + flow[k, :k])
+        flow[:k, k] -= _log_sum(flow[k, :k])
+        direct, by_k = flow[:k, :k], flow[:k, k, None] + flow[k, :k]
+        with np.errstate(invalid="ignore"):  # As `np.logaddexp`, which is not vectorised.
+            smaller = np.exp(np.fmax(-np.abs(direct - by_k), _NOTHING))
+        flow[:k, :k] = np.maximum(direct, by_k) + np.log(1 + smaller)
     shares = np.zeros(len(flow))
     for k in range(1, len(flow)):
-        shares[k] = logsumexp(shares[:k] + flow[:k, k])
+        shares[k] = _log_sum(shares[:k] + flow[:k, k])
     result = np.full(len(lasting), -np.inf)
-    result[lasting] = shares - logsumexp(shares)
+    result[lasting] = shares - _log_sum(shares)
     return result
 
 

@@ -9,8 +9,11 @@ import numpy as np
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
+from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.exact import score
+from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
+from moodgame.strategy.transitions import moods_of
 
 MOST_STRATEGIES = 100
 # Scores tie within this share of the largest payoff. Exact scores are good to about 2e-15 of it.
@@ -62,6 +65,15 @@ class MixInvasion(NamedTuple):
     between: tuple[float, float] | None
 
 
+class Members(NamedTuple):
+    """Some strategies, and how they play each other."""
+
+    names: list[str]
+    classes: list[str]
+    scores: np.ndarray  # The row's against the column.
+    cooperation_rates: np.ndarray  # Of each, against itself.
+
+
 def tournament(
     strategies: Sequence[StrategyLike],
     end_probability: float,
@@ -91,6 +103,18 @@ def tournament(
             a, b, end_probability, mistake_rate, game, perception_error=perception_error
         )
     return scores
+
+
+def cooperation_rate(
+    strategy: Strategy, end_probability: float, mistake_rate: float, game: Game, misreading: float
+) -> float:
+    """The share of actions that cooperate when a strategy plays itself."""
+    chain = joint_chain(strategy, strategy, mistake_rate, game, perception_error=misreading)
+    first, second, *present = np.array(chain.pairs).T
+    moods = moods_of(strategy, game)
+    rates = game.cooperation_rates(mistake_rate).reshape(-1, *[len(game.names)] * 2)
+    rates = rates[present[0] if present else 0, moods[first], moods[second]]
+    return float(chain.shares(end_probability) @ rates)
 
 
 def contest(scores: np.ndarray, invader: int, resident: int) -> Contest:

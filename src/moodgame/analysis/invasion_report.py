@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
@@ -17,7 +17,15 @@ from moodgame.analysis.fixation import (
     log_fixation,
     log_stationary,
 )
-from moodgame.analysis.invasion import contest, neutral_mixes, tournament
+from moodgame.analysis.invasion import (
+    MOST_STRATEGIES,
+    Contest,
+    Members,
+    cooperation_rate,
+    neutral_mixes,
+    rounding,
+    tournament,
+)
 from moodgame.analysis.simplex import rest_points
 from moodgame.errors import MoodgameError, MoodgameWarning, choose, option
 from moodgame.files import naming
@@ -25,6 +33,8 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.scoring.classes import classify
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
+
+_MOST_SHOWN = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +54,21 @@ class InvasionReport:
     agents: int
     process: str
     selection: float
+    cooperation_rates: np.ndarray  # Of each, against itself.
+    family: str | None  # If the strategies are all of one.
+    informed: bool
+
+    @property
+    def cooperation_rate(self) -> float | None:
+        """The mean over time, under rare mutation. None if the start decides it."""
+        return _finite(np.exp(self.log_shares) @ self.cooperation_rates)
+
+    @property
+    def shown(self) -> list[int]:
+        """Those for text and figures: all, or of a large family those with the largest shares."""
+        if self.family and len(self.names) > _MOST_SHOWN:
+            return np.argsort(-self.log_shares.round(9), kind="stable")[:_MOST_SHOWN].tolist()
+        return [*range(len(self.names))]
 
     @property
     def rate_words(self) -> str:
@@ -59,26 +84,40 @@ class InvasionReport:
         """The findings in plain lists and numbers, as `moodgame invade --json` prints them."""
         names, scores = self.names, self.scores
         settings = ("end_probability", "mistake_rate", "perception_error", "game", "game_error")
+        # For a larger family these lists would have up to millions of entries.
+        listed = len(names) <= MOST_STRATEGIES
+        logs = self.log_fixations / math.log(10)
         return {
             "strategies": names,
+            "family": self.family,
+            "informed": self.informed,
             "classes": self.classes,
             **{key: getattr(self, key) for key in (*settings, "agents", "process", "selection")},
             "scores": scores.tolist(),
-            "invasions": [self._invasion(b, a) for a, b in permutations(range(len(names)), 2)],
+            "invasions": [*self.invasions()] if listed else None,
             "neutral_mixes": [
                 {"invader": names[invader], "mix": [names[a], names[b]], "between": between}
                 for invader, a, b, between in neutral_mixes(scores)
-            ],
+            ]
+            if listed
+            else None,
+            "log10_fixations": np.where(np.isfinite(logs), logs, np.array(None)).tolist(),
+            "cooperation_rates": self.cooperation_rates.tolist(),
+            "cooperation_rate": self.cooperation_rate,
             "stationary": [_finite(math.exp(share)) for share in self.log_shares],
             "log10_stationary": [_finite(share / math.log(10)) for share in self.log_shares],
             "rest_points": [x._asdict() for x in rest_points(scores)] if len(names) == 3 else None,
         }
 
-    def _invasion(self, invader: int, resident: int) -> dict[str, Any]:
-        pair, chance = (
-            contest(self.scores, invader, resident),
-            self.log_fixations[invader, resident],
-        )
+    def invasions(self) -> Iterator[dict[str, Any]]:
+        """For each resident and each invader, a row of invasions.csv."""
+        scores, tie = self.scores.tolist(), rounding(self.scores)
+        for resident, invader in permutations(range(len(scores)), 2):
+            rare, common = (scores[invader][x] - scores[resident][x] for x in (resident, invader))
+            yield self._invasion(invader, resident, Contest.of(rare, common, tie))
+
+    def _invasion(self, invader: int, resident: int, pair: Contest) -> dict[str, Any]:
+        chance = self.log_fixations[invader, resident]
         low, high = pair.grows_between or (None, None)
         return {
             "invader": self.names[invader],
@@ -97,7 +136,7 @@ def _finite(number: float) -> float | None:
 
 
 def invasion_report(
-    strategies: Sequence[StrategyLike],
+    strategies: Sequence[StrategyLike] | str,
     end_probability: float,
     mistake_rate: float = 0.0,
     game: Game | str = UNIFORM,
@@ -107,11 +146,13 @@ def invasion_report(
     process: str | None = None,
     selection: float | None = None,
     game_name: str | None = None,
+    informed: bool = False,
 ) -> InvasionReport:
     """The tournament, who invades whom, the chances of fixation, and the long run.
 
     Args:
-        strategies: from 2 to 100, each a `Strategy`, a built-in name, the notation or a file.
+        strategies: from 2 to 100, each a `Strategy`, a built-in name, the notation or a file. Or
+            the name of a pure family with up to 256 members, such as "pure-memory-1".
         end_probability, mistake_rate, perception_error: as for `score`.
         game: a `Game`, or its text as for `make_game`.
         agents: the size of the population, for fixation.
@@ -119,28 +160,31 @@ def invasion_report(
         selection: its strength. With neither given, it is the Moran process at strength 1; or,
             with a warning, the Fermi process if a payoff is negative.
         game_name: for titles; by default the game's text.
+        informed: in a game with a state, a family's chances also go by which game comes next.
 
     Returns:
         An `InvasionReport`. `moodgame.reports.results.write_invasion` writes its files.
     """
-    if isinstance(strategies, str) or len(strategies) < 2:
+    game_name = game_name or (game if isinstance(game, str) else None)
+    game, rates, family = as_game(game), (end_probability, mistake_rate), None
+    if isinstance(strategies, str):
+        from moodgame.analysis.pure_family import PureFamily  # It loads the compiler.
+
+        family = PureFamily(strategies, *rates, game, perception_error, informed)
+    elif informed:
+        raise MoodgameError(f"{option('informed', True)} needs a family: {option('strategies')}")
+    if (count := len(family or strategies)) < 2:
         raise MoodgameError("give two strategies or more. For one alone, ask for its best reply")
     with naming(option("process")):
         chosen = PROCESSES[0] if process is None else choose(process, PROCESSES, "process")
     strength = defaults.SELECTION if selection is None else selection
     with naming(option("agents")):
-        check_process(len(strategies), agents, 0.0, chosen)
+        check_process(count, agents, 0.0, chosen)
     with naming(option("selection")):
-        check_process(len(strategies), agents, strength, chosen)
-    game_name = game_name or (game if isinstance(game, str) else None)
-    game = as_game(game)
-    players = []
-    for number, spec in enumerate(strategies, 1):
-        with naming(f"strategy {number}"):
-            players.append(load_strategy(spec, game))
-    labels = [label(player, game) for player in players]
-    rates = end_probability, mistake_rate
-    scores = tournament(players, *rates, game, perception_error=perception_error)
+        check_process(count, agents, strength, chosen)
+    names, classes, scores, cooperation = (
+        family.members() if family else _members(strategies, *rates, game, perception_error)
+    )
     try:
         fixations = log_fixation(scores, agents, strength, chosen)
     except NegativeFitness as error:
@@ -151,8 +195,8 @@ def invasion_report(
         chosen = "fermi"
         fixations = log_fixation(scores, agents, strength, chosen)
     return InvasionReport(
-        [f"{x} ({n})" if labels.count(x) > 1 else x for n, x in enumerate(labels, 1)],
-        [classify(player, end_probability, game) for player in players],
+        names,
+        classes,
         scores,
         fixations,
         log_stationary(fixations),
@@ -163,4 +207,24 @@ def invasion_report(
         agents,
         chosen,
         strength,
+        cooperation,
+        family.name if family else None,
+        informed,
+    )
+
+
+def _members(
+    strategies: Sequence[StrategyLike], r: float, mistake_rate: float, game: Game, misreading: float
+) -> Members:
+    players = []
+    for number, spec in enumerate(strategies, 1):
+        with naming(f"strategy {number}"):
+            players.append(load_strategy(spec, game))
+    scores = tournament(players, r, mistake_rate, game, perception_error=misreading)
+    labels = [label(player, game) for player in players]
+    return Members(
+        [f"{x} ({n})" if labels.count(x) > 1 else x for n, x in enumerate(labels, 1)],
+        [classify(player, r, game) for player in players],
+        scores,
+        np.array([cooperation_rate(it, r, mistake_rate, game, misreading) for it in players]),
     )

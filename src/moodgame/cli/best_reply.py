@@ -110,7 +110,9 @@ def _report(
             else "Without mistakes some histories never occur. A strategy that differs only after "
             "those earns as much, and can spread by drift."
         )
-    if found.reply:
+    if found.reply and resident.stochastic:
+        lines.append(f"The reply: {to_text(found.reply, game)}")
+    elif found.reply:
         lines.append(f"The reply, state for state: {to_text(found.reply, game)}")
         if len((smallest := minimise(found.reply, game)).states) < len(found.reply.states):
             lines.append(f"Its minimal form: {to_text(smallest, game)}")

@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import TYPE_CHECKING
 
-from moodgame.analysis.best_reply import BestReply, best_reply
+from moodgame.analysis.best_reply import BestReply, reply_or_cause
 from moodgame.cli.options import add_game_options, add_rate_options, game_from, strategies_from
 from moodgame.errors import MoodgameError, flag
 from moodgame.strategy.reading import label
@@ -42,14 +42,14 @@ def execute(args: argparse.Namespace) -> None:
             )
     game, r = game_from(args), args.end_probability
     found = [
-        (label(it, game), traits(it, r, game), best_reply(it, r, game=game))
+        (label(it, game), traits(it, r, game), *reply_or_cause(it, r, 0.0, game))
         for it in strategies_from(args.strategies, game)
     ]
     if args.json:
         rows = [
             {"strategy": name, "class": it.kind, **it._asdict()}
-            | {"best_reply_gain": reply.gain, "equilibrium": reply.equilibrium}
-            for name, it, reply in found
+            | {"best_reply_gain": reply and reply.gain, "equilibrium": reply and reply.equilibrium}
+            for name, it, reply, _ in found
         ]
         print(json.dumps([{k: v for k, v in row.items() if k != "kind"} for row in rows]))
         return
@@ -70,7 +70,7 @@ def _class_words(it: "Traits") -> str:
     return _CLASS_WORDS[it.kind]
 
 
-def _report(name: str, it: "Traits", reply: BestReply) -> str:
+def _report(name: str, it: "Traits", reply: BestReply | None, cause: str) -> str:
     moods = ", ".join(f"{mood} {_percent(x)}" for mood, x in it.moods_against_nashseek.items())
     punishment = (
         f"punishes with {it.punishes_with}" if it.punishes_with else "does not deter NashSeek"
@@ -97,7 +97,7 @@ def _report(name: str, it: "Traits", reply: BestReply) -> str:
             ending = _ending(it.recovers, it.recovers_after, "recover")
             answer = f"{_often(it.quarrels, 'quarrel')}, and then {ending}"
         lines.append(f"After one mistake two copies of it {answer}.")
-    lines.append(f"Without mistakes it {reply.verdict}.")
+    lines.append(f"Without mistakes it {reply.verdict}." if reply else cause)
     return "\n  ".join(lines)
 
 

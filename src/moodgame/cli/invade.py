@@ -14,6 +14,7 @@ from moodgame.cli.options import (
     game_words,
     whole_number,
 )
+from moodgame.errors import MoodgameError
 from moodgame.reports.results import INVASION_FILES, results_folder, write_invasion
 
 if TYPE_CHECKING:
@@ -22,7 +23,15 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "strategies", nargs="+", metavar="A", help="two or more names, files, or notations"
+        "listed", nargs="*", metavar="A", help="two or more names, files, or notations"
+    )
+    parser.add_argument(
+        "--strategies",
+        metavar="FAMILY",
+        help="in place of a list, all of pure-memory-1 or of pure-reactive-1 to pure-reactive-3",
+    )
+    parser.add_argument(
+        "--informed", action="store_true", help="its members know which game comes next"
     )
     add_rate_options(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -52,10 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     from moodgame.analysis.invasion_report import invasion_report
 
+    if args.listed and args.strategies is not None:
+        raise MoodgameError("--strategies: give a family or a list of strategies, not both")
     if args.out is not None:
         results_folder(args.out, INVASION_FILES, args.force)  # Refuses before the work is done.
     report = invasion_report(
-        args.strategies,
+        args.listed if args.strategies is None else args.strategies,
         args.end_probability,
         args.mistake_rate,
         game_from(args),
@@ -64,18 +75,27 @@ def execute(args: argparse.Namespace) -> None:
         process=args.process,
         selection=args.selection,
         game_name=game_words(args),
+        informed=args.informed,
     )
     folder = None if args.out is None else write_invasion(report, args.out, args.force)
     if args.json:
-        print(json.dumps(report.as_dict() | {"game": args.game}))
+        print(json.dumps(report.as_dict() | {"game": args.game, "transitions": args.transitions}))
         return
-    print(*_report(report), sep="\n")
+    whole = len(report.shown) == len(report.names)
+    print(*(_report if whole else _summary)(report), sep="\n")
+    if report.cooperation_rate is not None:
+        print(f"\nOver that time the cooperation rate is {report.cooperation_rate:.9g}.")
+    if error := report.game_error:
+        print(f"\nThe game is sampled: payoffs have a standard error of up to {error:.1g}.")
     if folder:
         print(f"\nThe tables and figures are in {folder}")
 
 
 def _table(names: list[str], columns: Sequence[object], rows: list[list[str]]) -> list[str]:
-    width, cell = max(map(len, names)), 2 + max(len(text) for row in rows for text in row)
+    width, cell = (
+        max(map(len, names)),
+        2 + max(len(text) for row in (columns, *rows) for text in map(str, row)),
+    )
     heads = ["", *(f"{number:>3} {name}" for number, name in enumerate(names, 1))]
     return [
         f"{head:{width + 4}}" + "".join(f"{text!s:>{cell}}" for text in row)
@@ -101,6 +121,31 @@ def _mix_words(row: dict[str, Any]) -> str:
     (first, second), (low, high) = row["mix"], row["between"]
     side = f"above {_percent(low)}" if low else f"below {_percent(high)}"
     return f"  {row['invader']} invades a mix of {first} and {second} once {first} is {side}"
+
+
+def _summary(report: "InvasionReport") -> list[str]:
+    """Of a large family, only the members that hold the population longest."""
+    from moodgame.analysis.fixation import from_log
+
+    names, shown = report.names, report.shown
+    lines = [f"All {len(names)} members of {report.family}, {report.rate_words}."]
+    lines += [f"{report.process_words}. --json and --out have all scores and chances.", ""]
+    if report.cooperation_rate is None:
+        return [*lines, "The start decides who holds the population: some can never be replaced."]
+    lines.append(
+        "The share of time for which each holds it, if mutants are rare, and its own play:"
+    )
+    rows = [
+        [
+            from_log(report.log_shares[i]),
+            f"{report.scores[i, i]:z.6f}",
+            f"{report.cooperation_rates[i]:.6f}",
+        ]
+        for i in shown
+    ]
+    lines += _table([names[i] for i in shown], ["share", "score", "cooperation"], rows)
+    rest = sum(math.exp(x) for i, x in enumerate(report.log_shares) if i not in shown)
+    return [*lines, f"The other {len(names) - len(shown)} have {rest:.4g} in all."]
 
 
 def _report(report: "InvasionReport") -> list[str]:
@@ -132,6 +177,4 @@ def _report(report: "InvasionReport") -> list[str]:
         lines.append("  The start decides, since some can never be replaced.")
     else:
         lines += _table(names, [], [[from_log(share)] for share in report.log_shares])
-    if error := report.game_error:
-        lines.append(f"\nThe game is sampled: payoffs have a standard error of up to {error:.1g}.")
     return lines

@@ -78,7 +78,6 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _story(line: "Line", found: "Lineages") -> Iterator[str]:
-    from moodgame.strategy.automaton import to_text
     from moodgame.strategy.reading import label
 
     (who, survivor, steps), game = line, found.model.game
@@ -110,5 +109,5 @@ def _story(line: "Line", found: "Lineages") -> Iterator[str]:
     for number in of_class[-1:]:
         step = steps[number]
         yield f"The last change of class (*), in the automaton as inherited, was {step.mutation}:"
-        yield f"  from {to_text(steps[number - 1].strategy, game)}"
-        yield f"  to   {to_text(step.strategy, game)}"
+        yield f"  from {found.written(steps[number - 1].strategy)}"
+        yield f"  to   {found.written(step.strategy)}"

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from moodgame import defaults
-from moodgame.analysis.best_reply import HIDDEN_STATE, BestReply, best_reply
+from moodgame.analysis.best_reply import BestReply, reply_or_cause
 from moodgame.cli.options import (
     add_game_options,
     add_rate_options,
@@ -89,10 +89,11 @@ def execute(args: argparse.Namespace) -> None:
             progress=partial(tqdm, unit=" mutants", delay=2, leave=False, disable=None),
         )
     name, totals = label(resident, game), chances(found)
-    reply = None
-    if not args.perception_error:
-        reply = best_reply(resident, args.end_probability, args.mistake_rate, game)
-    verdict = _verdict(name, totals, reply)
+    rates = args.end_probability, args.mistake_rate
+    reply, cause = reply_or_cause(resident, *rates, game, args.perception_error)
+    verdict = _verdict(name, totals, reply, cause)
+    if resident.stochastic:
+        verdict.insert(1, "Mutants with other chances are endlessly many, and were not tried.")
     if not args.json:
         print(f"The mutants of {name}, with {rate_words(args)}.")
         print(*_report(found, game, args.top), "", *verdict, sep="\n")
@@ -121,7 +122,7 @@ def _entry(neighbour: "Neighbour", game: Game) -> dict[str, Any]:
     }
 
 
-def _verdict(name: str, totals: dict[str, float], reply: BestReply | None) -> list[str]:
+def _verdict(name: str, totals: dict[str, float], reply: BestReply | None, cause: str) -> list[str]:
     gain, neutral = (
         f"{100 * totals[effect]:.3g}% of its mutations" for effect in ("gain", "neutral")
     )
@@ -132,7 +133,7 @@ def _verdict(name: str, totals: dict[str, float], reply: BestReply | None) -> li
     else:
         near = f"Against {name} no one-step mutant gains: every one that plays differently loses."
     if reply is None:
-        return [near, f"No best reply can be computed, since {HIDDEN_STATE}."]
+        return [near, cause]
     scores = f"The best reply earns {reply.best:z.6f} against it, and it earns {reply.score:z.6f}."
     return [near, f"{name} {reply.verdict}.", *([] if reply.equilibrium else [scores])]
 
@@ -141,7 +142,7 @@ def _report(found: list["Neighbour"], game: Game, top: int) -> list[str]:
     from moodgame.analysis.neighbours import EFFECTS, chances, merge_alike
 
     lines = ["", f"{'share of mutations':20}" + "".join(f"{effect:>10}" for effect in EFFECTS)]
-    for kind in (*KINDS, "all"):
+    for kind in (*(it for it in KINDS if it != "change-chance"), "all"):
         totals = chances(one for one in found if kind in (one.kind, "all")).values()
         lines.append(f"  {kind:18}" + "".join(f"{f'{x:.3%}' if x else '-':>10}" for x in totals))
     lines.append("A silent mutant plays as its parent does. A neutral one differs against others.")

@@ -16,7 +16,7 @@ from moodgame.scoring.rates import check_count
 from moodgame.seeds import fresh_seed
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.reading import label
-from moodgame.strategy.words import condition_words
+from moodgame.strategy.words import condition_words, dice_words, short_chance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,9 +39,11 @@ def execute(args: argparse.Namespace) -> None:
     transcript = play(
         a, b, args.rounds, args.mistake_rate, game, seed, perception_error=args.perception_error
     )
-    for seat, strategy in zip("AB", (a, b), strict=True):
+    for seat, strategy, first in (("A", a, transcript[0].a), ("B", b, transcript[0].b)):
         name, text = label(strategy, game), to_text(strategy, game)
         print(f"{seat} is {text}" if name == text else f"{seat} is {name}: {text}")
+        if (chance := strategy.starts[first.state]) < 1:
+            print(f"{seat} draws state {first.state} to start, with chance {short_chance(chance)}.")
     print("Each cell has A's payoff, then B's. The cell that was played is in brackets.")
     print("An action matches the behaviours that would have chosen it in that player's seat.")
     for played in transcript:
@@ -50,10 +52,8 @@ def execute(args: argparse.Namespace) -> None:
             *_matrix(played),
             *_action("A", played.a),
             *_action("B", played.b),
-            *_misreading("A", played.a, played.b, game),
-            _reaction("A", played.a, a, game),
-            *_misreading("B", played.b, played.a, game),
-            _reaction("B", played.b, b, game),
+            *_reaction("A", played.a, played.b, a, game),
+            *_reaction("B", played.b, played.a, b, game),
         ]
         print("\n".join(f"  {line}".rstrip() for line in lines))
     total_a = sum(played.a.payoff for played in transcript)
@@ -84,18 +84,22 @@ def _action(seat: str, turn: Turn) -> list[str]:
     ]
 
 
-def _misreading(seat: str, turn: Turn, other: Turn, game: Game) -> list[str]:
-    seen = ", ".join(name for name in game.names if name not in other.matches) or "no behaviour"
-    words = f"{seat} MISREADS the opponent's action as {1 - other.action}, which matches {seen}."
-    return [words] if turn.misread else []
-
-
-def _reaction(seat: str, turn: Turn, strategy: Strategy, game: Game) -> str:
-    rules = strategy.states[turn.state].rules
+def _reaction(seat: str, turn: Turn, other: Turn, strategy: Strategy, game: Game) -> list[str]:
+    state, lines = strategy.states[turn.state], []
+    seen = [name for name in game.names if (name in other.matches) != turn.misread]
+    if turn.misread:
+        lines.append(
+            f"{seat} MISREADS the opponent's action as {1 - other.action}, "
+            f"which matches {', '.join(seen) or 'no behaviour'}."
+        )
+    thrown = dice_words(state, turn.rule, seen, turn.matches)
+    lines += [f"{seat} throws its dice. {words}" for words in thrown]
     if turn.rule is None:
-        reason = "no rule holds" if rules else "this state has no rules"
-        return f"{seat} stays in mood {turn.behaviour}: {reason}."
+        reason = f"no {'other ' * bool(thrown)}rule holds"
+        reason = reason if state.rules else "this state has no rules"
+        return [*lines, f"{seat} stays in mood {turn.behaviour}: {reason}."]
     move = f"moves to mood {turn.next_behaviour} (state {turn.next_state})"
     if turn.next_state == turn.state:
         move = f"stays in mood {turn.behaviour}"
-    return f"{seat} {move} by rule {turn.rule + 1}: {condition_words(rules[turn.rule], game)}."
+    conditions = condition_words(state.rules[turn.rule], game)
+    return [*lines, f"{seat} {move} by rule {turn.rule + 1}: {conditions}."]

@@ -1,23 +1,22 @@
 """Follow a model's births as it runs, and trace any survivor back to a founder."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from moodgame.errors import MoodgameError
+from moodgame.families.family import Family
 from moodgame.history.muller import Muller
 from moodgame.lineage.bands import Bands
 from moodgame.lineage.births import Births
 from moodgame.model.model import MoodModel
 from moodgame.scoring.classes import CLASSES
-from moodgame.scoring.classifier import Classifier
+from moodgame.settings import Settings
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.kinds import KINDS
-from moodgame.strategy.pool import Pool
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
-from moodgame.strategy.records import NO_PARENT, Birth
+from moodgame.strategy.records import NO_PARENT, Birth, Genome
 
 SAMPLES = 600  # Generations in a Muller plot.
 _BIRTHS_IN_MEMORY = 5_000
@@ -54,7 +53,7 @@ class Genealogy:
         self._follow()
         pool = self._population.pool
         self._births = Births()
-        self._bands = Bands(self._births, lambda birth: self._identify(self._strategy(birth))[0])
+        self._bands = Bands(self._births, lambda birth: self._identify(birth.genome)[0])
         pool.take_births()
         serials, firsts = np.unique(self._serials(), return_index=True)
         self._births.add(
@@ -67,11 +66,12 @@ class Genealogy:
         """Go by the settings in force. At a change the model gets another population."""
         model, self._population = self.model, self.model.population
         self._burst = max(1, int(_BIRTHS_IN_MEMORY / max(1e-6, self._population.mutants_expected)))
-        # A pool of its own leaves the run's alone.
-        classifier = Classifier(model.current_settings.end_probability, model.game)
-        self._identify = partial(
-            classifier.identify, Pool(model.game, self._population.pool.mistakes)
-        )
+        # A family of its own leaves the run's pool alone. With only the settings that decide keys
+        # and classes, it also takes strategies that the run does not admit, or no longer does.
+        names = ("strategies", "informed", "end_probability", "mistake_rate")
+        settings = Settings(**{name: getattr(model.current_settings, name) for name in names})
+        new_family: Callable[..., Family] = type(self._population.family)
+        self._family = new_family(settings, model.game, 2)
 
     def __enter__(self) -> Self:
         return self
@@ -98,8 +98,13 @@ class Genealogy:
     def _serials(self) -> np.ndarray:
         return self._population.pool.serials(self._population.members)
 
-    def _strategy(self, birth: Birth) -> Strategy:
-        return self._population.family.from_genome(birth.genome)
+    def _identify(self, genome: Genome) -> tuple[int, int, int]:
+        """Its class, the key of all that play alike, and that of all that are inherited alike."""
+        family, pool = self._family, self._family.pool
+        pool.compact()
+        handle = family.add_genome(genome)
+        kind = family.classes(np.array([handle]))[0]
+        return int(kind), int(pool.minimal_keys(handle)), int(pool.genome_keys(handle))
 
     def _spill(self) -> None:
         """Keep the new births that still have descendants. Most have died out already."""
@@ -144,7 +149,7 @@ class Genealogy:
     def playing_as(self, strategy: StrategyLike) -> Survivor:
         """The largest family with this very automaton, or else among all who play alike with it."""
         strategy = load_strategy(strategy, self.model.game)
-        _, form, genome = self._identify(strategy)
+        _, form, genome = self._identify(self._family.to_genome(strategy))
         chosen = self._population.pool.genome_keys(self._population.members) == genome
         members = np.flatnonzero(
             chosen if chosen.any() else self._population.minimal_keys() == form
@@ -164,8 +169,8 @@ class Genealogy:
         """From a founder to the survivor. It is read from the file, so take it before closing."""
         before = None
         for birth in self._births.line(survivor.serial):
-            strategy = self._strategy(birth)
-            kind, form, _ = self._identify(strategy)
+            strategy = self._population.family.from_genome(birth.genome)
+            kind, form, _ = self._identify(birth.genome)
             if before is None:
                 mutation = "founder" if birth.generation == self._first else "injected"
                 change = "start"

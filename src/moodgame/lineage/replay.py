@@ -14,6 +14,7 @@ from moodgame.errors import MoodgameError, MoodgameWarning, option, quoted
 from moodgame.evolution.census import Census
 from moodgame.evolution.habitat import NOBODY
 from moodgame.evolution.population import no_individuals
+from moodgame.families.memory import chances_of, memory_of
 from moodgame.files import folder_path, naming
 from moodgame.history.columns import RATE
 from moodgame.history.muller import Muller
@@ -58,16 +59,26 @@ class Lineages(NamedTuple):
     model: MoodModel
 
     def plays_as(self, step: Step) -> Strategy:
+        """Its minimal form. A memory strategy stays as it is, since its name has its chances."""
+        if self.model.settings.family.rounds:
+            return step.strategy
         return minimise(step.strategy, self.model.game, self.model.population.family.mistakes)
+
+    def written(self, strategy: Strategy) -> str:
+        """In the notation, or as such as `reactive(1,0.3)` in a run of a memory family."""
+        settings, game = self.model.settings, self.model.game
+        if settings.family.rounds:
+            return memory_of(settings, game).text(chances_of(strategy, settings, game))
+        return to_text(strategy, game)
 
     def table(self) -> pd.DataFrame:
         """A row for every step of every line, as in lineage.csv."""
-        rows, game, plays_as = [], self.model.game, ""
+        rows, plays_as = [], ""
         for who, survivor, steps in self.lines:
             for number, step in enumerate(steps):
                 if step.change != "silent":
-                    plays_as = to_text(self.plays_as(step), game)
-                inherited = to_text(step.strategy, game)
+                    plays_as = self.written(self.plays_as(step))
+                inherited = self.written(step.strategy)
                 rows.append((survivor.generation, who, number, *step[:4], plays_as, inherited))
         return pd.DataFrame(rows, columns=_COLUMNS)
 

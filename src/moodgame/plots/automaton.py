@@ -17,6 +17,7 @@ from moodgame.plots.lettering import Lettering, lettered
 from moodgame.plots.style import ShownFigure, literal, mood_colour
 from moodgame.strategy.automaton import Conditions, Rule, Strategy, in_game_order, letter
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
+from moodgame.strategy.words import short_chance
 
 _INK = "#222222"
 _ARROW_INK = "#555555"
@@ -71,11 +72,15 @@ def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:
     used.update(name for rule in rules for name, _ in rule.opponent + rule.own)
     letters = [f"{b.letter}\0=\0{b.name}" for b in game.behaviours if b.name in used]
     signs = "Thick ring: the start."
+    if len(strategy.starts) > 1:
+        signs = "Thick rings: the possible starts, with their chances."
     if rules:
         signs += (
             " A rule reads opponent's action\0|\0own action; a letter must match, an overlined"
             " letter must not, and * is anything. The first rule that holds is followed."
         )
+    if any(state.stochastic for state in strategy.states):
+        signs += " One with a chance in brackets is passed over unless that chance comes up."
     # `literal` turns the \0, at which no line breaks, into a space.
     return textwrap.wrap(",  ".join(letters), columns) + textwrap.wrap(signs, columns)
 
@@ -106,7 +111,8 @@ def _rule_line(number: int, rule: Rule, game: Game) -> Lettering:
         ordered = in_game_order(conditions, game)
         return [(letter(name, game), not match) for name, match in ordered] or [("*", False)]
 
-    return lettered([f"{number}:  ", *side(rule.opponent), " | ", *side(rule.own)])
+    chance = f"  ({short_chance(rule.chance)})" if rule.chance < 1 else ""
+    return lettered([f"{number}:  ", *side(rule.opponent), " | ", *side(rule.own), chance])
 
 
 def _draw_with_rules_on_arrows(ax: Axes, strategy: Strategy, game: Game) -> bool:
@@ -160,10 +166,7 @@ def _number_arrows(ax: Axes, centres: np.ndarray, all_arrows: list[Arrow]) -> bo
     if not all_free:
         return False
     for spot, half in zip(spots, halves, strict=True):
-        width, height = 2 * half
-        box = FancyBboxPatch(spot - half, width, height, "round,pad=0,rounding_size=0.11")
-        box.set(facecolor="#EEEEEE", linewidth=0, zorder=2.5)
-        ax.add_patch(box)
+        _draw_tag(ax, spot, half, "#EEEEEE", 2.5)
     outlines = [line.at(x, y, size, 0.5) for line, (x, y) in zip(lines, spots, strict=True)]
     _fill(ax, outlines, _INK, "numbers")
     return True
@@ -213,17 +216,23 @@ def _draw_graph(
     ax.add_collection(LineCollection(shafts, colors=_ARROW_INK, label="_arrows"))
     ax.add_collection(PolyCollection(heads, facecolors=_ARROW_INK, linewidths=0, zorder=2))
     for index, centre in enumerate(centres):
-        _draw_state(ax, strategy, game, index, centre, RADIUS)
+        _draw_state(ax, strategy, game, index, centre, RADIUS, strategy.starts.get(index, 1.0))
 
 
 def _draw_state(
-    ax: Axes, strategy: Strategy, game: Game, index: int, centre: np.ndarray, radius: float
+    ax: Axes,
+    strategy: Strategy,
+    game: Game,
+    index: int,
+    centre: np.ndarray,
+    radius: float,
+    first: float = 1.0,
 ) -> None:
-    """The behaviour's letter, with the state's number as a subscript."""
+    """The behaviour's letter and the state's number, over any chance of being the `first`."""
     behaviour = strategy.states[index].behaviour
     colour = mood_colour(behaviour)
     # The white line sets the start's thick border off from a dark mood.
-    inside = [(0.8, "white"), (0.75, colour)] if index == strategy.start else [(0.955, colour)]
+    inside = [(0.8, "white"), (0.75, colour)] if index in strategy.starts else [(0.955, colour)]
     x, y = centre
     for share, fill in [(1, _INK), *inside]:
         ax.add_patch(Circle((x, y), share * radius, facecolor=fill, linewidth=0, zorder=3))
@@ -236,6 +245,19 @@ def _draw_state(
     ]
     dark = np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.48
     _fill(ax, outlines, "white" if dark else "black", f"state {index}")
+    if first < 1:
+        chance, size, y = lettered(short_chance(first)), 0.7 * _TEXT, y - 0.9 * radius
+        half = np.array([chance.width * size / 2 + 0.06, 0.62 * size])
+        _draw_tag(ax, np.array([x, y]), half, _INK, 3.5)
+        _fill(ax, [chance.at(x, y, size, 0.5)], "white", f"start {index}")
+
+
+def _draw_tag(ax: Axes, centre: np.ndarray, half: np.ndarray, colour: str, layer: float) -> None:
+    """The rounded box behind a number."""
+    (x, y), (width, height) = centre - half, 2 * half
+    box = FancyBboxPatch((x, y), width, height, "round,pad=0,rounding_size=0.11")
+    box.set(facecolor=colour, linewidth=0, zorder=layer)
+    ax.add_patch(box)
 
 
 def _fill(ax: Axes, outlines: list[Path], colour: str, name: str) -> None:

@@ -15,7 +15,7 @@ from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS, ShownFigure, liter
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, 3**0.5 / 2]])
 _FILLS = {"stable": "black", "neutral": "0.6", "unstable": "white"}
-_LONGEST_NAME = 28
+_LONGEST_NAME = 34
 _MOST_LETTERED = 12  # Strategies whose cells still have room for numbers.
 # Tol's purple and green, which no class has.
 _CHANCES = LinearSegmentedColormap.from_list("chances", ["#9970AB", "#F7F7F7", "#5AAE61"])
@@ -33,7 +33,10 @@ def report_figures(report: InvasionReport) -> dict[str, Figure]:
 
 def invasion_figure(report: InvasionReport, title: str) -> Figure:
     """Fixation probabilities, white at the neutral one, beside the stationary distribution."""
-    log_fixations, log_shares, count = report.log_fixations, report.log_shares, len(report.names)
+    shown, count = report.shown, len(report.shown)
+    log_fixations, log_shares = report.log_fixations[np.ix_(shown, shown)], report.log_shares[shown]
+    if count < len(report.names):
+        title = f"The {count} commonest of the {len(report.names)} in {report.family}. {title}"
     side = min(3.5 + 0.55 * count, 7 + 0.15 * count)
     figure = ShownFigure(figsize=(side + 5, side), layout="constrained")
     table, bars = figure.subplots(1, 2, sharey=True, width_ratios=[side, 3])
@@ -48,18 +51,20 @@ def invasion_figure(report: InvasionReport, title: str) -> Figure:
     if count <= _MOST_LETTERED:
         for (row, column), value in np.ndenumerate(log_fixations):
             table.text(column, row, from_log(value), ha="center", va="center", size="x-small")
-    labels = [literal(name, _LONGEST_NAME) for name in report.names]
+    labels = [literal(report.names[it], _LONGEST_NAME) for it in shown]
     table.set_xticks(range(count), labels, rotation=35, ha="right", rotation_mode="anchor")
     table.set_yticks(range(count), labels)
     table.set(xlabel="resident", ylabel="mutant", title="the chance that one mutant takes over")
     if not (settled := not np.isnan(log_shares).any()):
         bars.text(0.5, 0.5, "the start decides", ha="center", transform=bars.transAxes)
     for kind, colour in CLASS_COLOURS.items():
-        if rows := [row for row in range(count) if report.classes[row] == kind and settled]:
+        if rows := [row for row in range(count) if report.classes[shown[row]] == kind and settled]:
             drawn = bars.barh(
                 rows, np.exp(log_shares[rows]), color=colour, label=CLASS_LABELS[kind]
             )
             bars.bar_label(drawn, [from_log(x) for x in log_shares[rows]], padding=3, size="small")
+    if report.family and settled:
+        title += f"; cooperation rate {report.cooperation_rate:.3g}"
     bars.set(
         xlim=(0, 1.25), xticks=[0, 0.5, 1], xlabel="share of time", title="under rare mutation"
     )

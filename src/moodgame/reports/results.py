@@ -57,13 +57,14 @@ def write_invasion(report: "InvasionReport", out: str | Path, force: bool = Fals
     from moodgame.plots.style import save
 
     folder, data = results_folder(out, INVASION_FILES, force), report.as_dict()
-    names, invasions = report.names, data["invasions"]
+    names, invasions = report.names, [*report.invasions()]
     folder.mkdir(parents=True, exist_ok=True)
     rows = ([name, *row] for name, row in zip(names, data["scores"], strict=True))
     write_csv(folder / "tournament.csv", ["strategy", *map(spreadsheet_text, names)], rows)
-    write_csv(folder / "invasions.csv", list(invasions[0]), (x.values() for x in invasions))
-    shares = zip(names, report.classes, data["stationary"], data["log10_stationary"], strict=True)
-    write_csv(folder / "stationary.csv", ("strategy", "class", "share", "log10_share"), shares)
+    write_csv(folder / "invasions.csv", list(invasions[0]), ([*x.values()] for x in invasions))
+    keys = ("strategies", "classes", "stationary", "log10_stationary", "cooperation_rates")
+    header = ("strategy", "class", "share", "log10_share", "cooperation_rate")
+    write_csv(folder / "stationary.csv", header, zip(*(data[key] for key in keys), strict=True))
     figures = report_figures(report)
     for path in (folder / name for name in _PICTURES):
         if path.stem in figures:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from moodgame.analysis.best_reply import BestReply, best_reply
+from moodgame.analysis.best_reply import BestReply, reply_or_cause
 from moodgame.files import write_text
 from moodgame.history.columns import chance_columns, shows_rate
 from moodgame.history.eras import Era, presented
@@ -109,15 +109,10 @@ def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
     """None where an opponent cannot follow the automaton's state, where agents do not play by it,
     or where payoffs depend on more than that one opponent."""
     s = model.current_settings
-    if (
-        model.game.signals
-        or s.perception_error
-        or s.assortment
-        or strategy.stochastic
-        or not _has_classes(model)
-    ):
+    if s.assortment or not _has_classes(model):
         return None
-    return best_reply(strategy, s.end_probability, s.mistake_rate, model.game)
+    rates = s.end_probability, s.mistake_rate
+    return reply_or_cause(strategy, *rates, model.game, s.perception_error)[0]
 
 
 def _write_leaders(folder: Path, model: MoodModel) -> None:

@@ -10,7 +10,6 @@ from moodgame.game.game import Game
 from moodgame.scoring.census_kernel import tally
 from moodgame.scoring.classes import thresholds
 from moodgame.scoring.scorer import Scorer
-from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.pool import Pool
 from moodgame.strategy.records import Records
 
@@ -26,14 +25,6 @@ class Tally(NamedTuple):
     mean_states: float
     inherited_states: float
     strategies: float
-
-
-class Identity(NamedTuple):
-    """A strategy's class, and its two keys in a `Pool`."""
-
-    kind: int  # An index into `CLASSES`.
-    minimal_key: int
-    genome_key: int
 
 
 class Classifier:
@@ -62,10 +53,3 @@ class Classifier:
         """The class of each handle, as an index into `CLASSES`."""
         self.counter(pool)(members, np.ones(len(members)))
         return pool.classes(members)
-
-    def identify(self, pool: Pool, strategy: Strategy) -> Identity:
-        """A strategy's class and keys. It may empty `pool`, so give it one for this use alone."""
-        pool.compact()
-        handle = pool.add(strategy)
-        kind = self.classes(pool, np.array([handle]))[0]
-        return Identity(int(kind), int(pool.minimal_keys(handle)), int(pool.genome_keys(handle)))

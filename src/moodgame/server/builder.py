@@ -55,8 +55,9 @@ def BuilderPanel(ui: UiState, terms: Terms) -> None:
         with box("mg-panel mg-pane"):
             text("Build a strategy", tag="h2")
             text(
-                "After each round the first rule that holds is followed; if none does, the state "
-                "stays. An action matches a behaviour if that behaviour would have picked it too.",
+                "After each round the first rule that holds is followed, if its chance comes up; "
+                "if none is, the state stays. An action matches a behaviour if that behaviour "
+                "would have picked it too.",
                 "mg-hint",
             )
             with box("mg-row mg-inline"):

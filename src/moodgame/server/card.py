@@ -5,7 +5,7 @@ from html import escape
 
 import solara
 
-from moodgame.analysis.best_reply import best_reply
+from moodgame.analysis.best_reply import reply_or_cause
 from moodgame.families.automata import behaviours_in
 from moodgame.scoring.classes import classify
 from moodgame.server.injections import entering, percent
@@ -54,12 +54,10 @@ def reply_to(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]:
     game, allowed = terms.game, terms.allowed
     if barred := sorted(behaviours_in(strategy).difference(allowed)):
         return None, f"No best reply: this run leaves out {', '.join(barred)}, which it uses."
-    rates, misreading = (terms.end_probability, terms.mistake_rate), terms.perception_error
-    found, refusal = attempt(
-        lambda: best_reply(strategy, *rates, game, perception_error=misreading, allowed=allowed)
-    )
+    rates = terms.end_probability, terms.mistake_rate
+    found, cause = reply_or_cause(strategy, *rates, game, terms.perception_error, allowed)
     if found is None or found.reply is None:
-        return None, f"No best reply: {refusal}"
+        return None, cause
     reply = minimise(found.reply, game, terms.mistakes)
     among = " among this run’s behaviours" if len(allowed) < len(game.names) else ""
     if len(name := label(reply, game)) > _LONGEST_NAME:

@@ -7,7 +7,7 @@ from moodgame.plots.style import mood_colour
 from moodgame.scoring.played import Round, Turn
 from moodgame.server.svg import chip
 from moodgame.strategy.automaton import Strategy, letter
-from moodgame.strategy.words import condition_words
+from moodgame.strategy.words import condition_words, dice_words
 
 _STRIP = 16
 
@@ -56,8 +56,9 @@ def _side(seats: str, turn: Turn, other: Turn, strategy: Strategy, game: Game) -
         plays = f"means {1 - turn.action}, <b>plays {turn.action} by mistake</b>"
     rules = strategy.states[turn.state].rules
     read = {f"{other_seat}’s action": other.matches}
+    seen = tuple(name for name in game.names if (name in other.matches) != turn.misread)
+    thrown = dice_words(strategy.states[turn.state], turn.rule, seen, turn.matches)
     if turn.misread:
-        seen = tuple(name for name in game.names if name not in other.matches)
         read = {f"It <b>misreads</b> {other_seat}’s action as one that": seen}
     if any(rule.own for rule in rules):
         read["Its own action"] = turn.matches
@@ -70,9 +71,10 @@ def _side(seats: str, turn: Turn, other: Turn, strategy: Strategy, game: Game) -
         for whose, names in read.items()
     )
     if turn.rule is None:
-        reason = "No rule holds." if rules else "This state has no rules."
+        reason = f"No {'other ' * bool(thrown)}rule holds." if rules else "This state has no rules."
     else:
         reason = f"Rule {turn.rule + 1} fires: {escape(condition_words(rules[turn.rule], game))}."
+    reason = " ".join([*thrown, reason])
     move = "Stays in" if turn.next_state == turn.state else "<b>Moves to</b>"
     return (
         f'<div data-seat="{seat}"><p><b>{seat}</b> in mood {mood(turn.behaviour)} {plays} and '

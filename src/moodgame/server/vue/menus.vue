@@ -8,7 +8,13 @@
           <option v-for="name in names" :key="name">{{ name }}</option>
         </select>
         <span class="mg-hint mg-gloss">{{ moods[state.behaviour].gloss }}</span>
-        <label><input type="radio" v-model="start" :value="s" @change="send"> start here</label>
+        <label>
+          <input type="radio" :checked="start === s" @change="start = s; send()">
+          {{ drawn ? "always " : "" }}start here
+        </label>
+        <span v-if="drawn && start[s]" class="mg-hint">
+          now the start with chance {{ Number(start[s].toPrecision(3)) }}
+        </span>
         <button v-if="states.length > 1" @click="removeState(s)">Remove state</button>
       </div>
       <div v-if="unreachable.includes(s)" class="mg-error" role="alert">
@@ -40,6 +46,9 @@
                 state {{ n }} ({{ next.behaviour }})
               </option>
             </select>
+            with chance
+            <input type="number" class="mg-chance" aria-label="chance" min="0" max="1" step="any"
+              required :value="rule.chance" @change="setChance(rule, $event.target)">
             <button v-if="unused(rule)" @click="rule.tests.push(unused(rule)); send()">
               Add a condition
             </button>
@@ -60,7 +69,10 @@ module.exports = {
     const sides = { opponent: "the other’s action", own: "my own action" };
     return { states: [], start: 0, sides, unanswered: [] };
   },
-  computed: { names() { return Object.keys(this.moods); } },
+  computed: {
+    names() { return Object.keys(this.moods); },
+    drawn() { return Array.isArray(this.start); },
+  },
   created() { this.load(); },
   watch: {
     value(value) {
@@ -73,23 +85,29 @@ module.exports = {
   methods: {
     key({ start, states }) {
       const sorted = (side) => Object.entries(side).sort();
-      const rule = (it) => [sorted(it.opponent), sorted(it.own), it.to];
+      const rule = (it) => [sorted(it.opponent), sorted(it.own), it.to, it.chance ?? 1];
       return JSON.stringify([start, states.map((it) => [it.behaviour, it.rules.map(rule)])]);
     },
     load() {
       const tests = (rule) => Object.keys(this.sides).flatMap((whose) =>
         Object.entries(rule[whose]).map(([name, match]) => ({ whose, name, match })));
       this.start = this.value.start;
-      this.states = this.value.states.map(({ behaviour, rules }) =>
-        ({ behaviour, rules: rules.map((rule) => ({ to: rule.to, tests: tests(rule) })) }));
+      const edited = (rule) => ({ to: rule.to, chance: rule.chance ?? 1, tests: tests(rule) });
+      this.states = this.value.states.map(({ behaviour, rules }) => ({ behaviour, rules: rules.map(edited) }));
     },
     send() {
       const side = (rule, whose) => Object.fromEntries(
         rule.tests.filter((test) => test.whose === whose).map((test) => [test.name, test.match]));
-      const stored = (rule) => ({ opponent: side(rule, "opponent"), own: side(rule, "own"), to: rule.to });
+      const stored = (rule) =>
+        ({ opponent: side(rule, "opponent"), own: side(rule, "own"), to: rule.to, chance: rule.chance });
       const states = this.states.map(({ behaviour, rules }) => ({ behaviour, rules: rules.map(stored) }));
       this.unanswered.push(this.key({ start: this.start, states }));
       this.change({ start: this.start, states });
+    },
+    setChance(rule, input) {
+      if (!input.reportValidity()) return;
+      rule.chance = input.valueAsNumber;
+      this.send();
     },
     taken(rule, test, whose, name) {
       return rule.tests.some((it) => it !== test && it.whose === whose && it.name === name);
@@ -100,7 +118,8 @@ module.exports = {
         .find((test) => !this.taken(rule, null, test.whose, test.name));
     },
     addRule(state, s) {
-      state.rules.push({ to: (s + 1) % this.states.length, tests: [this.unused({ tests: [] })] });
+      const tests = [this.unused({ tests: [] })];
+      state.rules.push({ to: (s + 1) % this.states.length, chance: 1, tests });
       this.send();
     },
     raise(rules, r) {
@@ -109,6 +128,7 @@ module.exports = {
     },
     addState() {
       this.states.push({ behaviour: this.names[1] || this.names[0], rules: [] });
+      if (this.drawn) this.start = [...this.start, 0];
       this.send();
     },
     removeState(s) {
@@ -117,7 +137,12 @@ module.exports = {
         state.rules = state.rules.filter((rule) => rule.to !== s);
         for (const rule of state.rules) rule.to -= rule.to > s;
       }
-      this.start = this.start === s ? 0 : this.start - (this.start > s);
+      if (this.drawn) {
+        // The other starts share out its chance.
+        const left = this.start.filter((_, n) => n !== s), total = left.reduce((a, b) => a + b);
+        const sure = left.indexOf(total);
+        this.start = sure < 0 ? left.map((chance) => chance / total) : sure;
+      } else this.start = this.start === s ? 0 : this.start - (this.start > s);
       this.send();
     },
   },
