@@ -210,3 +210,16 @@ def test_the_cooperation_rates_of_kleshnina_and_others(transitions, informed, ra
     assert family.cooperation_rate == pytest.approx(rate, abs=1e-11)
     listed = invasion_report(family.names[9:11], 0, 0.01, game, **setting)
     assert listed.cooperation_rates == pytest.approx(family.cooperation_rates[9:11])
+
+
+def test_traits_and_words_in_a_game_with_a_state(capsys):
+    flags = "--game", "donation(2,1) | donation(1.2,1)", "--transitions", "1,0,0,1,0,0"
+    (row,) = json.loads(
+        output(capsys, "classify", "grim", "--end-probability", "0.5", "--json", *flags)
+    )
+    assert row["nashseek_against_it"] == pytest.approx(0.5 * 2)  # Only the first round pays.
+    assert (row["retaliates"], row["forgives"], row["best_reply_gain"]) == (1, 0, None)
+    played = output(capsys, "play", "C[*|#1>0(0.999999)]", "ALLD", "--rounds", "2", *flags)
+    assert "Round 2, in game 1" in played
+    assert "A throws its dice" in played
+    assert "by rule 1: game 1 comes next." in played

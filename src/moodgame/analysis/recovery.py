@@ -28,11 +28,11 @@ class Recovery(NamedTuple):
 def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Recovery | None:
     """The effects of one slip by `b` in a random round of peace; None if there is no such round."""
     faultless, slipping = (one_round(a, b, (0, rate), game) for rate in (0, 1))
-    undisturbed = explore(first_pairs(a, b), faultless)
+    undisturbed = explore(first_pairs(a, b, game), faultless)
     slips = [slipping(*pair)[0] for pair in undisturbed.pairs]
     chain = explore(dict.fromkeys(itertools.chain(undisturbed.pairs, *slips), 0.0), faultless)
     pairs, moves = chain.pairs, _matrix(chain.moves)
-    first, second = np.array(pairs).T
+    first, second, *_ = np.array(pairs).T
     maxcoop = game.names.index("MaxCoop")
     friendly = (moods_of(a, game)[first] == maxcoop) & (moods_of(b, game)[second] == maxcoop)
     at_peace = _at_peace(moves, friendly, chain.payoffs[:, 1], thresholds(game)[0])

@@ -48,9 +48,10 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game | str = UN
     maxcoop_against_it, it_against_maxcoop = score("MaxCoop", it, end_probability, game=game)
 
     chain = joint_chain(it, "NashSeek", game=game)
-    moods = moods_of(it, game)[[state for state, _ in chain.pairs]]
-    shares = np.bincount(moods, occupancy(chain, end_probability), len(game.names))
-    earnings, threshold = game.payoffs()[game.names.index("NashSeek")], thresholds(game)[1]
+    moods = moods_of(it, game)[[state for state, *_ in chain.pairs]]
+    rounds, threshold = occupancy(chain, end_probability), thresholds(game, end_probability)[1]
+    shares, nashseek = np.bincount(moods, rounds, len(game.names)), rounds @ chain.payoffs[:, 1]
+    earnings = game.payoffs(0.0, end_probability)[game.names.index("NashSeek")]
     # Rounded, so that moods that tie come in the game's order whatever the automaton's shape.
     order = [mood for mood in np.argsort(-shares.round(12), kind="stable") if shares[mood]]
     harsh = [game.names[mood] for mood in order if earnings[mood] < threshold]
@@ -59,10 +60,10 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game | str = UN
     return Traits(
         classify(it, end_probability, game),
         maxcoop_against_it,
-        float(shares @ earnings),
+        float(nashseek),
         it_against_maxcoop,
         {game.names[mood]: float(shares[mood]) for mood in order},
-        harsh[0] if harsh and shares @ earnings < threshold else None,
+        harsh[0] if harsh and nashseek < threshold else None,
         *(recovery(it, LIBRARY["MaxCoop"], end_probability, game) or unsettled),
         *(recovery(it, it, end_probability, game) or unsettled),
     )

@@ -57,7 +57,7 @@ def execute(args: argparse.Namespace) -> None:
         print(_report(*one), end="\n\n")
     print(
         f"With end probability {args.end_probability:g}. "
-        f"MaxCoop scores R = {game.scale()[1]:z.6f} against itself."
+        f"MaxCoop scores R = {game.scale(0.0, r)[1]:z.6f} against itself."
     )
 
 

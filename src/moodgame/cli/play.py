@@ -47,7 +47,7 @@ def execute(args: argparse.Namespace) -> None:
     print("Each cell has A's payoff, then B's. The cell that was played is in brackets.")
     print("An action matches the behaviours that would have chosen it in that player's seat.")
     for played in transcript:
-        print(f"\nRound {played.number}")
+        print(f"\nRound {played.number}" + f", in game {played.game}" * bool(game.signals))
         lines = [
             *_matrix(played),
             *_action("A", played.a),
@@ -92,7 +92,7 @@ def _reaction(seat: str, turn: Turn, other: Turn, strategy: Strategy, game: Game
             f"{seat} MISREADS the opponent's action as {1 - other.action}, "
             f"which matches {', '.join(seen) or 'no behaviour'}."
         )
-    thrown = dice_words(state, turn.rule, seen, turn.matches)
+    thrown = dice_words(state, turn.rule, seen, turn.matches + turn.signals)
     lines += [f"{seat} throws its dice. {words}" for words in thrown]
     if turn.rule is None:
         reason = f"no {'other ' * bool(thrown)}rule holds"

@@ -71,6 +71,7 @@ def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:
     used = {state.behaviour for state in strategy.states}
     used.update(name for rule in rules for name, _ in rule.opponent + rule.own)
     letters = [f"{b.letter}\0=\0{b.name}" for b in game.behaviours if b.name in used]
+    letters += [f"{it}\0=\0game\0{it[1:]}\0comes\0next" for it in game.signals if it in used]
     signs = "Thick ring: the start."
     if len(strategy.starts) > 1:
         signs = "Thick rings: the possible starts, with their chances."

@@ -43,6 +43,7 @@ class Turn:
     next_state: int
     next_behaviour: str
     misread: bool = False  # It took the opponent's action for the opposite one.
+    signals: tuple[str, ...] = ()  # In a game with a state: the name of the game that comes next.
 
 
 @dataclass(frozen=True)
@@ -192,6 +193,7 @@ def play(
                     next_state=after,
                     next_behaviour=player.strategy.states[after].behaviour,
                     misread=misread,
+                    signals=game.signals[world.present :][:1],
                 )
             )
             player.state = after

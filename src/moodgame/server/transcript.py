@@ -57,7 +57,7 @@ def _side(seats: str, turn: Turn, other: Turn, strategy: Strategy, game: Game) -
     rules = strategy.states[turn.state].rules
     read = {f"{other_seat}’s action": other.matches}
     seen = tuple(name for name in game.names if (name in other.matches) != turn.misread)
-    thrown = dice_words(strategy.states[turn.state], turn.rule, seen, turn.matches)
+    thrown = dice_words(strategy.states[turn.state], turn.rule, seen, turn.matches + turn.signals)
     if turn.misread:
         read = {f"It <b>misreads</b> {other_seat}’s action as one that": seen}
     if any(rule.own for rule in rules):

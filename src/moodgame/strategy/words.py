@@ -63,8 +63,14 @@ def dice_words(
 
 def condition_words(rule: Rule, game: Game = UNIFORM) -> str:
     """What a rule asks, such as "the opponent's action matches MaxCoop but not NashSeek"."""
-    sides = {"the opponent's action": rule.opponent, "its own action": rule.own}
+    own = tuple(it for it in rule.own if it[0] not in game.signals)
+    sides = {"the opponent's action": rule.opponent, "its own action": own}
     clauses = [f"{whose} {_side_words(side, game)}" for whose, side in sides.items() if side]
+    clauses += [
+        f"game {name[1:]} {'comes' if wanted else 'does not come'} next"
+        for name, wanted in rule.own
+        if name in game.signals
+    ]
     return ", and ".join(clauses) or "whatever was played"
 
 

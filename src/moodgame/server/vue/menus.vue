@@ -25,18 +25,23 @@
         <div>
           <div v-for="(test, t) in rule.tests" :key="t" class="mg-row">
             <span class="mg-word">{{ t ? "and" : "If" }}</span>
-            <select v-model="test.whose" aria-label="whose action" @change="send">
-              <option v-for="(words, whose) in sides" :key="whose" :value="whose"
-                :disabled="taken(rule, test, whose, test.name)">{{ words }}</option>
-            </select>
-            <select v-model="test.match" aria-label="test" @change="send">
-              <option :value="true">matches</option>
-              <option :value="false">does not match</option>
-            </select>
-            <select v-model="test.name" aria-label="behaviour" @change="send">
-              <option v-for="name in names" :key="name"
-                :disabled="taken(rule, test, test.whose, name)">{{ name }}</option>
-            </select>
+            <template v-if="test.name[0] === '#'">
+              game {{ test.name.slice(1) }} {{ test.match ? "comes" : "does not come" }} next
+            </template>
+            <template v-else>
+              <select v-model="test.whose" aria-label="whose action" @change="send">
+                <option v-for="(words, whose) in sides" :key="whose" :value="whose"
+                  :disabled="taken(rule, test, whose, test.name)">{{ words }}</option>
+              </select>
+              <select v-model="test.match" aria-label="test" @change="send">
+                <option :value="true">matches</option>
+                <option :value="false">does not match</option>
+              </select>
+              <select v-model="test.name" aria-label="behaviour" @change="send">
+                <option v-for="name in names" :key="name"
+                  :disabled="taken(rule, test, test.whose, name)">{{ name }}</option>
+              </select>
+            </template>
             <button @click="rule.tests.splice(t, 1); send()">Remove condition</button>
           </div>
           <div class="mg-row">
