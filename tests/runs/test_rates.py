@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from moodgame import MoodModel, load_run, plot, resume, run
-from moodgame.plots.overview import history_figure
 from moodgame.plots.residents import residents_figure
 from moodgame.reports.closing import describe
 from moodgame.reports.run_report import _residents
@@ -70,9 +69,12 @@ def test_a_family_shows_its_chances_its_residents_and_its_leaders_name(tmp_path)
     assert np.allclose(last.collections[0].get_offsets(), [[0.5, 0.1], [0.9, 0.2]])
 
 
-def test_the_shares_of_a_games_states_get_a_panel():
-    model = MoodModel(game="3,1,4,2", behaviours="C,N", **STILL)
-    history = model.history.assign(game_0=0.25, game_1=0.75)
-    ax = history_figure(history, model.settings, model.game, "").axes[2]
-    lines = {line.get_label(): line.get_ydata()[0] for line in ax.lines}
-    assert lines == {"game 0": 0.25, "game 1": 0.75}
+def test_the_shares_of_a_games_states_get_a_panel(tmp_path):
+    # ALLD is in the second game from the second round on, and games last four rounds.
+    world = {"game": "3,1,4,2 | 2,0,3,1", "transitions": "1,0,0,1,0,0", "end_probability": 0.25}
+    model = MoodModel(strategies="reactive-1", informed=True, **world, **STILL)
+    text = describe(model, run(model, tmp_path))
+    assert "25.0% in game 0, 75.0% in game 1" in text
+    assert "0.00 (after D for game 1)" in text
+    lines = {line.get_label(): line.get_ydata()[0] for line in model.plot().axes[2].lines}
+    assert lines == pytest.approx({"game 0": 0.25, "game 1": 0.75})

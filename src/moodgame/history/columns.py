@@ -30,12 +30,14 @@ def level_of(row: Census, by_rate: bool) -> float:
 
 def chance_columns(names: Iterable[str]) -> dict[str, str]:
     """Those with a memory family's mean chances, each with the words for when it applies."""
-    found = (re.fullmatch(r"chance_([CD_]+|first)", str(name)) for name in names)
-    return {
-        it[0]: "first round" if it[1] == "first" else f"after {it[1].replace('_', ', ')}"
-        for it in found
-        if it
-    }
+    columns = {}
+    for name in names:
+        if name == "chance_first":
+            columns[name] = "first round"
+        elif found := re.fullmatch(r"chance_(?:game(\d+)_)?([CD_]+)", str(name)):
+            game = f" for game {found[1]}" if found[1] else ""
+            columns[name] = f"after {found[2].replace('_', ', ')}{game}"
+    return columns
 
 
 def game_columns(names: Iterable[str]) -> dict[str, str]:

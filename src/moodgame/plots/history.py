@@ -214,7 +214,10 @@ def overview_figure(
     tables = [opening, whole] if split else [whole]
     drawers = _drawers(whole, partial(draw_score, stretches=stretches, zoom=split))
     ratios, heights = [1, 4] if split else [1], [1] * bool(eras) + [8] * len(drawers)
-    figure = ShownFigure(figsize=(12, 1.5 + 2 * len(drawers)), layout="constrained")
+    if chances := len(chance_columns(whole)):  # Each needs room for its label.
+        heights[-3] = max(8, chances // 2)
+    inches = 1.5 + sum(heights[-len(drawers) :]) / 4
+    figure = ShownFigure(figsize=(12, inches), layout="constrained")
     panels = figure.subplots(
         len(heights),
         len(tables),

@@ -15,7 +15,8 @@ _BINS = 20
 
 def residents_figure(tables: Mapping[str, pd.DataFrame], title: str) -> ShownFigure:
     """A panel for each table, under its key. A table has columns of chances, and a `weight`."""
-    figure = ShownFigure(figsize=(3 + 4.5 * len(tables), 5.5), layout="constrained")
+    height = max(5.5, *(0.2 * len(table.columns) for table in tables.values()))
+    figure = ShownFigure(figsize=(3 + 4.5 * len(tables), height), layout="constrained")
     panels = figure.subplots(1, len(tables), squeeze=False)[0]
     for ax, (heading, table) in zip(panels, tables.items(), strict=True):
         draw = _draw_square if "chance_C" in table else _draw_histograms

@@ -78,9 +78,9 @@ def _rates(model: MoodModel, outcome: Outcome) -> list[str]:
         f"averaged {averages[RATE]:.1%} over the run. It is the share of actions that cooperate: "
         f"here, those that {cooperate} would play."
     ]
-    if not model.game.symmetric:
-        rate = model.game.cooperation_rates()[(model.game.names.index(defect),) * 2]
-        told.append(f"Even {rate:.0%} of {defect}'s actions do.")
+    place = model.game.names.index(defect)
+    if (anyway := model.game.cooperation_rates()[..., place, place].min()) > 0.005:
+        told.append(f"Even among players of {defect}, {anyway:.0%} of the actions do.")
     if games := game_columns(averages):
         shares = ", ".join(f"{averages[name]:.1%} in {it}" for name, it in games.items())
         told.append(f"Over the run, the rounds were played {shares}.")

@@ -166,7 +166,7 @@ def lines_chart(period: Period, labels: dict[str, str], name: str) -> str:
     colours = SERIES_COLOURS if len(labels) <= len(SERIES_COLOURS) else many
     for (column, words), colour in zip(labels.items(), colours, strict=False):
         chart.line(column, table["generation"], (table if means is None else means)[column], colour)
-        short = words.removeprefix("after ").removesuffix(" round")
+        short = words.removeprefix("after ").removesuffix(" round").replace(" for game ", " → ")
         keys.append(key(short, colour, f"{table[column].iloc[-1]:.2f}"))
     if means is not None:
         chart.remark("running means")

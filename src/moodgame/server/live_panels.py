@@ -80,6 +80,7 @@ def Charts(view: RunView, ui: UiState) -> None:
             LinesPanel(period, games, "Which game they play: its share of the rounds", "share")
         if chances := chance_columns(period.table) if rated else {}:
             heading = "When they cooperate: the mean chance after each history"
+            heading += " → next game" * view.settings.informed
             LinesPanel(period, chances, heading, "chance")
         SharesPanel(view, period, [choice], ui)
         ScorePanel(view, period)
