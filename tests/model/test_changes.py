@@ -158,6 +158,15 @@ def test_a_folder_resumes_and_repeats_byte_for_byte(tmp_path, no_pictures, model
     assert found.lines[-1].steps[-1].strategy == model.leaders(1)[0].inherited
 
 
+def test_a_resumed_run_judges_its_outcome_as_it_did_at_the_start(tmp_path, no_pictures):
+    given = {"game": "3,0,5,1", "start": "NashSeek", "change": "5:game=uniform", "seed": 1}
+    whole = moodgame.run(MoodModel(**given, generations=20), tmp_path / "whole")
+    moodgame.run(MoodModel(**given, generations=10), tmp_path / "parts")
+    resumed = moodgame.resume(tmp_path / "parts", 20)
+    assert whole.by_rate
+    assert resumed.mean_cooperation == pytest.approx(whole.mean_cooperation)
+
+
 def test_a_past_change_cannot_be_edited(tmp_path, no_pictures):
     moodgame.run(model := MoodModel(**KINDS["agents"], change=SHOCK), tmp_path)
     with pytest.raises(MoodgameError, match="has come already"):
@@ -168,9 +177,10 @@ def test_a_past_change_cannot_be_edited(tmp_path, no_pictures):
         moodgame.resume(tmp_path, 40)
 
 
-def test_lines_of_descent_go_through_a_change():
+@pytest.mark.parametrize("kind", ["agents", "memory"])
+def test_lines_of_descent_go_through_a_change(kind):
     def lines(**change):
-        with Genealogy(MoodModel(**KINDS["agents"], **change)) as tree:
+        with Genealogy(MoodModel(**KINDS[kind], **change)) as tree:
             tree.run()
             return [[*tree.lineage(tree.agent(index))] for index in range(12)]
 

@@ -66,7 +66,7 @@ class Lineages(NamedTuple):
 
     def written(self, strategy: Strategy) -> str:
         """In the notation, or as such as `reactive(1,0.3)` in a run of a memory family."""
-        settings, game = self.model.settings, self.model.game
+        settings, game = self.model.current_settings, self.model.game
         if settings.family.rounds:
             return memory_of(settings, game).text(chances_of(strategy, settings, game))
         return to_text(strategy, game)
@@ -130,7 +130,7 @@ def trace_lineage(
         raise MoodgameError(f"{option('until')}: must be 0 or more, not {until}")
     model = model_of(folder, **classes)
     with naming(path := folder_path(folder) / HISTORY):
-        stored = _StoredHistory(_rows(path, until), by_rate=model.game.fixed)
+        stored = _StoredHistory(_rows(path, until), by_rate=model._engine.first_game.fixed)
     by_rank = not (agents or nodes or strategies)
     if not moments:
         moments = ["emergence", "end"] if by_rank and stored.outcome.emerged_at else ["end"]

@@ -110,7 +110,7 @@ class Run:
     ) -> None:
         self.model, self.folder, self._lock = model, folder, lock
         self._record = read_record(folder)
-        by_rate = model.game.fixed and RATE in self._record.columns
+        by_rate = model._engine.first_game.fixed and RATE in self._record.columns
         self.outcome, self.timeline = Outcome(by_rate=by_rate), Timeline()
         self.eras = eras or Eras(by_rate=by_rate)
         if not {*self._record.columns} <= {*model.population.columns}:

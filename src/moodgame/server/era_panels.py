@@ -71,7 +71,7 @@ def EraPanel(view: RunView, ui: UiState) -> None:
     era = eras[place]
     with box("mg-panel"):
         text(_heading(place + 1, era), "mg-era", tag="h3")
-        if view.rate is not None and view.game.fixed:
+        if view.rate is not None and view.first_game.fixed:
             level = f"The cooperation rate averaged {era.cooperation:.0%}"
         else:
             mean = f"Cooperation averaged {era.cooperation:z.2f}: "

@@ -17,6 +17,7 @@ import numpy as np
 
 from moodgame import defaults
 from moodgame.errors import MoodgameError, MoodgameWarning, option
+from moodgame.evolution.snapshot import Snapshot
 from moodgame.model.model import MoodModel
 from moodgame.runs.checkpoint import LATEST, PREVIOUS, START, load_checkpoint
 from moodgame.runs.record import HISTORY, RECORD, read_record
@@ -190,9 +191,14 @@ def _start_is_edited(run: Run) -> bool:
     game = {"game": run.model._engine.first_game} if "game" in run.model._arguments[1] else {}
     spec = spec._replace(settings=record.settings, parameters={**spec.parameters, **game})
     fresh = spec.make(run.model.structure).snapshot()
-    parts = "rng", "genomes", "members", "weights"
     edges = (start.habitat or {}).keys() != (fresh.habitat or {}).keys()
-    return edges or not all(np.array_equal(getattr(start, n), getattr(fresh, n)) for n in parts)
+    return edges or start.rng != fresh.rng or _members(start) != _members(fresh)
+
+
+def _members(saved: Snapshot) -> list[tuple[bytes, float]]:
+    """Each one's genome and weight. Releases store the genomes in different orders."""
+    genomes = [genome.tobytes() for genome in np.split(saved.genomes, saved.ends[:-1])]
+    return [*zip(map(genomes.__getitem__, saved.members), saved.weights.tolist(), strict=True)]
 
 
 def _resume_copy(saved: Path, folder: Path) -> Run:

@@ -73,6 +73,7 @@ class RunView:
 
     settings: Settings  # Those in force.
     game: Game
+    first_game: Game  # Before any change. It decides what the eras go by.
     terms: Terms
     title: str
     census: Census
@@ -111,6 +112,7 @@ def view_of(
     return RunView(
         settings=model.current_settings,
         game=model.game,
+        first_game=model._engine.first_game,
         terms=Terms.of(model),
         title=title(model.current_settings, model.game),
         census=census,

@@ -142,7 +142,7 @@ def run_replicate(replicate: Replicate) -> Result:
     method, model = replicate.method, model_of(replicate)
     columns = model.population.columns
     unscaled = math.isnan(model.game.cooperation(0.0, model.settings.mistake_rate))
-    outcome = Outcome(by_rate=model.game.fixed and (method.by_rate or unscaled))
+    outcome = Outcome(by_rate=model._engine.first_game.fixed and (method.by_rate or unscaled))
     average, lines = _TimeAverage(method.burn_in, len(columns)), [history.header(columns)]
 
     def note(row: Census) -> None:
