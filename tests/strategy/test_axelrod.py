@@ -1,40 +1,32 @@
-"""The quick tests use a stand-in with FSMPlayer's interface, since Axelrod takes long to import."""
+"""The quick tests use a stand-in for Axelrod. test_axelrod_matches.py uses the real one."""
 
-import enum
 import subprocess
 import sys
-from itertools import combinations_with_replacement
-from types import SimpleNamespace
 
-import numpy as np
+import axelrod_stand_in as axl
 import pytest
+from axelrod_stand_in import Action, C, D, FSMPlayer
 from generators import strategies
 from hypothesis import given
 
 import moodgame
-from moodgame import MoodgameError, from_axelrod, load_strategy, make_game, score, to_axelrod
+from moodgame import (
+    MoodgameError,
+    from_axelrod,
+    load_strategy,
+    make_game,
+    play_alike,
+    score,
+    to_axelrod,
+)
 
 DILEMMA = make_game("prisoners-dilemma")
-Action = enum.Enum("Action", "C D")
-C, D = Action
-
-
-class FSMPlayer:
-    name = "FSM Player"
-
-    def __init__(self, transitions, initial_state, initial_action):
-        table = {(state, seen): (to, action) for state, seen, to, action in transitions}
-        self.fsm = SimpleNamespace(state_transitions=table)
-        self.initial_state, self.initial_action = initial_state, initial_action
-
-    def strategy(self, opponent):
-        raise NotImplementedError
 
 
 @pytest.fixture(scope="class")
 def stand_in():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, "axelrod", SimpleNamespace(Action=Action, FSMPlayer=FSMPlayer))
+        patch.setitem(sys.modules, "axelrod", axl)
         yield
 
 
@@ -60,17 +52,59 @@ class TestWithAStandIn:
         setting = rival, 0.1, mistake_rate, DILEMMA
         assert score(back, *setting) == pytest.approx(score(it, *setting))
 
+    @pytest.mark.parametrize(
+        ("player", "expected"),
+        [
+            (axl.Grudger, "grim"),
+            (axl.Cycler, "N[*>1] N[*>2] C[*>0]"),
+            (axl.MemoryOnePlayer((1, 0, 0, 1)), "win-stay-lose-shift"),
+            (axl.MemoryOnePlayer((0.9, 0.5, 0.2, 0), D), "memory-one(0.9,0.5,0.2,0,0)"),
+            (axl.GoByMajority(2), "C[C>1, ~C>2] C[~C>3] N[C>1] C[C>1, ~C>2]"),
+            (
+                axl.HMMPlayer([[1, 0], [0, 1]], [[0.5, 0.5], [0, 1]], [1, 0.2]),
+                "C[~C>1(0.1), ~C>2(4/9)] C[*>2(0.8)] N[*>1(0.2)]",
+            ),
+        ],
+    )
+    def test_each_kind_of_player_comes_in(self, player, expected):
+        assert play_alike(from_axelrod(player), load_strategy(expected, DILEMMA), DILEMMA)
+
+    def test_a_player_that_reads_the_payoffs_gets_the_games(self):
+        class Generous(axl.MemoryOnePlayer):
+            def receive_match_attributes(self):
+                self.four = (1, self.game.r / self.game.t) * 2
+
+        for game, chance in [("3,0,5,1", 0.6), ("1,4,0,3", 0.75)]:
+            expected = load_strategy(f"reactive(1,{chance})", game)
+            assert play_alike(from_axelrod(Generous(None), game), expected, game)
+        with pytest.raises(MoodgameError, match="single symmetric game"):
+            from_axelrod(Generous(None), "3,0,5,1 + 3,0,4,1")
+
+    def test_memory_one_goes_out(self):
+        player = to_axelrod("memory-one(0.9,0.5,0.2,0,0)")
+        assert (player.four, player.first) == (pytest.approx((0.9, 0.5, 0.2, 0)), D)
+        assert to_axelrod("win-stay-lose-shift").four == (1, 0, 0, 1)
+        assert isinstance(to_axelrod("win-stay-lose-shift", mistakes=False), FSMPlayer)
+
     def test_what_cannot_cross_is_refused_with_the_reason(self):
         class Counting(FSMPlayer):
             def strategy(self, opponent):
                 return D
 
+        class Timed(Counting):
+            uses = ("length",)
+
         ring = [(k, seen, (k + 1) % 101, C) for k in range(101) for seen in Action]
         for call, reason in [
-            (lambda: from_axelrod("TitForTat"), "not an FSMPlayer"),
+            (lambda: from_axelrod("TitForTat"), "not an Axelrod player"),
+            (lambda: from_axelrod(axl.GoByMajority), "needs arguments"),
+            (lambda: from_axelrod(axl.GoByMajority(0)), "counts all"),
+            (lambda: from_axelrod(axl.TitForTat), "looks further back"),
+            (lambda: from_axelrod(Timed([], 0, C)), "length of the match"),
+            (lambda: to_axelrod("reactive-two(1,0.5,1,0)"), "has chances, and is not memory-one"),
             (lambda: from_axelrod(Counting([], 0, C)), "code of its own"),
             (lambda: from_axelrod(FSMPlayer(ring, 0, C)), "limit of 100 states"),
-            (lambda: to_axelrod("win-stay-lose-shift"), "own mistakes.*mistakes=False"),
+            (lambda: to_axelrod("C[*|~C>1] C[*>2] N"), "own mistakes.*mistakes=False"),
             (lambda: to_axelrod("trigger", make_game("chicken")), "NashSeek neither always"),
             (lambda: to_axelrod("trigger", make_game()), "only in a fixed dilemma"),
             (lambda: to_axelrod("trigger", make_game("3,0,0,2,2,0,0,3")), "no dilemma"),
@@ -116,29 +150,3 @@ def test_the_textbooks_names(text, payoffs):
 def test_a_run_takes_the_textbooks_names():
     model = moodgame.MoodModel(game="prisoners-dilemma", start=["grim", "ALLD"], seed=1)
     assert sorted(map(str, model.shares())) == ["C[~C>1] N", "N"]
-
-
-@pytest.mark.slow
-def test_all_of_axelrods_machines_score_as_in_its_own_matches():
-    axelrod, r = pytest.importorskip("axelrod"), 0.05
-    kinds = [kind for kind in axelrod.all_strategies if issubclass(kind, axelrod.FSMPlayer)]
-    kinds.remove(axelrod.SecondByMikkelson)  # It counts defections, and never uses its machine.
-    with pytest.raises(MoodgameError, match="code of its own"):
-        from_axelrod(axelrod.SecondByMikkelson())
-    assert len(kinds) >= 19
-    weights = r * (1 - r) ** np.arange(600)
-    for a, b in combinations_with_replacement(kinds, 2):
-        ours = from_axelrod(a()), from_axelrod(b)
-        exact = score(*ours, r, game=DILEMMA)
-        for players in ((a(), b()), (to_axelrod(ours[0]), to_axelrod(ours[1]).clone())):
-            match = axelrod.Match(players, turns=len(weights))
-            match.play()
-            assert weights @ match.scores() == pytest.approx(exact, abs=1e-9), (a, b)
-
-    players, totals = (axelrod.Fortress4(), axelrod.EvolvedFSM16()), []
-    for seed in range(300):
-        match = axelrod.Match(players, turns=200, noise=0.1, seed=seed)
-        match.play()
-        totals.append(weights[:200] @ match.scores())
-    exact = score(*map(from_axelrod, players), r, 0.1, DILEMMA)
-    assert (abs(np.mean(totals, axis=0) - exact) < 4 * np.std(totals, axis=0) / 300**0.5).all()

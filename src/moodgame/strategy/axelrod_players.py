@@ -1,19 +1,18 @@
-"""The Axelrod library's finite-state players, in and out. Axelrod is imported only when needed.
-
-Its machines name an action on each transition (Mealy), and ours one in each state (Moore).
-"""
+"""The Axelrod library's players, in and out. Axelrod is imported only when needed."""
 
 from types import ModuleType
 from typing import Any
 
-from moodgame import limits
 from moodgame.errors import MoodgameError, missing_extra, option, quoted
 from moodgame.files import naming
 from moodgame.game.game import Game
 from moodgame.game.spec import as_game, make_game
-from moodgame.strategy.automaton import Rule, State, Strategy
+from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.axelrod_machines import Draw, Machine, Position, explored, finite_state
+from moodgame.strategy.axelrod_recall import by_running, recall_of
 from moodgame.strategy.dilemma import Dilemma
 from moodgame.strategy.jsonformat import printable
+from moodgame.strategy.memory import CALLS
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
 
@@ -29,96 +28,148 @@ def _axelrod() -> ModuleType:
 
 
 def from_axelrod(player: Any, game: Game | str = _DILEMMA) -> Strategy:
-    """An Axelrod `FSMPlayer` as a strategy that plays the same, also with mistakes (its noise).
+    """An Axelrod player as a strategy that plays the same, also with mistakes (its noise).
 
     Args:
-        player: an `axelrod.FSMPlayer`, or a class of them such as `axelrod.Fortress3`.
+        player: a player, or a class such as `axelrod.TitForTat`. It may be a finite-state,
+            memory-one, memory-two or hidden Markov player, a lookup table, a gambler, a cycler, or
+            one of the classic players of short memory. Any other is refused.
         game: a fixed dilemma; by default the Prisoner's Dilemma. Give the same `game` when you
             score the strategy, since in the paper's game it plays otherwise.
 
     Returns:
-        A `Strategy` with the player's name, and a state for each pair of the machine's state and
-        its action that can be reached.
+        A `Strategy` with the player's name. That of an `FSMPlayer` has a state for each pair of
+        the machine's state and its action that can be reached.
     """
     game = as_game(game)
     axelrod, dilemma = _axelrod(), Dilemma(game)
-    if isinstance(player, type) and issubclass(player, axelrod.FSMPlayer):
-        player = player()
-    if not isinstance(player, axelrod.FSMPlayer):
-        raise MoodgameError(f"{quoted(player)} is not an FSMPlayer, so it has no automaton to read")
-    if type(player).strategy is not axelrod.FSMPlayer.strategy:
-        raise MoodgameError(f"{quoted(player)} plays by code of its own, not by its automaton")
-    table, cooperate = player.fsm.state_transitions, axelrod.Action.C
-    pairs, states = [(player.initial_state, player.initial_action)], []
-    for index, (state, action) in enumerate(pairs):
-        following = [table[state, seen] for seen in (cooperate, axelrod.Action.D)]
-        pairs += [pair for pair in dict.fromkeys(following) if pair not in pairs]
-        if len(pairs) > limits.STATES:
-            raise MoodgameError(
-                f"{quoted(player)} needs more than the limit of {limits.STATES} states"
-            )
-        kind, harsh = map(pairs.index, following)
-        rules = [Rule(kind, {dilemma.cooperate: True}), Rule(harsh, {dilemma.cooperate: False})]
-        states.append(
-            State(
-                dilemma.cooperate if action == cooperate else dilemma.defect,
-                (x for x in ([Rule(kind)] if kind == harsh else rules) if x.to != index),
-            )
-        )
-    return Strategy(states, name=printable(player.name))
+    if isinstance(player, type) and issubclass(player, axelrod.Player):
+        try:
+            player = player()
+        except TypeError:
+            raise MoodgameError(f"{player.__name__} needs arguments: give a player") from None
+    if not isinstance(player, axelrod.Player):
+        raise MoodgameError(f"{quoted(player)} is not an Axelrod player, such as axelrod.Grudger()")
+    with naming(f"{quoted(player.name)} cannot cross from Axelrod"):
+        machine = _machine(player, game, axelrod)
+        return machine.automaton(dilemma.cooperate, dilemma.defect, printable(player.name))
+
+
+def _machine(player: Any, game: Game, axelrod: ModuleType) -> Machine:
+    code, cooperate = type(player).strategy, axelrod.Action.C
+    if code is axelrod.FSMPlayer.strategy:
+        table = {
+            (state, seen == cooperate): (to, action == cooperate)
+            for (state, seen), (to, action) in player.fsm.state_transitions.items()
+        }
+        return finite_state(table, (player.initial_state, player.initial_action == cooperate))
+    if code is axelrod.HMMPlayer.strategy:
+        return _hidden_markov(player.clone(), cooperate)
+    if code is axelrod.Cycler.strategy:
+        cycle = [(k, letter == "C") for k, letter in enumerate(player.cycle)]
+        return explored({cycle[0]: 1}, lambda at, *_: {cycle[(at[0] + 1) % len(cycle)]: 1})
+    if (recall := recall_of(player, axelrod)) is not None:
+        return by_running(_ready(player, game, axelrod), recall, axelrod)
+    if "length" in axelrod.Classifiers["makes_use_of"](player):
+        raise MoodgameError("it uses the length of the match, which no automaton knows")
+    raise MoodgameError("it plays by code of its own, which is not known to have a short memory")
+
+
+def _hidden_markov(player: Any, cooperate: Any) -> Machine:
+    model = player.hmm
+
+    def step(position: Position, own: bool, opponent: bool) -> Draw[Position]:
+        row = (model.transitions_C if opponent else model.transitions_D)[position[0]]
+        return {
+            (to, cooperates): row[to] * (kind if cooperates else 1 - kind)
+            for to, kind in enumerate(model.emission_probabilities)
+            for cooperates in (True, False)
+        }
+
+    return explored({(player.initial_state, player.initial_action == cooperate): 1}, step)
+
+
+def _ready(player: Any, game: Game, axelrod: ModuleType) -> Any:
+    """A copy of the player as a match begins. Some, such as the extortioners, read the payoffs."""
+    fresh = player.clone()
+    if type(player).receive_match_attributes is not axelrod.Player.receive_match_attributes:
+        first, *others = game.source.games  # type: ignore[attr-defined]
+        if others or not game.symmetric:
+            raise MoodgameError("it reads R, S, T and P, so it needs a single symmetric game")
+        payoffs = first[:4] if first[0] >= first[3] else first[3::-1]
+        try:
+            fresh.set_match_attributes(game=axelrod.Game(**dict(zip("rstp", payoffs, strict=True))))
+        except (ValueError, ZeroDivisionError):
+            raise MoodgameError("Axelrod finds no chances for it with these payoffs") from None
+    return fresh
 
 
 def to_axelrod(
     strategy: StrategyLike, game: Game | str = _DILEMMA, *, mistakes: bool = True
 ) -> Any:
-    """A strategy as an Axelrod `FSMPlayer` that plays the same.
+    """A strategy as an Axelrod player that plays the same.
 
     Args:
-        strategy: a `Strategy`, a built-in name, the notation or a file.
+        strategy: a `Strategy`, a built-in name, the notation or a file. If it has chances, it must
+            play as a memory-one strategy.
         game: a fixed dilemma; by default the Prisoner's Dilemma.
         mistakes: an `FSMPlayer` never sees its own action, so a strategy that reacts to its own
-            mistakes is refused. With False it is taken, and plays the same only without noise.
+            mistakes must be memory-one too. With False it need not, and plays the same only
+            without noise.
 
     Returns:
-        An `axelrod.FSMPlayer` with the strategy's name.
+        An `FSMPlayer` if one can play so, else a `MemoryOnePlayer`, or a `Gambler` if the first
+        action is drawn too. It has the strategy's name.
     """
     game = as_game(game)
     dilemma, given = Dilemma(game), load_strategy(strategy, game)
     name, smallest = label(given, game), minimise(given, game, mistakes)
-    cooperates = [state.behaviour in dilemma.matches[True] for state in smallest.states]
-    with naming(f"{quoted(name)} cannot be an FSMPlayer"):
-        table = [_targets(smallest, k, dilemma, mistakes) for k in range(len(cooperates))]
-    axelrod = _axelrod()
-    actions = {True: axelrod.Action.C, False: axelrod.Action.D}
-    transitions = tuple(
-        (index, actions[seen], target, actions[cooperates[target]])
-        for index, targets in enumerate(table)
-        for seen, target in targets.items()
-    )
-    player = axelrod.FSMPlayer(transitions, initial_state=0, initial_action=actions[cooperates[0]])
+    with naming(f"{quoted(name)} cannot cross to Axelrod"):
+        for state in smallest.states:
+            used = {state.behaviour} | {x for it in state.rules for x, _ in it.opponent + it.own}
+            if varying := sorted(used & dilemma.varying):
+                raise MoodgameError(
+                    f"in this game {varying[0]} neither always cooperates nor always defects"
+                )
+        player = _finite_state_player(smallest, dilemma, mistakes)
+        if player is None:
+            player = _memory_one_player(smallest, game, dilemma, mistakes)
     player.name = name
     return player
 
 
-def _targets(strategy: Strategy, index: int, dilemma: Dilemma, mistakes: bool) -> dict[bool, int]:
-    """The next state, by whether the opponent cooperated."""
-    state = strategy.states[index]
-    used = {state.behaviour} | {x for rule in state.rules for x, _ in rule.opponent + rule.own}
-    if varying := sorted(used & dilemma.varying):
-        raise MoodgameError(
-            f"in this game {varying[0]} neither always cooperates nor always defects"
-        )
+def _finite_state_player(strategy: Strategy, dilemma: Dilemma, mistakes: bool) -> Any:
+    """None if the strategy has chances, or reacts to its own mistakes."""
+    if strategy.stochastic:
+        return None
 
-    def after(own: bool) -> dict[bool, int]:
-        rules = {
-            x: state.first_rule(seen, dilemma.matches[own]) for x, seen in dilemma.matches.items()
-        }
-        return {x: index if rule is None else state.rules[rule].to for x, rule in rules.items()}
+    def after(index: int, own: bool, opponent: bool) -> int:
+        state = strategy.states[index]
+        rule = state.first_rule(dilemma.matches[opponent], dilemma.matches[own])
+        return index if rule is None else state.rules[rule].to
 
-    meant = state.behaviour in dilemma.matches[True]
-    if mistakes and after(meant) != after(not meant):
+    cooperates = [state.behaviour in dilemma.matches[True] for state in strategy.states]
+    table = {(k, x): after(k, own, x) for k, own in enumerate(cooperates) for x in (True, False)}
+    if mistakes and any(to != after(k, not cooperates[k], x) for (k, x), to in table.items()):
+        return None
+    axelrod = _axelrod()
+    actions = {True: axelrod.Action.C, False: axelrod.Action.D}
+    rows = tuple((k, actions[x], to, actions[cooperates[to]]) for (k, x), to in table.items())
+    return axelrod.FSMPlayer(rows, initial_state=0, initial_action=actions[cooperates[0]])
+
+
+def _memory_one_player(strategy: Strategy, game: Game, dilemma: Dilemma, mistakes: bool) -> Any:
+    cooperate, defect = game.cooperate_and_defect  # What the chances are chances of.
+    plain = cooperate in dilemma.matches[True] and defect in dilemma.matches[False]
+    chances = CALLS["memory-one"].chances(strategy, game, mistakes) if plain else None
+    if chances is None:
         raise MoodgameError(
-            "it reacts to its own mistakes, which an FSMPlayer cannot see. For matches without "
-            f"noise, give {option('mistakes', False)}"
+            "it has chances, and is not memory-one"
+            if strategy.stochastic
+            else "it is not memory-one, and reacts to its own mistakes, which an FSMPlayer cannot "
+            f"see. For matches without noise, give {option('mistakes', False)}"
         )
-    return after(meant)
+    axelrod, four, first = _axelrod(), chances[:4], chances[4]
+    if first in (0, 1):
+        return axelrod.MemoryOnePlayer(four, axelrod.Action.C if first else axelrod.Action.D)
+    return axelrod.Gambler(pattern=four, parameters=(1, 1, 0), initial_actions=(first,))

@@ -10,6 +10,7 @@ from moodgame.files import naming, read_text
 from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Conditions, State, Strategy, to_text
+from moodgame.strategy.axelrod_text import from_printed
 from moodgame.strategy.dilemma import NAMES, Dilemma
 from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
@@ -34,7 +35,7 @@ def parse_strategy(text: str, game: Game = UNIFORM) -> Strategy:
         raise MoodgameError("the strategy is empty")
     if "{" in bare:
         return from_json(text, game)
-    if (strategy := from_call(bare, game)) is not None:
+    if (strategy := from_call(bare, game) or from_printed(bare, game)) is not None:
         return strategy
     if not re.fullmatch(r"[\w -]{1,100}", bare):
         return from_text(bare, game)
