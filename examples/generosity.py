@@ -2,27 +2,36 @@
 
     python examples/generosity.py results/generosity
 
-Mutation is rare, among 50 agents under Fermi's rule, in the paper's game. A resident's *generosity*
-is how often it stays in the mood MaxCoop after its opponent did not play as MaxCoop would, in a
-game against itself with mistakes. docs/studies.md has the result.
+A strategy's *generosity* is how often it stays in the mood MaxCoop after its opponent did not play
+as MaxCoop would, in a game against itself with mistakes. docs/studies.md has the result.
 """
 
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from moodgame import MoodModel, Strategy, classify, play, sweep
-from moodgame.analysis.replicates import cell_table
+from moodgame import MoodModel, Strategy, play, sweep
+from moodgame.analysis.intervals import mean
 
 FAMILIES = {
     "deterministic": {},
     "chances": {"mutation_weights": {"change-chance": 1}},
     "memory-1": {"strategies": "memory-1"},
 }
-POPULATION = {"population": "rare-mutation", "agents": 50, "update": "fermi", "selection": 20}
-SAMPLES = 100  # Of the resident, in each run.
+SETTINGS = {
+    "from NashSeek": {
+        **{"population": "rare-mutation", "agents": 50, "update": "fermi", "selection": 20},
+        **{"generations": 200_000, "record_every": 2_000},
+    },
+    "from grim": {
+        **{"population": "replicator", "start": "memory-one(1,0,0,0)"},
+        **{"generations": 60_000, "record_every": 2_000},
+    },
+}
+MISTAKES = {"from NashSeek": [0, 0.01], "from grim": [0, 0.001]}
 
 
 def generosity(strategy: Strategy) -> float:
@@ -34,7 +43,7 @@ def generosity(strategy: Strategy) -> float:
 
 
 class Watched(MoodModel):
-    """Notes the generosity of each resident that is a reciprocator."""
+    """Notes the generosity of the commonest reciprocator, at each row after the start."""
 
     def __init__(self, **settings):
         super().__init__(**settings)
@@ -42,32 +51,28 @@ class Watched(MoodModel):
         self.observers.append(Watched.watch)
 
     def watch(self):
-        resident = self.strategy_of(0)
-        if classify(resident, self.settings.end_probability) == "reciprocators":
-            self.seen.append(generosity(resident))
+        found = [leader for leader in self.leaders(10) if leader.kind == "reciprocators"]
+        if found and self.generation:
+            self.seen.append(generosity(found[0].inherited))
+
+    def generosity(self):
+        return pd.Series(self.seen, dtype=float).mean()
 
 
-MEASURES = {
-    "reciprocating": lambda model: len(model.seen) / (SAMPLES + 1),
-    "generosity": lambda model: pd.Series(model.seen, dtype=float).mean(),
-}
-
-
-def main(out: Path, replicates: int = 20, generations: int = 200_000) -> pd.DataFrame:
-    length = {"generations": generations, "record_every": max(1, generations // SAMPLES)}
-    shared = {"model_class": Watched, "measures": MEASURES, "replicates": replicates, "seed": 1}
-    tables = {}
-    for name, family in FAMILIES.items():
-        runs = sweep(
-            {"mistake_rate": [0, 0.01]}, out / name, **shared, **length, **POPULATION, **family
-        )
-        tables[name] = cell_table(runs, ["mistake_rate"])
-    return pd.concat(tables, names=["family"]).reset_index("family")
+def main(out: Path, replicates: int = 20, **changes: int) -> pd.DataFrame:
+    shared = {"model_class": Watched, "measures": {"generosity": "generosity"}, "seed": 1}
+    rows = {}
+    for start, family in product(SETTINGS, FAMILIES):
+        settings = shared | SETTINGS[start] | FAMILIES[family] | changes
+        vary, folder = {"mistake_rate": MISTAKES[start]}, out / f"{start} {family}"
+        for rate, runs in sweep(vary, folder, replicates=replicates, **settings).groupby([*vary]):
+            seen = runs["generosity"].dropna()
+            rows[start, family, *rate] = *mean(runs["average_cooperation"]), len(seen), *mean(seen)
+    columns = ["cooperation", "low", "high", "runs with reciprocators", "generosity", "low", "high"]
+    return pd.DataFrame(rows, index=columns).T
 
 
 if __name__ == "__main__":
-    table = main(Path(sys.argv[1] if len(sys.argv) > 1 else "results/generosity"))
-    shown = table.set_index(["family", "mistake_rate"])
     print(
-        shown.filter(regex="^(average_cooperation|reciprocating|generosity)").round(3).T.to_string()
+        main(Path(sys.argv[1] if len(sys.argv) > 1 else "results/generosity")).round(3).to_string()
     )

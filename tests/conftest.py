@@ -55,7 +55,11 @@ def only_maps(monkeypatch):
 def no_pictures(only_maps, monkeypatch):
     """Nor does it get maps, and neither a sweep nor a lineage gets its figures."""
     for name in (
-        *("reports.run_report.map_figure", "reports.run_report.save_animation"),
+        *(
+            "reports.run_report.map_figure",
+            "reports.run_report.tracked_figure",
+            "reports.run_report.save_animation",
+        ),
         *("lineage.replay.muller_figure", "lineage.replay.save"),
         *("reports.sweep_report._write_figures", "reports.sweep_report.write_curves"),
     ):

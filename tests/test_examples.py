@@ -93,3 +93,25 @@ def test_lookup_tables_play_as_named_and_their_mutants_stay_tables():
     model.run(30)
     assert max(len(strategy.states) for strategy in model.shares()) > 2
     assert all(it == automaton([*map(int, it.name[6:])]) for it in model.shares())
+
+
+def test_the_study_of_memory_runs_at_a_small_size():
+    study = runpy.run_path(str(EXAMPLES / "longer_memory.py"))
+    table = study["main"](seeds=2, mutants=20)
+    assert len(table) == 10
+    assert table["ours"].between(0, 1).all()
+
+
+def test_generosity_is_the_chance_to_forgive(tmp_path):
+    study = runpy.run_path(str(EXAMPLES / "generosity.py"))
+    assert study["generosity"]("trigger") == 0
+    assert study["generosity"]("MaxCoop") == 1
+    assert study["generosity"]("C[~C>1(0.5)] N[*>0]") == pytest.approx(0.5, abs=0.2)
+    assert len(study["main"](tmp_path, replicates=2, generations=2)) == 12
+
+
+def test_the_study_of_a_world_that_answers_runs_at_a_small_size(tmp_path):
+    study = runpy.run_path(str(EXAMPLES / "a_world_that_answers.py"))
+    table = study["main"](tmp_path, replicates=2, generations=1)
+    assert table.loc["emerged", "value"].tolist() == [0] * 4
+    assert table.loc["wait", "value"].tolist() == [1] * 4

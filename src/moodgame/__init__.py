@@ -34,6 +34,7 @@ _HOMES = {
     "best_reply": "analysis.best_reply",
     "fixation_probability": "fixation.probability",
     "critical_ratio": "fixation.critical_ratio",
+    "cognition": "analysis.cognition",
     "Settings": "settings",
     "load_settings": "settings.config",
     "MoodAgent": "model.agent",

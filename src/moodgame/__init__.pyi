@@ -1,4 +1,5 @@
 from moodgame.analysis.best_reply import best_reply as best_reply
+from moodgame.analysis.cognition import cognition as cognition
 from moodgame.errors import MoodgameError as MoodgameError
 from moodgame.errors import MoodgameWarning as MoodgameWarning
 from moodgame.fixation.critical_ratio import critical_ratio as critical_ratio

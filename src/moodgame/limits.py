@@ -20,3 +20,4 @@ PLAYED_ROUNDS = 10**9  # In one generation.
 GAME_STATES = 4  # The games of a game with a state.
 EXACT_NODES, EXACT_AGENTS = 14, 500  # For exact fixation: on a graph, and well mixed.
 CRITICAL_NODES = 5_000  # For the critical benefit-to-cost ratio.
+GRAPHML_EDGES = 1_000_000  # A larger network is not written for other programs.

@@ -1,6 +1,7 @@
 """Games with a state."""
 
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from moodgame import (
     MoodgameError,
     MoodModel,
     StochasticGame,
+    best_reply,
     classify,
     load_run,
     load_strategy,
@@ -154,3 +156,30 @@ def test_a_run_resumes(space, tmp_path):
 def test_what_does_not_fit_is_named(call, cause):
     with pytest.raises(MoodgameError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("game", GAMES)
+@pytest.mark.parametrize("r", [0, 0.2])
+@pytest.mark.parametrize("resident", ["C[~C|#1>1] N[C>0, *|#0>0]", "memory-one(0.9,0.2,0.7,0.4)"])
+def test_the_best_reply_earns_what_it_says_and_no_informed_rival_earns_more(game, r, resident):
+    found = best_reply(resident, r, 0.05, game)
+    assert found.score == pytest.approx(score(resident, resident, r, 0.05, game)[0])
+    assert found.best == pytest.approx(score(found.reply, resident, r, 0.05, game)[0])
+    # Each rival has a behaviour for each game that may come next, and each last action.
+    rules = "[C|#0>0, ~C|#0>1, C>2, *>3]"
+    rivals = (" ".join(mood + rules for mood in moods) for moods in product("CN", repeat=4))
+    assert max(score(it, resident, r, 0.05, game)[0] for it in rivals) <= found.best + 1e-12
+
+
+def test_a_commons_makes_unconditional_cooperation_an_equilibrium():
+    # A defector gets 2 once, and from then on 0.5 where a cooperator gets 1: 2r + 0.5(1 - r) = 1.
+    lasting = make_game("donation(2,1) | 0.4,-1,0.5,0", transitions="1,0,0,0,0,0")
+    assert best_reply("ALLC", 0.33, game=lasting).equilibrium
+    assert not best_reply("ALLC", 0.34, game=lasting).equilibrium
+
+
+@pytest.mark.parametrize("command", ["table", "equilibria", "best-reply ALLC --among any"])
+def test_commands_that_need_a_single_game_say_so(cli, command):
+    result = cli(*command.split(), *(f"--{name}={text}" for name, text in COMMONS.items()))
+    assert result.status == 2
+    assert "needs a single game" in result.err

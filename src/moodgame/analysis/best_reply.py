@@ -1,6 +1,6 @@
 """The most that anyone can earn against a strategy. docs/analysis.md has the method."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ from moodgame.analysis.policies import best_policies
 from moodgame.errors import MoodgameError, choose, option
 from moodgame.families.automata import behaviours_in
 from moodgame.files import naming
-from moodgame.game.game import UNIFORM, Game, behaviour_index
+from moodgame.game.game import UNIFORM, Game, Table, behaviour_index
 from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
 from moodgame.game.rounds import ORDERS
-from moodgame.game.sampling import sampled_rounds
+from moodgame.game.sampling import BATCHES, sampled_rounds
 from moodgame.game.sources import FixedGames
 from moodgame.game.spec import as_game
 from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
@@ -49,8 +49,10 @@ class BestReply(NamedTuple):
     gain: float  # The difference, without the rounding of a subtraction.
     equilibrium: bool  # No reply gains more than rounding.
     strict: bool  # Every strategy that plays differently, against anyone, earns less against it.
-    reply: Strategy | None  # Without chances, in the same state as the strategy. None among any.
-    departures: tuple[Departure, ...]  # The largest gain first. Empty if the strategy has chances.
+    reply: Strategy | None  # None among any.
+    # The largest gain first. Empty if the strategy has chances or the game a state. Otherwise the
+    # reply is always in the same state as the strategy.
+    departures: tuple[Departure, ...]
     error: float  # The standard error of the gain; 0.0 where nothing is sampled.
     doubt: str | None  # "rounding" or "sampling", if the verdict is within that error.
 
@@ -87,6 +89,7 @@ def best_reply(
 
     If the strategy has chances, s is what the opponent can know of its state. That is exact where
     the rounds reveal all that matters, as for memory-n strategies. Any other is refused.
+    In a game with a state, s also says which game is played.
 
     Args:
         strategy: a `Strategy`, a built-in name, the notation or a file.
@@ -104,10 +107,11 @@ def best_reply(
         A `BestReply`: both scores, the verdict, the reply, and where it departs from the strategy.
     """
     game = as_game(game)
-    game.refuse_states("a best reply")
     check_rates(end_probability, mistake_rate, perception_error)
     with naming(option("among")):
         free = choose(str(among).lower().replace("vior", "viour"), AMONG, "choice") == "any"
+    if free:
+        game.refuse_states(option("among", "any"))
     resident, r, slip = load_strategy(strategy, game), float(end_probability), float(mistake_rate)
     moods, scale = moods_of(resident, game), game.outcomes.largest_payoff
     choices = np.unique([behaviour_index(name, game) for name in allowed or game.names])
@@ -119,9 +123,9 @@ def best_reply(
     chain = observer.chain(resident, slip, game)
     # In an endless game one wrong round may cost for ever, so passing rounds keep their share.
     shares = chain.shares(r or ENDLESS)
-    copy, state = np.array(chain.pairs).T
-    visits = np.zeros(observer.moods.shape)
-    np.add.at(visits, (state, moods[copy]), shares)
+    copy, state, *present = np.array(chain.pairs).T
+    visits = np.zeros((len(observer.moods) * len(game.games), len(game.names)))
+    np.add.at(visits, (state * len(game.games) + sum(present), moods[copy]), shares)
 
     reply = None
     if free and np.count_nonzero(observer.moods) == len(observer.moods):
@@ -132,14 +136,17 @@ def best_reply(
             "symmetric game, and behaviours that always play the same action"
         )
     else:
-        policy, regrets = _among_behaviours(observer, game.outcomes, r, slip, game, choices)
-        kinds = acting_alike(game)
-        tied = ((regrets <= _TIE * scale) & (kinds != kinds[policy, None])).any(axis=1)
+        whole = game.outcomes, *game.steps
+        policy, regrets = _among_behaviours(observer, whole, r, slip, game, choices)
+        kinds = np.tile([acting_alike(it) for it in game.games], (len(observer.moods), 1))
+        other = kinds != np.take_along_axis(kinds, policy[:, None], axis=1)
+        tied = ((regrets <= _TIE * scale) & other).any(axis=1)
         tables = () if game.exact else _batch_tables(game)
         batches = [_among_behaviours(observer, it, r, slip, game, choices)[1] for it in tables]
         if not free:
-            reply = _mirrored(observer.automaton, (game.names[mood] for mood in policy))
-            reply = minimise(reply, game, slip > 0) if resident.stochastic else reply
+            reply = _mirrored(observer.automaton, policy, game)
+            if resident.stochastic or game.signals:
+                reply = minimise(reply, game, slip > 0)
 
     parts, rounding = visits * regrets, ROUNDING * scale
     score, gain = float(shares @ chain.payoffs[:, 0]), max(0.0, float(parts.sum()))
@@ -152,7 +159,7 @@ def best_reply(
         doubt = "sampling"
     departures = [
         Departure(s, game.names[b], reply.states[s].behaviour if reply else None, part)
-        for s, row in enumerate([] if resident.stochastic else parts.tolist())
+        for s, row in enumerate([] if resident.stochastic or game.signals else parts.tolist())
         for b, part in enumerate(row)
         if gain > rounding and part > rounding / parts.size
     ]
@@ -187,8 +194,6 @@ def reply_or_cause(
     try:
         if perception_error:
             raise HiddenState(_MISREAD)
-        if game.signals:
-            raise HiddenState("the method needs a single game, and this is a game with a state")
         return best_reply(strategy, end_probability, mistake_rate, game, allowed=allowed), ""
     except HiddenState as hidden:
         return None, f"No best reply can be computed, since {hidden.cause}."
@@ -210,21 +215,25 @@ def _sees_only_actions(resident: Strategy, game: Game) -> bool:
 
 def _among_behaviours(
     observer: Observer,
-    outcomes: Outcomes,
+    table: Table,
     r: float,
     mistake_rate: float,
     game: Game,
     choices: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The best of the `choices` for each belief, and each behaviour's regret."""
-    moods = moods_of(observer.automaton, game)
+    """For each belief, game by game: the best of the `choices`, and each behaviour's regret."""
+    (outcomes, present, following), count = table, len(game.games)
+    moods = moods_of(observer.automaton, game).repeat(count)
     mine = likelihoods(outcomes.own, mistake_rate, len(game.names))[choices] * outcomes.weight
     theirs = observer.moods @ likelihoods(outcomes.opponent, mistake_rate, len(game.names))
+    theirs = np.array([acts * (present == number) for acts in theirs for number in range(count)])
     after = transition_table(observer.automaton, outcomes.own, outcomes.opponent, game)
     moves = np.array(
         [
             [np.bincount(targets, chances, len(moods)) for chances in mine * acts]
-            for targets, acts in zip(after, theirs, strict=True)
+            for targets, acts in zip(
+                after.repeat(count, 0) * count + following, theirs, strict=True
+            )
         ]
     )
     payoffs = np.array([(mine * (acts * outcomes.payoff)).sum(axis=1) for acts in theirs])
@@ -258,15 +267,30 @@ def _among_any(
 
 
 @lru_cache(maxsize=4)
-def _batch_tables(game: Game) -> list[Outcomes]:
-    batches = sampled_rounds(game.source, game.behaviours, game.samples)
-    return [tabulate(rounds, np.ones(len(rounds.u)), len(game.names)) for rounds in batches]
+def _batch_tables(game: Game) -> list[Table]:
+    def batches(part: Game) -> list[Outcomes]:
+        if part.exact:
+            return [part.outcomes] * BATCHES
+        rounds = sampled_rounds(part.source, part.behaviours, part.samples)
+        return [tabulate(it, np.ones(len(it.u)), len(part.names)) for it in rounds]
+
+    return [*map(game.table_from, zip(*map(batches, game.games), strict=True))]
 
 
-def _mirrored(resident: Strategy, behaviours: Iterable[str]) -> Strategy:
-    """An automaton that follows the resident's state from the other seat."""
-    states = (
-        State(behaviour, (Rule(rule.to, rule.own, rule.opponent) for rule in state.rules))
-        for state, behaviour in zip(resident.states, behaviours, strict=True)
-    )
-    return Strategy(states, resident.start)
+def _mirrored(resident: Strategy, policy: np.ndarray, game: Game) -> Strategy:
+    """An automaton that follows the resident's state from the other seat, and the game's too."""
+    count, states = len(game.games), []
+    for index, mood in enumerate(policy):
+        state, rules = index // count, []
+        for following in range(count):
+            known = {name: number == following for number, name in enumerate(game.signals)}
+            asked = [(name, True) for name in known if known[name]]
+            # Where the resident stays as it is, the game may still change.
+            for rule in (*resident.states[state].rules, *[Rule(state)] * bool(known)):
+                if all(known.get(name, match) == match for name, match in rule.own):
+                    theirs = [condition for condition in rule.own if condition[0] not in known]
+                    rules.append(
+                        Rule(rule.to * count + following, theirs, [*rule.opponent, *asked])
+                    )
+        states.append(State(game.names[mood], rules))
+    return Strategy(states, resident.start * count)

@@ -55,6 +55,7 @@ class SearchSpace:
             check_count(max_states, "states", 1, limits.STATES)
         with naming(option("behaviours")):
             chosen = [game.names.index(x) for x in behaviour_names(behaviours, game.behaviours)]
+        game.refuse_states("the search for equilibria")
         self.game, alike = game, acting_alike(game)
         self.moods = [x for k, x in enumerate(chosen) if alike[x] not in alike[chosen[:k]]]
         self._same = [game.names[x] for x in chosen if x not in self.moods]

@@ -40,22 +40,22 @@ class Observer(NamedTuple):
         automaton, rates = self.automaton, (mistake_rate, mistake_rate)
         if np.count_nonzero(self.moods) == len(self.moods):  # Each belief has one mood.
             sure = one_round(opponent, automaton, rates, game)
-            return explore(first_pairs(opponent, automaton), sure)
+            return explore(first_pairs(opponent, automaton, game), sure)
         steps = {}
         for mood in np.flatnonzero(self.moods.any(axis=0)):
             playing = Strategy(State(game.names[mood], it.rules) for it in automaton.states)
             steps[mood] = one_round(opponent, playing, rates, game)
 
-        def step(state: int, belief: int) -> tuple[dict[Pair, float], np.ndarray]:
+        def step(state: int, belief: int, *present: int) -> tuple[dict[Pair, float], np.ndarray]:
             mixed, payoffs = dict[Pair, float](), np.zeros(2)
             for mood in np.flatnonzero(chances := self.moods[belief]):
-                targets, earned = steps[mood](state, belief)
+                targets, earned = steps[mood](state, belief, *present)
                 payoffs += chances[mood] * earned
                 for pair, chance in targets.items():
                     mixed[pair] = mixed.get(pair, 0.0) + chances[mood] * chance
             return mixed, payoffs
 
-        return explore(first_pairs(opponent, automaton), step)
+        return explore(first_pairs(opponent, automaton, game), step)
 
 
 def observer_of(strategy: Strategy, mistake_rate: float, game: Game) -> Observer:
@@ -91,13 +91,14 @@ def _updates(
     rules = [rule for state in states for rule in state.rules]
     of_opponent = {name for rule in rules for name, _ in rule.opponent}
     of_own = {name for rule in rules for name, _ in rule.own} | {it.behaviour for it in states}
-    bits = {name: 1 << bit for bit, name in enumerate(game.names)}
+    bits = {name: 1 << bit for bit, name in enumerate(game.names + game.signals)}
     tested = [
         masks & sum(map(bits.__getitem__, names))
         for masks, names in ((outcomes.opponent, of_opponent), (outcomes.own, of_own))
     ]
     opponent, own = np.unique(tested, axis=1)
-    possible = likelihoods(own, mistake_rate, len(bits))[moods_of(strategy, game)[suspects]] > 0
+    moods = moods_of(strategy, game)[suspects]
+    possible = likelihoods(own, mistake_rate, len(game.names))[moods] > 0
     ahead = np.zeros((len(own), len(suspects), len(strategy.states)))
     for place, (index, state) in enumerate(zip(suspects, states, strict=True)):
         for to, chances in moves(state, index, opponent, own, game).by_target().items():

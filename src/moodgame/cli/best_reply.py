@@ -110,7 +110,7 @@ def _report(
             else "Without mistakes some histories never occur. A strategy that differs only after "
             "those earns as much, and can spread by drift."
         )
-    if found.reply and resident.stochastic:
+    if found.reply and (resident.stochastic or game.signals):
         lines.append(f"The reply: {to_text(found.reply, game)}")
     elif found.reply:
         lines.append(f"The reply, state for state: {to_text(found.reply, game)}")

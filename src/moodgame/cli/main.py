@@ -28,6 +28,7 @@ COMMANDS = {
     "play": "a game between two strategies, round by round",
     "show": "draw a strategy",
     "classify": "how a strategy plays: its class, its punishment, its forgiveness",
+    "reads": "which of a strategy's rules fire, and which tests earn it anything",
     "invade": "who invades whom, among a set of strategies",
     "fixation": "whether one mutant takes over, on any grid or network",
     "mutants": "which one-step mutants of a strategy gain, are neutral or lose",

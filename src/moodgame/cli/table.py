@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     game = game_from(args)
+    game.refuse_states("the table of one round's payoffs")
     if not args.json:
         print(_grid(game), "", _scale(game), _accuracy(game), sep="\n")
         return

@@ -311,6 +311,23 @@ class Finite(Population):
         finally:
             struct.earlier_top = -np.inf
 
+    def births_in(self, reproduce: Callable[[], object]) -> np.ndarray:
+        """Call `reproduce`, and return a row for each birth: the agent and its parent.
+
+        A parent that was itself born meanwhile is traced back to one from before.
+        """
+        struct, size = self.struct, len(self.members)
+        struct.births, struct.born = (log := np.empty(2 * size, np.int64)), 0
+        try:
+            reproduce()
+        finally:
+            struct.births = log[:0]
+        births: Any = log.reshape(-1, 2)[: struct.born]
+        origins: dict[int, int] = {}
+        for number, (agent, parent) in enumerate(births.tolist() if self.asynchronous else ()):
+            births[number, 1] = origins[agent] = origins.get(parent, parent)
+        return births
+
     def note_edits(self) -> None:
         if self.asynchronous:
             self.struct.edited = True
@@ -318,13 +335,16 @@ class Finite(Population):
     def set_strategy(self, index: int, strategy: Strategy) -> None:
         self.members[self._checked(index)] = self.family.add(strategy, -1, self.clock[0])
 
-    def inherit(self, parents: ArrayLike) -> None:
+    def inherit(self, parents: ArrayLike) -> np.ndarray:
+        """Returns the births, as `births_in` does."""
         indices = self.indices(parents, "parents")
         if indices.shape != self.members.shape:
             raise MoodgameError(
                 f"inherit() needs one parent for each of {len(self.members)} agents"
             )
         self.members[:] = self.members[indices]
+        born = np.flatnonzero(indices != np.arange(len(indices)))
+        return np.column_stack([born, indices[born]])
 
     def mutate(self, mutator: Mutator | None) -> None:
         if mutator is None:

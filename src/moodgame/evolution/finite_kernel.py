@@ -54,6 +54,8 @@ class FiniteStruct(PopulationStruct, Protocol):
     earlier_top: float  # `top` is kept at least this high.
     next_seats: Integers  # Each agent's seats, as linked lists.
     touched: Integers  # The agents whose payoffs the last replacement changed.
+    births: Integers  # For `note_birth`: an agent and its parent, pair after pair; or empty.
+    born: int  # How many pairs there are.
     mutant: int  # In a trial of fixation: a handle,
     mutants: int  # and how many agents have it.
     # Work space for any one kernel.

@@ -14,6 +14,7 @@ from moodgame import interrupts
 from moodgame.compiled import Floats, bound, new_struct, stream_of
 from moodgame.errors import MoodgameError, option
 from moodgame.evolution import dynamics_kernel as kernels
+from moodgame.evolution import tracking
 from moodgame.evolution.census import Census, Leader
 from moodgame.evolution.dynamics_kernel import Dynamics, PopulationStruct
 from moodgame.evolution.habitat import Habitat
@@ -84,6 +85,8 @@ class Population(ABC):
             rewards[f"game_{number}"] = present[:, None, None]
         wanted = game.fixed or game.signals or settings.family.rounds
         self._rewards = rewards
+        self._tracked_keys = tracking.tracked_keys(settings, game, self.family)
+        self.tracked = tracking.tracked_columns(settings, game)
         self._measure(rewards if wanted else ())
         self.clock = np.zeros(1, np.int64)
         self.dynamics = Dynamics(
@@ -110,12 +113,14 @@ class Population(ABC):
 
     def _measure(self, names: Iterable[str]) -> None:
         self._measures = {name: self.family.scorer_for(self._rewards[name]) for name in names}
-        self.columns = (*self._measures, *self.family.columns)  # Those beyond a `Census`'s own.
+        spatial = [tracking.ASSORTATIVITY] * self.settings.track_assortment
+        # Those beyond a `Census`'s own.
+        self.columns = (*self._measures, *self.family.columns, *self.tracked, *spatial)
 
     def successor(self, settings: Settings, game: Game) -> Self:
         """An empty population under other settings, with this one's habitat and columns."""
         new = type(self)(settings, game, self.structure, self.rng)
-        new.habitat = self.habitat
+        new.habitat, new.tracked = self.habitat, self.tracked
         new._measure(self._measures)
         new.prepare()
         return new
@@ -348,6 +353,11 @@ class Population(ABC):
             with interrupts.uninterrupted, self.family.scoring_by(scorer):
                 values.append(self._mean_exact_score())
         values += self.family.means(self.members, self.weights)
+        if self.tracked:
+            keys, whole = self.minimal_keys(), self.weights.sum()
+            values += (self.weights[keys == key].sum() / whole for key in self._tracked_keys)
+        if self.settings.track_assortment:
+            values.append(tracking.assortativity(self.habitat, self.classes()))
         return census.extended(dict(zip(self.columns, values, strict=True)))
 
     def _mean_exact_score(self) -> float:

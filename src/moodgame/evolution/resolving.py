@@ -194,10 +194,8 @@ def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strateg
 
 
 def _check_strategies(settings: Settings, game: Game) -> None:
-    (
-        settings.allowed(game.behaviours),
-        settings.testable(game.behaviours),
-    )  # They refuse unknown ones.
+    settings.allowed(game.behaviours)  # These two refuse unknown behaviours.
+    settings.testable(game.behaviours)
     if settings.scoring != "exact":
         with blaming("scoring"):
             game.refuse_states("playing out the games of a run")

@@ -17,6 +17,7 @@ from moodgame.strategy.mutation import mutations
 from moodgame.strategy.pool import Pool, decode, encode
 from moodgame.strategy.reading import label
 from moodgame.strategy.records import NO_PARENT, Genome
+from moodgame.strategy.transitions import behaviours_in, tests_in
 
 
 class Automata(Family):
@@ -80,17 +81,6 @@ class Automata(Family):
 
     def play(self, players: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self._scorer.play(players, rng)
-
-
-def tests_in(strategy: Strategy) -> set[str]:
-    """The behaviours that its rules test for."""
-    rules = (rule for state in strategy.states for rule in state.rules)
-    return {name for rule in rules for name, _ in (*rule.opponent, *rule.own) if name[0] != "#"}
-
-
-def behaviours_in(strategy: Strategy) -> set[str]:
-    """Those that it plays or tests for."""
-    return tests_in(strategy) | {state.behaviour for state in strategy.states}
 
 
 def check_behaviours(strategy: Strategy, settings: Settings, game: Game) -> None:

@@ -22,6 +22,8 @@ from moodgame.game.sources import FixedGames, Source, Uniform, checked, split_pl
 FEWEST_SAMPLES, MOST_SAMPLES = 2**10, 2**24
 _ROUNDING = 1e-12
 
+type Table = tuple[Outcomes, np.ndarray, np.ndarray]
+
 
 @dataclass(frozen=True, eq=False)
 class Game:
@@ -89,7 +91,12 @@ class Game:
     @cached_property
     def steps(self) -> tuple[np.ndarray, np.ndarray]:
         """For each of the `outcomes`: the game that it is of, and the game that comes next."""
-        return (np.zeros(len(self.outcomes.own), np.int64),) * 2
+        return self.table_from([it.outcomes for it in self.games])[1:]
+
+    def table_from(self, parts: Sequence[Outcomes]) -> Table:
+        """The `outcomes` and the `steps`, given the outcomes of each of the `games`."""
+        zeros = np.zeros(len(parts[0].own), np.int64)
+        return parts[0], zeros, zeros
 
     def refuse_states(self, what: str) -> None:
         """For a method that needs a single game."""

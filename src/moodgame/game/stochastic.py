@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from moodgame import limits
 from moodgame.errors import MoodgameError
 from moodgame.game.behaviours import PLAIN
-from moodgame.game.game import Game
+from moodgame.game.game import Game, Table
 from moodgame.game.outcomes import Outcomes, mean_payoffs
 from moodgame.game.rounds import Rounds
 from moodgame.game.sources import FixedGames
@@ -70,11 +70,9 @@ class StochasticGame(Game):
     def exact(self) -> bool:
         return all(game.exact for game in self.games)
 
-    @cached_property
-    def _table(self) -> tuple[Outcomes, np.ndarray, np.ndarray]:
+    def table_from(self, parts: Sequence[Outcomes]) -> Table:
         size, pieces = len(self.names), []
-        for present, game in enumerate(self.games):
-            own, opponent, weight, *payoffs = game.outcomes
+        for present, (own, opponent, weight, *payoffs) in enumerate(parts):
             chances = self.transitions[present, self.defections(present, own, opponent)]
             for following, chance in enumerate(chances.T):
                 signal = 1 << size + following if self.signals else 0
@@ -88,11 +86,8 @@ class StochasticGame(Game):
 
     @cached_property
     def _outcomes_and_error(self) -> tuple[Outcomes, float]:
-        return self._table[0], max(game.error for game in self.games)
-
-    @cached_property
-    def steps(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._table[1:]
+        outcomes = self.table_from([it.outcomes for it in self.games])[0]
+        return outcomes, max(game.error for game in self.games)
 
     def defections(self, present: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
         """How many of two players did not cooperate, from the masks that match their actions."""

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from mesa.discrete_space import Cell
 
 PLAYING = ("begin", "mood", "act", "interpret")  # The members that decide how an agent plays.
-_WATCHED = frozenset((*PLAYING, "step", "index"))
+_WATCHED = frozenset((*PLAYING, "step", "born", "index"))
 _DEAL = 1024  # Rounds drawn at a time.
 
 
@@ -49,6 +49,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
     model: ClockedModel
     state = 0  # Of its automaton, in the game that it is playing.
     _playing: Strategy | None = None
+    _as_parent: tuple[Strategy, float] | None = None  # In the copy that `born` is given.
 
     def __init__(self, model: mesa.Model, index: int) -> None:
         if len(model.agents) >= model._engine.agent_count:
@@ -66,7 +67,8 @@ class MoodAgent(mesa.Agent, BasicMovement):
             raise MoodgameError("an agent's index is its place in the model's arrays, and is fixed")
         if name != "index" and callable(value):
             overrides = self.model._scheduler.look_for_overrides()
-            if not (overrides.agent_step if name == "step" else overrides.agents_play):
+            called = {"step": overrides.agent_step, "born": overrides.agent_born}
+            if not called.get(name, overrides.agents_play):
                 message = f"one agent's own {name} is not called: override it in an agent_class"
                 warnings.warn(message, MoodgameWarning, stacklevel=3)
 
@@ -82,7 +84,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
     @property
     def strategy(self) -> Strategy:
         """The automaton as it was inherited. It can be set."""
-        return self.model.strategy_of(self.index)
+        return self._as_parent[0] if self._as_parent else self.model.strategy_of(self.index)
 
     @strategy.setter
     def strategy(self, strategy: StrategyLike) -> None:
@@ -92,7 +94,7 @@ class MoodAgent(mesa.Agent, BasicMovement):
     @property
     def score(self) -> float:
         """Its mean score over this generation's games."""
-        return self.model._score_of(self.index)
+        return self._as_parent[1] if self._as_parent else self.model._score_of(self.index)
 
     @property
     def mood(self) -> str:
@@ -153,6 +155,15 @@ class MoodAgent(mesa.Agent, BasicMovement):
         own = {name for name, act in view.own_choices.items() if act == own_action}
         if (rule := state.first_rule(opponent, own, self.model.rng.random)) is not None:
             self.state = state.rules[rule].to
+
+    def born(self, parent: Self) -> None:
+        """Called when a birth has replaced its strategy, and before any mutation.
+
+        Override it to reset or inherit attributes, which by default stay as they were.
+
+        Args:
+            parent: A copy of the parent, as it was before this generation's births.
+        """
 
     def remove(self) -> None:
         raise MoodgameError("the population has a fixed size: replace an agent's strategy instead")

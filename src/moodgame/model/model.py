@@ -5,6 +5,7 @@ import copyreg
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import mesa
@@ -27,6 +28,7 @@ from moodgame.game.game import Game
 from moodgame.model import snapshots, state
 from moodgame.model.agent import MoodAgent, play_game, views
 from moodgame.model.arguments import KeepsArguments, Seed, seed_from, take_arguments, warn_of_unread
+from moodgame.model.births import with_births
 from moodgame.model.mesa_adapter import ClockedModel
 from moodgame.model.overrides import (
     FIXED,
@@ -146,7 +148,12 @@ class MoodModel(KeepsArguments, ClockedModel):
             warn_not_called(self._uncalled_overrides.pop())
         scheduler = self._scheduler
         again = self.population.asynchronous and scheduler.overrides.interact
-        self._engine.reproduce(scheduler.interact_again if again else None)
+        interact = scheduler.interact_again if again else None
+        if scheduler.overrides.agent_born:
+            replace = partial(self._engine.reproduce, interact)
+            with_births(self, partial(self._finite("nobody is born").births_in, replace))
+        else:
+            self._engine.reproduce(interact)
 
     @built_in
     def mutate(self) -> None:
@@ -389,8 +396,15 @@ class MoodModel(KeepsArguments, ClockedModel):
         self._changed()
 
     def inherit(self, parents: ArrayLike) -> None:
-        """Give every agent i, all at once, the strategy that agent `parents[i]` has."""
-        self._finite("nobody inherits").inherit(parents)
+        """Give every agent i, all at once, the strategy that agent `parents[i]` has.
+
+        That is a birth for each agent that is not its own parent.
+        """
+        inherit = partial(self._finite("nobody inherits").inherit, parents)
+        if self._scheduler.overrides.agent_born:
+            with_births(self, inherit)
+        else:
+            inherit()
         self._changed()
 
     def _changed(self) -> None:

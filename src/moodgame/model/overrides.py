@@ -41,6 +41,7 @@ class Overrides(NamedTuple):
     agents_play: bool  # The games go through the agents' methods,
     custom_play: bool  # and those are overridden, so automata no longer say how agents play.
     agent_step: bool
+    agent_born: bool
     anything: bool
 
 
@@ -53,10 +54,19 @@ def find_overrides(model: ClockedModel) -> Overrides:
     custom_play = kind is not MoodAgent and any(_overrides(kind, MoodAgent, n) for n in PLAYING)
     agents_play = custom_play or model.settings.scoring == "agents"
     interact, agent_step = interact or agents_play, kind.step is not MoodAgent.step
-    games = pair or interact
-    anything = games or step or reproduce or mutate or mutant or agent_step
+    games, born = pair or interact, kind.born is not MoodAgent.born
+    anything = games or step or reproduce or mutate or mutant or agent_step or born
     return Overrides(
-        pair, interact, games, reproduce, mutant, agents_play, custom_play, agent_step, anything
+        pair,
+        interact,
+        games,
+        reproduce,
+        mutant,
+        agents_play,
+        custom_play,
+        agent_step,
+        born,
+        anything,
     )
 
 

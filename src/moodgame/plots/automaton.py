@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle, FancyBboxPatch
 from matplotlib.path import Path
 
+from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.plots.automaton_layout import RADIUS, Arrow, arrows, place_labels, ring
@@ -27,10 +29,15 @@ _MOST_RULES_ON_ARROWS = 14
 _MOST_NUMBERED_ARROWS = 100
 _INCHES_PER_UNIT = 0.68
 _MOST_INCHES = 30
+_WEIGHTS = "The heavier an arrow, the more often its rules fire. Those of a pale one never do."
 
 
 def automaton_figure(
-    strategy: StrategyLike, game: Game | str = UNIFORM, title: str | None = None
+    strategy: StrategyLike,
+    game: Game | str = UNIFORM,
+    title: str | None = None,
+    *,
+    firing: Sequence[Sequence[float]] | None = None,
 ) -> ShownFigure:
     """A figure that fits the automaton, with a key to its letters.
 
@@ -38,6 +45,7 @@ def automaton_figure(
         strategy: a `Strategy`, a built-in name, the notation or a file.
         game: gives the behaviours' letters.
         title: by default the strategy's name.
+        firing: how often each rule fires, as `cognition` gives it, for the weights of the arrows.
     """
     game = as_game(game)
     strategy = load_strategy(strategy, game)
@@ -54,11 +62,15 @@ def automaton_figure(
             title = ""  # The picture says it better than lines of notation.
     heading = textwrap.wrap(title, columns, max_lines=4, placeholder=" …")
     key = _key(strategy, game, int(14 * width))
+    if firing is not None:
+        key += textwrap.wrap(_WEIGHTS, int(14 * width))
     above, below = 0.15 + 0.25 * len(heading), 0.2 + 0.17 * len(key)
     total = above + height + below
     figure.set_size_inches(width, total)
     ax.set_position((0, below / total, 1, height / total))
     _scale_lines(ax)
+    if firing is not None:
+        _weigh_arrows(ax, strategy, firing)
     if heading:
         figure.suptitle("\n".join(map(literal, heading)), y=1 - 0.12 / total, fontsize=13)
     key_text = "\n".join(map(literal, key))
@@ -105,6 +117,21 @@ def _scale_lines(ax: Axes) -> None:
     for collection in ax.collections:
         if isinstance(collection, LineCollection):
             collection.set_linewidth(0.024 * pixels * 72 / ax.figure.dpi)
+
+
+def _weigh_arrows(ax: Axes, strategy: Strategy, firing: Sequence[Sequence[float]]) -> None:
+    if [*map(len, firing)] != [len(state.rules) for state in strategy.states]:
+        raise MoodgameError("firing: give a list for each state, with a number for each rule")
+    drawn = arrows(strategy, ring(strategy, 3.0))  # Their order is the same for any spacing.
+    shares = np.array([sum(firing[arrow.source][k] for k in arrow.rules) for arrow in drawn])
+    weights = np.sqrt(shares / (shares.max(initial=0) or 1))  # The root keeps rare ones in sight.
+    for collection in ax.collections:
+        if isinstance(collection, LineCollection | PolyCollection):
+            collection.set_color([_ARROW_INK if share else "#D5D5D5" for share in shares])
+        if isinstance(collection, LineCollection):
+            collection.set_linewidth(
+                [*np.ravel(collection.get_linewidth())[0] * (0.6 + 3 * weights)]
+            )
 
 
 def _rule_line(number: int, rule: Rule, game: Game) -> Lettering:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from moodgame.analysis.best_reply import BestReply, reply_or_cause
+from moodgame.evolution.tracking import ASSORTATIVITY
 from moodgame.files import write_text
 from moodgame.history.columns import chance_columns, shows_rate
 from moodgame.history.eras import Era, presented
@@ -19,8 +20,10 @@ from moodgame.plots.maps import map_figure, save_animation
 from moodgame.plots.overview import stretches_of, title
 from moodgame.plots.residents import residents_figure
 from moodgame.plots.style import CLASS_LABELS, save
+from moodgame.plots.tracked import tracked_figure
 from moodgame.reports import story
 from moodgame.reports.frames import Frames, classes_on_nodes
+from moodgame.reports.network import GRAPHML, ISLANDS, write_graphml, write_islands
 from moodgame.reports.tables import write_csv
 from moodgame.scoring.classes import CLASSES
 from moodgame.strategy.automaton import Strategy, to_text
@@ -30,9 +33,12 @@ LEADERS = 3
 NAMES = (
     "overview.png",
     "residents.png",
+    "tracked.png",
     "population.csv",
     "leaders",
     "nodes.csv",
+    GRAPHML,
+    ISLANDS,
     "map.png",
     "map.gif",
     story.TABLE,
@@ -51,6 +57,13 @@ def write_reports(
     if model.settings.family.rounds and shows_rate(table := timeline.table()):
         heading = title(model.current_settings, model.game)
         save(residents_figure(_residents(model, table), heading), folder / "residents.png")
+    asked = {
+        "share": model.population.tracked,
+        ASSORTATIVITY: [ASSORTATIVITY] * model.settings.track_assortment,
+    }
+    if panels := {label: columns for label, columns in asked.items() if columns}:
+        heading = title(model.current_settings, model.game)
+        save(tracked_figure(timeline.table(), panels, heading), folder / "tracked.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
     story.write_eras(folder, model, eras)
@@ -96,13 +109,15 @@ def _write_population(folder: Path, model: MoodModel) -> None:
     if model.graph:
         scores = model.scores  # This plays the games, if they have not been, and counts them.
         scores = np.where(population.game_counts > 0, scores, np.nan)
-        labels = (model.graph.labels[population.habitat.place_of(i)] for i in range(len(scores)))
-        columns = labels, scores.tolist(), members.tolist()
-        nodes = (
-            (node, kinds[member], score, texts[member])
-            for node, score, member in zip(*columns, strict=True)
-        )
+        habitat, columns = population.habitat, zip(scores.tolist(), members.tolist(), strict=True)
+        agents = {
+            habitat.place_of(agent): (kinds[member], score, texts[member])
+            for agent, (score, member) in enumerate(columns)
+        }
+        nodes = ((model.graph.labels[node], *values) for node, values in agents.items())
         write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
+        write_graphml(folder, habitat.graph, agents)
+        write_islands(folder, model)
 
 
 def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from moodgame.analysis.cognition import cognition
 from moodgame.files import replacing, write_text
 from moodgame.history.eras import MOST_ERAS, Commonest, Era, presented
 from moodgame.model.model import MoodModel
@@ -12,9 +13,10 @@ from moodgame.plots.style import save
 from moodgame.reports.tables import write_csv
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
+from moodgame.strategy.reading import StrategyLike
 
 TABLE, FOLDER = "eras.csv", "eras"
-_COLUMNS = ("era", "kind", "start", "end", "cooperation", "leader", "founder", "note")
+_COLUMNS = ("era", "kind", "start", "end", "cooperation", "leader", "founder", "note", "reads")
 
 
 def strategy_of(seen: Commonest | None, model: MoodModel) -> Strategy | None:
@@ -38,7 +40,8 @@ def write_eras(folder: Path, model: MoodModel, eras: Sequence[Era]) -> None:
     for number, era in enumerate(eras, 1):
         leader, founder = strategy_of(era.leader, model), strategy_of(era.founder, model)
         texts = (_text(s, model) if s else "" for s in (leader, founder))
-        rows.append((number, era.kind, era.start, era.end, era.cooperation, *texts, unwatched(era)))
+        facts = number, era.kind, era.start, era.end, era.cooperation, *texts, unwatched(era)
+        rows.append((*facts, _reads(leader, model, era) if leader else ""))
         for name, strategy in ((number, leader), (f"{number}-founder", founder)):
             if strategy:
                 path, picture = files / f"{name}.json", files / f"{name}.png"
@@ -56,6 +59,18 @@ def write_eras(folder: Path, model: MoodModel, eras: Sequence[Era]) -> None:
 
 def _text(strategy: Strategy, model: MoodModel) -> str:
     return strategy.name if model.settings.family.rounds else to_text(strategy, model.game)
+
+
+def _reads(leader: Strategy, model: MoodModel, era: Era) -> str:
+    """The behaviours whose tests earn it something among its own kind, MaxCoop and NashSeek."""
+    s, game = model._engine.in_force(era.start)
+    if not any(state.rules for state in leader.states) or game.names != model.game.names:
+        return ""
+    opponents: dict[StrategyLike, float] = {leader: 1, "MaxCoop": 1, "NashSeek": 1}
+    rates = s.end_probability, s.mistake_rate
+    return " ".join(
+        cognition(leader, opponents, *rates, game, perception_error=s.perception_error).reads
+    )
 
 
 def _draw(strategy: Strategy, model: MoodModel, path: Path, first: Path) -> None:

@@ -50,6 +50,8 @@ def _check_kind(settings: Fields) -> None:
         raise SettingsError(
             refused[0], f"this needs individuals, so it goes with {option('population', 'agents')}"
         )
+    if settings.track_assortment and not settings.spatial:
+        raise SettingsError("track_assortment", "it needs a grid or a network")
     for name in ("state_cost", "test_cost"):
         if settings.family.rounds and getattr(settings, name):
             raise SettingsError(

@@ -1,4 +1,4 @@
-"""The settings that name strategies: `--start`, `--place` and `--inject`.
+"""The settings that name strategies: `--start`, `--place`, `--inject` and `--track`.
 
 Settings hold them as the text that a user types. A strategy in that text may be a file, until
 `self_contained` has replaced it by the automaton itself.
@@ -90,6 +90,7 @@ PARSERS: dict[str, Callable[[str], Any]] = {
     "start": parse_start,
     "place": parse_placement,
     "inject": parse_injection,
+    "track": lambda text: Start(text.strip()),
 }
 
 

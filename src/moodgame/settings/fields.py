@@ -72,6 +72,10 @@ class Fields(BaseModel):
         ge=1, le=limits.GENERATIONS)
     change: Texts = _setting(
         (), "run", "GENERATION:NAME=VALUE", "give a setting a new value from a generation on")
+    track: Annotated[Texts, _entries("track")] = _setting(
+        (), "run", "STRATEGY", "give the history a column for the share that plays as each")
+    track_assortment: Switch = _setting(
+        False, "run", "", "give it a column for how much neighbours are of one class")
 
     population: str = _choice(
         "population", tuple(POPULATIONS), "individuals; the paper's limit of very many; or one "

@@ -31,6 +31,8 @@ def generate(spec: str, nodes: int | None, seed: int) -> Graph:
     n = _whole("n", parameters.pop("n"), 2)
     check_counts(n)
     g = GENERATORS[name](n, int(seed), **parameters)
+    if isinstance(g, Graph):
+        return g
     ends = g if isinstance(g, np.ndarray) else np.fromiter(g.edges(), np.dtype((np.int32, 2)))
     edges = SimpleEdges(ends[:, 0], ends[:, 1], np.empty(0), directed=False)
     return Graph.from_edges([str(node) for node in range(n)], edges)
@@ -123,8 +125,39 @@ def _star(n: int, seed: int) -> "nx.Graph":
     return _networkx(n, n - 1).star_graph(n - 1)
 
 
+def _islands(n: int, seed: int, count: float = 2, migration: float = 0.01) -> Graph:
+    """Equal islands, on each of which all are neighbours. Nodes are labelled `island-place`.
+
+    Each node is also joined to the node in its place on every other island. Those edges have a
+    share `migration` of its weight.
+    """
+    size, left = divmod(n, count := _whole("count", count, 2))
+    if left or size < 2:
+        raise MoodgameError(f"{n} nodes do not make {count} equal islands of at least 2")
+    if not 0 <= migration < 1:
+        raise MoodgameError(f"migration must be at least 0 and below 1, not {migration:g}")
+    check_counts(n, n * (size + count - 2) / 2)
+    nodes = np.arange(n).reshape(count, size)
+    within = [nodes[:, ends].ravel() for ends in np.triu_indices(size, 1)]
+    between = [
+        nodes[ends].ravel()[: None if migration else 0] for ends in np.triu_indices(count, 1)
+    ]
+    weight = migration / (1 - migration) * (size - 1) / (count - 1)
+    weights = np.repeat([1.0, weight], [len(within[0]), len(between[0])])
+    sources, targets = map(np.concatenate, zip(within, between, strict=True))
+    labels = [f"{island}-{place}" for island, place in np.ndindex(count, size)]
+    return Graph.from_edges(labels, SimpleEdges(sources, targets, weights, directed=False))
+
+
+def island_of(spec: str | None, graph: Graph) -> np.ndarray | None:
+    """Each node's island, if the graph came from this text and that names the generator."""
+    if folded(str(spec).partition(":")[0]) != "islands":
+        return None
+    return np.array([int(label.partition("-")[0]) for label in graph.labels])
+
+
 # Each takes the number of nodes and a seed. A user may give its other parameters.
-GENERATORS: dict[str, Callable[..., "nx.Graph | np.ndarray"]] = {
+GENERATORS: dict[str, Callable[..., "nx.Graph | np.ndarray | Graph"]] = {
     "ring": _ring,
     "regular": _regular,
     "random": _random,
@@ -132,4 +165,5 @@ GENERATORS: dict[str, Callable[..., "nx.Graph | np.ndarray"]] = {
     "scale-free": _scale_free,
     "complete": _complete,
     "star": _star,
+    "islands": _islands,
 }

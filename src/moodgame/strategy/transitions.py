@@ -9,6 +9,17 @@ from moodgame.game.game import Game, behaviour_index
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
 
 
+def tests_in(strategy: Strategy) -> set[str]:
+    """The behaviours that its rules test for."""
+    rules = (rule for state in strategy.states for rule in state.rules)
+    return {name for rule in rules for name, _ in (*rule.opponent, *rule.own) if name[0] != "#"}
+
+
+def behaviours_in(strategy: Strategy) -> set[str]:
+    """Those that it plays or tests for."""
+    return tests_in(strategy) | {state.behaviour for state in strategy.states}
+
+
 def moods_of(strategy: Strategy, game: Game) -> np.ndarray:
     """The index of each state's behaviour."""
     return np.array([game.names.index(state.behaviour) for state in strategy.states])

@@ -2,7 +2,8 @@
 
 Each is a module `NAME_kernel.py` with a kernel `update(finite, events, asynchronous, first)`. It
 calls `events_kernel.prepare_events`, carries out so many events, and returns their number. An
-event gives an agent a parent's strategy: `finite.members[victim] = finite.parents[parent]`.
+event gives an agent a parent's strategy: `finite.members[victim] = finite.parents[parent]`,
+and then calls `note_birth`.
 
 - Synchronous: all events see the population as it was. Call `pick_victims`, and let event k
   replace `finite.victims[k]`.

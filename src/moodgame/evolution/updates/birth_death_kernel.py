@@ -2,7 +2,7 @@
 
 from moodgame.compiled import kernel
 from moodgame.evolution.finite_kernel import FiniteStruct
-from moodgame.evolution.updates.events_kernel import neighbour, prepare_events, rescore
+from moodgame.evolution.updates.events_kernel import neighbour, note_birth, prepare_events, rescore
 from moodgame.evolution.updates.sum_tree_kernel import (
     draw_by_fitness,
     fill_sum_tree,
@@ -27,6 +27,7 @@ def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -
         victim = neighbour(out_neighbours, parent, len(members), rng)
         if victim != parent:
             old, members[victim] = members[victim], parents[parent]
+            note_birth(finite, victim, parent)
             if asynchronous and old != members[victim]:
                 update_sum_tree(finite, rescore(finite, victim, old))
     return events

@@ -8,7 +8,12 @@ import numpy as np
 
 from moodgame.compiled import Stream, inline, kernel
 from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct
-from moodgame.evolution.updates.events_kernel import pick_victims, prepare_events, rescore
+from moodgame.evolution.updates.events_kernel import (
+    note_birth,
+    pick_victims,
+    prepare_events,
+    rescore,
+)
 from moodgame.strategy.random_kernel import below
 
 TOP, COUNT = range(2)
@@ -110,6 +115,8 @@ def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -
         elif _beats(tree[1, TOP], payoffs[victim], rounding):
             parent = _best_of_all(tree, rounding, rng)
         old, members[victim] = members[victim], parents[parent]
+        if parent != victim:
+            note_birth(finite, victim, parent)
         if asynchronous and old != members[victim]:
             touched = rescore(finite, victim, old)
             if mixed:

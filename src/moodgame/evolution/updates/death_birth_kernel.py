@@ -5,7 +5,12 @@ import numpy as np
 from moodgame.compiled import inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import Dynamics, fitness
 from moodgame.evolution.finite_kernel import AdjacencyArrays, FiniteStruct
-from moodgame.evolution.updates.events_kernel import pick_victims, prepare_events, rescore
+from moodgame.evolution.updates.events_kernel import (
+    note_birth,
+    pick_victims,
+    prepare_events,
+    rescore,
+)
 from moodgame.evolution.updates.sum_tree_kernel import (
     draw_by_fitness,
     fill_sum_tree,
@@ -82,6 +87,8 @@ def compete(
                     in_neighbours, payoffs, victim, itself, dynamics, reach, uniform(rng)
                 )
         old, members[victim] = members[victim], parents[parent]
+        if itself or parent != victim:
+            note_birth(finite, victim, parent)
         if asynchronous and old != members[victim]:
             touched, top = rescore(finite, victim, old), finite.top
             if mixed:

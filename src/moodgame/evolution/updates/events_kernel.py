@@ -47,6 +47,14 @@ def pick_victims(finite: FiniteStruct, deaths: int, shuffled: bool) -> None:
 
 
 @inline
+def note_birth(finite: FiniteStruct, victim: int, parent: int) -> None:
+    """Call it for each replacement, also by the same strategy, so that agents can be told."""
+    if 2 * finite.born < len(finite.births):
+        finite.births[2 * finite.born], finite.births[2 * finite.born + 1] = victim, parent
+        finite.born += 1
+
+
+@inline
 def rescore(finite: FiniteStruct, changed: int, old: int) -> int:
     """Bring the payoffs up to date after the agent `changed` has lost the strategy `old`.
 

@@ -6,6 +6,7 @@ from moodgame.compiled import kernel, prefetch, uniform, with_room
 from moodgame.evolution.finite_kernel import FiniteStruct
 from moodgame.evolution.updates.events_kernel import (
     neighbour,
+    note_birth,
     pick_victims,
     prepare_events,
     rescore,
@@ -43,10 +44,11 @@ def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -
         for k in range(count):
             victim, other = drawn[2 * k], drawn[2 * k + 1]
             old, new = members[victim], parents[other]
-            if old == new:
+            if victim == other or (old == new and not len(finite.births)):
                 continue
             if chances[k] * (1 + np.exp(strength * (payoffs[victim] - payoffs[other]))) < 1:
                 members[victim] = new
-                if asynchronous:
+                note_birth(finite, victim, other)
+                if asynchronous and old != new:
                     rescore(finite, victim, old)
     return events

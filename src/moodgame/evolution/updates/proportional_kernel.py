@@ -1,15 +1,21 @@
 """The paper's rule: a place goes to its holder or a neighbour, in proportion to fitness."""
 
-from moodgame.compiled import kernel, uniform
+from moodgame.compiled import inline, kernel, uniform
 from moodgame.evolution.dynamics_kernel import fitness, settle_payoffs
 from moodgame.evolution.finite_kernel import FiniteStruct
 from moodgame.evolution.updates.death_birth_kernel import compete
-from moodgame.evolution.updates.events_kernel import pick_victims
+from moodgame.evolution.updates.events_kernel import note_birth, pick_victims
 
 
 @kernel
 def update(finite: FiniteStruct, events: int, asynchronous: bool, first: bool) -> int:
     return compete(finite, events, asynchronous, first, True)
+
+
+@inline
+def _replace(finite: FiniteStruct, victim: int, parent: int) -> None:
+    finite.members[victim] = finite.before[parent]
+    note_birth(finite, victim, parent)
 
 
 @kernel
@@ -34,7 +40,7 @@ def update_mixed(finite: FiniteStruct, deaths: int, asynchronous: bool, first: b
             while reach <= (offset + k) * spacing and parent < size - 1:
                 parent += 1
                 reach += weights[parent]
-            members[k if in_order else victims[k]] = parents[parent]
+            _replace(finite, k if in_order else victims[k], parent)
     elif 4.0 * total >= size * fittest:
         for k in range(deaths):
             while True:  # One number picks a candidate, and its fraction accepts or rejects it.
@@ -42,7 +48,7 @@ def update_mixed(finite: FiniteStruct, deaths: int, asynchronous: bool, first: b
                 drawn = int(ticket)
                 if (ticket - drawn) * fittest < weights[drawn]:
                     break
-            members[k if in_order else victims[k]] = parents[drawn]
+            _replace(finite, k if in_order else victims[k], drawn)
     else:
         for i in range(1, size):
             weights[i] += weights[i - 1]
@@ -51,5 +57,5 @@ def update_mixed(finite: FiniteStruct, deaths: int, asynchronous: bool, first: b
             while low < high:
                 middle = (low + high) // 2
                 low, high = (low, middle) if weights[middle] > ticket else (middle + 1, high)
-            members[k if in_order else victims[k]] = parents[low]
+            _replace(finite, k if in_order else victims[k], low)
     return deaths

@@ -1,0 +1,118 @@
+"""What a strategy really reads: which of its rules fire, and which tests earn it anything."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from moodgame.errors import MoodgameError
+from moodgame.game.game import UNIFORM, Game
+from moodgame.game.outcomes import likelihoods
+from moodgame.game.spec import as_game
+from moodgame.scoring.chain import joint_chain
+from moodgame.scoring.exact import occupancy
+from moodgame.scoring.scorer import Scorer
+from moodgame.strategy.automaton import State, Strategy
+from moodgame.strategy.reading import StrategyLike, load_strategy
+from moodgame.strategy.transitions import holds, moods_of
+
+_ROUNDING = 1e-12  # Of the largest payoff.
+
+type Opponents = StrategyLike | Mapping[Any, float]
+
+
+class Cognition(NamedTuple):
+    """The result of `cognition`."""
+
+    score: float
+    firing: list[list[float]]  # [state][rule]: the share of all rounds after which it fires.
+    losses: dict[str, float]  # For each behaviour that it tests for: the score lost without that.
+
+    @property
+    def reads(self) -> list[str]:
+        """The behaviours whose tests earn it something, the most valuable first."""
+        return [name for name, loss in self.losses.items() if loss > 0]
+
+
+def cognition(
+    strategy: StrategyLike,
+    opponents: Opponents,
+    end_probability: float,
+    mistake_rate: float = 0.0,
+    game: Game | str = UNIFORM,
+    *,
+    perception_error: float = 0.0,
+) -> Cognition:
+    """How often each rule fires, and what is lost when one behaviour's tests are knocked out.
+
+    To knock them out is to drop them from their rules. The opponents stay as they are.
+
+    Args:
+        strategy, end_probability, mistake_rate, game, perception_error: as for `score`.
+        opponents: one strategy, or a mapping from strategies to shares, such as `model.shares()`.
+    """
+    game = as_game(game)
+    strategy = load_strategy(strategy, game)
+    given = opponents if isinstance(opponents, Mapping) else {opponents: 1.0}
+    others, shares = [load_strategy(it, game) for it in given], np.array([*given.values()], float)
+    if not ((shares >= 0).all() and 0 < shares.sum() < np.inf):
+        raise MoodgameError("the opponents' shares must be 0 or more, and not all 0")
+    shares /= shares.sum()
+    rates = end_probability, mistake_rate, perception_error
+    firing = shares @ np.array([_firing(strategy, other, game, *rates) for other in others])
+    ends = np.cumsum([len(state.rules) for state in strategy.states])[:-1]
+
+    rules = [rule for state in strategy.states for rule in state.rules]
+    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
+    names = [name for name in game.names + game.signals if name in tested]
+    scorer = Scorer(*rates[:2], game, 2**10, perception_error=perception_error)
+    variants: list[StrategyLike] = [strategy, *(knocked_out(strategy, name) for name in names)]
+    score, *without = scorer.tournament(variants, [*others])[0] @ shares
+    losses = score - np.array(without)
+    losses[np.abs(losses) < _ROUNDING * game.outcomes.largest_payoff] = 0.0
+    ranked = sorted(zip(names, losses.tolist(), strict=True), key=lambda item: -item[1])
+    return Cognition(float(score), [it.tolist() for it in np.split(firing, ends)], dict(ranked))
+
+
+def knocked_out(strategy: Strategy, behaviour: str) -> Strategy:
+    """The strategy without its tests for a behaviour, on either player's action."""
+
+    def kept(state: State) -> State:
+        sides = (
+            [[c for c in side if c[0] != behaviour] for side in (r.opponent, r.own)]
+            for r in state.rules
+        )
+        rules = zip(state.rules, sides, strict=True)
+        return State(
+            state.behaviour, (r.replace(opponent=theirs, own=own) for r, (theirs, own) in rules)
+        )
+
+    return Strategy(map(kept, strategy.states), strategy.start)
+
+
+def _firing(
+    strategy: Strategy,
+    other: Strategy,
+    game: Game,
+    r: float,
+    mistake_rate: float,
+    misreading: float,
+) -> list[float]:
+    """For each rule, state after state."""
+    chain, seen = (
+        joint_chain(strategy, other, mistake_rate, game, perception_error=misreading),
+        game.outcomes,
+    )
+    mine = likelihoods(seen.own, mistake_rate, len(game.names))[moods_of(strategy, game)]
+    theirs = likelihoods(seen.opponent, mistake_rate, len(game.names))[moods_of(other, game)]
+    met = np.zeros(mine.shape)  # How often each state meets each outcome.
+    for (i, j, *present), share in zip(chain.pairs, occupancy(chain, r), strict=True):
+        met[i] += share * seen.weight * mine[i] * theirs[j] * (game.steps[0] == sum(present))
+    firing = []
+    for state, chances in zip(strategy.states, met, strict=True):
+        left = np.outer([1 - misreading, misreading], chances)
+        for rule in state.rules:
+            held = [holds(rule, seen.opponent ^ flip, seen.own, game) for flip in (0, ~0)]
+            left -= (fired := left * held * rule.chance)
+            firing.append(float(fired.sum()))
+    return firing

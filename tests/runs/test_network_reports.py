@@ -1,0 +1,47 @@
+"""The final network as GraphML, and islands."""
+
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+from moodgame import MoodgameError, MoodModel, run
+
+pytestmark = pytest.mark.usefixtures("no_pictures")
+
+
+def test_graphml_has_every_node_with_its_label_as_text_and_its_strategy():
+    labels = ["<b>&amp;</b>", "007", 'Zoë "Z"', "a\x01b"]
+    (graph := nx.Graph()).add_weighted_edges_from(
+        zip(labels, labels[1:], [1, 2.5, 3], strict=False)
+    )
+    model = MoodModel(network=graph, weighted=True, start="trigger", mutation_rate=0, generations=2)
+    run(model, "out")
+    found = nx.read_graphml("out/network.graphml")
+    assert [it for _, it in found.nodes(data="label")] == [*labels[:3], "a\ufffdb"]
+    assert {(it["strategy"], it["class"]) for it in found.nodes.values()} == {
+        ("C[~C>1] N", "reciprocators")
+    }
+    assert [it for _, it in found.nodes(data="score")] == model.scores.tolist()
+    assert [*found.edges(data="weight")] == [("0", "1", 1), ("1", "2", 2.5), ("2", "3", 3)]
+    assert not Path("out/islands.csv").exists()
+
+
+def test_a_share_of_each_nodes_weight_leaves_its_island():
+    graph = MoodModel(network="islands:n=600,count=20,migration=0.05").graph.to_networkx()
+    assert graph.number_of_edges() == 600 * (29 + 19) / 2
+    edges = graph.edges("3-7", data="weight")
+    away = sum(weight for _, other, weight in edges if not other.startswith("3-"))
+    assert away / graph.degree("3-7", "weight") == pytest.approx(0.05)
+    with pytest.raises(MoodgameError, match="do not make 3 equal islands"):
+        MoodModel(network="islands:n=10,count=3")
+
+
+def test_islands_without_migration_keep_their_own_strategies():
+    place = {"trigger": [f"1-{place}" for place in range(4)]}
+    settings = {"start": "NashSeek", "place": place, "mutation_rate": 0, "generations": 20}
+    run(MoodModel(network="islands:n=12,count=3,migration=0", **settings), "out")
+    table = pd.read_csv("out/islands.csv")
+    assert table["reciprocators"].tolist() == [0, 1, 0]
+    assert table["mean_score"][1] == pytest.approx(3589 / 5040)
