@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from moodgame import LIBRARY, Game, MoodgameError, MoodModel, Settings, run, score
-from moodgame.families.automata import behaviours_in
-from moodgame.families.automata import tests_in as conditions_in
 from moodgame.game.behaviours import BASIC, Behaviour, generous
 from moodgame.plots.overview import title
+from moodgame.strategy.transitions import behaviours_in
+from moodgame.strategy.transitions import tests_in as conditions_in
 
 STILL = {"mutation_rate": 0, "seed": 1}
 FORMS = [

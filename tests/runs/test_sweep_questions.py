@@ -13,7 +13,7 @@ from scipy import stats
 
 from moodgame import MoodgameError, MoodgameWarning, load_histories, load_sweep, sweep
 from moodgame.estimates.replicates import cell_table, mean_curves
-from moodgame.spec.fingerprint import fingerprint
+from moodgame.spec.fingerprint import Verdict, compare, fingerprint
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 SMALL = {"agents": 12, "generations": 41, "record_every": 4, "mutation_rate": 0.05, "seed": 5}
@@ -112,7 +112,7 @@ def test_a_measure_is_known_by_its_code_and_what_it_refers_to():
     assert fingerprint(above(0.5)) == fingerprint(above(0.5)) != fingerprint(above(0.6))
     before = fingerprint(counting)
     counting(1)
-    assert fingerprint(counting) == before
+    assert compare(before, fingerprint(counting)) == Verdict.DOUBTFUL
 
 
 @pytest.mark.heavy

@@ -11,7 +11,6 @@ from moodgame.analysis.invasion import ROUNDING
 from moodgame.analysis.observer import HiddenState, Observer, observer_of
 from moodgame.analysis.policies import best_policies
 from moodgame.errors import MoodgameError, choose, option
-from moodgame.families.automata import behaviours_in
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game, Table, behaviour_index
 from moodgame.game.outcomes import Outcomes, likelihoods, tabulate
@@ -24,7 +23,7 @@ from moodgame.scoring.solver import ENDLESS, NEGLIGIBLE
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.minimal import minimise
 from moodgame.strategy.reading import StrategyLike, load_strategy
-from moodgame.strategy.transitions import moods_of, transition_table
+from moodgame.strategy.transitions import behaviours_in, moods_of, transition_table
 
 AMONG = ("behaviours", "any")
 MOST_ROUNDS = 2**22  # Among any action they are all in memory at once: about 1.5 GB.
@@ -284,13 +283,12 @@ def _mirrored(resident: Strategy, policy: np.ndarray, game: Game) -> Strategy:
         state, rules = index // count, []
         for following in range(count):
             known = {name: number == following for number, name in enumerate(game.signals)}
-            asked = [(name, True) for name in known if known[name]]
+            asked = {name: True for name in known if known[name]}
             # Where the resident stays as it is, the game may still change.
             for rule in (*resident.states[state].rules, *[Rule(state)] * bool(known)):
                 if all(known.get(name, match) == match for name, match in rule.own):
-                    theirs = [condition for condition in rule.own if condition[0] not in known]
-                    rules.append(
-                        Rule(rule.to * count + following, theirs, [*rule.opponent, *asked])
-                    )
+                    theirs = {name: match for name, match in rule.own if name not in known}
+                    own = dict(rule.opponent) | asked
+                    rules.append(Rule(rule.to * count + following, theirs, own))
         states.append(State(game.names[mood], rules))
     return Strategy(states, resident.start * count)

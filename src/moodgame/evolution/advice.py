@@ -9,13 +9,13 @@ import numpy as np
 from moodgame.errors import MoodgameWarning, option
 from moodgame.evolution.resolving import in_force, listed_strategies, population_class
 from moodgame.evolution.structure import Structure
-from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.settings import Settings
 from moodgame.settings.changes import by_generation, parse_change
 from moodgame.settings.entries import parse_injection
 from moodgame.settings.kinds import UPDATES
 from moodgame.settings.networks import GIVEN, NETWORKS, READING, is_file
+from moodgame.strategy.transitions import behaviours_in
 
 _NOISY = 0.1  # On the scale of cooperation: a third of the way from emergence to its top.
 

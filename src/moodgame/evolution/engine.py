@@ -31,7 +31,6 @@ from moodgame.evolution.resolving import (
 )
 from moodgame.evolution.snapshot import Snapshot, restore_snapshot, take_snapshot
 from moodgame.evolution.structure import Structure
-from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.changes import CHANGEABLE, as_changes, by_generation, changes_from, merged
@@ -41,6 +40,7 @@ from moodgame.settings.schema import changing_at, spelt
 from moodgame.settings.values import blaming
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import parse_strategy
+from moodgame.strategy.transitions import behaviours_in
 
 # Kernels and graphs hold all other settings from the start. A network's name is only a record.
 _ASSIGNABLE = ("generations", "record_every", "checkpoint_every", "inject", "change", *NETWORKS)

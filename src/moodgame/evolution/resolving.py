@@ -14,7 +14,7 @@ from moodgame.evolution.structure import (
     count_agents,
     placements,
 )
-from moodgame.families.automata import behaviours_in, check_behaviours
+from moodgame.families.automata import check_behaviours
 from moodgame.families.memory import chances_of, memory_of
 from moodgame.game.game import Game, behaviour_index
 from moodgame.game.spec import make_game
@@ -36,6 +36,7 @@ from moodgame.settings.values import blaming, number
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import parse_strategy
+from moodgame.strategy.transitions import behaviours_in
 
 
 def population_class(settings: Settings) -> type[Population]:

@@ -6,7 +6,6 @@ from typing import Any
 import solara
 
 from moodgame import limits
-from moodgame.families.automata import behaviours_in
 from moodgame.game.game import Game
 from moodgame.plots.style import mood_colour
 from moodgame.server.card import StrategyCard
@@ -19,7 +18,7 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json, printable, to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import load_strategy
-from moodgame.strategy.transitions import moves
+from moodgame.strategy.transitions import behaviours_in, moves
 
 _CHOOSE = "choose one…"
 

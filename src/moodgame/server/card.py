@@ -6,7 +6,6 @@ from html import escape
 import solara
 
 from moodgame.analysis.best_reply import reply_or_cause
-from moodgame.families.automata import behaviours_in
 from moodgame.scoring.classes import classify
 from moodgame.server.injections import entering, percent
 from moodgame.server.pictures import automaton_picture
@@ -18,6 +17,7 @@ from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import minimise, play_alike
 from moodgame.strategy.reading import label
+from moodgame.strategy.transitions import behaviours_in
 from moodgame.strategy.words import describe
 
 _LONGEST_NAME = 30
