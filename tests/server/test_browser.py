@@ -519,3 +519,20 @@ def test_the_components_in_a_solaraviz(serving, visit, tmp_path, monkeypatch):
         page.get_by_role("tab", name="Page 1").click()
         expect(page.locator(".mg-leaders")).to_contain_text("trigger")
         page.close()
+
+
+def test_the_builder_keeps_and_edits_chances(page):
+    new_run(page, 1, start="reactive(1,0.25,0.5)", game="prisoners-dilemma", mutation_rate=0)
+    notation, second = page.locator(".mg-notation"), page.locator('[data-state="1"]')
+    press(page, "Strategies")
+    expect(page.locator(".mg-reply")).to_contain_text("best reply")
+    press(page, "Change it", "Add a state")
+    rest = ">(0.5)C[~C>0(0.25), ~C>1] >(0.5)N[C>0, ~C>0"
+    expect(notation).to_have_text(f"{rest}(0.25)] N")
+    chance = second.get_by_label("chance", exact=True).last
+    for typed, kept in (("0.6", "0.6"), ("7", "0.6")):
+        chance.fill(typed)
+        chance.blur()
+        expect(notation).to_have_text(f"{rest}({kept})] N")
+    second.get_by_role("button", name="Remove state").click()
+    expect(notation).to_have_text("C[~C>0(0.25)] N")
