@@ -218,7 +218,7 @@ def test_traits_and_words_in_a_game_with_a_state(capsys):
         output(capsys, "classify", "grim", "--end-probability", "0.5", "--json", *flags)
     )
     assert row["nashseek_against_it"] == pytest.approx(0.5 * 2)  # Only the first round pays.
-    assert (row["retaliates"], row["forgives"], row["best_reply_gain"]) == (1, 0, None)
+    assert (row["retaliates"], row["forgives"], row["best_reply_gain"]) == (1, 0, 0)
     played = output(capsys, "play", "C[*|#1>0(0.999999)]", "ALLD", "--rounds", "2", *flags)
     assert "Round 2, in game 1" in played
     assert "A throws its dice" in played
