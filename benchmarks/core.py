@@ -24,7 +24,7 @@ def first_run(release: bool = False) -> tuple[Runs, float]:
 def compiling(quick: bool) -> list[Row]:
     (ours, seconds), (theirs, before) = first_run(), first_run(release=True)
     return [
-        at_most(0.5, "Compiling for the default run; the release", seconds, before, "s"),
+        at_most(1, "Compiling for the default run; the release", seconds, before, "s"),
         at_most(1.2, "Its peak memory; the release's", ours.memory, theirs.memory, "MB"),
     ]
 

@@ -1,5 +1,6 @@
 """What a user's run costs. These are the figures of docs/performance.md."""
 
+import families
 from core import default_run, first_run
 from engine import overridden_time
 from harness import Row, figure
@@ -34,4 +35,5 @@ def costs(quick: bool) -> list[Row]:
         figure(f"{many:,} agents, a generation", crowd.generation_time / 1000, "ms"),
         figure("Their peak memory", crowd.memory, "MB"),
         figure("Scoring two new automata of 10 states, with mistakes", 1e6 * pair.seconds, "µs"),
+        *families.costs(quick),
     ]

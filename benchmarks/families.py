@@ -2,9 +2,12 @@
 
 import subprocess
 import tempfile
+import time
+import timeit
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from engine import generation_time
 from harness import Row, apart, at_most, figure, peak_memory
 
@@ -64,19 +67,66 @@ def costs(quick: bool) -> list[Row]:
     return rows
 
 
+def _numpy_rate(benefits: tuple[float, float], to_first: list[int], slip: float) -> float:
+    """The long-run cooperation rate among the 256 informed strategies, in batched numpy."""
+    plans = (np.arange(256)[:, None] >> np.arange(8) & 1) * (1 - 2 * slip) + slip
+    following = 1 - np.reshape(to_first, (2, 3))[:, [0, 1, 1, 2]].ravel()  # After CC, CD, DC, DD.
+    mine, theirs = (plans[:, 4 * following + last] for last in ([0, 1, 2, 3] * 2, [0, 2, 1, 3] * 2))
+    rows, columns = np.triu_indices(256)
+    p, q = mine[rows], theirs[columns]
+    moves = np.zeros((len(rows), 8, 2, 4))
+    acts = p * q, p * (1 - q), (1 - p) * q, (1 - p) * (1 - q)
+    moves[:, np.arange(8), following] = np.stack(acts, axis=-1)
+    system = moves.reshape(-1, 8, 8).transpose(0, 2, 1) - np.eye(8)
+    system[:, -1] = 1
+    shares = np.linalg.solve(system, np.eye(8)[-1])
+    scores = np.empty((256, 256))
+    scores[rows, columns] = shares @ np.ravel([(b - 1, -1, b, 0) for b in benefits])
+    scores[columns, rows] = shares @ np.ravel([(b - 1, b, -1, 0) for b in benefits])
+    own, k = scores.diagonal(), np.arange(1, AGENTS)[:, None, None]
+    mutant = (k - 1) * own[:, None] + (AGENTS - k) * scores
+    resident = k * scores.T + (AGENTS - k - 1) * own
+    with np.errstate(over="ignore"):
+        fixations = 1 / (1 + np.exp(np.cumsum(10 * (resident - mutant) / (AGENTS - 1), 0)).sum(0))
+    flows = fixations - np.diag(fixations.sum(axis=0))
+    flows[-1] = 1
+    return (
+        np.linalg.solve(flows, np.eye(256)[-1]) @ shares[rows == columns] @ ([1, 0.5, 0.5, 0] * 2)
+    )
+
+
+def _invade() -> tuple[float, float]:
+    """Our seconds and numpy's, each the best of 5, for a case of Kleshnina and others."""
+    from moodgame import make_game
+    from moodgame.analysis.invasion_report import invasion_report
+
+    transitions = [1, 0, 0, 1, 1, 0]
+    game = make_game("donation(1.8,1) | donation(1.3,1)", transitions=transitions)
+    process = {"process": "fermi", "selection": 10, "informed": True}
+    ways = (
+        lambda: invasion_report("pure-memory-1", 0, 0.01, game, **process).cooperation_rate,
+        lambda: _numpy_rate((1.8, 1.3), transitions, 0.01),
+    )
+    if abs(ways[0]() - ways[1]()) > 1e-6:
+        raise RuntimeError("the two calculations disagree")
+    ours, peer = (min(timeit.repeat(way, timer=time.process_time, number=1)) for way in ways)
+    return ours, peer
+
+
 def states(quick: bool) -> list[Row]:
     from moodgame import Game, StochasticGame
 
-    def time(game: Game, mistake_rate: float) -> float:
+    def cost(game: Game, mistake_rate: float) -> float:
         run = {"game": game, "start": "tit-for-tat", "mistake_rate": mistake_rate}
         length = 5_000 if quick else 50_000
         return sum(_time(length, length // 5, seed=seed, **run) for seed in (1, 2, 3)) / 3
 
     both = StochasticGame(["uniform", "uniform(0,0.5)"], [[[1, 0], [0, 1], [0, 1]]] * 2)
-    alone, plain = StochasticGame([Game()], [[[1]] * 3]), time(Game(), 0)
+    alone, plain = StochasticGame([Game()], [[[1]] * 3]), cost(Game(), 0)
     work = "100 automata in a game with two states, a generation"
     return [
-        at_most(1.1, "A game with one state; the plain game", time(alone, 0), plain, "µs"),
-        at_most(4, f"{work}; one state", time(both, 0), plain, "µs"),
-        at_most(4, f"{work}, with mistakes; one state", time(both, 1e-4), time(Game(), 1e-4), "µs"),
+        at_most(1.1, "A game with one state; the plain game", cost(alone, 0), plain, "µs"),
+        at_most(4, f"{work}; one state", cost(both, 0), plain, "µs"),
+        at_most(4, f"{work}, with mistakes; one state", cost(both, 1e-4), cost(Game(), 1e-4), "µs"),
+        at_most(1, "`invade` on 256 informed strategies; batched numpy", *apart(_invade), "s"),
     ]

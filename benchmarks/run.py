@@ -36,6 +36,7 @@ def main() -> int:
     import engine
     import families
     import first_run
+    import fixation
     import networks
     import release
     import results
@@ -58,6 +59,7 @@ def main() -> int:
         "variations": variations.variations,
         "families": lambda quick: families.rare_mutation(quick, args.baseline),
         "states": families.states,
+        "fixation": fixation.fixation,
         "rewiring": engine.rewiring,
         "grid": spatial.grid,
         "network": spatial.network,

@@ -9,7 +9,12 @@ FORMS = {
     "a 100 × 100 grid": ({"grid": "100x100"}, 500),
 }
 # So small that the run is all but the same, and only the added work is timed.
-VARIED = {"Assortment": {"assortment": 1e-12}, "The state cost": {"state_cost": 1e-12}}
+VARIED = {
+    "Assortment": {"assortment": 1e-12},
+    "The state cost": {"state_cost": 1e-12},
+    "The test cost": {"test_cost": 1e-12},
+    "A limit on tests": {"tests": "C,N,P,O,G,S,H,D"},
+}
 
 
 def variations(quick: bool) -> list[Row]:
