@@ -115,3 +115,11 @@ def test_the_study_of_a_world_that_answers_runs_at_a_small_size(tmp_path):
     table = study["main"](tmp_path, replicates=2, generations=1)
     assert table.loc["emerged", "value"].tolist() == [0] * 4
     assert table.loc["wait", "value"].tolist() == [1] * 4
+
+
+def test_the_sobol_indices_run_at_a_small_size(tmp_path):
+    pytest.importorskip("SALib")
+    study = runpy.run_path(str(EXAMPLES / "sobol_indices.py"))
+    indices = study["main"](tmp_path, points=4, generations=500)
+    assert list(indices.index) == list(study["BOUNDS"])
+    assert indices["ST"].gt(0).all()

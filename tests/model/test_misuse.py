@@ -9,6 +9,7 @@ from moodgame import Game, MoodAgent, MoodgameError, MoodModel, Settings
 from moodgame.errors import spelling
 from moodgame.history.outcome import Outcome
 from moodgame.reports.closing import describe
+from moodgame.settings.design import Design
 from moodgame.sweeps.plan import make_plan
 
 
@@ -55,7 +56,7 @@ def test_even_offspring_counts_as_asked_for_in_flags_but_not_in_a_full_record():
 def test_a_sweep_warns_once_and_only_of_what_no_cell_uses():
     axes = {"population": ["agents", "replicator"]}
     shared = {"agents": 20, "threshold": 0.001, "torus": False}
-    found = warned(lambda: make_plan(axes, 3, lambda cell: Settings(**shared, **cell)))
+    found = warned(lambda: make_plan(Design(axes), 3, lambda cell: Settings(**shared, **cell)))
     assert found == ["--no-torus has no effect without --grid"]
 
 

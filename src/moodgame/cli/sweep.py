@@ -13,6 +13,8 @@ from moodgame.files import naming
 from moodgame.settings import Settings
 from moodgame.settings.axes import DEFAULT_REPLICATES, parse_axes
 from moodgame.settings.config import SWEEP_OPTIONS, combine, stored_inputs, stored_model
+from moodgame.settings.design import Design, parse_rows
+from moodgame.settings.design_file import read_design
 from moodgame.settings.flags import given_flags
 
 _MOST_SHOWN = 40
@@ -25,13 +27,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAME=V1,V2",
-        help="a setting and its values; put brackets round a value that holds a comma",
+        help="a setting, or a name in --game, and its values; put brackets round a value that "
+        "holds a comma",
+    )
+    group.add_argument(
+        "--design", metavar="FILE", help="a table with settings as columns, and a row for each cell"
     )
     group.add_argument(
         "--replicates",
         type=whole_number,
         metavar="K",
-        help=f"runs for each combination of values (default: {DEFAULT_REPLICATES})",
+        help=f"runs for each cell (default: {DEFAULT_REPLICATES})",
     )
     group.add_argument(
         "--burn-in",
@@ -56,6 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     run.add_arguments(parser)
 
 
+def _design(args: argparse.Namespace, custom: list[str], shared: dict[str, Any]) -> Design:
+    """What `--set` and `--design` give, once the model and the game say which names there are."""
+    from_file = isinstance(args.design, str)
+    table = read_design(args.design) if from_file else args.design or ()
+    custom = custom + Design(args.set or {}, table).names_in_games(shared)
+    with naming(args.design if from_file else args.config):
+        table = table and parse_rows(table, custom)
+    with naming("--set"):
+        return Design(parse_axes(args.set or {}, custom), table)
+
+
 def execute(args: argparse.Namespace) -> int:
     with naming("--set"):
         args.set = args.set and parse_axes(args.set, None)
@@ -68,20 +85,19 @@ def execute(args: argparse.Namespace) -> int:
     if recorded and recorded["classes"][0] != getattr(model_class, "__name__", None):
         name = recorded["classes"][0]
         raise MoodgameError(f"{args.config}: it was made with {name}. Add --model FILE.py:{name}")
-    with naming("--set"):
-        axes = parse_axes(args.set or {}, custom)
-    for name in axes.keys() & {text.partition("=")[0] for text in args.param}:
+    design = _design(args, [*custom], config | flags)
+    for name in {*design.names} & {text.partition("=")[0] for text in args.param}:
         warnings.warn(
             f"--param {name} is not used, since it is swept", MoodgameWarning, stacklevel=1
         )
-    for name in axes.keys() & flags.keys():
+    for name in {*design.names} & flags.keys():
         warnings.warn(f"{flag(name)} is not used, since it is swept", MoodgameWarning, stacklevel=1)
 
     def settings_for(cell: dict[str, Any]) -> Settings:
         return combine(args.config, config, flags | cell)
 
-    # Before the slow imports.
-    settings_for({n: values[0] for n, values in axes.items() if n in Settings.model_fields})
+    if not design.table:  # Before the slow imports.
+        settings_for({n: it[0] for n, it in design.axes.items() if n in Settings.model_fields})
 
     from moodgame.files import folder_path
     from moodgame.jobs.parallel import check_workers, default_workers
@@ -106,7 +122,7 @@ def execute(args: argparse.Namespace) -> int:
     check_workers(workers, args.scheduler)
     model = with_stored_parameters(ModelSpec.from_keywords(**given), recorded)
     plan = plan_sweep(
-        axes, replicates, settings_for, folder, model, method, stored_inputs(args.config)
+        design, replicates, settings_for, folder, model, method, stored_inputs(args.config)
     )
 
     def announce() -> None:
@@ -125,7 +141,7 @@ def execute(args: argparse.Namespace) -> int:
         raise
     if len(cells) <= _MOST_SHOWN:
         # With plain minus signs, which programs read, and which PowerShell's > leaves whole.
-        print(markdown(paper_table(cells, list(axes))).replace("−", "-"))
+        print(markdown(paper_table(cells, design.names)).replace("−", "-"))
         print(textwrap.fill(caption(cells, method.burn_in), 100))
     print(f"The files are in {folder}")
     print("summary.csv has a row for each run; cells.csv and the figures have the estimates.")

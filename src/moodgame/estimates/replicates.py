@@ -34,6 +34,8 @@ def cell_table(runs: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
     Returns:
         A row for each cell. Estimate X has its 95% interval in `X_low` and `X_high`.
     """
+    if "seed" in runs:  # A row that a design repeats brings no further runs.
+        runs = runs[~runs.astype(str).duplicated()]
     later = runs.columns[list(runs).index("error") + 1 :]
     averaged = [name for name in later if name not in swept and runs[name].dtype.kind in "biuf"]
     groups = runs.groupby(list(swept), sort=False) if swept else [((), runs)]

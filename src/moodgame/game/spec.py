@@ -12,6 +12,7 @@ from moodgame import defaults, limits
 from moodgame.errors import MoodgameError, folded, quoted, suggestion
 from moodgame.files import naming
 from moodgame.game.game import UNIFORM, Game
+from moodgame.game.names import names_in
 from moodgame.game.sources import (
     LARGEST_PAYOFF,
     FixedGames,
@@ -199,7 +200,10 @@ def _number(text: str) -> float:
     try:
         number = float(text)
     except ValueError:
-        raise MoodgameError(f"{quoted(text.strip())} is not a number") from None
+        hint = ""
+        if names := names_in(f"({text})"):
+            hint = f". Put one in its place, or give {names[0]} its values in a sweep"
+        raise MoodgameError(f"{quoted(text.strip())} is not a number{hint}") from None
     if not math.isfinite(number):
         raise MoodgameError(f"{quoted(text.strip())} is not a finite number")
     return number

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.colors import Colormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
@@ -57,7 +57,7 @@ _LONGEST_LABEL, _MOST_TICKS, _MOST_KEYS, _MOST_POINTS = 28, 10, 24, 2_000
 _WIDE = 20  # A ratio of largest to smallest that calls for a logarithmic axis.
 
 
-class _Scale(NamedTuple):
+class Scale(NamedTuple):
     """Where each value of a setting stands. Names stand at 0, 1, 2 and so on."""
 
     values: list[Any]
@@ -65,11 +65,11 @@ class _Scale(NamedTuple):
     numeric: bool
 
 
-def _scale(column: pd.Series) -> _Scale:
+def scale_of(column: pd.Series) -> Scale:
     values = column.drop_duplicates().tolist()
     if column.dtype.kind not in "iuf":
-        return _Scale(values, np.arange(len(values)), False)
-    return _Scale(sorted(values), np.sort(values).astype(float), True)
+        return Scale(values, np.arange(len(values)), False)
+    return Scale(sorted(values), np.sort(values).astype(float), True)
 
 
 def is_logarithmic(values: np.ndarray) -> bool:
@@ -85,8 +85,12 @@ def is_logarithmic(values: np.ndarray) -> bool:
     return bool(logged >= plain)
 
 
-def _name(setting: str) -> str:
+def setting_label(setting: str) -> str:
     return f"{setting.replace('_', ' ')} {_SYMBOLS.get(setting, '')}".strip()
+
+
+def estimate_title(name: str) -> str:
+    return _TITLES.get(name, name.replace("_", " "))
 
 
 def _label(value: Any) -> str:
@@ -99,7 +103,7 @@ def _short(value: Any) -> str:
     return text if len(text) <= _LONGEST_LABEL else f"{text[: half - 1]}…{text[-half:]}"
 
 
-def _ticks(axis: Axis, places: np.ndarray, scale: _Scale) -> None:
+def set_ticks(axis: Axis, places: np.ndarray, scale: Scale) -> None:
     step = -(-len(places) // _MOST_TICKS) if scale.numeric else -(-len(places) // _MOST_KEYS)
     labels = [_label(value) for value in scale.values[::step]]
     crowded = axis.axis_name == "x" and max(map(len, labels)) * len(labels) > 44  # type: ignore[attr-defined]
@@ -135,11 +139,11 @@ def _estimate_panels(
     if measures and not isinstance(measures, str) and len(names) < len(set(measures)):
         message = f"only {', '.join(names)} can be drawn: no cell has a value for the rest"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
-    figure, panels = _panels([_TITLES.get(n, n.replace("_", " ")) for n in names], title)
+    figure, panels = lettered_panels([*map(estimate_title, names)], title)
     return figure, dict(zip(names, panels, strict=True))
 
 
-def _panels(titles: list[str], title: str) -> tuple[Figure, list[Axes]]:
+def lettered_panels(titles: list[str], title: str) -> tuple[Figure, list[Axes]]:
     """A figure with a lettered panel for each title, in rows of two or three."""
     count = len(titles)
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3
@@ -161,7 +165,9 @@ def _colours(count: int) -> Any:
 
 def _legend(figure: Figure, keys: list[Line2D], setting: str) -> None:
     keys = keys[:: -(-len(keys) // _MOST_KEYS)]
-    figure.legend(handles=keys, title=_name(setting), loc="outside right center", frameon=False)
+    figure.legend(
+        handles=keys, title=setting_label(setting), loc="outside right center", frameon=False
+    )
 
 
 def means_figure(
@@ -183,10 +189,10 @@ def means_figure(
     """
     figure, panels = _estimate_panels(cells, measures, title)
     column = cells[x] if x else pd.Series("all runs", cells.index)
-    scale = _scale(column)
+    scale = scale_of(column)
     cells = cells.assign(place=column.map(dict(zip(scale.values, scale.places, strict=True))))
     cells = cells.sort_values("place")
-    series = _scale(cells[lines].sort_index()).values if lines else [None]
+    series = scale_of(cells[lines].sort_index()).values if lines else [None]
     keys = []
     for i, (value, colour) in enumerate(zip(series, _colours(len(series)), strict=True)):
         style: Any = {"color": colour, "marker": _MARKERS[i % len(_MARKERS)], "markersize": 5}
@@ -196,8 +202,8 @@ def means_figure(
             part = cells[cells[lines] == value] if lines else cells
             _draw_estimates(ax, part, name, style | {"ls": "-" if scale.numeric else ""}, aside)
     for name, ax in panels.items():
-        _dress_x(ax, scale, _name(x or ""))
-        _dress_y(ax, cells, name)
+        _dress_x(ax, scale, setting_label(x or ""))
+        dress_y(ax, cells, name)
     if lines:
         _legend(figure, keys, lines)
     note = f"Bars are 95% intervals, from up to {cells['runs'].max():,} runs a point."
@@ -223,7 +229,7 @@ def _draw_estimates(
         artist.set_transform(offset_copy(ax.transData, ax.figure, x=aside, units="points"))  # type: ignore[arg-type]
 
 
-def _dress_x(ax: Axes, scale: _Scale, name: str) -> None:
+def _dress_x(ax: Axes, scale: Scale, name: str) -> None:
     places = scale.places
     logarithmic = scale.numeric and is_logarithmic(places)
     if logarithmic and places[0] > 0:
@@ -237,11 +243,11 @@ def _dress_x(ax: Axes, scale: _Scale, name: str) -> None:
         *transform.inverted().transform([[drawn[0] - margin], [drawn[-1] + margin]]).ravel()
     )
     if not scale.numeric or len(places) == 1 or np.diff(drawn).min() > np.ptp(drawn) / 12:
-        _ticks(ax.xaxis, places, scale)
+        set_ticks(ax.xaxis, places, scale)
     ax.set_xlabel(name)
 
 
-def _dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
+def dress_y(ax: Axes, cells: pd.DataFrame, name: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     if name in _TIMES:
         medians = cells[name].clip(upper=cells["ended_at"]).dropna()
@@ -277,7 +283,7 @@ def phase_figure(
         title: Of the whole figure.
     """
     figure, panels = _estimate_panels(cells, measures, title)
-    across, up = _scale(cells[x]), _scale(cells[y])
+    across, up = scale_of(cells[x]), scale_of(cells[y])
     tiles = pd.MultiIndex.from_product([up.values, across.values])
     ordered, most = cells.set_index([y, x]).reindex(tiles), cells["runs"].max()
     for name, ax in panels.items():
@@ -286,10 +292,9 @@ def phase_figure(
             for part in ("", "_low", "_high")
         )
         finite = np.ma.masked_invalid(values)
-        colours = colormaps["viridis_r" if name in _TIMES else "viridis"]
-        norm = _norm(name, finite.compressed(), cells["ended_at"].max())
+        colours, norm = colour_scale(name, finite.compressed(), cells["ended_at"].max())
         edges = (np.arange(size + 1) - 0.5 for size in values.shape[::-1])
-        mesh = ax.pcolormesh(*edges, finite, cmap=colours.with_extremes(bad="0.88"), norm=norm)
+        mesh = ax.pcolormesh(*edges, finite, cmap=colours, norm=norm)
         figure.colorbar(mesh, ax=ax)
         counted = ordered["emerged" if name in _AFTER_EMERGENCE else "runs"].to_numpy(float)
         uncertain = _is_wide(low, high, norm) | (counted.reshape(values.shape) < min(2, most))
@@ -305,9 +310,9 @@ def phase_figure(
                     text += "\n[{}, {}]".format(*(_tile_text(name, end) for end in ends))
                 size, box = 7 if values.shape[1] > 3 else 8, {"fc": fill, "lw": 0, "pad": 1}
                 ax.text(column, row, text, ha="center", va="center", c=ink, size=size, bbox=box)
-        _ticks(ax.xaxis, np.arange(len(across.values)), across)
-        _ticks(ax.yaxis, np.arange(len(up.values)), up)
-        ax.set(xlabel=_name(x), ylabel=_name(y))
+        set_ticks(ax.xaxis, np.arange(len(across.values)), across)
+        set_ticks(ax.yaxis, np.arange(len(up.values)), up)
+        ax.set(xlabel=setting_label(x), ylabel=setting_label(y))
     note = "One run a tile, so chance may decide any of them."
     if most > 1:
         note = (
@@ -318,6 +323,11 @@ def phase_figure(
         note += "\nGrey: later than the end of the runs, or no run to average."
     figure.supxlabel(note, fontsize="small", color="0.3")
     return figure
+
+
+def colour_scale(name: str, values: np.ndarray, end: float) -> tuple[Colormap, Normalize]:
+    colours = colormaps["viridis_r" if name in _TIMES else "viridis"]
+    return colours.with_extremes(bad="0.88"), _norm(name, values, end)
 
 
 def _norm(name: str, values: np.ndarray, end: float) -> Normalize:
@@ -364,9 +374,9 @@ def curves_figure(
         raise MoodgameError(
             "several cells would share a curve: give lines and panels, or fewer rows"
         )
-    series, parts = (_scale(curves[c]).values if c else [None] for c in (lines, panels))
-    titles = [f"{_name(panels)} = {_short(part)}" if panels else "" for part in parts]
-    figure, axes = _panels(titles, title)
+    series, parts = (scale_of(curves[c]).values if c else [None] for c in (lines, panels))
+    titles = [f"{setting_label(panels)} = {_short(part)}" if panels else "" for part in parts]
+    figure, axes = lettered_panels(titles, title)
     styles = list(zip(series, _colours(len(series)), strict=True))
     for part, ax in zip(parts, axes, strict=True):
         rows = curves[curves[panels] == part] if panels else curves

@@ -23,6 +23,7 @@ from moodgame.estimates.replicates import (
 from moodgame.evolution.census import Census
 from moodgame.files import write_text
 from moodgame.history.columns import RATE
+from moodgame.plots.scatter import bundle_figure, effects_figure, points_figure
 from moodgame.plots.style import save
 from moodgame.plots.sweep import curves_figure, drawable, means_figure, phase_figure
 from moodgame.reports.tables import latex, markdown, write_csv
@@ -96,7 +97,7 @@ def write_sweep_reports(
     rows = paper_table(cells, swept)
     write_text(folder / "table.md", f"{markdown(rows)}\n{caption(cells, burn_in)}\n")
     write_text(folder / "table.tex", latex(rows, caption(cells, burn_in)))
-    _write_figures(folder, cells, swept, plot)
+    _write_figures(folder, cells.drop_duplicates(swept or None), swept, plot)
 
 
 def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
@@ -125,17 +126,26 @@ def _estimate(cell: dict[Any, Any], name: str, spec: str) -> str:
     return text(value) if bare else f"{text(value)} [{text(low)}, {text(high)}]"
 
 
+def _is_scattered(table: pd.DataFrame, swept: Sequence[str]) -> bool:
+    """Whether its cells lack some combinations of their values."""
+    combinations = math.prod(table[name].nunique() for name in swept)
+    return len(swept) > 1 and len(table.drop_duplicates(swept)) < combinations
+
+
 def _figure_parts(
     table: pd.DataFrame, swept: Sequence[str]
 ) -> Iterator[tuple[pd.DataFrame, list[str], str, str]]:
     """Two settings share a figure. Each combination of any others gets figures of its own.
 
-    Yields each figure's rows, its settings, its title, and the ending of its name.
+    Scattered cells all share one. Yields each figure's rows, its settings, its title, and the
+    ending of its name.
     """
     varying = [name for name in swept if table[name].nunique() > 1] or list(swept[:1])
     # Numbers make the better horizontal axis, and few values the better set of lines.
     varying.sort(key=lambda name: (table[name].dtype.kind not in "iuf", -table[name].nunique()))
     drawn, others = varying[:2], varying[2:]
+    if _is_scattered(table, swept):
+        drawn, others = [name for name in swept if name in varying], []
     groups = table.groupby(others, sort=False) if others else [((), table)]
     if len(groups) > _MOST_FIGURES:
         message = f"only {_MOST_FIGURES} of {len(groups):,} figures are drawn. cells.csv has all"
@@ -149,6 +159,8 @@ def _figure_parts(
 def _save(figure: Figure | None, folder: Path, name: str, ending: str) -> None:
     """Save a figure, and remove those left from before the sweep grew. None only removes."""
     for suffix in _SUFFIXES:
+        for numbered in () if ending else folder.glob(f"{name}-[0-9]*.{suffix}"):
+            numbered.unlink()
         for stale in {name, name + ending} if figure is None else {name} - {name + ending}:
             (folder / f"{stale}.{suffix}").unlink(missing_ok=True)
         if figure is not None:
@@ -164,10 +176,16 @@ def _write_figures(
         for name in (name for name in plot if name not in names):
             message = f"{name} is not drawn{title and f' for {title}'}: no cell has a value for it"
             warnings.warn(message, MoodgameWarning, stacklevel=2)
-        for kind, draw in {"means": means_figure, "phase": phase_figure}.items():
-            if kind == "means" or len(drawn) == 2:
-                figure = draw(part, *drawn, measures=names, title=title) if names else None
-                _save(figure, folder, kind, ending)
+        means = phase = None
+        if names and _is_scattered(part, drawn):
+            means = effects_figure(part, drawn, names)
+            phase = points_figure(part, drawn[0], drawn[1], names) if len(drawn) == 2 else None
+        elif names:
+            means = means_figure(part, *drawn, measures=names, title=title)
+            if len(drawn) == 2:
+                phase = phase_figure(part, *drawn, measures=names, title=title)
+        _save(means, folder, "means", ending)
+        _save(phase, folder, "phase", ending)
 
 
 def read_histories(runs: pd.DataFrame, columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -203,4 +221,8 @@ def write_curves(
             curves = pd.concat(mean_curves(table, drawn, column) for table in tables)
             if curves[column].notna().all():
                 break
-        _save(curves_figure(curves, *drawn, title=title), folder, "histories", ending)
+        if _is_scattered(part, drawn):
+            figure = bundle_figure(curves, drawn, column)
+        else:
+            figure = curves_figure(curves, *drawn, title=title)
+        _save(figure, folder, "histories", ending)

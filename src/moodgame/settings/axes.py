@@ -36,28 +36,38 @@ def split_values(text: str) -> list[str]:
 def parse_axes(given: Any, custom: Collection[str] | None = ()) -> dict[str, list[Any]]:
     """Each axis's values, from texts `NAME=V1,V2` or from a mapping of names to values.
 
-    `custom` names a subclass's parameters. None, for not known yet, lets any name pass.
+    `custom` has a subclass's parameters and the names in the game's text. None, for not known
+    yet, lets any name pass.
     """
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
         pairs = [_pair(text) for text in (given if isinstance(given, list | tuple) else [given])]
     axes: dict[str, list[Any]] = {}
-    for key, values in pairs:
+    names = swept_names((key for key, _ in pairs), custom)
+    for name, (_, values) in zip(names, pairs, strict=True):
+        with naming(name.replace("_", "-")):
+            axes[name] = _values(name, values)
+    return axes
+
+
+def swept_names(given: Iterable[Any], custom: Collection[str] | None) -> list[str]:
+    names: list[str] = []
+    for key in given:
         name = axis_name(str(key).strip(), custom)
         with naming(name.replace("_", "-")):
-            if name in axes:
+            if name in names:
                 raise MoodgameError("it is given twice")
             if name == "seed":
                 raise MoodgameError(
                     f"each replicate gets a seed of its own: use {option('replicates')}"
                 )
-            axes[name] = _values(name, values)
-    return axes
+        names.append(name)
+    return names
 
 
 def axis_name(name: str, custom: Collection[str] | None) -> str:
-    """A setting's name in Python, or else that of one of the `custom` parameters."""
+    """A setting's name in Python, or else that of one of the `custom` names."""
     try:
         return setting_name(name)
     except MoodgameError as error:
@@ -65,7 +75,7 @@ def axis_name(name: str, custom: Collection[str] | None) -> str:
             return name
         if found := [known for known in custom if folded(known) == folded(name)]:
             return found[0]
-        hint = custom and f" The model's custom parameters: {', '.join(custom)}"
+        hint = custom and f" The model and the game add these names: {', '.join(custom)}"
         raise MoodgameError(f"{error}{hint or ''}") from None
 
 
@@ -85,7 +95,7 @@ def _values(name: str, given: Any) -> list[Any]:
             raise MoodgameError(
                 f"commas part the values, so {quoted(given)} is unclear. Write 0.01 and 1000"
             )
-        given = [_value(name, text) for text in texts]
+        given = [unbracketed(name, text) for text in texts]
     elif isinstance(given, Mapping | os.PathLike) or not isinstance(given, Iterable):
         given = [given]
     elif isinstance(given, set | frozenset):
@@ -112,7 +122,7 @@ def as_meant(values: list[Any]) -> list[Any]:
     return meant
 
 
-def _value(name: str, text: str) -> str | list[str]:
+def unbracketed(name: str, text: str) -> str | list[str]:
     """Brackets round a value only hold it together. In them, a start may list several entries."""
     if text[0] not in "([" or text[-1] != _CLOSING[text[0]]:
         return text

@@ -14,6 +14,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError, MoodgameWarning, folded, option, quoted
 from moodgame.files import check_nesting, naming, read_text
 from moodgame.settings.axes import parse_axes
+from moodgame.settings.design import parse_rows
 from moodgame.settings.entries import PARSERS, as_texts
 from moodgame.settings.networks import NETWORKS, READING, STORED, is_file
 from moodgame.settings.presets import preset_named
@@ -38,6 +39,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     **{"out": _text, "quiet": switch, "preset": _text},
     **{
         "set": partial(parse_axes, custom=None),
+        "design": lambda value: value if isinstance(value, str) else parse_rows(value),
         "replicates": whole,
         "workers": whole,
         "scheduler": _text,
@@ -51,17 +53,27 @@ _STRING_OR_COMMENT = re.compile(r""""(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?|#.*""")
 _EXCESSIVE = re.compile(rf"(?:\.[^.,=\n]*+){{{limits.NESTING}}}|\b0[xob]\w{{400}}")
 
 
+def _read(path: str | Path) -> str:
+    large = Path(path).name == "sweep.json"  # It lists every cell.
+    limit = limits.NETWORK_FILE_BYTES if large else limits.SMALL_FILE_BYTES
+    return read_text(os.path.expanduser(path), limit)
+
+
 def read_config(path: str | Path, options: tuple[str, ...] = OPTIONS) -> dict[str, Any]:
     """What a file sets, under the names used in Python. Values are checked by `Settings`."""
-    text = read_text(os.path.expanduser(path))
+    text = _read(path)
     with naming(path):
         values = parse_config(text, options)
         for name, value in values.items():
             with naming(name.replace("_", "-")):
                 if name == "set":
-                    values[name] = {n: [_located(n, v, path) for v in value[n]] for n in value}
+                    values[name] = {n: [located(n, v, path) for v in value[n]] for n in value}
+                elif name == "design" and isinstance(value, str):
+                    values[name] = _beside(value, path)
+                elif name == "design":
+                    values[name] = [{n: located(n, row[n], path) for n in row} for row in value]
                 else:
-                    values[name] = _located(name, value, path)
+                    values[name] = located(name, value, path)
     if not values:
         warnings.warn(f"{path}: this file sets nothing", MoodgameWarning, stacklevel=2)
     return values
@@ -107,7 +119,7 @@ def stored_inputs(path: str | Path | None) -> dict[str, Path]:
     if path is None or (path := Path(path).expanduser()).name != "sweep.json":
         return {}
     try:
-        files = json.loads(read_text(path, limits.NETWORK_FILE_BYTES))["files"]
+        files = json.loads(_read(path))["files"]
         return {spec: Path(path).parent / copy for spec, copy in files.items()}
     except (AttributeError, LookupError, TypeError, ValueError):
         return {}
@@ -118,7 +130,7 @@ def stored_model(path: str | Path | None) -> dict[str, Any]:
     if path is None or Path(path).suffix != ".json":
         return {}
     try:
-        stored = json.loads(read_text(os.path.expanduser(path)))
+        stored = json.loads(_read(path))
         origin = {key: dict(stored[key]) for key in ("parameters", "code") if key in stored}
         classes = [stored["classes"][0], *stored["classes"][1:]]
         return {"classes": classes, "parameters": {}} | origin
@@ -191,7 +203,7 @@ def _flattened(table: dict[str, Any]) -> list[tuple[str, Any]]:
     return items
 
 
-def _located(name: str, value: Any, config: str | Path) -> Any:
+def located(name: str, value: Any, config: str | Path) -> Any:
     """A file that a config names is looked for in the config's folder first."""
     if name in PARSERS and value is not None:
         entries = map(PARSERS[name], as_texts(name, value))

@@ -1,1 +1,1 @@
-"""Sweeps: a grid of settings times replicates, in a folder that can be resumed and grown."""
+"""Sweeps: cells of settings times replicates, in a folder that can be resumed and grown."""

@@ -1,8 +1,6 @@
 """What a sweep stores: `sweep.json` says what it is, and a `JobStore` has its runs."""
 
-import itertools
 import json
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn, Self
@@ -16,6 +14,7 @@ from moodgame.runs.record import read_stored, write_stored
 from moodgame.runs.versions import Versions
 from moodgame.settings import Settings
 from moodgame.settings.axes import as_meant
+from moodgame.settings.design import GAME_TEXTS, Design, Values
 from moodgame.settings.flags import shown
 from moodgame.spec.fingerprint import Verdict, compare
 from moodgame.spec.origin import PLAIN, comparable, difference, doubts
@@ -38,7 +37,7 @@ class SweepFolder(NamedTuple):
     path: Path
     seed: int
     replicates: int
-    axes: dict[str, list[Any]]
+    design: Design  # With its values as tables show them.
     shared: dict[str, Any]
     cells: list[StoredCell]
     burn_in: int | None  # None in format 1, which had no measures either.
@@ -53,17 +52,18 @@ class SweepFolder(NamedTuple):
     def read(cls, path: Path) -> Self:
         content = read_stored(path / SWEEP, FORMAT, "sweep")
         with naming(path / SWEEP), expecting_sound():
-            axes = {name: [*map(value_label, values)] for name, values in content["set"].items()}
+            design = _labelled(Design(content["set"], content.get("design", ())))
             seed, replicates = int(content["seed"]), int(content["replicates"])
             if content["format"] == 1:
                 content = _from_format_1(content, replicates)
             cells = [_stored_cell(**cell) for cell in content["cells"]]
-            axes = {name: _mended(name, values, cells) for name, values in axes.items()}
-            sound = len(cells) == math.prod(map(len, axes.values()))
+            axes = {name: _mended(name, values, cells) for name, values in design.axes.items()}
+            design = design._replace(axes=axes)
+            sound = len(cells) == design.size and len({*map(tuple, design.table)}) <= 1
             if not (sound and 1 <= len(cells) * replicates <= limits.SWEEP_RUNS):
                 raise ValueError
             return cls(
-                *(path, seed, replicates, axes, dict(content["settings"]), cells),
+                *(path, seed, replicates, design, dict(content["settings"]), cells),
                 burn_in=None if content["burn_in"] is None else int(content["burn_in"]),
                 measures=dict(content["measures"]),
                 keep_histories=bool(content["keep_histories"]),
@@ -90,9 +90,10 @@ class SweepFolder(NamedTuple):
             versions = begun.versions.taken_up(path, runs=begun.size - len(begun.left()))
         content = {
             **{"format": FORMAT, **versions._asdict(), "seed": plan.seed},
-            **{"replicates": plan.replicates, "set": plan.axes, "burn_in": method.burn_in},
+            **{"replicates": plan.replicates, "set": plan.design.axes, "burn_in": method.burn_in},
             **{"keep_histories": method.keep_histories, "measures": plan.measures, "plot": plot},
             "by_rate": method.by_rate,
+            **({"design": plan.design.table} if plan.design.table else {}),
             "files": (begun.files if begun else {}) | plan.inputs.copy_to(path),
             **_shared_origin(plan),
             **{"settings": plan.shared, "cells": cells},
@@ -122,9 +123,9 @@ class SweepFolder(NamedTuple):
         A plan that would lose any run is refused.
         """
         doubted = self._check_method(plan)
-        places = {_key(c.deciding, c.model): i for i, c in enumerate(plan.cells)}
-        found = {}
-        for labels, cell in zip(itertools.product(*self.axes.values()), self.cells, strict=True):
+        keys = [_key(cell.deciding, cell.model) for cell in plan.cells]
+        places, found = {key: place for place, key in enumerate(keys)}, {}
+        for labels, cell in zip(self.design.cells(), self.cells, strict=True):
             with naming(self.path / SWEEP):
                 # A setting that is newer than the folder takes its default.
                 old = Settings(**self.shared | cell.settings).model_dump()
@@ -134,9 +135,9 @@ class SweepFolder(NamedTuple):
                 cell.model or PLAIN, plan.cells[place].model or PLAIN, copied=True
             ):
                 self._refuse(other)
-            found[place] = cell
+            found[keys[place]] = cell
             doubted += doubts(cell.model or PLAIN, plan.cells[place].model or PLAIN)
-        return found, doubted
+        return {place: found[key] for place, key in enumerate(keys) if key in found}, doubted
 
     def _check_method(self, plan: Plan) -> list[str]:
         """Returns what could not be compared."""
@@ -164,7 +165,7 @@ class SweepFolder(NamedTuple):
                 doubted.append(what)
         return doubted
 
-    def _difference(self, labels: tuple[Any, ...], old: Entry, model: Any, plan: Plan) -> str:
+    def _difference(self, swept: Values, old: Entry, model: Any, plan: Plan) -> str:
         """From the plan's cell that is most like a stored one."""
 
         def changes(new: Entry) -> list[str]:
@@ -174,15 +175,20 @@ class SweepFolder(NamedTuple):
             return difference(model or PLAIN, cell.model or PLAIN)
 
         nearest = min(plan.cells, key=lambda c: len(changes(c.deciding)) + bool(other_model(c)))
-        new, swept = nearest.deciding, dict(zip(self.axes, labels, strict=True))
+        new = nearest.deciding
         if other := other_model(nearest):
             return other
         if not changes(new):
             return "other parameters"
-        name = min(changes(new), key=lambda name: name in swept)
-        if name in swept and swept[name] not in map(value_label, plan.axes.get(name, ())):
-            typed = (f"{flag(n)[2:]}={','.join(map(shown, self.axes[n]))}" for n in self.axes)
-            return f"the values {quoted(' '.join(typed), 200)}, which can only be added to"
+        filled = [n for n in GAME_TEXTS if self.shared.get(n) == plan.shared.get(n)]
+        name = min(changes(new), key=lambda name: name in (*swept, *filled))
+        kept = any(swept.items() <= cell.items() for cell in _labelled(plan.design).cells())
+        if name in (*swept, *filled) and not kept:
+            lost = {n: [v] for n, v in swept.items()} if self.design.table else self.design.axes
+            typed = " ".join(f"{flag(n)[2:]}={','.join(map(shown, lost[n]))}" for n in lost)
+            if self.design.table:
+                return f"the cell {quoted(typed, 200)}, and its design can only be added to"
+            return f"the values {quoted(typed, 200)}, which can only be added to"
         was, now = (quoted(shown(value_label(v)), 200) for v in (old[name], new[name]))
         return f"{option(name)} {was} and not {now}"
 
@@ -207,7 +213,7 @@ class SweepFolder(NamedTuple):
     def ended(self) -> Iterator[tuple[int, tuple[Any, ...], Entry]]:
         """Of each run that has ended, in the plan's order: index, first columns and results."""
         results = self.store.results()
-        runs = itertools.product(*self.axes.values(), range(self.replicates))
+        runs = ((*c.values(), k) for c in self.design.cells() for k in range(self.replicates))
         for index, run in enumerate(runs):
             numbers = range(*self.cells[index // self.replicates].numbered)
             old = results.get(numbers[run[-1]]) if run[-1] < len(numbers) else None
@@ -223,7 +229,12 @@ class SweepFolder(NamedTuple):
         for _, first, entry in ended:
             values = empty | entry | entry.get("averages", {}) | entry.get("measured", {})
             rows.append((*first, *(values[name] for name in empty)))
-        return [*self.axes, "replicate", "seed", *empty], rows
+        return [*self.design.names, "replicate", "seed", *empty], rows
+
+
+def _labelled(design: Design) -> Design:
+    axes = {name: [*map(value_label, values)] for name, values in design.axes.items()}
+    return Design(axes, [{n: value_label(v) for n, v in row.items()} for row in design.table])
 
 
 def _mended(name: str, values: list[Any], cells: list[StoredCell]) -> list[Any]:

@@ -1,11 +1,10 @@
 """What a sweep is to do: its cells, each checked before any run starts, and its seeds."""
 
 import hashlib
-import itertools
 import json
-import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,18 +17,21 @@ from moodgame.evolution.advice import ineffective, noisy, warn
 from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import before_graphs, game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
+from moodgame.files import naming
+from moodgame.game.names import filled_in, names_in
 from moodgame.model.model import MoodModel
 from moodgame.model.overrides import check_overrides
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
+from moodgame.settings.design import GAME_TEXTS, Design, Values
 from moodgame.settings.entries import PARSERS
 from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, READING, is_file
-from moodgame.settings.values import blaming
+from moodgame.settings.values import blaming, number
 from moodgame.space.graph import Graph
 from moodgame.spec.fingerprint import digest, fingerprint
 from moodgame.spec.origin import Origin, origin_of
-from moodgame.spec.parameters import parse_parameter
+from moodgame.spec.parameters import custom_parameters, parse_parameter
 from moodgame.spec.spec import ModelSpec
 from moodgame.sweeps.inputs import Inputs
 from moodgame.sweeps.replicate import Measure, Method, Replicate, Row, model_of, quietly_made
@@ -73,9 +75,9 @@ class Cell(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Runs are numbered with the first axis changing slowest, and the replicate fastest."""
+    """Runs are numbered in the order of the design's cells, with the replicate changing fastest."""
 
-    axes: dict[str, list[Any]]
+    design: Design
     replicates: int
     seed: int
     shared: dict[str, Any]  # The settings that are not swept.
@@ -109,7 +111,7 @@ class Plan(NamedTuple):
 
 
 def make_plan(
-    axes: dict[str, list[Any]],
+    design: Design,
     replicates: int,
     settings_for: Callable[[dict[str, Any]], Settings],
     seed: int | None = None,
@@ -120,23 +122,14 @@ def make_plan(
     """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
     if replicates < 1:
         raise MoodgameError(f"{option('replicates')}: must be at least 1, not {replicates}")
-    if (size := replicates * math.prod(map(len, axes.values()))) > limits.SWEEP_RUNS:
+    if (size := replicates * design.size) > limits.SWEEP_RUNS:
         raise MoodgameError(f"{size:,} runs are past the limit of {limits.SWEEP_RUNS:,}")
-    custom = [name for name in axes if name not in Settings.model_fields]
-    axes = axes | {n: [_parameter(model.model_class, n, v) for v in axes[n]] for n in custom}
-    grid = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    typed = [settings_for({n: v for n, v in cell.items() if n not in custom}) for cell in grid]
+    design, typed = _checked(design, settings_for, model.model_class)
     seed = next(s for s in (typed[0].seed, seed, fresh_seed()) if s is not None)
-    spelt, stride = {}, len(typed)
-    for name, values in axes.items():
-        stride //= len(values)
-        firsts = typed[: len(values) * stride : stride]
-        spelt[name] = values if name in custom else [getattr(first, name) for first in firsts]
-        _refuse_repeats(name, spelt[name])
     inputs = inputs or Inputs()
-    swept = [dict(zip(axes, values, strict=True)) for values in itertools.product(*spelt.values())]
-    cells = _resolved(typed, swept, seed, model, inputs)
-    shared = cells[0].spec.settings.model_dump(exclude_unset=True, exclude={*axes})
+    cells = _resolved(typed, design.cells(), seed, model, inputs)
+    shared = cells[0].spec.settings.model_dump(exclude_unset=True) | _named_games(typed[0])
+    shared = {name: value for name, value in shared.items() if name not in design.names}
     if "agents" in shared:  # Left out, it follows each cell's graph.
         shared["agents"] = typed[0].agents
     shared |= {name: getattr(typed[0], name) for name in cells[0].files if name in shared}
@@ -146,9 +139,42 @@ def make_plan(
             f"{option('burn_in')}: must be from 0 to the runs' last generation, {shortest:,}, "
             f"not {method.burn_in:,}"
         )
-    plan = Plan(spelt, replicates, seed, shared, cells, model, method, {}, inputs)
+    plan = Plan(design, replicates, seed, shared, cells, model, method, {}, inputs)
     _check_measures(plan)
     return plan._replace(measures={n: _digest_of(how) for n, how in method.measures.items()})
+
+
+def _checked(
+    design: Design, settings_for: Callable[[Values], Settings], model_class: type[MoodModel]
+) -> tuple[Design, list[Settings]]:
+    """The design with its values as they were understood, and the settings of each cell."""
+    if twice := [name for name in design.axes if design.names.count(name) > 1]:
+        raise MoodgameError(f"{twice[0]} is both in {option('design')} and in {option('set')}")
+    known, cells, typed = custom_parameters(model_class), design.cells(), []
+    stride = len(cells) // (len(design.table) or 1)
+    for index, cell in enumerate(cells):
+        with naming(f"the design's row {index // stride + 1:,}") if design.table else nullcontext():
+            typed.append(settings_for({n: cell[n] for n in cell if n in Settings.model_fields}))
+            for name, value in cell.items():
+                if name in Settings.model_fields:
+                    cell[name] = getattr(typed[-1], name)
+                elif name in known:
+                    cell[name] = _parameter(model_class, name, value)
+                else:
+                    with naming(name):
+                        cell[name] = number(value)
+    table = [{n: cell[n] for n in cell if n not in design.axes} for cell in cells[::stride]]
+    axes = {}
+    for name, values in design.axes.items():
+        stride //= len(values)
+        axes[name] = [cell[name] for cell in cells[: len(values) * stride : stride]]
+        _refuse_repeats(name, axes[name])
+    return Design(axes, table if design.table else ()), typed
+
+
+def _named_games(settings: Settings) -> dict[str, str]:
+    """The texts of its game in which names stand for numbers."""
+    return {name: it for name in GAME_TEXTS if names_in(it := getattr(settings, name) or "")}
 
 
 def _digest_of(measure: Measure) -> str:
@@ -172,7 +198,7 @@ def _check_measures(plan: Plan) -> None:
         if not (callable(how) or isinstance(how, str)):
             raise MoodgameError(f"the measure {name} must be a function, not {quoted(how)}")
     for columns in (["replicate", "seed", *Row._fields, *measures], cell_columns(measures)):
-        if twice := [name for name in columns if [*plan.axes, *columns].count(name) > 1]:
+        if twice := [name for name in columns if [*plan.design.names, *columns].count(name) > 1]:
             raise MoodgameError(f"two columns would be called {twice[0]}. Rename your own")
     if named := [how for how in measures.values() if isinstance(how, str)]:
         model = model_of(plan.replicate(0))
@@ -194,13 +220,17 @@ def _resolved(
     typed: list[Settings], swept: list[dict[str, Any]], seed: int, model: ModelSpec, inputs: Inputs
 ) -> list[Cell]:
     read, idle, noise = cache(_read), [], set()
+    known = custom_parameters(model.model_class).keys() - Settings.model_fields.keys()
     cells: list[Cell] = []
     structures: dict[tuple[Any, ...], Structure] = {}
     for given, values in zip(typed, swept, strict=True):
-        custom = {name: v for name, v in values.items() if name not in Settings.model_fields}
+        custom = {name: v for name, v in values.items() if name in known}
         parameters, origin = {**model.parameters, **custom}, None
         try:
             written = given.model_dump(exclude_unset=True) | {"seed": seed}
+            for name, text in _named_games(given).items():
+                numbers = {n: number(values[n]) for n in names_in(text) if n in values}
+                written[name] = filled_in(text, numbers)
             settings = type(given)(**written | inputs.located(given))
             if model.model_class is MoodModel:
                 settings = before_graphs(settings, game_of(settings))

@@ -1,4 +1,4 @@
-"""A grid of settings times replicates, into a folder in which it can be taken up again, or grow."""
+"""Cells times replicates, into a folder in which it can be taken up again, or grow."""
 
 import os
 import warnings
@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from moodgame import interrupts
@@ -23,6 +24,8 @@ from moodgame.reports.tables import write_csv
 from moodgame.runs.folder import SWEEP, lock_folder, refuse_taken
 from moodgame.settings import Settings, SettingsError
 from moodgame.settings.axes import DEFAULT_REPLICATES, axis_name, parse_axes
+from moodgame.settings.design import Design, is_setting, parse_rows, parse_table
+from moodgame.settings.design_file import read_design
 from moodgame.settings.schema import spelt
 from moodgame.settings.values import switch, whole
 from moodgame.spec.origin import warn_of_doubts
@@ -41,7 +44,7 @@ _OURS = (SUMMARY, RESULTS, *sweep_report.NAMES)
 
 
 def sweep(
-    vary: Mapping[str, Any] | Sequence[str],
+    vary: Mapping[str, Any] | Sequence[str] | pd.DataFrame | Path,
     out: str | Path,
     *,
     replicates: int = DEFAULT_REPLICATES,
@@ -57,14 +60,15 @@ def sweep(
     settings: Settings | None = None,
     **changes: Any,
 ) -> pd.DataFrame:
-    """Run each combination of some values several times, into a folder with tables and figures.
+    """Run each cell of an experiment several times, into a folder with tables and figures.
 
-    Called again, also with more replicates or more values, it does only what is left to do.
+    Called again, also with more replicates, values or rows, it does only what is left to do.
 
     Args:
-        vary: The values of each setting that is swept.
+        vary: The values of each setting that is swept, for all their combinations. Or a design:
+            a table, or its file, with a row for each cell. Names in a game count as settings.
         out: The folder.
-        replicates: Runs for each combination.
+        replicates: Runs for each cell.
         model_class: A subclass. Its own parameters are swept, or given by name, as settings are.
         burn_in: The generation from which averages such as `average_cooperation` are taken.
         measures: More columns, by name. Each is a function that takes the model at the end of a
@@ -84,8 +88,6 @@ def sweep(
     if not (isinstance(model_class, type) and issubclass(model_class, MoodModel)):
         raise MoodgameError("model_class: must be a subclass of MoodModel")
     custom = custom_parameters(model_class)
-    with naming("vary"):
-        axes = parse_axes(vary, custom)
     theirs = [name for name in changes if axis_name(name, custom) not in Settings.model_fields]
     parameters = dict(parse_parameter(model_class, name, changes.pop(name)) for name in theirs)
     with naming(option("replicates")):
@@ -105,7 +107,9 @@ def sweep(
     if settings and model_class is not MoodModel:  # A default that is written out binds the class.
         shared = settings.model_dump(exclude_unset=True)
     shared |= spelt(changes)
-    for name in axes.keys() & {*parameters, *spelt(changes)}:
+    with naming("vary"):
+        design = _design(vary, [*custom], shared)
+    for name in {*design.names} & {*parameters, *spelt(changes)}:
         warnings.warn(
             f"{name} is swept, so its one value is not used", MoodgameWarning, stacklevel=2
         )
@@ -119,13 +123,28 @@ def sweep(
     folder = folder_path(out)
     method = Method({} if measures is None else measures, burn_in, keep_histories)
     model = ModelSpec(model_class=model_class, parameters=parameters)
-    plan = plan_sweep(axes, replicates, settings_for, folder, model, method)
+    plan = plan_sweep(design, replicates, settings_for, folder, model, method)
     run_sweep(plan, folder, workers, cluster, progress, [plot] if isinstance(plot, str) else plot)
     return load_sweep(folder)
 
 
+def _design(vary: Any, custom: list[str], shared: dict[str, Any]) -> Design:
+    if isinstance(vary, np.ndarray) and vary.ndim == 2:
+        raise MoodgameError("its columns need names: pd.DataFrame(sample, columns=names)")
+    if isinstance(vary, pd.DataFrame):
+        table = parse_table(vary.columns, vary.itertuples(index=False, name=None))
+        if levels := [name for name in vary.index.names if is_setting(str(name))]:
+            raise MoodgameError(f"{levels[0]} is its index. Make it a column with reset_index()")
+    elif isinstance(vary, os.PathLike) or (isinstance(vary, str) and "=" not in vary):
+        table = read_design(vary)
+    else:
+        axes = parse_axes(vary, None)
+        return Design(parse_axes(axes, custom + Design(axes).names_in_games(shared)))
+    return Design({}, parse_rows(table, custom + Design({}, table).names_in_games(shared)))
+
+
 def plan_sweep(
-    axes: dict[str, list[Any]],
+    design: Design,
     replicates: int,
     settings_for: Callable[[dict[str, Any]], Settings],
     folder: Path,
@@ -138,12 +157,12 @@ def plan_sweep(
     `copies` are read in place of the files that they are of.
     """
     if not (begun := _begun(folder)):
-        return make_plan(axes, replicates, settings_for, None, method, Inputs({}, copies), model)
+        return make_plan(design, replicates, settings_for, None, method, Inputs({}, copies), model)
     keep = method.keep_histories or begun.keep_histories
     method = method._replace(keep_histories=keep, by_rate=begun.by_rate)
     spare = {spec: folder / copy for spec, copy in begun.files.items()}
     return make_plan(
-        axes, replicates, settings_for, begun.seed, method, Inputs(spare, copies), model
+        design, replicates, settings_for, begun.seed, method, Inputs(spare, copies), model
     )
 
 
@@ -170,7 +189,8 @@ def run_sweep(
         stack.callback(lock_folder(folder).release)
         begun = _begun(folder)  # Another process may have been quicker.
         stored = SweepFolder.write(folder, plan, begun, plot or (begun.plot if begun else []))
-        left = stored.left()
+        # The rows that a design repeats share their runs.
+        left = [*{stored.run_name(index): index for index in stored.left()}.values()]
         starting()
         _warn_of_repeats(stored, left)
         if cluster is None and min(workers, len(left)) > 1:
@@ -221,15 +241,17 @@ def _compile(plan: Plan, indices: list[int]) -> None:
 
 
 def _report(stored: SweepFolder) -> pd.DataFrame:
-    runs, swept = _table(stored), list(stored.axes)
+    runs, swept = _table(stored), stored.design.names
     cells = cell_table(runs, swept)
+    if stored.design.table:  # A row for each of the design's, repeated ones too.
+        cells = runs.loc[runs["replicate"] == 0, swept].merge(cells, "left", swept)
     sweep_report.write_sweep_reports(stored.path, cells, swept, stored.plot, stored.burn_in or 0)
     if stored.keep_histories:
         paths = _histories(stored)
         files = [f"{HISTORIES}/{path.name}" for path in paths["path"]]
         index = paths.drop(columns="path").assign(file=files)
         write_csv(stored.path / f"{HISTORIES}.csv", list(index), index.itertuples(index=False))
-        sweep_report.write_curves(stored.path, paths, swept, stored.plot)
+        sweep_report.write_curves(stored.path, paths.drop_duplicates(), swept, stored.plot)
     if len(errors := runs["error"][runs["error"] != ""]):
         warnings.warn(
             f"{len(errors):,} of {len(runs):,} runs failed: see the error column of "
@@ -245,14 +267,14 @@ def _table(stored: SweepFolder) -> pd.DataFrame:
     kinds = dict.fromkeys(header[header.index(Row._fields[0]) :], "float")
     table = pd.DataFrame(rows, columns=header)
     table = table.astype(kinds | {"censored": "boolean", "error": "str"})
-    table.attrs = {"settings": stored.shared, "swept": list(stored.axes)}
+    table.attrs = {"settings": stored.shared, "swept": stored.design.names}
     return table
 
 
 def _histories(stored: SweepFolder) -> pd.DataFrame:
     runs = ((*first, stored.history_path(stored.run_name(i))) for i, first, _ in stored.ended())
     kept = [run for run in runs if run[-1].is_file()]
-    return pd.DataFrame(kept, columns=[*stored.axes, "replicate", "seed", "path"])
+    return pd.DataFrame(kept, columns=[*stored.design.names, "replicate", "seed", "path"])
 
 
 def _warn_of_part(stored: SweepFolder, found: int) -> None:

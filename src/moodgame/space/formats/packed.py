@@ -19,10 +19,11 @@ from moodgame.space.formats.records import xml_elements
 
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh\\d1AY": bz2, b"\xfd7zXZ": lzma}
 _ASIDE = re.compile(r"/$|__MACOSX|(?:^|/)(?:\.[^./]|readme|licen[cs]e)", re.IGNORECASE)
+_SHEETS = {"edges": "(?i)edge|link|^tie", "design": "(?i)design"}
 _LAYERS = 3  # Such as a workbook in a .zip in a .gz.
 
 
-def unpack(path: Path) -> tuple[str, str, list[str]]:
+def unpack(path: Path, sheet: str = "edges") -> tuple[str, str, list[str]]:
     """The text, the ending of the innermost name, and a workbook's sheets (ours first)."""
     try:
         _check_size(path.stat().st_size)
@@ -37,10 +38,10 @@ def unpack(path: Path) -> tuple[str, str, list[str]]:
                 archive = ZipFile(BytesIO(data))
                 _check_size(sum(member.file_size for member in archive.infolist()))
                 if "xl/workbook.xml" in archive.namelist():
-                    return _workbook(data, archive)
+                    return _workbook(data, archive, sheet)
                 names = [name for name in archive.namelist() if not _ASIDE.search(name)]
                 if len(names) != 1:
-                    raise MoodgameError(f"it holds {len(names)} files. Unpack the network.")
+                    raise MoodgameError(f"it holds {len(names)} files. Unpack the right one.")
                 data, path = _member(archive, names[0]), Path(names[0])
     except MoodgameError:
         raise
@@ -68,7 +69,7 @@ def _member(archive: ZipFile, name: str) -> bytes:
     return archive.open(name).read(archive.getinfo(name).file_size)
 
 
-def _workbook(data: bytes, archive: ZipFile) -> tuple[str, str, list[str]]:
+def _workbook(data: bytes, archive: ZipFile, wanted: str) -> tuple[str, str, list[str]]:
     from openpyxl import load_workbook
 
     for name in archive.namelist():  # openpyxl bounds neither nesting nor entities.
@@ -79,9 +80,11 @@ def _workbook(data: bytes, archive: ZipFile) -> tuple[str, str, list[str]]:
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Else every row is padded to the size that the file claims.
     full = [s for s in book.worksheets if any(map(any, s.iter_rows(max_row=99, values_only=True)))]
-    chosen = [s for s in full if len(full) == 1 or re.search("(?i)edge|link|^tie", s.title)]
+    chosen = [s for s in full if len(full) == 1 or re.search(_SHEETS[wanted], s.title)]
     if len(chosen) != 1:
-        raise MoodgameError(f"the workbook has {len(full)} sheets in use. Name one of them edges.")
+        raise MoodgameError(
+            f"the workbook has {len(full)} sheets in use. Name one of them {wanted}."
+        )
     text = StringIO()
     text.write("sep=\t\n")
     writer = csv.writer(text, delimiter="\t", quoting=csv.QUOTE_STRINGS)
