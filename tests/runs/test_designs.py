@@ -17,7 +17,7 @@ from moodgame.settings.design_file import read_design
 
 SMALL = {"generations": 3, "seed": 1, "start": "MaxCoop", "mutation_rate": 0, "update": "fermi"}
 FLAGS = "--generations 3 --start MaxCoop --mutation-rate 0 --update fermi --workers 1 --out s"
-DESIGN = pd.DataFrame({"b": [4.5, 0.1 * 23, 4.5, 3.0], "agents": [8.0, 4.0, 8.0, 6.0]})
+DESIGN = pd.DataFrame({"b": [4.5, 7 / 3, 4.5, 3.0], "agents": [8.0, 4.0, 8.0, 6.0]})
 
 
 @pytest.fixture(autouse=True)
@@ -39,6 +39,7 @@ def test_a_design_keeps_its_order_and_runs_a_repeated_row_once(figures):
     assert runs["agents"].dtype.kind == "i"
     assert runs["final_score"].to_numpy() == pytest.approx(runs["b"] - 1)
     assert runs_done() == 6
+    assert "| 2.333 |" in Path("s/table.md").read_text()
     assert pd.read_csv("s/cells.csv")[["agents", "runs"]].to_numpy().T.tolist() == [
         [8, 4, 8, 6],
         [2, 2, 2, 2],
@@ -120,6 +121,7 @@ def test_workbooks_single_columns_and_files_beside_a_design():
         ("agents,Agents\n4,6\n", "", "twice"),
         ("agents,game\n4,3,0,5,1\n", "", "quotation marks"),
         ('agents,noise\n"1,000",0\n', "", "thousands separator"),
+        ("agents,correlation\n4,(0.5)\n", "", "may be negative"),
         ("agents\n4\n", "--set agents=6", "both in --design and in --set"),
         ("T\n1\n", "--game 1,S,T,0", "give S its values in a sweep"),
         ("T\nhigh\n", "--game 1,0,T,0", "row 1: T: 'high' is not a number"),
@@ -181,3 +183,11 @@ def test_names_in_a_game_with_a_state():
         {"b": [3, 5], "q": [1, 0.5]}, "s", replicates=1, end_probability=0, **game, **SMALL
     )
     assert runs["final_score"].tolist() == pytest.approx([2, 1.25, 4, 2.25])
+
+
+def test_names_in_a_change_of_game(cli):
+    game = {"game": "donation(2,1)", "change": ["2:game=donation(b,1)", "2:update=copy-best"]}
+    sweep({"b": [3]}, "s", replicates=1, **game, **SMALL)
+    again = "sweep --config s/sweep.json --out s --workers 1 --set b=3,5"
+    assert cli(*again.split()).status == 0
+    assert load_sweep("s")["final_score"].tolist() == pytest.approx([2, 4])

@@ -38,10 +38,10 @@ def effects_figure(cells: pd.DataFrame, swept: Sequence[str], measures: Sequence
                 _draw_trend(ax, x, value, cells[setting].dtype.kind in "iuf")
             _dress(ax, "x", cells[setting])
             sweep.dress_y(ax, cells, name)
-    note = f"A point for each cell, from up to {cells['runs'].max():,} runs. Black: the mean of "
-    note += "neighbouring cells,\nover which the other settings vary. cells.csv has the intervals."
+    note = f"A point for each cell, from {_runs(cells)}.\n"
+    note += "Black: the mean of neighbouring cells, over which the other settings vary."
     if np.isinf(cells[list(measures)]).any(axis=None):
-        note += " △: later than the end of the runs."
+        note += "\n△: later than the end of the runs."
     figure.supxlabel(note, fontsize="small", color="0.3")
     return figure
 
@@ -67,7 +67,7 @@ def points_figure(cells: pd.DataFrame, x: str, y: str, measures: Sequence[str]) 
         figure.colorbar(points, ax=ax)
         _dress(ax, "x", cells[x])
         _dress(ax, "y", cells[y])
-    note = f"Up to {cells['runs'].max():,} runs a point. cells.csv has the intervals."
+    note = f"A point for each cell, from {_runs(cells)}."
     if not np.isfinite(cells[list(measures)]).all(axis=None):
         note += "\nGrey: later than the end of the runs, or no run to average."
     figure.supxlabel(note, fontsize="small", color="0.3")
@@ -89,9 +89,13 @@ def bundle_figure(curves: pd.DataFrame, swept: Sequence[str], name: str) -> Figu
         ax.autoscale()
         ax.set(xlabel="generation", ylabel=name.replace("_", " "))
         count_ticks(ax.xaxis, 4)
-    note = f"A curve for each cell: the mean of up to {curves['runs'].max():,} runs."
+    note = f"A curve for each cell, from {_runs(curves)}."
     figure.supxlabel(note, fontsize="small", color="0.3")
     return figure
+
+
+def _runs(table: pd.DataFrame) -> str:
+    return f"up to {most:,} runs" if (most := table["runs"].max()) > 1 else "one run"
 
 
 def _places(column: pd.Series) -> pd.Series:

@@ -105,6 +105,9 @@ def paper_table(cells: pd.DataFrame, swept: Sequence[str]) -> list[list[str]]:
     columns = _tabled(cells)
     header = [*swept, *(heading for heading, _, _ in columns.values())]
     rows = [[name.replace("_", " ") for name in header]]
+    if _is_scattered(cells, swept):  # Drawn values have 16 digits.
+        drawn = (name for name in swept if cells[name].dtype.kind == "f")
+        cells = cells.assign(**{n: cells[n].map("{:.4g}".format).map(float) for n in drawn})
     for cell in cells.to_dict("records"):
         texts = {name: _estimate(cell, name, spec) for name, (_, spec, _) in columns.items()}
         if texts.get("emerged_share", "–") != "–":

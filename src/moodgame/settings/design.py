@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 from moodgame import limits
 from moodgame.errors import MoodgameError, folded, quoted
 from moodgame.files import naming
-from moodgame.game.names import names_in
+from moodgame.game.names import filled_in, names_in
 from moodgame.settings.axes import swept_names, unbracketed
+from moodgame.settings.changes import as_changes, parse_change
 from moodgame.settings.schema import Settings
-from moodgame.settings.values import text
+from moodgame.settings.values import blaming, number, text
 
 type Values = dict[str, Any]  # Of one cell, by name.
 
-GAME_TEXTS = ("game", "transitions")  # The settings in which a name may stand for a number.
+_TEXTS = ("game", "transitions")
+GAME_TEXTS = (*_TEXTS, "change")  # The settings in which a name may stand for a number.
 _FLOAT = re.compile(r"[-+]?\d+\.\d*([eE][-+]?\d+)?")
 
 
@@ -41,14 +43,34 @@ class Design(NamedTuple):
 
     def names_in_games(self, shared: Mapping[str, Any]) -> list[str]:
         """The names that stand for numbers in any cell's game."""
-        texts = [row.get(name) for name in GAME_TEXTS for row in (shared, *self.table)]
-        texts += [value for name in GAME_TEXTS for value in self.axes.get(name, ())]
-        names = [*{name: 0 for it in dict.fromkeys(map(text, texts)) for name in names_in(it)}]
+        given = [(n, row[n]) for row in (shared, *self.table) for n in GAME_TEXTS if n in row]
+        given += [(n, value) for n in GAME_TEXTS for value in self.axes.get(n, ())]
+        names = [*{name: 0 for pair in given for name in names_within(*pair)}]
         if taken := [name for name in names if is_setting(name)]:
             raise MoodgameError(
                 f"{quoted(taken[0])} is a setting, so a number in a game needs another name"
             )
         return names
+
+
+def names_within(setting: str, value: Any) -> list[str]:
+    """The names that stand for numbers in the value of one of `GAME_TEXTS`."""
+    if setting != "change":
+        return names_in(text(value))
+    with blaming(setting):
+        changes = map(parse_change, as_changes(value or ()))
+    return [name for it in changes if it.name in _TEXTS for name in names_in(it.value)]
+
+
+def with_numbers(setting: str, value: Any, cell: Values) -> Any:
+    """That value, once `Settings` has checked it, with a cell's numbers in place of the names."""
+    numbers = {name: number(cell[name]) for name in names_within(setting, value) if name in cell}
+    if setting != "change":
+        return filled_in(value, numbers)
+    return [
+        str(it._replace(value=filled_in(it.value, numbers)) if it.name in _TEXTS else it)
+        for it in map(parse_change, value)
+    ]
 
 
 def is_setting(name: str) -> bool:

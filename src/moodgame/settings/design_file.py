@@ -74,6 +74,8 @@ def _with_plain_numbers(rows: list[list[str]]) -> list[list[str]]:
     doubted = "." if "," in clear and "." not in clear else ","
 
     def plain(cell: str) -> str:
+        if cell[:1] + cell[-1:] == "()" and _NUMBER.fullmatch(cell[1:-1]):
+            raise MoodgameError(f"{quoted(cell)} may be negative. Write it without brackets")
         if not (match := _NUMBER.fullmatch(cell.replace("−", "-"))):
             return cell
         if doubted in match[1] and _THOUSANDS.fullmatch(match[1]):

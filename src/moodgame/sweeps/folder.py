@@ -180,7 +180,11 @@ class SweepFolder(NamedTuple):
             return other
         if not changes(new):
             return "other parameters"
-        filled = [n for n in GAME_TEXTS if self.shared.get(n) == plan.shared.get(n)]
+        filled = [
+            n
+            for n in GAME_TEXTS
+            if value_label(self.shared.get(n)) == value_label(plan.shared.get(n))
+        ]
         name = min(changes(new), key=lambda name: name in (*swept, *filled))
         kept = any(swept.items() <= cell.items() for cell in _labelled(plan.design).cells())
         if name in (*swept, *filled) and not kept:

@@ -18,12 +18,11 @@ from moodgame.evolution.census import Census
 from moodgame.evolution.resolving import before_graphs, game_of, resolve
 from moodgame.evolution.structure import Structure, read_graph
 from moodgame.files import naming
-from moodgame.game.names import filled_in, names_in
 from moodgame.model.model import MoodModel
 from moodgame.model.overrides import check_overrides
 from moodgame.seeds import fresh_seed
 from moodgame.settings import Settings
-from moodgame.settings.design import GAME_TEXTS, Design, Values
+from moodgame.settings.design import GAME_TEXTS, Design, Values, names_within, with_numbers
 from moodgame.settings.entries import PARSERS
 from moodgame.settings.flags import shown
 from moodgame.settings.networks import NETWORKS, READING, is_file
@@ -172,9 +171,9 @@ def _checked(
     return Design(axes, table if design.table else ()), typed
 
 
-def _named_games(settings: Settings) -> dict[str, str]:
-    """The texts of its game in which names stand for numbers."""
-    return {name: it for name in GAME_TEXTS if names_in(it := getattr(settings, name) or "")}
+def _named_games(settings: Settings) -> dict[str, Any]:
+    """The settings in which names stand for numbers."""
+    return {name: it for name in GAME_TEXTS if names_within(name, it := getattr(settings, name))}
 
 
 def _digest_of(measure: Measure) -> str:
@@ -229,8 +228,7 @@ def _resolved(
         try:
             written = given.model_dump(exclude_unset=True) | {"seed": seed}
             for name, text in _named_games(given).items():
-                numbers = {n: number(values[n]) for n in names_in(text) if n in values}
-                written[name] = filled_in(text, numbers)
+                written[name] = with_numbers(name, text, values)
             settings = type(given)(**written | inputs.located(given))
             if model.model_class is MoodModel:
                 settings = before_graphs(settings, game_of(settings))
