@@ -191,7 +191,7 @@ def test_files_count_by_their_content_and_their_names_stay_text(cli, refused):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ("--set end-probability=0.1,0", "--end-probability: must be at least"),
+        ("--set end-probability=0.1,-1", "--end-probability: must be at least"),
         ("--set start=trigger,triger", "in the cell 'start=triger'"),
         ("--set network=ring,missing.csv", "missing.csv"),
         ("--set population=agents,replicator --grid 3x3", "needs individuals"),
