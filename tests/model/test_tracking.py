@@ -3,7 +3,7 @@
 import networkx as nx
 import pytest
 
-from moodgame import LIBRARY, MoodgameError, MoodModel, load_run, run
+from moodgame import LIBRARY, MoodgameError, MoodModel, load_run, run, sweep
 
 FOUR = ["trigger", "contrite", "NashSeek", "MaxCoop"]
 
@@ -38,3 +38,18 @@ def test_assortativity_is_that_of_networkx():
     assert model.census().assortativity == pytest.approx(expected)
     with pytest.raises(MoodgameError, match="needs a grid or a network"):
         MoodModel(track_assortment=True)
+
+
+@pytest.mark.parametrize("game", ["stag-hunt", "chicken", "uniform"])
+def test_a_tracked_member_of_a_memory_family_is_the_same_after_a_change_of_game(game):
+    alone = {"start": "tit-for-tat", "track": "tit-for-tat", "mutation_rate": 0}
+    model = MoodModel(strategies="memory-1", game="3,0,5,1", change=f"2:game={game}", **alone)
+    model.run(4)
+    assert model.history["tit-for-tat"].tolist() == [1] * 5
+
+
+def test_a_sweep_averages_the_assortativity_while_it_has_a_value(tmp_path, no_pictures):
+    settings = {"network": "ring:n=8", "track_assortment": True, "mutation_rate": 0, "seed": 1}
+    shared = settings | {"inject": "5:MaxCoop=0.5", "generations": 6, "record_every": 1}
+    (average,) = sweep({}, tmp_path, replicates=1, **shared)["average_assortativity"]
+    assert -1 <= average <= 1

@@ -183,7 +183,9 @@ def test_a_subset_of_behaviours_binds_set_strategy():
     assert model.strategy_of(0).name == "trigger"
 
 
-@pytest.mark.parametrize(("tests", "expected"), [("N,P", {"NashSeek", "Punish"}), ("none", set())])
+@pytest.mark.parametrize(
+    ("tests", "expected"), [("N,P", {"NashSeek", "Punish"}), ("nothing", set())]
+)
 def test_rules_test_only_for_the_tests_and_states_play_only_the_behaviours(tests, expected):
     model = MoodModel(behaviours="C,N", tests=tests, mutation_rate=1, selection=0, seed=1)
     model.run(20)

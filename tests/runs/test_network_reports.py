@@ -45,3 +45,13 @@ def test_islands_without_migration_keep_their_own_strategies():
     table = pd.read_csv("out/islands.csv")
     assert table["reciprocators"].tolist() == [0, 1, 0]
     assert table["mean_score"][1] == pytest.approx(3589 / 5040)
+
+
+@pytest.mark.parametrize(("count", "size", "degree"), [(2, 500, 7), (100, 3, 8), (8, 8, 12)])
+def test_many_or_large_islands_have_few_edges_and_the_same_migration(count, size, degree):
+    spec = f"islands:n={count * size},count={count},k=6,migration=0.2"
+    graph = MoodModel(network=spec, seed=1).graph.to_networkx()
+    assert {it for _, it in graph.degree} == {degree}
+    assert nx.is_connected(graph)
+    weights = [(a.split("-")[0] != b.split("-")[0], w) for a, b, w in graph.edges(data="weight")]
+    assert sum(w for away, w in weights if away) / graph.size("weight") == pytest.approx(0.2)

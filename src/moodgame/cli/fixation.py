@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from moodgame.fixation.probability import fixation_probability
+    from moodgame.space.network import is_generator
 
     settings = given_flags(args)
     found = fixation_probability(
@@ -44,8 +45,10 @@ def execute(args: argparse.Namespace) -> None:
         )
         return
     interval = "" if args.exact else f" (95% interval {found.low:.4g} to {found.high:.4g})"
+    if args.exact and not found.probability:
+        interval = ", or too small a one for a float"
     print(f"The mutant takes over with probability {found.probability:.6g}{interval}.")
-    print(f"A neutral one would with probability {found.neutral:.6g}.")
+    print(f"A neutral one has {found.neutral:.6g}, wherever drift alone ends with one type.")
     if not math.isnan(found.time):
         known = not (args.exact or math.isnan(found.time_low))
         interval = f" (95% interval {found.time_low:.4g} to {found.time_high:.4g})" * known
@@ -60,3 +63,5 @@ def execute(args: argparse.Namespace) -> None:
         )
     if not args.exact:
         print(f"There were {found.trials:,} trials, and the seed was {found.seed}.")
+    elif is_generator(settings.get("network", "")):
+        print(f"If the network is a random one, the seed {found.seed} gives it again.")

@@ -124,7 +124,9 @@ def _report(strategy: Strategy, found: Cognition, game: Game) -> Iterator[str]:
             how_often = f"{share:.3g}" if share else "never"
             when = "if " * bool(rule.opponent or rule.own) + condition_words(rule, game)
             yield f"    {how_often:>9}  to state {rule.to} {when}"
-    yield "\nThe score that it loses without its tests for a behaviour:"
+    if found.losses:
+        yield "\nThe score that it loses if its rules skip their tests for a behaviour."
+        yield "A rule that is left without a test always fires."
     for behaviour, loss in found.losses.items():
         yield f"  {behaviour:16}{loss:z10.3g}"
     yield f"\nSo it reads {', '.join(found.reads) or 'nothing that earns it anything'}."

@@ -85,8 +85,7 @@ class Population(ABC):
             rewards[f"game_{number}"] = present[:, None, None]
         wanted = game.fixed or game.signals or settings.family.rounds
         self._rewards = rewards
-        self._tracked_keys = tracking.tracked_keys(settings, game, self.family)
-        self.tracked = tracking.tracked_columns(settings, game)
+        self.tracked = tracking.tracked(settings, game, self.family)
         self._measure(rewards if wanted else ())
         self.clock = np.zeros(1, np.int64)
         self.dynamics = Dynamics(
@@ -113,14 +112,17 @@ class Population(ABC):
 
     def _measure(self, names: Iterable[str]) -> None:
         self._measures = {name: self.family.scorer_for(self._rewards[name]) for name in names}
+        handles = np.array([*map(self.family.add_genome, self.tracked.values())], np.int64)
+        self._tracked_keys = self.pool.minimal_keys(handles)
         spatial = [tracking.ASSORTATIVITY] * self.settings.track_assortment
         # Those beyond a `Census`'s own.
         self.columns = (*self._measures, *self.family.columns, *self.tracked, *spatial)
 
     def successor(self, settings: Settings, game: Game) -> Self:
         """An empty population under other settings, with this one's habitat and columns."""
-        new = type(self)(settings, game, self.structure, self.rng)
-        new.habitat, new.tracked = self.habitat, self.tracked
+        # Tracked strategies move over as members do. Their names may mean others in a new game.
+        new = type(self)(settings.replace(track=()), game, self.structure, self.rng)
+        new.settings, new.habitat, new.tracked = settings, self.habitat, self.tracked
         new._measure(self._measures)
         new.prepare()
         return new

@@ -118,7 +118,7 @@ def check_changes(
                     later = [
                         it for it in now.inject if parse_injection(it).generation >= generation
                     ]
-                    now = now.replace(start=(), place=(), inject=later)
+                    now = now.replace(start=(), place=(), track=(), inject=later)
                     used = set(before.cooperate_and_defect)
                 else:
                     used = {*now.allowed(before.behaviours)}

@@ -10,8 +10,8 @@ from moodgame.families.family import Family
 from moodgame.game.game import Game
 from moodgame.scoring.classes import CLASSES
 from moodgame.settings import Settings
-from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label, parse_strategy
+from moodgame.strategy.records import Genome
 
 ASSORTATIVITY = "assortativity"
 _TAKEN = re.compile(
@@ -19,21 +19,15 @@ _TAKEN = re.compile(
 )
 
 
-def tracked_columns(settings: Settings, game: Game) -> list[str]:
-    """A column for each of `--track`, named after it as far as plain letters and digits allow."""
-    names: list[str] = []
+def tracked(settings: Settings, game: Game, family: Family) -> dict[str, Genome]:
+    """Those of `--track`, each under the name of its column: its own, if that is a plain one."""
+    found: dict[str, Genome] = {}
     for number, text in enumerate(settings.track, 1):
-        name = label(parse_strategy(text, game), game)
+        name = label(strategy := parse_strategy(text, game), game)
         plain = re.fullmatch(r"[^\W\d][\w-]{0,39}", name) and not _TAKEN.fullmatch(name)
-        names.append(name if plain and name not in names else f"tracked_{number}")
-    return names
-
-
-def tracked_keys(settings: Settings, game: Game, family: Family) -> np.ndarray:
-    """The key of all that play as each of them."""
-    strategies = (parse_strategy(text, game) for text in settings.track)
-    handles = [family.add(Strategy(it.states, it.start)) for it in strategies]
-    return family.pool.minimal_keys(np.array(handles, np.int64))
+        column = name if plain and name not in found else f"tracked_{number}"
+        found[column] = family.to_genome(strategy)
+    return found
 
 
 def assortativity(habitat: Habitat, classes: np.ndarray) -> float:

@@ -1,6 +1,7 @@
 """The benefit-to-cost ratio above which a graph favours giving, after Allen and others (2017)."""
 
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from moodgame import limits
 from moodgame.errors import MoodgameError
 from moodgame.space.adjacency import components
 from moodgame.space.graph import Graph
+from moodgame.space.reading import read_network
 
 _ROUNDING = 1e-9
 
@@ -22,12 +24,14 @@ def critical_ratio(network: Any, weighted: bool = False) -> float:
     stationary walk of n steps.
 
     Args:
-        network: a connected, undirected networkx graph or `Graph`, of up to 5,000 nodes.
-        weighted: use the `weight` of a networkx graph's edges.
+        network: a connected, undirected networkx graph, `Graph` or file, of up to 5,000 nodes.
+        weighted: use the edges' weights.
 
     Returns:
         The ratio. If it is negative or infinite, no benefit is enough.
     """
+    if isinstance(network, str | os.PathLike):
+        network = read_network(os.fspath(network), weighted=weighted).graph
     graph = network if isinstance(network, Graph) else Graph.from_networkx(network, weighted)
     if graph.size > limits.CRITICAL_NODES:
         raise MoodgameError(f"{graph.size:,} nodes are past its limit of {limits.CRITICAL_NODES:,}")

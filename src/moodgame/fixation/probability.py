@@ -38,7 +38,7 @@ class Fixation(NamedTuple):
     time_low: float
     time_high: float
     unfinished: float  # The share of trials that met the cap; if exact, the chance of never ending.
-    neutral: float  # The probability for a mutant that is just like the residents: 1 / N.
+    neutral: float  # The probability of a neutral mutant, if drift ends with one type: 1 / N.
     trials: int | None  # None if the result is exact.
     events: int | None  # The chances of a replacement in all trials.
     seed: int
@@ -148,7 +148,7 @@ def _estimated(
         low,
         high,
         time,
-        time - half,
+        float(np.maximum(time - half, 0)),
         time + half,
         unfinished / trials,
         neutral,

@@ -58,12 +58,12 @@ def write_reports(
         heading = title(model.current_settings, model.game)
         save(residents_figure(_residents(model, table), heading), folder / "residents.png")
     asked = {
-        "share": model.population.tracked,
+        "share": [*model.population.tracked],
         ASSORTATIVITY: [ASSORTATIVITY] * model.settings.track_assortment,
     }
     if panels := {label: columns for label, columns in asked.items() if columns}:
         heading = title(model.current_settings, model.game)
-        save(tracked_figure(timeline.table(), panels, heading), folder / "tracked.png")
+        save(tracked_figure(timeline.table(), panels, heading, stretches), folder / "tracked.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
     story.write_eras(folder, model, eras)

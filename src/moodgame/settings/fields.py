@@ -108,8 +108,8 @@ class Fields(BaseModel):
         None, "game", "C,N", "those that may be played and tested for, by letter or name; all if "
         "left out")
     tests: Text | None = _setting(
-        None, "game", "C,N", "those that rules may test for, or `none`; all that may be played if "
-        "left out")
+        None, "game", "C,N", "those that rules may test for, or `nothing`; all that may be played "
+        "if left out")
     scoring: str = _choice(
         "game", ("exact", "played", "agents"), "the expected score of Eq. 1; games played round by "
         "round; or the same in Python, through the agents' own methods")
@@ -233,7 +233,7 @@ class Fields(BaseModel):
         if self.tests is None:
             return self.allowed(known)
         with values.blaming("tests"):
-            return () if self.tests.lower() == "none" else behaviour_names(self.tests, known)
+            return () if self.tests.lower() == "nothing" else behaviour_names(self.tests, known)
 
     @property
     def kind_weights(self) -> dict[str, float]:

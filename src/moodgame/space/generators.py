@@ -125,10 +125,10 @@ def _star(n: int, seed: int) -> "nx.Graph":
     return _networkx(n, n - 1).star_graph(n - 1)
 
 
-def _islands(n: int, seed: int, count: float = 2, migration: float = 0.01) -> Graph:
-    """Equal islands, on each of which all are neighbours. Nodes are labelled `island-place`.
+def _islands(n: int, seed: int, count: float = 2, migration: float = 0.01, k: float = 50) -> Graph:
+    """Equal islands, on each of which a node has up to k neighbours. Labels are `island-place`.
 
-    Each node is also joined to the node in its place on every other island. Those edges have a
+    Each node is also joined to the node in its place on up to k other islands. Those edges have a
     share `migration` of its weight.
     """
     size, left = divmod(n, count := _whole("count", count, 2))
@@ -136,17 +136,26 @@ def _islands(n: int, seed: int, count: float = 2, migration: float = 0.01) -> Gr
         raise MoodgameError(f"{n} nodes do not make {count} equal islands of at least 2")
     if not 0 <= migration < 1:
         raise MoodgameError(f"migration must be at least 0 and below 1, not {migration:g}")
-    check_counts(n, n * (size + count - 2) / 2)
-    nodes = np.arange(n).reshape(count, size)
-    within = [nodes[:, ends].ravel() for ends in np.triu_indices(size, 1)]
-    between = [
-        nodes[ends].ravel()[: None if migration else 0] for ends in np.triu_indices(count, 1)
-    ]
-    weight = migration / (1 - migration) * (size - 1) / (count - 1)
+    if (k := _whole("k", k, 2)) % 2:
+        raise MoodgameError(f"k must be even, not {k}")
+    at_home, abroad = min(size - 1, k), min(count - 1, k)
+    check_counts(n, n * (at_home + abroad) / 2)
+    nodes, rng = np.arange(n).reshape(count, size), np.random.default_rng(seed)
+    within = [nodes[:, ends].ravel() for ends in _pairs(size, k, rng)]
+    between = [nodes[ends].ravel()[: None if migration else 0] for ends in _pairs(count, k, rng)]
+    weight = migration / (1 - migration) * at_home / abroad
     weights = np.repeat([1.0, weight], [len(within[0]), len(between[0])])
     sources, targets = map(np.concatenate, zip(within, between, strict=True))
     labels = [f"{island}-{place}" for island, place in np.ndindex(count, size)]
     return Graph.from_edges(labels, SimpleEdges(sources, targets, weights, directed=False))
+
+
+def _pairs(n: int, k: int, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
+    """All pairs of n; or, if that gives each over k partners, those at random steps on a ring."""
+    if n - 1 <= k:
+        return np.triu_indices(n, 1)
+    steps = [1, *rng.choice(np.arange(2, (n + 1) // 2), k // 2 - 1, replace=False)]
+    return np.arange(n).repeat(len(steps)), (np.arange(n)[:, None] + steps).ravel() % n
 
 
 def island_of(spec: str | None, graph: Graph) -> np.ndarray | None:

@@ -70,25 +70,31 @@ class Result(NamedTuple):
 
 
 class _TimeAverage:
-    """Of cooperation, the score and any further columns, by the trapezoid rule."""
+    """Of cooperation, the score and any further columns, by the trapezoid rule.
+
+    A further column, such as the assortativity, counts only for the time in which it has a value.
+    """
 
     def __init__(self, start: int, further: int) -> None:
         self._start, self._areas = start, [0.0] * (2 + further)
         self._generation, self._last = start, list[float]()
+        self._spans = [0.0] * len(self._areas)
 
     def add(self, row: Census) -> None:
         if row.generation >= self._start:
             values = [row.cooperation, row.mean_score, *row.extra.values()]
             half = (row.generation - self._generation) / 2
             for place, before in enumerate(self._last):
-                self._areas[place] += half * (before + values[place])
+                if place < 2 or not math.isnan(before + values[place]):
+                    self._areas[place] += half * (before + values[place])
+                    self._spans[place] += 2 * half
             self._generation, self._last = row.generation, values
 
     def values(self) -> list[float]:
         if not self._last:  # The model stopped itself within the burn-in.
             return [math.nan] * len(self._areas)
-        span = self._generation - self._start
-        return [area / span for area in self._areas] if span else self._last
+        columns = zip(self._areas, self._spans, self._last, strict=True)
+        return [area / span if span else last for area, span, last in columns]
 
 
 def quietly_made(
