@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, since Mesa alone takes seconds. Editors read __init__.pyi instead.
 _HOMES = {
