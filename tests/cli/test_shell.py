@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import py_compile
 import shlex
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 from moodgame import shell
 from moodgame.cli.main import main
+from moodgame.cli.run import _announce_first_imports
 
 WORDS = ["C[~C>1, *>0] N", "a|b", "20,20;20,21", "-1,-3", "-0.5", "@x", "#1", "it's", "a b\\", "é"]
 
@@ -83,4 +85,15 @@ def test_a_closed_pipe_ends_a_command_without_a_message(monkeypatch, capsys, num
     with Closed(open(os.devnull, "wb")) as pipe:
         monkeypatch.setattr(sys, "stdout", pipe)
         assert main(["table"]) == 1
+    assert capsys.readouterr().err == ""
+
+
+def test_a_run_announces_imports_that_have_no_bytecode(monkeypatch, capsys, tmp_path):
+    (source := tmp_path / "mesa.py").touch()
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "mesa", raising=False)
+    _announce_first_imports()
+    assert capsys.readouterr().err.startswith("Loading the libraries")
+    py_compile.compile(source)
+    _announce_first_imports()
     assert capsys.readouterr().err == ""
