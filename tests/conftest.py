@@ -1,3 +1,4 @@
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -5,6 +6,7 @@ from hypothesis import settings
 
 from moodgame.cli.main import main
 
+os.environ["MPLBACKEND"] = "Agg"  # On a desktop, every `plot` would make a window.
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
