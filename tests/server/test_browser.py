@@ -268,6 +268,7 @@ def test_the_mistake_rate_is_raised_under_a_running_population(page):
     press(page, "Change it now")
     expect(page.locator(".mg-side .mg-error")).to_contain_text("must be at most 1")
     enter(page, "New value", "0.05")
+    page.wait_for_timeout(600)  # The button takes a quicker second press for a double click.
     press(page, "Change it now")
     expect(page.locator(".mg-title")).to_contain_text("ε = 0.05")
     expect(page.locator(".mg-score .mg-event")).to_have_text("◆1")
