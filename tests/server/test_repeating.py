@@ -2,6 +2,7 @@
 
 import io
 import shlex
+import time
 import zipfile
 from itertools import count
 from pathlib import Path
@@ -67,7 +68,7 @@ def after_a_restart(old, new):
 
 def played_out(ui):
     while ui.status().playing:
-        pass
+        time.sleep(0.05)  # Each question is a command, and the run only plays between commands.
     return ui
 
 
