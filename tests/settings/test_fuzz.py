@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from moodgame.errors import MoodgameError
@@ -50,6 +50,7 @@ def mangled(text, rng):
 
 @settings(max_examples=500)
 @given(st.dictionaries(st.sampled_from(list(Settings.model_fields)), VALUES, max_size=2))
+@example({"tests": [" "]})
 def test_settings(values):
     with suppress(MoodgameError):
         parse_axes(values)

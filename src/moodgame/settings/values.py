@@ -73,7 +73,7 @@ def switch(value: Any) -> bool:
 def text(value: Any) -> str:
     """Text, or the numbers of a TOML list such as `game = [3, 0, 5, 1]`."""
     if isinstance(value, list | tuple):
-        return ",".join(map(str, value))
+        return ",".join(map(str, value)).strip()
     return str(value).strip()
 
 
