@@ -1,6 +1,7 @@
 """What a user's run costs. These are the figures of docs/performance.md."""
 
 import families
+import fixation
 from core import default_run, first_run
 from engine import overridden_time
 from harness import Row, figure
@@ -36,4 +37,5 @@ def costs(quick: bool) -> list[Row]:
         figure("Their peak memory", crowd.memory, "MB"),
         figure("Scoring two new automata of 10 states, with mistakes", 1e6 * pair.seconds, "µs"),
         *families.costs(quick),
+        *fixation.costs(quick),
     ]

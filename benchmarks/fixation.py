@@ -75,12 +75,17 @@ def fixation(quick: bool) -> list[Row]:
     scale, side, nodes = (1, 20, 200) if quick else (10, 100, 2000)
     ring = apart(_ours, 0, 100_000 * scale)[0], apart(_egttools, 0, 1_000 * scale)[0]
     lattice = apart(_ours, side, 20 * scale)[1], apart(_egttools, side, 2 * scale)[1]
-    seconds, memory = apart(_critical_ratio, nodes)
-    exact = 8 if quick else 14
+    _, memory = apart(_critical_ratio, nodes)
     return [
         at_least(50, "Trials on a ring of 10; a loop over EGTtools' `Network`", *ring, "trials/s"),
         at_least(10, f"Trials on a {side} × {side} lattice; that loop", *lattice, "updates/s"),
         at_most(1, f"The critical ratio of {nodes:,} nodes, peak memory; 2 GB", memory, 2000, "MB"),
-        figure("Its time", seconds, "s"),
-        figure(f"The exact probability on {exact} nodes", apart(_exact, exact), "s"),
+    ]
+
+
+def costs(quick: bool) -> list[Row]:
+    nodes, exact = (200, 8) if quick else (2000, 14)
+    return [
+        figure(f"The critical ratio of {nodes:,} nodes", apart(_critical_ratio, nodes)[0], "s"),
+        figure(f"An exact fixation probability on {exact} nodes", apart(_exact, exact), "s"),
     ]
