@@ -50,9 +50,11 @@ def _memory(mutants: int) -> float:
 def rare_mutation(quick: bool, baseline: Path | None) -> list[Row]:
     many, rows = 10**6 if quick else 10**8, []
     if baseline:
-        ours = _time(many // 10, 10**5, strategies="memory-1", **RARE)
-        work = "A mutant of memory-1 under rare mutation; the C++ program"
-        rows.append(at_most(4, work, ours, _baseline_time(baseline, many // 10), "µs"))
+        peer = _baseline_time(baseline, many // 10)
+        for rows_are, every in (("the usual rows", None), ("a row each million", 10**6)):
+            ours = _time(many // 10, 10**5, strategies="memory-1", record_every=every, **RARE)
+            work = f"A mutant of memory-1 under rare mutation, with {rows_are}; the C++ program"
+            rows.append(at_most(4, work, ours, peer, "µs"))
     peaks = (apart(_memory, mutants) for mutants in (many, many // 100))
     return [*rows, at_most(1.1, f"Peak memory over {many:,} mutants; a hundredth", *peaks, "MB")]
 
