@@ -145,3 +145,45 @@ def test_refusals():
         mutants(random_strategy(np.random.default_rng(0), states=60, rules=5))
     with pytest.raises(MoodgameError, match="the limits are"):
         mutants("trigger", max_states=0)
+
+
+def drawn(parent, draws, weights, per_mutant=1, keep=False):
+    """The kernel's mutants, with the kind that it logs for each."""
+    pool, rng = Pool(UNIFORM), np.random.default_rng(1)
+    rules = mutations(UNIFORM, weights, 100, 100, False, None, False, None, per_mutant, keep)
+    handle = pool.add(load_strategy(parent, UNIFORM))
+    pool.take_births()
+    for _ in range(draws):
+        pool.mutant(handle, rules, 0, rng)
+    return [(decode(birth.genome, UNIFORM), birth.kind) for birth in pool.take_births()]
+
+
+def test_the_number_of_mutations_in_a_mutant_is_geometric():
+    found = drawn("NashSeek", 4_000, only("add-state"), per_mutant=2.5)
+    counts = Counter(min(len(child.states) - 1, 6) for child, _ in found)
+    chances = [0.4 * 0.6**k for k in range(5)] + [0.6**5]
+    assert chisquare([counts[k + 1] for k in range(6)], np.array(chances) * 4_000).pvalue > 1e-4
+    assert {(len(child.states) > 2, kind) for child, kind in found} == {(False, 0), (True, 9)}
+
+
+@pytest.mark.parametrize(
+    ("parent", "kind", "children"),
+    [
+        ("C[~C>1] N[*>2] P", "remove-rule", {"C N[*>2] P", "C[~C>1] N P"}),
+        ("C[~C>1] N[*>2] P", "remove-state", {"N[*>1] P", "C P", "C[~C>1] N"}),
+        ("C[~C>0] N", "change-target", {"C[~C>1] N"}),
+    ],
+)
+def test_unreachable_states_can_be_kept(parent, kind, children):
+    assert {to_text(child) for child, _ in drawn(parent, 60, only(kind), keep=True)} == children
+
+
+@given(strategies(), SEEDS)
+def test_keeping_states_changes_no_mutants_play(parent, seed):
+    pool = Pool(UNIFORM)
+    handle, children = pool.add(parent), []
+    for keep in (False, True):
+        rules = mutations(UNIFORM, None, 10, 10, True, keep_unreachable=keep)
+        children.append(pool.strategy(pool.mutant(handle, rules, 0, np.random.default_rng(seed))))
+    assert play_alike(*children)
+    assert len(children[1].states) >= max(len(children[0].states), len(parent.states) - 1)

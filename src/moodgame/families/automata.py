@@ -45,6 +45,8 @@ class Automata(Family):
                 self.allowed,
                 settings.informed,
                 settings.testable(game.behaviours),
+                settings.mutations_per_mutant,
+                settings.keep_unreachable,
             ),
         )
         self._classifier = Classifier(settings.end_probability, game)

@@ -14,5 +14,5 @@ class AutomataStruct(FamilyStruct, Protocol):
 
 @kernel
 def mutant(family: AutomataStruct, parent: int, generation: int, rng: Stream) -> int:
-    """An automaton one of the eight mutations away."""
+    """A mutant of an automaton, by the family's rules of mutation."""
     return mutation_kernel.mutant(family.scorer.pool, parent, family.mutations, generation, rng)

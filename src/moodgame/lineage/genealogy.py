@@ -24,7 +24,9 @@ _BIRTHS_IN_MEMORY = 5_000
 
 class Step(NamedTuple):
     generation: int  # The first in which it was present.
-    mutation: str  # One of `kinds.KINDS`, or "founder", "injected", or "custom" for a subclass's.
+    mutation: (
+        str  # One of `kinds.KINDS`, "several", "founder", "injected", or a subclass's "custom".
+    )
     change: str  # The most that changed: "class", "play" or "silent". The first step has "start".
     kind: str  # One of `scoring.classes.CLASSES`.
     strategy: Strategy  # As inherited.
@@ -175,7 +177,7 @@ class Genealogy:
                 mutation = "founder" if birth.generation == self._first else "injected"
                 change = "start"
             else:
-                mutation = KINDS[birth.kind] if birth.kind >= 0 else "custom"
+                mutation = (*KINDS, "several")[birth.kind] if birth.kind >= 0 else "custom"
                 change = "class" if kind != before[0] else "play" if form != before[1] else "silent"
             before = kind, form
             yield Step(birth.generation, mutation, change, CLASSES[kind], strategy)

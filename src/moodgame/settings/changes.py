@@ -19,7 +19,7 @@ CHANGEABLE = (
     *("mistake_rate", "perception_error", "end_probability", *GAME_SETTINGS, "assortment"),
     *("selection", "fitness", "payoff", "replacement", "offspring", "update", "updating"),
     *("state_cost", "test_cost", "mutation_rate", "mutation_weights", "mutant_chances"),
-    *("mutant_step", "entry_share", "entry_from"),
+    *("mutant_step", "mutations_per_mutant", "keep_unreachable", "entry_share", "entry_from"),
 )
 _NAMES = {folded(name): name for name in Fields.model_fields}
 _BETWEEN_ENTRIES = re.compile(r"[,\s](?=\d[\d_e.]{0,20}:)")  # A value may have commas and spaces.

@@ -155,6 +155,10 @@ class Fields(BaseModel):
     mutation_weights: Annotated[Texts, BeforeValidator(values.weights)] = _setting(
         (), "mutation", "KIND=WEIGHT", "how often each kind of mutation is drawn; 1 if left out, "
         "but 0 for change-chance")
+    mutations_per_mutant: Number = _setting(
+        1.0, "mutation", "M", "how many mutations a mutant has, on average", ge=1, le=100)
+    keep_unreachable: Switch = _setting(
+        False, "mutation", "", "a mutant keeps the states to which no rule leads any more")
     max_states: Whole = _setting(
         defaults.MAX_STATES, "mutation", "N", "the most states that mutation may reach",
         ge=1, le=limits.STATES)

@@ -31,7 +31,10 @@ class FamilyKind(NamedTuple):
     pure: bool = False  # Whether each chance is 0 or 1.
 
 
-_OF_AUTOMATA = ("mutation_weights", "max_states", "max_rules", "behaviours", "tests")
+_OF_AUTOMATA = (
+    *("mutation_weights", "mutations_per_mutant", "keep_unreachable", "max_states", "max_rules"),
+    *("behaviours", "tests"),
+)
 MUTANT_CHANCES = ("uniform", "u-shaped", "small-steps")
 FAMILIES = {"automata": FamilyKind("automata.Automata", ("mutant_chances", "mutant_step"))} | {
     f"{'pure-' * pure}{name}-{rounds}": FamilyKind(

@@ -25,6 +25,8 @@ def mutations(
     allowed: Iterable[str] | None = None,
     informed: bool = False,
     tests: Iterable[str] | None = None,
+    per_mutant: float = 1.0,
+    keep_unreachable: bool = False,
 ) -> Mutations:
     """Check the rules of mutation, and put them in the form that kernels take."""
     if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
@@ -37,7 +39,8 @@ def mutations(
     tested = behaviours if tests is None else sum(1 << game.names.index(name) for name in tests)
     signals = sum(1 << behaviour_index(name, game) for name in game.signals)
     tested |= (tested * bool(own) | signals * informed) << OWN_SHIFT
-    return Mutations(cumulative, int(max_states), int(max_rules), behaviours, tested)
+    sizes = int(max_states), int(max_rules)
+    return Mutations(cumulative, *sizes, behaviours, tested, 1 - 1 / per_mutant, keep_unreachable)
 
 
 def mutate(

@@ -30,6 +30,8 @@ from moodgame.strategy.random_kernel import another, below
 
 ADD_STATE, REMOVE_STATE, ADD_RULE, REMOVE_RULE = range(4)
 REORDER_RULES, CHANGE_CONDITION, CHANGE_TARGET, CHANGE_BEHAVIOUR, CHANGE_CHANCE = range(4, 9)
+SEVERAL = 9  # In the log of births, for more than one.
+REMOVED = -1  # In place of a state's behaviour, until the states are renumbered.
 
 
 class Mutations(NamedTuple):
@@ -41,6 +43,8 @@ class Mutations(NamedTuple):
     max_rules: int
     behaviours: int  # A bit for each that may be played.
     tests: int  # A bit for each condition that may arise, as in a rule's CARE.
+    further: float  # The chance that another mutation follows in the same mutant.
+    keep_unreachable: bool
 
 
 @kernel
@@ -87,6 +91,7 @@ def _remove_state(draft: np.ndarray, size: int, start: int, removed: int) -> int
             if draft[state, STATE + RULE * rule + TARGET] == removed:
                 draft[state, RULES] -= 1
                 _move_rule(draft, state, rule, draft[state, RULES])
+    draft[removed, BEHAVIOUR] = REMOVED
     if removed != start and not draft[removed, FIRST]:
         return start
     heir = draft[removed, STATE + TARGET] if draft[removed, RULES] else (removed + 1) % size
@@ -123,8 +128,11 @@ def _change_condition(draft: np.ndarray, state: int, at: int, allowed: int, rng:
 
 
 @kernel
-def _drop_unreachable(draft: np.ndarray, work: np.ndarray, size: int, start: int) -> int:
-    """Keep the states that rules lead to, numbered breadth first, so that a shape has one key."""
+def _renumber(draft: np.ndarray, work: np.ndarray, size: int, start: int, keep: bool) -> int:
+    """Number the states breadth first, so that a shape has one key, and return how many are left.
+
+    A state to which no rule leads is dropped, or with `keep` comes last, unless it is REMOVED.
+    """
     reached = done = 0
     for state in range(size):
         _copy_state(draft, state, size + state)
@@ -143,6 +151,11 @@ def _drop_unreachable(draft: np.ndarray, work: np.ndarray, size: int, start: int
                 reached += 1
             draft[done, STATE + RULE * rule + TARGET] = work[SEEN, target]
         done += 1
+        for state in range(size if keep and done == reached else 0):
+            if work[SEEN, state] < 0 and draft[size + state, BEHAVIOUR] != REMOVED:
+                work[QUEUE, reached], work[SEEN, state] = state, reached
+                reached += 1
+                break
     return reached
 
 
@@ -177,40 +190,57 @@ def _edit_rule(draft: np.ndarray, size: int, kind: int, allowed: int, rng: Strea
 
 
 @kernel
-def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
-    """The handle of a new mutant of `parent`, or `parent` if the kind drawn cannot apply."""
-    draft, start = pool.draft, pool.arena[parent + START]
-    size = load(pool.arena, parent, draft)
-    allowed = rules.tests
-    kind, chance = 0, uniform(rng)
-    while chance >= rules.cumulative[kind]:
-        kind += 1
-    state = below(rng, size)
+def _mutate(
+    pool: PoolStruct, size: int, start: int, kind: int, rules: Mutations, rng: Stream
+) -> int:
+    """Apply one mutation to the draft. Returns its new size, or 0 if this kind cannot apply."""
+    draft, state = pool.draft, below(rng, size)
     if kind == ADD_STATE:
         if size >= rules.max_states or draft[state, RULES] >= rules.max_rules:
-            return parent
+            return 0
         _add_state(draft, state, size)
         size += 1
     elif kind == REMOVE_STATE:
         if size == 1:
-            return parent
+            return 0
         start = _remove_state(draft, size, start, state)
     elif kind == ADD_RULE:
         last = draft[state, RULES]
         if last >= rules.max_rules:
-            return parent
+            return 0
         _append_rule(draft, state, 0, 0, below(rng, size))
-        _change_condition(draft, state, STATE + RULE * last, allowed, rng)
+        _change_condition(draft, state, STATE + RULE * last, rules.tests, rng)
         _move_rule(draft, state, last, below(rng, last + 1))
     elif kind == CHANGE_BEHAVIOUR:
         bit = _any_bit(rng, rules.behaviours & ~(1 << draft[state, BEHAVIOUR]))
         if bit == 0:
-            return parent
+            return 0
         draft[state, BEHAVIOUR] = 0
         while bit := bit >> 1:
             draft[state, BEHAVIOUR] += 1
-    elif not _edit_rule(draft, size, kind, allowed, rng):
+    elif not _edit_rule(draft, size, kind, rules.tests, rng):
+        return 0
+    return _renumber(draft, pool.work, size, start, rules.keep_unreachable)
+
+
+@kernel
+def mutant(pool: PoolStruct, parent: int, rules: Mutations, generation: int, rng: Stream) -> int:
+    """The handle of a new mutant of `parent`, or `parent` if no kind that is drawn can apply."""
+    size, start = load(pool.arena, parent, pool.draft), pool.arena[parent + START]
+    count = applied = 0
+    while True:
+        kind, chance = 0, uniform(rng)
+        while chance >= rules.cumulative[kind]:
+            kind += 1
+        new_size = _mutate(pool, size, start, kind, rules, rng)
+        if new_size:
+            size, start, applied, count = new_size, 0, kind, count + 1
+        if rules.further == 0 or uniform(rng) >= rules.further:
+            break
+    if count == 0:
         return parent
-    child = call(pool.store, pool, _drop_unreachable(draft, pool.work, size, start), 0)
-    log_birth(pool, child, pool.arena[parent + SERIAL], generation, kind)
+    child = call(pool.store, pool, size, 0)
+    log_birth(
+        pool, child, pool.arena[parent + SERIAL], generation, applied if count == 1 else SEVERAL
+    )
     return child
