@@ -182,3 +182,10 @@ def test_a_record_cannot_name_a_file_outside_its_folder():
     Path("s/sweep.json").write_text(json.dumps(record))
     with pytest.raises(MoodgameError, match="damaged"):
         load_histories("s")
+
+
+def test_runs_may_stop_themselves_at_different_times():
+    runs = pd.DataFrame({"emerged_at": [10, None, 20], "ended_at": [60, 40, 70], "cell": 0})
+    others = ["mean_cooperation", "collapses", "final_cooperation", "final_score"]
+    cells = cell_table(runs.assign(error="", **dict.fromkeys(others, 0.0)), ["cell"])
+    assert cells["restricted_mean_emerged_at"].item() == pytest.approx((10 + 40 + 20) / 3)

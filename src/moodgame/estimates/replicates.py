@@ -115,10 +115,12 @@ def _cell(runs: pd.DataFrame, averaged: list[str]) -> dict[str, Any]:
     scaled = good[good.filter(["final_cooperation", AVERAGE_RATE]).notna().any(axis=1)]
     seen = scaled["emerged_at"].notna()
     emerged, times = scaled[seen], scaled["emerged_at"].fillna(scaled["ended_at"])
+    # A model may stop itself, so a run that went on after emergence says nothing of a longer wait.
+    horizon = good["ended_at"].max() if seen.all() else times.max()
     estimates: dict[str, Estimate] = {
         "emerged_share": proportion(len(emerged), len(scaled)),
         "median_emerged_at": median_time(times, seen),
-        "restricted_mean_emerged_at": restricted_mean_time(times, seen, good["ended_at"].max()),
+        "restricted_mean_emerged_at": restricted_mean_time(times, seen, horizon),
         "mean_cooperation": _mean(emerged["mean_cooperation"]),
         "collapses": _mean(emerged["collapses"], least=0.0),
         "final_cooperation": _mean(scaled["final_cooperation"]),
