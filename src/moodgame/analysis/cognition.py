@@ -25,7 +25,7 @@ class Cognition(NamedTuple):
     """The result of `cognition`."""
 
     score: float
-    firing: list[list[float]]  # [state][rule]: the share of all rounds after which it fires.
+    firing: list[list[float]]  # `[state][rule]`: the share of all rounds after which it fires.
     losses: dict[str, float]  # For each behaviour that it tests for: the score lost without that.
 
     @property

@@ -136,6 +136,7 @@ BASIC = (
     Behaviour("Discriminate", "D", discriminate),
     Behaviour("AntiDiscriminate", "A", anti_discriminate),
 )
+"""The paper's nine behaviours."""
 
 
 def cooperate(u: np.ndarray, v: np.ndarray, order: np.ndarray) -> np.ndarray:

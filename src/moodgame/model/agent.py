@@ -47,7 +47,8 @@ class MoodAgent(mesa.Agent, BasicMovement):
     """
 
     model: ClockedModel
-    state = 0  # Of its automaton, in the game that it is playing.
+    index: int  # Its place in arrays such as `model.scores`.
+    state = 0  # The state of its automaton, in the game that it is playing.
     _playing: Strategy | None = None
     _as_parent: tuple[Strategy, float] | None = None  # In the copy that `born` is given.
 

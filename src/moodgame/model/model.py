@@ -97,6 +97,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         self.graph: Graph | None = structure.graph  # As it was at the start.
         self.agent_class = agent_class
         self.observers: list[Callable[[Any], object]] = []
+        """Functions that are called with the model at each recorded generation, between steps."""
         self._space: SpaceView | None = None
         self._agent_rows: list[MoodAgent] = []
         self._uncalled_overrides = check_overrides(self, MoodModel)

@@ -10,8 +10,8 @@ from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import play_alike
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
-# "exploiters" are those other than plain NashSeek.
 CLASSES = ("reciprocators", "cooperators", "exploiters", "nashseek", "others")
+"""The five classes that `classify` gives. "exploiters" are those other than plain NashSeek."""
 
 _UNIFORM_TOLERANCE = 0.0025
 _ROUNDING = 1e-12

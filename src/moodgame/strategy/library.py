@@ -19,3 +19,4 @@ _NOTATION = {
 LIBRARY: dict[str, Strategy] = {
     name: Strategy(from_text(text).states, name=name) for name, text in _NOTATION.items()
 }
+"""The built-in strategies, by name."""
