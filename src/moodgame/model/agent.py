@@ -40,6 +40,8 @@ class MoodAgent(mesa.Agent, BasicMovement):
 
     With `scoring="agents"`, or if a subclass overrides `begin`, `mood`, `act` or `interpret`,
     every round of every game goes through those. Otherwise Eq. 1 gives what they would earn.
+    With such an override the automaton no longer says how an agent plays, so the history's classes
+    and `model.moods()` are left empty.
 
     Args:
         model: The `MoodModel`, which makes all its agents itself.
@@ -94,7 +96,11 @@ class MoodAgent(mesa.Agent, BasicMovement):
 
     @property
     def score(self) -> float:
-        """Its mean score over this generation's games."""
+        """Its mean score over this generation's games.
+
+        Between two steps it does not notice a change to the attributes of agents or cells since the
+        last preview. `model.scores` does.
+        """
         return self._as_parent[1] if self._as_parent else self.model._score_of(self.index)
 
     @property
@@ -134,7 +140,9 @@ class MoodAgent(mesa.Agent, BasicMovement):
         """Choose an action: that of the behaviour that is its mood.
 
         Args:
-            view: This round's payoffs, and what each behaviour would play.
+            view: This round's payoffs, and what each behaviour would play. `own_payoffs` and
+                `opponent_payoffs` are indexed [my action, their action]. `own_choices` and
+                `opponent_choices` have the action of each behaviour in that seat.
 
         Returns:
             The action that it means to play, 0 or 1. The model adds mistakes.
@@ -160,7 +168,9 @@ class MoodAgent(mesa.Agent, BasicMovement):
     def born(self, parent: Self) -> None:
         """Called when a birth has replaced its strategy, and before any mutation.
 
-        Override it to reset or inherit attributes, which by default stay as they were.
+        Override it to reset or inherit attributes, which by default stay as they were. The calls
+        come after all of a generation's births, so under asynchronous updating `strategy` may
+        already be that of a later birth. An injection or an assigned strategy is no birth.
 
         Args:
             parent: A copy of the parent, as it was before this generation's births.

@@ -55,9 +55,17 @@ _WATCHED = frozenset(("step", "random", *STAGES, *NOT_CALLED, *FIXED, *Settings.
 class MoodModel(KeepsArguments, ClockedModel):
     """A population that plays repeated games, reproduces by score, and mutates.
 
+    It is a `mesa.Model`. Its `agents` are never added or removed, since a birth replaces a strategy
+    in place. The replicator form and rare mutation have no agents.
+
+    Reading, recording, copying or pickling a model never changes what it does, and a copy is
+    independent. A copy shares what cannot be copied, and a pickle leaves it out; both warn. To
+    pickle a lambda, use `cloudpickle`.
+
     Args:
         settings: All the settings at once. Any of them may also be given by name. Then `game` may
             be a `Game`, and `network` and `reproduction_network` may be networkx graphs.
+            `start` may map strategies to shares.
         agent_class: A subclass of `MoodAgent`.
         keep_history: Without `history`, memory stays level in a long run.
         rng: Mesa's name for the seed. A numpy `Generator` gives one.
@@ -171,7 +179,9 @@ class MoodModel(KeepsArguments, ClockedModel):
     def run(self, generations: int | None = None) -> None:
         """Do as `step` so many times, in compiled code as far as overrides allow.
 
-        Ctrl-C stops it between two generations, and it can then go on.
+        Ctrl-C stops it between two generations, and it can then go on. In a subclass's own code
+        Ctrl-C waits for the generation's end. A second one gives that generation up: the population
+        is put back, but not the subclass's attributes.
 
         Args:
             generations: How many more. By default, up to the settings' last.
@@ -229,7 +239,11 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     @property
     def datacollector(self) -> mesa.DataCollector:
-        """Mesa's collector, which the model fills itself. A subclass may give it another."""
+        """Mesa's collector, which the model fills itself. A subclass may give it another.
+
+        `history` has its columns. Mesa's ways of stepping give it a row for every step, unless
+        `record_every` is set. `run`, `history` and `observers` keep to the recorded generations.
+        """
         scheduler = self._scheduler
         if not scheduler.phase and scheduler.recorder.row_is_due:
             scheduler.recorder.add_provisional_row(scheduler.model_with_scores)
@@ -320,7 +334,10 @@ class MoodModel(KeepsArguments, ClockedModel):
         finite.set_pairs(pairs)
 
     def leaders(self, count: int = 10) -> list[Leader]:
-        """The `count` commonest strategies, largest share first. All that play alike are one."""
+        """The `count` commonest strategies, largest share first. All that play alike are one.
+
+        Each has `strategy` (the minimal automaton), `inherited`, `share` and `kind` (its class).
+        """
         return self.population.leaders(count)
 
     def shares(self) -> dict[Strategy, float]:
@@ -427,6 +444,16 @@ class MoodModel(KeepsArguments, ClockedModel):
     def change(self, **values: Any) -> None:
         """Change settings from the next generation on. The settings note it, so the run repeats.
 
+        That generation's games, and its row, are the first under the new values. An injection in
+        the same generation comes after the change.
+
+        - A new game must have every behaviour that the strategies may use, and as many states.
+        - A member of a memory family keeps its chances, and cooperates as the new game defines it.
+        - Each row's `cooperation` is on the scale of its own generation. Titles, leaders, best
+          replies and the classes in a lineage go by the settings in force at the end.
+        - The first game decides the history's columns, and whether eras go by the cooperation rate.
+          So automata that begin with random payoffs never get a `cooperation_rate`.
+
         Args:
             **values: New values of the game, the mistakes, the end probability, selection, costs
                 or mutation, by name. A game is given as text.
@@ -473,6 +500,10 @@ class MoodModel(KeepsArguments, ClockedModel):
         """What a checkpoint keeps of a subclass: by default the attributes that it has added.
 
         Override this and `load_saved_state` to turn what cannot be stored into plain data.
+        Numbers, text, arrays, strategies, agents, cells, random generators, containers and objects
+        of your own classes are stored as they are. Anything else, such as a function, an open file,
+        a library's object or a Mesa agent of another kind, gets a warning once it changes. Of your
+        own `DataCollector`, the tables are saved and the rows are not.
         """
         return state.added(self)
 
