@@ -27,6 +27,11 @@ _PARTS = ("", "_low", "_high")
 def cell_table(runs: pd.DataFrame, swept: Sequence[str]) -> pd.DataFrame:
     """Estimate each quantity over the replicates of each cell.
 
+    Failed runs are counted in `failed`, and enter no estimate. `median_emerged_at` is `inf` if it
+    is later than the runs' end, and its interval has no bounds with fewer than 6 runs. In
+    `restricted_mean_emerged_at`, a run without emergence counts as its last generation. A mean has
+    no interval if all runs agree.
+
     Args:
         runs: A sweep's table. Its numeric columns after `error` are averaged over all runs.
         swept: The columns that tell the cells apart.

@@ -1,4 +1,14 @@
-"""A run divided into eras, each with its leading strategy. docs/runs.md states the rule."""
+"""A run divided into eras, each with its leading strategy.
+
+The first era has the level of generation 100. Another level begins an era where it first appears,
+if it goes on to hold for `hold(start)` more generations than the present era's level does, without
+falling behind on the way. So a briefer dip belongs to its era, and so does a change just before
+the run's end. Past `MOST_ERAS`, the shortest era joins the one before it.
+
+All this is read from the recorded generations. The commonest strategy is looked up at each of them
+at first, and then ever more rarely, down to once in 5,000 generations. A random game goes by the
+scale even for a memory family, since most of NashSeek's actions are also MaxCoop's.
+"""
 
 import math
 from collections.abc import Callable

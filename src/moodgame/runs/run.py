@@ -415,6 +415,25 @@ def resume(
 ) -> Outcome:
     """Go on with a run folder. It gives the rows of a run that was never stopped.
 
+    | If | Then it |
+    |---|---|
+    | the checkpoint is damaged | warns, and goes on from the one before, or from the start |
+    | `history.csv` was cut or removed | computes the rows again; they must lead to the checkpoint |
+    | `history.csv` was edited | keeps it as `history.old1.csv`, and computes the rows again |
+    | a library has another version | warns, and notes it under `continued` in `run.json` |
+    | another program holds a checkpoint open | warns, and leaves that checkpoint out |
+    | the disk is full | stops; make room, and resume |
+    | another process is writing to the folder | refuses |
+
+    In `run.json` only `generations`, `checkpoint_every`, and injections and changes that are still
+    to come may be edited.
+
+    A subclass must have the same parameters and source as before. That covers its methods and
+    constants, and the functions, classes and values of your own files that they name. Comments and
+    the version of Python do not count. You get a warning if the code cannot be compared: if it has
+    no source file, if that file was edited after it was imported, if a library's object or
+    something that the code writes to differs, or if the folder is from release 0.2.0.
+
     Args:
         folder: A run folder.
         generations: The last generation, if not the run's own.

@@ -62,7 +62,25 @@ def sweep(
 ) -> pd.DataFrame:
     """Run each cell of an experiment several times, into a folder with tables and figures.
 
-    Called again, also with more replicates, values or rows, it does only what is left to do.
+    Called again, also with more replicates, values or rows, it does only what is left to do. A
+    call that would leave out a run, or has another model, burn-in or measures, is refused. Runs
+    from release 0.1.0, and runs that lack a history which is now asked for, are made again. In a
+    folder from 0.2.0, emergence is still read from the cooperation scale if the game has one, and
+    a cell with old runs has no estimate of the cooperation rate.
+
+    Games and networks are given as text or files, not as objects. A computed value such as
+    0.30000000000000004 counts as 0.3. A model's parameter that shares its name with one in the game
+    gets the same value.
+
+    In a design no value may be missing, `none` leaves a setting out, and a count must be whole. A
+    repeated row is run once, and listed each time. The file is text with commas, semicolons or
+    tabs, or an `.xlsx` workbook, whose sheet is called `design` if there are several. It may have a
+    title, comments, row numbers, decimal commas and percent signs. A file that it names is looked
+    for beside it first.
+
+    A killed worker's run is started again, and fails once it has killed four workers. Without any
+    worker a sweep waits for a day, or for two minutes if they are local. Local workers listen on
+    127.0.0.1 only, and end with the sweep's process.
 
     Args:
         vary: The values of each setting that is swept, for all their combinations. Or a design:
