@@ -1,4 +1,8 @@
-"""Tracking the share of each strategy that is injected into a run."""
+"""Tracking the share of each strategy that is injected into a run.
+
+A share counts all who play as the strategy does, residents included. It is read in each of the
+first 200 generations, then once in a hundredth of the time since, and at least every 1,000.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,9 @@
-"""Which browser tab shows which run, and the runs that wait for their tab to come back."""
+"""Which browser tab shows which run, and the runs that wait for their tab to come back.
+
+A run without a tab pauses at once, or within 12 seconds if the line only falls silent. Once it is
+no longer kept, the page offers to repeat it from its settings, seed and injections. It then asks
+again for an uploaded network, and takes only the same file.
+"""
 
 import threading
 from pathlib import Path
