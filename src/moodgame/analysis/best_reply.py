@@ -1,4 +1,4 @@
-"""The most that anyone can earn against a strategy. docs/analysis.md has the method."""
+"""The most that anyone can earn against a strategy."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -89,6 +89,9 @@ def best_reply(
     If the strategy has chances, s is what the opponent can know of its state. That is exact where
     the rounds reveal all that matters, as for memory-n strategies. Any other is refused.
     In a game with a state, s also says which game is played.
+
+    A gain below 2e-14 of the largest payoff counts as rounding, and one below three standard errors
+    may be sampling error. A strict equilibrium needs mistakes or r = 1, and a game that ends.
 
     Args:
         strategy: a `Strategy`, a built-in name, the notation or a file.

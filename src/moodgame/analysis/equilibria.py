@@ -106,6 +106,9 @@ def equilibria(
 ) -> list[Equilibrium]:
     """Every small automaton that `best_reply` finds to be an equilibrium.
 
+    The search takes at most 30 million automata, which need a few minutes, and in the endless game
+    at most 2 million. In a Prisoner's Dilemma it covers every automaton of the size.
+
     Args:
         max_states: the largest automata to try. `SearchSpace` tells which those are.
         end_probability, mistake_rate, game, perception_error: as for `best_reply`.

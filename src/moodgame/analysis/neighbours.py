@@ -42,7 +42,15 @@ def one_step(
     perception_error: float = 0.0,
     progress: Callable[[list[Mutant]], Iterable[Mutant]] = iter,
 ) -> list[Neighbour]:
-    """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes."""
+    """Every mutant, the fittest first. As in a run, conditions on own actions need mistakes.
+
+    A mutant has two *edges* over its parent: its score less the parent's against the parent
+    (`when_rare`), and the same against itself (`when_common`). The first decides whether it gains
+    or loses, and if that is 0 the second does. An edge below about ten times the rounding of a
+    score counts as 0, though a real one that needs three mistakes in a row can be that small.
+
+    Mutants keep their parent's chances. Ten states full of rules have about 40,000 mutants.
+    """
     game = as_game(game)
     scorer = Scorer(end_probability, mistake_rate, game, perception_error=perception_error)
     parent = load_strategy(strategy, game)

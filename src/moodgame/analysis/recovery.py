@@ -1,4 +1,4 @@
-"""What follows when one of two players at peace makes a mistake. See docs/analysis.md."""
+"""What follows when one of two players at peace makes a mistake. `traits` defines peace."""
 
 import itertools
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""How a strategy plays: its class, its punishment and its forgiveness. See docs/analysis.md."""
+"""How a strategy plays: its class, its punishment and its forgiveness."""
 
 from typing import NamedTuple
 
@@ -36,6 +36,14 @@ class Traits(NamedTuple):
 
 def traits(strategy: StrategyLike, end_probability: float, game: Game | str = UNIFORM) -> Traits:
     """How a strategy cooperates, punishes and forgives.
+
+    Two players are *at peace* when both are in a MaxCoop mood and, without mistakes, always will
+    be. To allow for rare lapses, it is enough that they are in that mood within a pattern that they
+    never leave, and in which the second player's mean score passes the test of cooperation.
+
+    In a random round of peace one player takes the opposite action, and then nobody errs again.
+    Which behaviours that action matches depends on the round's payoffs, so the answers are
+    probabilities. They count as if the game never ended: compare the times with its length, 1/r.
 
     Args:
         strategy, end_probability, game: as for `classify`.

@@ -1,4 +1,9 @@
-"""The limit of rare mutation: each mutant has taken over or died out before the next arises."""
+"""The limit of rare mutation: each mutant has taken over or died out before the next arises.
+
+An injected share takes over with the fixation probability of so many mutants. A subclass may
+override `mutant`, and `charge` a function of the strategy, which the mutant pays too. It cannot
+write `scores` or replace `reproduce`.
+"""
 
 import math
 from collections.abc import Callable

@@ -2,7 +2,9 @@
 
 A behaviour sees many rounds at once, always from its own seat: `u[n, mine, theirs]` are its
 payoffs, `v[n, mine, theirs]` the opponent's, and `order[n, mine, theirs]` is the coin that both
-players see, a random ranking of the four cells in which the highest wins a tie.
+players see, a random ranking of the four cells in which the highest wins a tie. If Punish's two
+actions tie, it takes the one with the highest ranked cell. Values tie if they differ by at most
+1e-14 of the round's largest payoffs, so 0.1 + 0.2 ties with 0.3.
 """
 
 import re

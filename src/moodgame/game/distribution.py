@@ -1,7 +1,8 @@
 """A distribution of scipy.stats, as a quick map from a standard normal score to a payoff.
 
 scipy's own quantile functions take from microseconds to milliseconds a value, and a sample needs
-millions, so each distribution is tabulated once.
+millions, so each distribution is tabulated once. Each tail is cut at probability 1e-9. Making the
+table is slow where scipy must search or integrate, as for `levy_stable` and `studentized_range`.
 """
 
 import warnings

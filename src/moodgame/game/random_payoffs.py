@@ -22,7 +22,11 @@ def _normal_pairs(points: np.ndarray, correlation: float) -> Payoffs:
 
 @dataclass(frozen=True)
 class Drawn(CubeSource):
-    """Payoffs drawn from one distribution. The two in a cell have this Pearson correlation."""
+    """Payoffs drawn from one distribution. The two in a cell have this Pearson correlation.
+
+    They keep their distribution: a Gaussian copula joins them, whose parameter is solved for. A
+    skewed distribution cannot reach −1. Cells stay independent.
+    """
 
     distribution: Distribution
     correlation: float = 0.0

@@ -1,4 +1,7 @@
-"""The outcomes of a game that has no exact table, from a sample that is always the same."""
+"""The outcomes of a game that has no exact table, from a sample that is always the same.
+
+It has 16 independently scrambled batches of Sobol points, whose spread gives the standard error.
+"""
 
 from collections.abc import Iterator, Sequence
 

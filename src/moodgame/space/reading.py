@@ -112,6 +112,14 @@ def read_network(
     """Read a file. Whatever was guessed or left unused is reported as a MoodgameWarning.
 
     `format` is one of FORMATS, and `columns` an edge list's `SOURCE,TARGET[,WEIGHT]`.
+
+    Text may be UTF-8, UTF-16, Windows-1252 or what an XML file declares. Nodes go by their labels,
+    or all by their ids if two share one. Several relations, or nested graphs, become one network.
+
+    A weight is a number from 0 to 1e100, and may have a decimal comma. Outside tables a missing one
+    is 1. Weight 0 is no edge. That holds without `weighted` too in a matrix, in a column that is
+    named as the weight, and where every pair is listed with zeros among them. In a directed
+    network, an edge that the file marks as undirected goes both ways.
     """
     fmt = None if format is None else parse_format(format)
     names = [] if columns is None else parse_columns(columns)

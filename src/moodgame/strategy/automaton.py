@@ -109,6 +109,9 @@ class State:
 class Strategy:
     """A finite-state automaton. It prints as its notation, and a notebook shows its drawing.
 
+    A run keeps chances to about 18 decimals. Two automata that write the same chances in different
+    ways, such as 0.3 to stay and 0.7 to leave, may count there as two strategies.
+
     Args:
         states: from 1 to 100, each with at most 100 rules.
         start: the number of the first round's state, or a chance for each state.

@@ -33,7 +33,10 @@ def from_axelrod(player: Any, game: Game | str = _DILEMMA) -> Strategy:
     Args:
         player: a player, or a class such as `axelrod.TitForTat`. It may be a finite-state,
             memory-one, memory-two or hidden Markov player, a lookup table, a gambler, a cycler, or
-            one of the classic players of short memory. Any other is refused.
+            one of the classic players of short memory. Any other is refused, and so is one
+            that overrides `strategy` or needs more than 100 states. A player that reads the
+            payoffs gets those of `game`, but `GTFT` keeps its generosity for 3, 0, 5, 1, as it does
+            in Axelrod's matches.
         game: a fixed dilemma; by default the Prisoner's Dilemma. Give the same `game` when you
             score the strategy, since in the paper's game it plays otherwise.
 
