@@ -3,7 +3,12 @@
     python examples/a_world_that_answers.py results/world
 
 The rich game is the paper's, and the poor one has half its payoffs. In the world that answers, only
-a round in which both cooperate leads to the rich one. docs/studies.md has the result.
+a round in which both cooperate leads to the rich one. There, among players of MaxCoop, NashSeek
+earns 0.635 where they earn 0.712.
+
+Mutation is rare, among 50 agents under Fermi's rule at β = 20. Each world has 40 seeds of 300,000
+mutants from the paper's start. Times are restricted means, which end with the run. Intervals are
+Wilson's for a share of runs, and else Student's. docs/studies.md has the result.
 """
 
 import sys

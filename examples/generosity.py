@@ -3,7 +3,11 @@
     python examples/generosity.py results/generosity
 
 A strategy's *generosity* is how often it stays in the mood MaxCoop after its opponent did not play
-as MaxCoop would, in a game against itself with mistakes. docs/studies.md has the result.
+as MaxCoop would, in a game against itself with mistakes. It is measured for a run's commonest
+reciprocator, in the paper's game. A cell has 20 seeds, and intervals are Student's.
+
+The planned setting starts from NashSeek, under rare mutation. It gave almost no cooperation, so the
+second was added after that result: the replicator form, from grim. docs/studies.md has the result.
 """
 
 import sys

@@ -2,7 +2,13 @@
 
     python examples/leaving_bad_partners.py results/leaving
 
-The control leaves any partner, whatever it does. docs/studies.md has the result.
+Sixty agents, half MaxCoop and half NashSeek, play 3,0,5,1 on a random graph of degree 4, with
+summed payoffs and no mutation. In a generation a tenth of them update by Fermi's rule. Each, with
+the chance `rewiring`, looks at one partner and swaps it for a stranger if it defects. Nobody loses
+a last partner, so the last defectors remain as pairs. The control leaves any partner, whatever it
+does. A cell has 20 seeds of 200 generations. Intervals are Student's.
+
+docs/studies.md has the result.
 """
 
 import sys

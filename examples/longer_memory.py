@@ -3,7 +3,8 @@
     python examples/longer_memory.py
 
 Mutation is rare, among 100 agents under Fermi's rule, in an endless donation game without mistakes.
-docs/studies.md has the result.
+Selection is at β = 1. Ours has 6 seeds of 2,000,000 mutants, with Student's intervals. Theirs is
+one run of 10⁷. docs/published.md has the result.
 """
 
 import pandas as pd

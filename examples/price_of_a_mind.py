@@ -3,7 +3,11 @@
     python examples/price_of_a_mind.py results/price
 
 This is the paper's replicator form and random game. Every run starts from trigger, so it asks
-whether cooperation lasts, not whether it arises. docs/studies.md has the result.
+whether cooperation lasts, not whether it arises. A cell has 16 seeds of 300,000 generations, of
+which the first 100,000 are left out. That is about as long as one spell of cooperation. Intervals
+are Student's.
+
+docs/studies.md has the result.
 """
 
 import sys

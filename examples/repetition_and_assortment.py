@@ -3,7 +3,11 @@
     python examples/repetition_and_assortment.py results/assortment
 
 Mutation is rare, among 50 agents under Fermi's rule. Every cell is run from NashSeek and from
-trigger: where the two agree, the start has been forgotten. docs/studies.md has the result.
+trigger: where the two agree, the start has been forgotten. The two share their seeds. A cell has
+10 seeds of 40,000 mutants, of which the first 10,000 are left out. Intervals are Student's.
+
+For comparison, in the one-shot random game MaxCoop beats NashSeek from an assortment of 0.38.
+docs/studies.md has the result.
 """
 
 import sys

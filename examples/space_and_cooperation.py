@@ -3,7 +3,11 @@
     python examples/space_and_cooperation.py results/space
 
 Both have 400 agents and the paper's proportional rule, with births by lottery. A mixed agent
-meets four partners, as many as the others have neighbours. docs/space.md has the result.
+meets four partners, as many as the others have neighbours. Fitness is exp(300 × payoff), as in the
+preset `lattice`. Each has 20 seeds of 125,000 generations from the paper's start, and the
+difference is paired by seed. Intervals are Wilson's for a share of runs, and else Student's.
+
+docs/studies.md has the result.
 """
 
 import sys
