@@ -62,6 +62,42 @@ PRESETS = {
             generations=500_000,
         ),
     ),
+    "generosity": Preset(
+        "Generosity evolves",
+        "the chance of cooperating after the other's defection (D). It starts at 0, so mistakes "
+        "cost tit-for-tat half its cooperation. Mutants that forgive spread, and it passes 0.5.",
+        Settings(
+            strategies="reactive-1",
+            start="tit-for-tat",
+            game="donation(3,1)",
+            end_probability=0,
+            mistake_rate=0.02,
+            agents=500,
+            fitness="exponential",
+            selection=2,
+            mutation_rate=0.01,
+            mutant_chances="small-steps",
+            generations=2_000,
+        ),
+        speed=100,
+    ),
+    "world": Preset(
+        "A world that answers back",
+        "cooperation, which holds in most runs since only it leads to the rich game 0. From "
+        "generation 2,000 (◆) the world is rich whatever they do, and it breaks down.",
+        Settings(
+            strategies="pure-memory-1",
+            game="donation(2,1) | donation(1.2,1)",
+            transitions="1,0,0,1,0,0",
+            change="2000:transitions=1,1,1,1,1,1",
+            end_probability=0,
+            mistake_rate=0.01,
+            fitness="exponential",
+            mutation_rate=0.01,
+            generations=3_000,
+        ),
+        speed=100,
+    ),
 }
 
 
