@@ -1,0 +1,110 @@
+"""How much cognition does cooperation need?
+
+    python study/cognition.py results/cognition
+
+It takes about half a core-hour. The population evolves from the start as in the paper, but with a
+limit on what its strategies can tell apart or remember. docs/cognition.md has the result.
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+
+from moodgame import BASIC, MoodModel, cognition, sweep
+from moodgame.analysis.intervals import mean, proportion
+
+NAMES = [behaviour.name for behaviour in BASIC]
+LIMITS = {
+    "no limit": {},
+    "tests nothing": {"tests": "nothing"},
+    **{f"tests only {name}": {"tests": name} for name in NAMES},
+    "tests all but MaxCoop": {"tests": ",".join(NAMES[1:])},
+    **{f"states ≤ {n}": {"max_states": n} for n in (1, 2, 3)},
+    **{f"only MaxCoop, states ≤ {n}": {"tests": "MaxCoop", "max_states": n} for n in (2, 3)},
+    **{f"a test costs 1e-{n}": {"test_cost": 10.0**-n} for n in (6, 5, 4, 3)},
+}
+NO_LIMIT = {"tests": ",".join(NAMES), "max_states": 10, "test_cost": 0.0}
+MISTAKE_RATES = [0, 1e-4]
+NEEDED = 0.005  # A loss of score that counts: a tenth of what cooperation gains.
+
+
+class Watched(MoodModel):
+    """While cooperation is high, knocks out each behaviour's tests in the leading reciprocator."""
+
+    def __init__(self, **settings):
+        super().__init__(**settings)
+        self.looks, self.needed = 0, Counter()
+        self.observers.append(Watched.watch)
+
+    def watch(self):
+        if self.generation % 10_000 or self.cooperation <= 0.7:
+            return
+        if leaders := [it.strategy for it in self.leaders() if it.kind == "reciprocators"]:
+            rates = self.settings.end_probability, self.settings.mistake_rate
+            losses = cognition(leaders[0], self.shares(), *rates).losses
+            self.needed.update(name for name, loss in losses.items() if loss > NEEDED)
+            self.looks += 1
+
+
+def needs(name: str):
+    return lambda model: model.needed[name] / model.looks if model.looks else None
+
+
+def evolve(out: Path, replicates: int = 20, generations: int = 1_000_000) -> pd.DataFrame:
+    """A row for each run."""
+    runs = sweep(
+        pd.DataFrame(
+            NO_LIMIT | limit | {"mistake_rate": rate}
+            for limit in LIMITS.values()
+            for rate in MISTAKE_RATES
+        ),
+        out,
+        model_class=Watched,
+        measures={name: needs(name) for name in NAMES},
+        population="replicator",
+        generations=generations,
+        record_every=1_000,
+        replicates=replicates,
+        seed=1,
+        progress=True,
+    )
+    runs["limit"] = pd.Index(LIMITS).repeat(len(MISTAKE_RATES) * replicates)
+    return runs[["limit", "mistake_rate", "seed", "emerged_at", "average_cooperation", *NAMES]]
+
+
+def estimate(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each measure, with its 95% interval."""
+    rows = []
+    for (limit, rate), cell in runs.groupby(["limit", "mistake_rate"], sort=False):
+        emerged = proportion(cell["emerged_at"].count(), len(cell))
+        rows.append(("Runs in which cooperation emerged", limit, rate, *emerged))
+        rows.append(("Average cooperation", limit, rate, *mean(cell["average_cooperation"])))
+        for name in NAMES if limit == "no limit" else []:
+            rows.append(("Leaders that need this test", name, rate, *mean(cell[name].dropna())))
+    return pd.DataFrame(rows, columns=["measure", "case", "mistake_rate", "value", "low", "high"])
+
+
+def draw(table: pd.DataFrame) -> plt.Figure:
+    figure, axes = plt.subplots(1, 3, figsize=(12, 6.5), layout="constrained")
+    for ax, (measure, panel) in zip(axes, table.groupby("measure", sort=False), strict=True):
+        for shift, (rate, rows) in zip((-0.15, 0.15), panel.groupby("mistake_rate"), strict=True):
+            places = [place + shift for place in range(len(rows))]
+            (dots,) = ax.plot(rows["value"], places, "os"[rate > 0], label=f"ε = {rate:g}")
+            ax.hlines(places, rows["low"], rows["high"], color=dots.get_color())
+        ax.set_yticks(range(len(rows)), rows["case"])
+        ax.set(title=measure, xlim=(-0.08, 1.04), ylim=(len(rows) - 0.5, -0.5))
+        ax.grid(alpha=0.3)
+    axes[1].tick_params(labelleft=False)
+    axes[2].legend(loc="lower right")
+    return figure
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "results/cognition")
+    every_run = evolve(folder / "sweep")
+    every_run.to_csv(folder / "cognition.csv", index=False)
+    print((estimates := estimate(every_run)).round(2).to_string(index=False))
+    draw(estimates).savefig(folder / "cognition.png", dpi=100)
