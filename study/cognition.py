@@ -54,25 +54,19 @@ def needs(name: str):
 
 
 def evolve(out: Path, replicates: int = 20, generations: int = 1_000_000) -> pd.DataFrame:
-    """A row for each run."""
-    runs = sweep(
-        pd.DataFrame(
-            NO_LIMIT | limit | {"mistake_rate": rate}
-            for limit in LIMITS.values()
-            for rate in MISTAKE_RATES
-        ),
-        out,
-        model_class=Watched,
-        measures={name: needs(name) for name in NAMES},
-        population="replicator",
-        generations=generations,
-        record_every=1_000,
-        replicates=replicates,
-        seed=1,
-        progress=True,
+    """A row for each run. The runs without a limit are made again, with the knock-outs."""
+    rates = {"mistake_rate": MISTAKE_RATES}
+    design = pd.DataFrame(NO_LIMIT | limit for limit in LIMITS.values()).merge(
+        pd.DataFrame(rates), "cross"
     )
+    shared = {"population": "replicator", "record_every": 1_000, "seed": 1, "progress": True}
+    shared |= {"replicates": replicates, "generations": generations}
+    runs = sweep(design, out / "limits", **shared)
     runs["limit"] = pd.Index(LIMITS).repeat(len(MISTAKE_RATES) * replicates)
-    return runs[["limit", "mistake_rate", "seed", "emerged_at", "average_cooperation", *NAMES]]
+    measures = {name: needs(name) for name in NAMES}
+    watched = sweep(rates, out / "knock-outs", model_class=Watched, measures=measures, **shared)
+    kept = ["limit", "mistake_rate", "seed", "emerged_at", "average_cooperation"]
+    return runs[kept].join(watched[NAMES])
 
 
 def estimate(runs: pd.DataFrame) -> pd.DataFrame:
@@ -104,7 +98,7 @@ def draw(table: pd.DataFrame) -> plt.Figure:
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "results/cognition")
-    every_run = evolve(folder / "sweep")
+    every_run = evolve(folder)
     every_run.to_csv(folder / "cognition.csv", index=False)
     print((estimates := estimate(every_run)).round(2).to_string(index=False))
     draw(estimates).savefig(folder / "cognition.png", dpi=100)
