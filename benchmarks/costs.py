@@ -24,10 +24,11 @@ def costs(quick: bool) -> list[Row]:
     }
     crowd, stepped = many_agents(many), overridden_time(length // 10, "interact")
     pair = measured(score_pairs, states=10, pairs=10 if quick else 100)
+    large = measured(score_pairs, states=20 if quick else 40, pairs=3)
     return [
         figure("`moodgame run`, with its pictures", default_command(quick), "s"),
         figure("Its peak memory", default_run(quick).memory, "MB"),
-        figure("Compiling, before the first run", first_run()[1], "s"),
+        figure("Compiling, before the first run", first_run(), "s"),
         *(
             figure(f"{work}, a generation", runs.generation_time, "µs")
             for work, runs in generations.items()
@@ -36,6 +37,7 @@ def costs(quick: bool) -> list[Row]:
         figure(f"{many:,} agents, a generation", crowd.generation_time / 1000, "ms"),
         figure("Their peak memory", crowd.memory, "MB"),
         figure("Scoring two new automata of 10 states, with mistakes", 1e6 * pair.seconds, "µs"),
+        figure("The same with 40 states", 1e3 * large.seconds, "ms"),
         *families.costs(quick),
         *fixation.costs(quick),
     ]

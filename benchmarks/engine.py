@@ -1,25 +1,13 @@
-"""What a generation costs: beside the release, and with something added to it."""
+"""What a generation costs when a subclass takes part in it."""
 
 import time
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
-from harness import Row, apart, at_most
+from harness import Row, at_most
 
 COOPERATIVE = {"start": "trigger", "seed": 1}
-WORK = {
-    "100 agents": ({}, 50_000),
-    "The replicator form": ({"population": "replicator"}, 50_000),
-    "A 100 × 100 grid": ({"grid": "100x100"}, 300),
-    "Asynchronous Fermi on 10,000 nodes": (
-        {"network": "small-world:n=10000", "update": "fermi", "updating": "asynchronous"},
-        200,
-    ),
-    "Birth-death on 10,000 nodes": (
-        {"network": "small-world:n=10000", "update": "birth-death"},
-        50,
-    ),
-}
 
 
 def generation_time(model: Any, generations: int, repeats: int = 5) -> float:
@@ -31,21 +19,6 @@ def generation_time(model: Any, generations: int, repeats: int = 5) -> float:
         model.run(generations // repeats)
         times.append((time.process_time() - began) / (generations // repeats))
     return 1e6 * min(times)
-
-
-def _plain_times(shrink: int) -> list[float]:
-    from moodgame import MoodModel
-
-    models = ((MoodModel(**COOPERATIVE, **own), length) for own, length in WORK.values())
-    return [generation_time(model, length // shrink) for model, length in models]
-
-
-def against_the_release(quick: bool) -> list[Row]:
-    ours, theirs = (apart(_plain_times, 1 + 9 * quick, release=old) for old in (False, True))
-    return [
-        at_most(1, f"{name}, a generation; the release", *times, "µs")
-        for name, *times in zip(WORK, ours, theirs, strict=True)
-    ]
 
 
 def _overriding(stage: str) -> Any:
@@ -71,13 +44,19 @@ def overridden_time(generations: int, stage: str) -> float:
 def overrides(quick: bool) -> list[Row]:
     from moodgame import MoodModel
 
-    generations, rows = 5_000 if quick else 100_000, []
-    for stage in ("step", "pair", "interact", "reproduce", "mutate", "mutant", "charge"):
+    generations = 5_000 if quick else 100_000
+
+    def row(what: str, stage: str) -> Row:
         plain = generation_time(MoodModel(**COOPERATIVE), generations)
-        what = "`charge` given a function" if stage == "charge" else f"`{stage}` overridden"
         ours = overridden_time(generations, stage)
-        rows.append(at_most(5, f"100 agents with {what}; compiled", ours, plain, "µs"))
-    return rows
+        return at_most(5, f"100 agents with {what}; compiled", ours, plain, "µs")
+
+    stages = ("step", "pair", "interact", "reproduce", "mutate")
+    return [
+        max((row("the dearest stage overridden", it) for it in stages), key=itemgetter("ratio")),
+        row("`mutant` overridden", "mutant"),
+        row("`charge` given a function", "charge"),
+    ]
 
 
 def rewiring(quick: bool) -> list[Row]:

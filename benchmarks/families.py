@@ -63,10 +63,9 @@ def costs(quick: bool) -> list[Row]:
     length, rows = 10_000 if quick else 100_000, []
     for name in FAMILIES:
         mutant = _time(length, length, strategies=name, **RARE)
-        generation = _time(length // 5, length // 5, strategies=name, **FERMI)
         rows.append(figure(f"`{name}` under rare mutation, a mutant", mutant, "µs"))
-        rows.append(figure(f"`{name}` among 100 agents, a generation", generation, "µs"))
-    return rows
+    generation = _time(length // 5, length // 5, strategies="memory-1", **FERMI)
+    return [*rows, figure("`memory-1` among 100 agents, a generation", generation, "µs")]
 
 
 def _numpy_rate(benefits: tuple[float, float], to_first: list[int], slip: float) -> float:

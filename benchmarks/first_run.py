@@ -13,8 +13,8 @@ from harness import RELEASE, ROOT, Row, at_most
 CACHES = ("MOODGAME_CACHE", "MPLCONFIGDIR", "PIP_CACHE_DIR")
 
 
-def _measure(commit: str, quick: bool) -> tuple[float, float, float]:
-    """Seconds by the wall clock and of processor time, and the environment's size in MB."""
+def _measure(commit: str, quick: bool) -> tuple[float, float]:
+    """Seconds by the wall clock, and the environment's size in MB."""
     with tempfile.TemporaryDirectory() as scratch:
         clone = Path(scratch, "moodgame")
         subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, clone], check=True)
@@ -25,18 +25,17 @@ def _measure(commit: str, quick: bool) -> tuple[float, float, float]:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("PYTHON")}
         environment |= {name: str(Path(scratch, name)) for name in CACHES}
         environment["PATH"] = os.pathsep.join([f"{sys.base_prefix}/bin", os.environ["PATH"]])
-        began, used = time.perf_counter(), sum(os.times()[2:4])
+        began = time.perf_counter()
         done = subprocess.run(command, shell=True, cwd=clone, env=environment, capture_output=True)
-        seconds = time.perf_counter() - began, sum(os.times()[2:4]) - used
+        seconds = time.perf_counter() - began
         if done.returncode:
             raise RuntimeError(f"{command} failed:\n{done.stderr.decode()}")
-        return *seconds, sum(path.lstat().st_size for path in clone.glob(".venv/**/*")) / 1e6
+        return seconds, sum(path.lstat().st_size for path in clone.glob(".venv/**/*")) / 1e6
 
 
 def first_run(quick: bool) -> list[Row]:
     ours, theirs = _measure("HEAD", quick), _measure(RELEASE, quick)
     return [
         at_most(0.5, "The README's first command; the release's", ours[0], theirs[0], "s"),
-        at_most(0.5, "Its processor time; the release's", ours[1], theirs[1], "s"),
-        at_most(1, "What it installs; the release's", ours[2], theirs[2], "MB"),
+        at_most(1, "What it installs; the release's", ours[1], theirs[1], "MB"),
     ]

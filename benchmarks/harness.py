@@ -18,7 +18,6 @@ import psutil
 type Row = dict[str, Any]
 
 MOODGAME = (sys.executable, "-m", "moodgame")
-MOST_MEMORY = 1000  # MB
 RELEASE = "be15048"
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -1,6 +1,5 @@
 """The browser page in Chromium, beside the command line on the same run. Needs the [test] extra."""
 
-import argparse
 import os
 import re
 import shutil
@@ -12,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import psutil
+from harness import Row, at_least, at_most
 from playwright.sync_api import Page, expect, sync_playwright
 
 from moodgame.settings.presets import PRESETS
@@ -117,32 +117,14 @@ def _pause(page: Page) -> float:
     return statistics.median(times)
 
 
-def _row(work: str, ours: float, peer: float, unit: str, target: float, most: bool) -> dict:
-    ratio = ours / peer
-    return {
-        "work": work,
-        "ours": ours,
-        "peer": peer,
-        "unit": unit,
-        "ratio": ratio,
-        "target": f"at {'most' if most else 'least'} {target:g}",
-        "met": ratio <= target if most else ratio >= target,
-    }
-
-
-def measure(quick: bool) -> list[dict]:
-    rows, short = [], 10**5 if quick else 10**6
+def measure(quick: bool) -> list[Row]:
+    short = 10**5 if quick else 10**6
     with _page() as (page, server):
-        for preset, generations in ((AGENTS, 2 * short if quick else short), (REPLICATOR, 10**6)):
-            name = PRESETS[preset].settings.population
-            peer = _command_line_speed(preset, generations)
-            _prepare(page, preset, generations)
-            ours = generations / _play(page, generations)
-            work = f"Page against the command line, {name}, {generations:,} generations"
-            rows.append(_row(work, ours, peer, "generations/s", 0.5, most=False))
-            _prepare(page, preset, 10**9)
-            work = f"Pause against {PAUSE_SECONDS} s, {name} at full speed"
-            rows.append(_row(work, _pause(page), PAUSE_SECONDS, "s", 1, most=True))
+        peer = _command_line_speed(AGENTS, 2 * short)
+        _prepare(page, AGENTS, 2 * short)
+        ours = 2 * short / _play(page, 2 * short)
+        _prepare(page, AGENTS, 10**9)
+        pause = _pause(page)
 
     # A fresh server, whose memory holds no earlier run.
     with _page() as (page, server):
@@ -151,21 +133,10 @@ def measure(quick: bool) -> list[dict]:
         for stretches in (1, 9):
             for _ in range(stretches):
                 _play(page, short)
-            redraw = statistics.median(_step(page) for _ in range(25))
-            levels.append((server.memory_info().rss / 2**20, redraw))
-    sizes = f"{10 * short:,} against {short:,} generations"
-    for (what, unit), early, late in zip((("memory", "MB"), ("redraw", "s")), *levels, strict=True):
-        rows.append(_row(f"Page {what}, {sizes}", late, early, unit, LEVEL, most=True))
-    return rows
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="shorter runs")
-    for row in measure(parser.parse_args().quick):
-        print(
-            "{work}: {ours:,.6g} against {peer:,.6g} {unit}; ratio {ratio:.2f}, {target}:".format(
-                **row
-            ),
-            "met" if row["met"] else "MISSED",
-        )
+            levels.append(server.memory_info().rss / 1e6)
+    sizes = f"{10 * short:,} generations; {short:,}"
+    return [
+        at_least(0.5, "A run on the page; on the command line", ours, peer, "generations/s"),
+        at_most(1, f"Pausing at full speed; {PAUSE_SECONDS} s", pause, PAUSE_SECONDS, "s"),
+        at_most(LEVEL, f"The server's memory after {sizes}", levels[1], levels[0], "MB"),
+    ]

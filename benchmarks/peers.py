@@ -1,6 +1,5 @@
 """The peers' side of each comparison, through their public interfaces."""
 
-import itertools
 import random
 import statistics
 import time
@@ -67,17 +66,12 @@ def _estimate_seconds(players: list[Any], matches: int, seed: int) -> float:
     return seconds * variance * (z / ACCURACY) ** 2
 
 
-def axelrod_times(pairs: int, matches: int) -> tuple[float, float]:
-    """Seconds to estimate the score of the median pair, and µs for a round without noise."""
-    import axelrod
-
-    rng, turns = random.Random(1), 1000
-    players = [_machines(rng) for _ in range(pairs)]
-    estimates = [_estimate_seconds(pair, matches, seed) for seed, pair in enumerate(players, 1)]
-    turn = itertools.cycle(players)
-    # A new match each time, since an old one would answer from its cache.
-    rate = _calls_a_second(lambda: axelrod.Match(next(turn), turns=turns).play(), 1.0)
-    return statistics.median(estimates), 1e6 / (rate * turns)
+def axelrod_seconds(pairs: int, matches: int) -> float:
+    """The time to estimate the score of the median pair."""
+    rng = random.Random(1)
+    return statistics.median(
+        _estimate_seconds(_machines(rng), matches, seed) for seed in range(1, pairs + 1)
+    )
 
 
 def egttools_births(agents: int, seconds: float) -> float:

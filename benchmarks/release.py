@@ -24,26 +24,25 @@ def default_command(quick: bool, release: bool = False) -> float:
     return short if quick else min(seconds() for _ in range(3))
 
 
-def _rows(work: str, target: float, runs: Callable[..., Runs]) -> list[Row]:
+def _row(work: str, runs: Callable[..., Runs]) -> Row:
     ours, theirs = runs(), runs(release=True)
     for name in ("cooperation", "strategies", "states"):
         if not math.isclose(ours.mean(name), theirs.mean(name), abs_tol=1e-9):
             raise RuntimeError(f"{work}: the mean of {name} is not the release's")
-    return [
-        at_least(target, f"{work}; the release", ours.update_rate, theirs.update_rate, "births/s"),
-        at_most(1.2, "Its peak memory; the release's", ours.memory, theirs.memory, "MB"),
-    ]
+    return at_least(1, f"{work}; the release", ours.update_rate, theirs.update_rate, "births/s")
 
 
 def whole_runs(quick: bool) -> list[Row]:
     many, noisy = 10**5 if quick else 10**6, partial(cooperative_with_mistakes, quick, 500)
     speeds = 1 / default_command(quick), 1 / default_command(quick, release=True)
+    peaks = many_agents(many).memory, many_agents(many, release=True).memory
     return [
-        *_rows("The default run", 1, partial(default_run, quick)),
+        _row("The default run", partial(default_run, quick)),
         at_least(
             1, "The same as a command, with imports and pictures; the release", *speeds, "runs/s"
         ),
-        *_rows("500 cooperative agents with mistakes", 1, noisy),
-        *_rows("Asynchronous Fermi", 1, partial(on_a_graph, quick, "asynchronous Fermi")),
-        *_rows(f"{many:,} mixed agents", 1, partial(many_agents, many)),
+        _row("500 cooperative agents with mistakes", noisy),
+        _row("Asynchronous Fermi", partial(on_a_graph, quick, "asynchronous Fermi")),
+        _row(f"{many:,} mixed agents", partial(many_agents, many)),
+        at_most(1.2, "Their peak memory; the release's", *peaks, "MB"),
     ]

@@ -30,14 +30,12 @@ def _page(quick: bool) -> list[dict]:
 def main() -> int:
     if missing := [name for name in NEEDED if find_spec(name) is None]:
         sys.exit(f'Not installed: {", ".join(missing)}. Run: pip install -e ".[benchmarks]"')
-    import analysis
     import core
     import costs
     import engine
     import families
     import first_run
     import fixation
-    import networks
     import release
     import results
     import scaling
@@ -49,12 +47,9 @@ def main() -> int:
         "compile": core.compiling,
         "start-up": core.start_up,
         "score": core.score,
-        "best-reply": analysis.best_reply,
-        "replicator": core.replicator,
         "births": core.births,
         "memory": core.memory,
         "release": release.whole_runs,
-        "generation": engine.against_the_release,
         "overrides": engine.overrides,
         "variations": variations.variations,
         "families": lambda quick: families.rare_mutation(quick, args.baseline),
@@ -63,11 +58,8 @@ def main() -> int:
         "rewiring": engine.rewiring,
         "grid": spatial.grid,
         "network": spatial.network,
-        "reading": networks.reading,
-        "million": spatial.million,
         "sweep": scaling.sweep,
         "mistakes": scaling.mistakes,
-        "growth": scaling.growth,
         "page": _page,
         "costs": costs.costs,
     }

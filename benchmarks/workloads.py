@@ -30,7 +30,6 @@ class Stretch(NamedTuple):
     cooperation: float  # This and the next two are means over time.
     strategies: float
     states: float
-    emerged: bool
 
 
 class Runs(NamedTuple):
@@ -79,7 +78,7 @@ def _stretch(warm_up: int, report: bool, **settings: Any) -> Stretch:
 
     def observe(model: MoodModel) -> None:
         nonlocal seen
-        row = model.census()
+        row = run.outcome.last  # The run's own census: `moodgame run` takes no second one.
         for name in totals:
             totals[name] += (row.generation - seen) * getattr(row, name)
         seen = row.generation
@@ -96,7 +95,7 @@ def _stretch(warm_up: int, report: bool, **settings: Any) -> Stretch:
     generations = model.generation - warm_up
     updates = generations * len(model.agents) * model.settings.replacement
     means = (total / (seen - warm_up) for total in totals.values())
-    return Stretch(seconds, generations, updates, *means, run.outcome.emerged_at is not None)
+    return Stretch(seconds, generations, updates, *means)
 
 
 def evolve(
