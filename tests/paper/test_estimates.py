@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from moodgame.estimates import comparisons
 from moodgame.estimates.intervals import Estimate
 from moodgame.evolution.census import Census
 from moodgame.history.outcome import Outcome
-from moodgame.paper import estimates, trial
+from moodgame.paper import trial
 from moodgame.paper.claim import (
     ABOVE,
     BELOW,
@@ -55,15 +56,15 @@ def test_a_verdict_needs_the_whole_interval(low, high, rule, verdict):
 def test_a_difference_is_welchs():
     first, second = [1.0, 4.0, 2.5, 9.0], [0.0, 0.5, 0.7]
     interval = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
-    assert estimates.difference(first, second) == pytest.approx((4.125 - 0.4, *interval))
-    assert math.isnan(estimates.difference([1, 1], [2, 2]).low)
+    assert comparisons.difference(first, second) == pytest.approx((4.125 - 0.4, *interval))
+    assert math.isnan(comparisons.difference([1, 1], [2, 2]).low)
     # The jackknife of a share of equal times is that of a mean.
     arms = (first, [1] * 4, [1]), (second, [1] * 3, [-1])
-    assert estimates.time_share_difference(*arms) == pytest.approx((4.125 - 0.4, *interval))
+    assert comparisons.time_share_difference(*arms) == pytest.approx((4.125 - 0.4, *interval))
 
 
 def test_a_difference_of_shares_is_newcombes():
-    found = estimates.share_difference(np.arange(70) < 56, np.arange(80) < 48)
+    found = comparisons.share_difference(np.arange(70) < 56, np.arange(80) < 48)
     assert found == pytest.approx((0.2, 0.0524, 0.3339), abs=1e-4)
 
 
@@ -75,17 +76,17 @@ def test_the_interval_of_a_rate_ratio_covers_the_truth(shape):
         times = rng.exponential(1000, 24)
         return rng.poisson(rate * times * rng.gamma(shape, 1 / shape, 24)), times, [weight]
 
-    found = np.array([estimates.rate_ratio(arm(0.002, 1), arm(0.004, -1)) for _ in range(300)])
+    found = np.array([comparisons.rate_product(arm(0.002, 1), arm(0.004, -1)) for _ in range(300)])
     assert np.mean((found[:, 1] < 0.5) & (found[:, 2] > 0.5)) > 0.91
     assert np.mean(found[:, 2] < 1) > 0.2
 
 
 def test_one_run_cannot_carry_a_ratio():
     usual = [10] * 12, [1] * 12, [-1]
-    carried = estimates.rate_ratio(([10] * 11 + [0], [1] * 11 + [22], [1]), usual)
+    carried = comparisons.rate_product(([10] * 11 + [0], [1] * 11 + [22], [1]), usual)
     assert carried.value == pytest.approx(1 / 3, abs=0.01)
     assert carried.high > 1
-    assert math.isnan(estimates.rate_ratio(([5, 0], [9, 0], [1]), usual).value)
+    assert math.isnan(comparisons.rate_product(([5, 0], [9, 0], [1]), usual).value)
 
 
 def test_only_time_above_the_line_counts_and_goes_to_the_leader_before_it(monkeypatch):
@@ -146,3 +147,9 @@ def test_the_typical_run_is_the_median_of_those_that_emerged():
 def test_no_two_runs_share_a_seed():
     seeds = [job.settings["seed"] for seed in (1, 2) for _, job in study_jobs(FULL, seed)]
     assert len(set(seeds)) == len(seeds)
+
+
+def test_a_ratio_of_steady_rates_has_poissons_interval():
+    found = comparisons.rate_ratio([4] * 10, [2] * 10, [8] * 10, [1] * 10)
+    ratio, error = (40.5 / 20) / (80.5 / 10), math.sqrt(1 / 40.5 + 1 / 80.5)
+    assert found == pytest.approx(ratio * np.exp([0, -1.96 * error, 1.96 * error]), rel=1e-4)

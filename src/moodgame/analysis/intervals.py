@@ -1,5 +1,6 @@
-"""A documented import. The code is in `moodgame.estimates.intervals`."""
+"""Estimates from many runs, with their intervals. The code is in `moodgame.estimates`."""
 
+from moodgame.estimates.comparisons import difference, rate_ratio
 from moodgame.estimates.intervals import (
     Estimate,
     mean,
@@ -8,4 +9,12 @@ from moodgame.estimates.intervals import (
     restricted_mean_time,
 )
 
-__all__ = ["Estimate", "mean", "median_time", "proportion", "restricted_mean_time"]
+__all__ = [
+    "Estimate",
+    "difference",
+    "mean",
+    "median_time",
+    "proportion",
+    "rate_ratio",
+    "restricted_mean_time",
+]

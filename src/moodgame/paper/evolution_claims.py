@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from moodgame.estimates.comparisons import difference, share, share_difference, share_within_runs
 from moodgame.estimates.intervals import mean
 from moodgame.history.outcome import EMERGED
 from moodgame.paper import design as plan
@@ -22,7 +23,6 @@ from moodgame.paper.claim import (
 )
 from moodgame.paper.design import Design, R
 from moodgame.paper.episodes import EXPLOITED, LEAD_UP, SOON
-from moodgame.paper.estimates import difference, share, share_difference, share_within_runs
 from moodgame.paper.table import Runs, emerged, rate_name, select
 
 AGENTS, PARENT = f"{plan.AGENTS} agents", "mutants take their share from the parent"

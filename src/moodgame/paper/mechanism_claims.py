@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from moodgame.estimates.comparisons import rate_product, time_share_difference
 from moodgame.game.game import UNIFORM
 from moodgame.paper import design as plan
 from moodgame.paper.claim import BELOW, CHANGE, RATIO, Claim, Effect
 from moodgame.paper.design import EPSILON, FOUND, LATTICE_RATE
-from moodgame.paper.estimates import rate_ratio, time_share_difference
 from moodgame.paper.evolution_claims import in_most
 from moodgame.paper.mistake_claims import FEWER, LATTICE, LOW_THRESHOLD, per_million
 from moodgame.paper.table import Runs, rate_name, select
@@ -96,7 +96,7 @@ def _last_longer(runs: Runs, group: str, rate: float, kind: str) -> Claim:
         f"Dips are rarer under {name}",
         "exploitable strategies can hardly enter",
         per_million(*zip(dips.sum(axis=0), times.sum(axis=0), strict=True)),
-        Effect(rate_ratio((dips, times, [-1, 1])), RATIO, BELOW, FEWER),
+        Effect(rate_product((dips, times, [-1, 1])), RATIO, BELOW, FEWER),
         f"dips per million generations above 0.7 at ε = {rate_name(rate)}, under other leaders "
         f"and under those against which {meaning} (in {(times[:, 1] > 0).sum()} of {len(found)} "
         f"runs), looked up every {STRETCH:,}; their ratio, with half a dip added to each",

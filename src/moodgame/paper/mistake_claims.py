@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from moodgame.estimates.comparisons import Arm, difference, rate_product
 from moodgame.paper import design as plan
 from moodgame.paper.claim import BELOW, CHANGE, PAYOFF, RATIO, Claim, Effect
 from moodgame.paper.design import CELLS, EPSILON, FOUND, LATTICE_RATE, Design, R
-from moodgame.paper.estimates import Arm, difference, rate_ratio
 from moodgame.paper.evolution_claims import AGENTS, PARENT, changed, prevents, waits
 from moodgame.paper.table import Runs, rate_name, select
 
@@ -74,7 +74,9 @@ def _fewer(
 ) -> Claim:
     arms = [select(runs, group, x).dropna(subset=time) for x in (0.0, rate)]
     totals = [(arm[kind].sum(), arm[time].sum()) for arm in arms]
-    ratio = rate_ratio(*((x[kind], x[time], [sign]) for x, sign in zip(arms, (-1, 1), strict=True)))
+    ratio = rate_product(
+        *((x[kind], x[time], [sign]) for x, sign in zip(arms, (-1, 1), strict=True))
+    )
     spent = "above 0.7" if time == "above" else "from passing 0.7 until a collapse"
     counts = " and ".join(
         f"{count:.0f} in {total / 1e6:.3g} million ({(arm[time] > 0).sum()} of {len(arm)} runs)"
@@ -149,7 +151,7 @@ def _lattice_or_selection(runs: Runs) -> Iterator[Claim]:
                 f"{name} makes mistakes prevent collapses",
                 "not in the paper",
                 "",
-                Effect(rate_ratio(*arms), RATIO, BELOW, FEWER),
+                Effect(rate_product(*arms), RATIO, BELOW, FEWER),
                 f"the factor by which it changes the ratio of collapses at ε = "
                 f"{rate_name(LATTICE_RATE)} to those at 0, {method}",
             ).variant(start, main)

@@ -24,7 +24,7 @@ def _welch(value: float, variances: ArrayLike, sizes: ArrayLike, least: float = 
 
 
 def difference(first: ArrayLike, second: ArrayLike) -> Estimate:
-    """The difference of two means. It has Welch's interval, unless runs are too few or alike."""
+    """The first mean less the second. It has Welch's interval, unless runs are too few or alike."""
     groups = [np.asarray(values, float) for values in (first, second)]
     if min(sizes := [len(group) for group in groups]) < 2:
         return UNKNOWN
@@ -76,7 +76,7 @@ def time_share_difference(*arms: Arm) -> Estimate:
     return _jackknife(arms, np.divide, np.zeros_like)
 
 
-def rate_ratio(*arms: Arm) -> Estimate:
+def rate_product(*arms: Arm) -> Estimate:
     """The product of the rates, each to the power of its weight.
 
     Half an event is added to each count, so that a group without any still has an interval.
@@ -86,3 +86,15 @@ def rate_ratio(*arms: Arm) -> Estimate:
     logs = _jackknife(arms, lambda n, time: np.log((n + 0.5) / time), lambda n: 1 / (n + 0.5))
     with np.errstate(over="ignore"):
         return Estimate(*np.exp(logs).tolist())
+
+
+def rate_ratio(
+    events: ArrayLike, times: ArrayLike, control_events: ArrayLike, control_times: ArrayLike
+) -> Estimate:
+    """How many times as frequent an event is in one group of runs as in another.
+
+    Each run gives its number of events, and the time for which it was at risk. The 95% interval is
+    a jackknife over runs, and never narrower than Poisson counts allow. Half an event is added to
+    each group, so that one without any still has an interval.
+    """
+    return rate_product((events, times, [1]), (control_events, control_times, [-1]))
