@@ -537,3 +537,39 @@ def test_the_builder_keeps_and_edits_chances(page):
         expect(notation).to_have_text(f"{rest}({kept})] N")
     second.get_by_role("button", name="Remove state").click()
     expect(notation).to_have_text("C[~C>0(0.25)] N")
+
+
+def test_the_world_preset_shows_its_games_and_judges_an_era_by_its_own_settings(page):
+    new_run(page, 1)
+    enter(page, "Preset", PRESETS["world"].title)
+    expect(page.locator(".mg-title")).to_contain_text("pure-memory-1")
+    press(page, "One game")
+    expect(page.locator(".mg-round")).to_contain_text("This is game 0, and game 1 comes next.")
+    enter(page, "Speed", "full speed")
+    press(page, "Play")
+    at_generation(page, 3_000)
+    expect(page.locator(".mg-lines").first).to_contain_text("game 01.00")
+    press(page, "Eras", "Earlier era")
+    expect(page.locator(".mg-name")).to_have_text("memory-one(1,0,0,1)")
+    # Once the world is always rich, it no longer deters NashSeek.
+    expect(page.locator(".mg-kind")).to_contain_text("A reciprocator")
+
+
+def test_the_builder_offers_the_runs_tests_and_the_next_game(page):
+    new_run(page, 1, tests="P", game="chicken | stag-hunt", transitions="1,0,0,1,0,0")
+    press(page, "Build", "Add a state")
+    page.get_by_role("button", name="Add a rule").first.click()
+    expect(page.get_by_label("behaviour", exact=True).locator("option")).to_have_text(["Punish"])
+    press(page, "Ask which game is next")
+    page.get_by_label("game", exact=True).select_option("#1")
+    expect(page.locator(".mg-notation")).to_have_text("C[~P|#1>1] N")
+
+
+def test_tracked_strategies_and_assortment_get_charts(page):
+    tracked = {"track": "trigger", "track_assortment": "true"}
+    new_run(page, 1, grid="5x5", start="NashSeek", mutation_rate=0, **tracked)
+    shares, alike = (page.locator(".mg-lines .mg-keys").nth(place) for place in (0, 1))
+    expect(alike).to_have_text("by classnone")  # All are of one class.
+    press(page, "Drop in", "Drop it in")
+    expect(shares).to_have_text("trigger0.08")
+    expect(alike).not_to_contain_text("none")

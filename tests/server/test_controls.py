@@ -5,6 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from moodgame.game.game import UNIFORM
 from moodgame.model.model import MoodModel
 from moodgame.server import pictures
 from moodgame.server.builder import unreachable
@@ -103,7 +104,7 @@ def test_a_drops_line_says_what_entered_and_whom_it_counts(changes, share, enter
 
 def test_the_best_reply_is_one_that_the_run_admits():
     model = MoodModel(behaviours="C,G,P", start="Generous")
-    terms, generous = Terms.of(model), LIBRARY["Generous"]
+    terms, generous = Terms.of(model.settings, model.game), LIBRARY["Generous"]
     reply, line = reply_to(generous, terms)
     assert reply == max(
         (LIBRARY[name] for name in terms.allowed), key=lambda it: terms.score(it, generous)[0]
@@ -114,6 +115,13 @@ def test_the_best_reply_is_one_that_the_run_admits():
         None,
         "No best reply: this run leaves out NashSeek, which it uses.",
     )
+
+
+def test_what_may_be_tested_for_is_apart_from_what_may_be_played():
+    terms = Terms.of(Settings(behaviours="C,N", tests="P"), UNIFORM)
+    assert terms.left_out(parse_strategy("C[P>1] N")) == ""
+    assert terms.left_out(LIBRARY["harsh-trigger"]) == "Punish, tests for MaxCoop"
+    assert "tests" in Draft.blank({"tests": "Q"}).problems()
 
 
 def test_entries_on_one_line():

@@ -61,8 +61,11 @@ def running_means(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame | N
     times = table["generation"].to_numpy()  # Rows may be unevenly spaced.
     half = np.ptp(times) / _WINDOWS / 2
     starts, ends = times.searchsorted(times - half), times.searchsorted(times + half, "right")
-    sums = np.cumsum(np.vstack([np.zeros(len(names)), values]), axis=0)
-    return pd.DataFrame((sums[ends] - sums[starts]) / (ends - starts)[:, None], columns=names)
+    sums, counts = (
+        np.cumsum(np.vstack([np.zeros(len(names)), it]), axis=0)
+        for it in (values.fillna(0), values.notna())
+    )
+    return pd.DataFrame(sums[ends] - sums[starts], columns=names) / (counts[ends] - counts[starts])
 
 
 def draw_rate(ax: Axes, table: pd.DataFrame) -> None:

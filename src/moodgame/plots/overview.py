@@ -16,6 +16,7 @@ from moodgame.history.timeline import Timeline
 from moodgame.plots.history import Stretch, overview_figure
 from moodgame.settings import Settings
 from moodgame.settings.changes import by_generation
+from moodgame.strategy.automaton import letter
 
 
 def title(s: Settings, game: Game) -> str:
@@ -28,11 +29,14 @@ def title(s: Settings, game: Game) -> str:
     if s.game != "uniform":
         who += f", game {textwrap.shorten(s.game.replace(',', ', '), 60, placeholder=' …')}"
     parts = [who, f"r = {s.end_probability:g}", f"ε = {s.mistake_rate:g}"]
-    varied = {"α =": s.assortment, "state cost": s.state_cost, "misreading": s.perception_error}
+    varied = {"α =": s.assortment, "state cost": s.state_cost, "test cost": s.test_cost}
+    varied["misreading"] = s.perception_error
     parts += [f"{name} {value:g}" for name, value in varied.items() if value]
-    if s.behaviours is not None:
-        allowed = s.allowed(game.behaviours)
-        parts.append("only " + "/".join(b.letter for b in game.behaviours if b.name in allowed))
+    for words, given, names in (("only", s.behaviours, s.allowed), ("tests", s.tests, s.testable)):
+        if given is not None:
+            letters = "/".join(letter(name, game) for name in names(game.behaviours))
+            parts.append(f"{words} {letters or 'nothing'}")
+    parts += ["informed"] * bool(s.informed and game.signals)
     return ", ".join([*parts, f"seed {s.seed}"])
 
 

@@ -18,7 +18,7 @@ from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.jsonformat import from_json, printable, to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import load_strategy
-from moodgame.strategy.transitions import behaviours_in, moves
+from moodgame.strategy.transitions import moves, tests_in
 
 _CHOOSE = "choose one…"
 
@@ -36,11 +36,7 @@ def BuilderPanel(ui: UiState, terms: Terms) -> None:
     """Menus that edit a strategy in its JSON form, and can only make valid ones."""
     game = terms.game
     built, problem = attempt(lambda: load_strategy(ui.built.value, game))
-    examples = [name for name, it in LIBRARY.items() if behaviours_in(it) <= {*terms.allowed}]
-    # What was built for another run may use more, and its menus must still show that.
-    barred = sorted(behaviours_in(built).difference(terms.allowed)) if built else []
-    names = [*terms.allowed, *barred]
-    moods = {n: {"colour": mood_colour(n), "gloss": BEHAVIOURS.get(n, "")} for n in names}
+    examples = [name for name, it in LIBRARY.items() if not terms.left_out(it)]
 
     def change(content: dict[str, Any]) -> None:
         if strategy := attempt(lambda: from_json(json.dumps(content), game))[0]:
@@ -75,12 +71,19 @@ def BuilderPanel(ui: UiState, terms: Terms) -> None:
                 Once(label="Drop it in", primary=True, event_press=inject)
                 if ui.built_before.value:
                     button("Undo", ui.undo)
-            if barred:
-                text(f"This run leaves out {', '.join(barred)}. Choose another.", "mg-error")
             if built:
+                if left_out := terms.left_out(built):
+                    text(f"This run leaves out {left_out}. Choose another.", "mg-error")
+                # What was built for another run may use more, and its menus must still show that.
+                moods = [*terms.allowed, *(state.behaviour for state in built.states)]
                 Menus(
                     value=json.loads(to_json(built)),
-                    moods=moods,
+                    moods={
+                        name: {"colour": mood_colour(name), "gloss": BEHAVIOURS.get(name, "")}
+                        for name in moods
+                    },
+                    testable=[*dict.fromkeys([*terms.testable, *sorted(tests_in(built))])],
+                    signals=[*game.signals],
                     unreachable=unreachable(built, game),
                     most_states=limits.STATES,
                     most_rules=limits.RULES,

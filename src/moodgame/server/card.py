@@ -17,10 +17,10 @@ from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.minimal import minimise, play_alike
 from moodgame.strategy.reading import label
-from moodgame.strategy.transitions import behaviours_in
 from moodgame.strategy.words import describe
 
 _LONGEST_NAME = 30
+_minimise = lru_cache(maxsize=64)(minimise)
 _KINDS = {
     "reciprocators": "A reciprocator: it cooperates, and it punishes.",
     "cooperators": "An exploitable cooperator: it cooperates, but does not deter NashSeek.",
@@ -52,8 +52,8 @@ def _scores_html(strategy: Strategy, terms: Terms, reply: Strategy | None) -> st
 def reply_to(strategy: Strategy, terms: Terms) -> tuple[Strategy | None, str]:
     """The best reply that the run admits, and a line about it. It may be the strategy itself."""
     game, allowed = terms.game, terms.allowed
-    if barred := sorted(behaviours_in(strategy).difference(allowed)):
-        return None, f"No best reply: this run leaves out {', '.join(barred)}, which it uses."
+    if left_out := terms.left_out(strategy):
+        return None, f"No best reply: this run leaves out {left_out}, which it uses."
     rates = terms.end_probability, terms.mistake_rate
     found, cause = reply_or_cause(strategy, *rates, game, terms.perception_error, allowed)
     if found is None or found.reply is None:
@@ -100,12 +100,17 @@ def DropReply(reply: Strategy, terms: Terms, ui: UiState) -> None:
 
 @solara.component
 def InheritedCard(inherited: Strategy, name: str, terms: Terms, ui: UiState | None) -> None:
-    """The card of a member of the population, minimised unless it has a name."""
+    """The card of a member of the population, minimised unless it has a name.
+
+    One with a name is minimised only if that saves states, as for ALLD in a memory family.
+    """
     strategy, note = inherited, ""
     if not name:
-        strategy = minimise(inherited, terms.game, terms.mistakes)
+        strategy = _minimise(inherited, terms.game, terms.mistakes)
         if not play_alike(strategy, inherited, terms.game):
             note = "This is its minimal form. With mistakes the original would play otherwise."
+    elif len((smaller := _minimise(inherited, terms.game)).states) < len(inherited.states):
+        strategy, note = smaller, "This is its minimal form."
     StrategyCard(strategy, name, terms, ui, note)
 
 

@@ -158,19 +158,19 @@ def rate_chart(view: RunView, period: Period) -> str:
     return chart.html("cooperation rate", "actions", "z.0%", keys)
 
 
-def lines_chart(period: Period, labels: dict[str, str], name: str) -> str:
-    """A line for each of some columns from 0 to 1. The keys have their last values."""
+def lines_chart(view: RunView, period: Period, labels: dict[str, str], name: str) -> str:
+    """A line for each of some columns of at most 1. The keys have their last values."""
     table, means = period.table, running_means(period.table, list(labels))
-    chart, keys = Chart(table["generation"], -0.03, 1.03), []
+    lowest = min(0, table[[*labels]].min().min())
+    chart, keys = Chart(table["generation"], lowest - 0.03, 1.03), []
     many = map(to_hex, colormaps["turbo"](np.linspace(0, 1, len(labels))))
     colours = SERIES_COLOURS if len(labels) <= len(SERIES_COLOURS) else many
     for (column, words), colour in zip(labels.items(), colours, strict=False):
         chart.line(column, table["generation"], (table if means is None else means)[column], colour)
         short = words.removeprefix("after ").removesuffix(" round").replace(" for game ", " → ")
-        keys.append(key(short, colour, f"{table[column].iloc[-1]:.2f}"))
-    if means is not None:
-        chart.remark("running means")
-    return chart.html(name, name, "zg", keys)
+        keys.append(key(short, colour, f"{table[column].iloc[-1]:z.2f}".replace("nan", "none")))
+    _mark_changes(chart, view)
+    return chart.html(name, name if means is None else "running mean", "zg", keys)
 
 
 def score_chart(view: RunView, period: Period) -> str:

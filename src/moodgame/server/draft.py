@@ -59,6 +59,7 @@ class Draft:
         for name in NETWORKS:
             self._check_network(name, getattr(settings, name))
         game, checked = game_of(settings), {}
+        settings.testable(game.behaviours)  # It refuses unknown behaviours.
         for name, parse in PARSERS.items():
             with blaming(name):
                 checked[name] = [

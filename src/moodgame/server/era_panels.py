@@ -85,7 +85,9 @@ def EraPanel(view: RunView, ui: UiState) -> None:
         text(_ROLES[role], "mg-hint")
         if seen := era.leader if role == "leader" else era.founder:
             strategy = seen.strategy(view.game)
-            InheritedCard(strategy, strategy.name, view.terms, ui)
+            if (terms := view.terms_at(era.start)) != view.terms:
+                text("Its class and scores go by the settings with which the era began.", "mg-hint")
+            InheritedCard(strategy, strategy.name, terms, ui)
         else:
             text(
                 "It was not recorded."

@@ -88,4 +88,6 @@ MaxCoop). It has emerged once it passes 0.7. A later fall below 0.5 is a <b>dip<
 game, eras and emergence go by it. A <b>memory</b> strategy such as
 <code>memory-one(1,0,0,1)</code> has a chance of cooperating after each of CC, CD, DC and DD, with
 its own last action first. A <b>reactive</b> one looks only at the other’s.</p>
+<p>In a <b>game with a state</b>, written <code>A | B</code>, a pair begins in game 0. After each
+round, how many of the two cooperated decides which game comes next.</p>
 </section></div>"""

@@ -27,10 +27,16 @@ def _extra(name: str) -> Any:
     return Settings.model_fields[name].json_schema_extra
 
 
+def _options(name: str) -> list[str]:
+    """The values that a setting's menu offers. With none, it has a text field."""
+    switch = isinstance(Settings.model_fields[name].default, bool)
+    return ["true", "false"] if switch else list(_extra(name).get("options", ()))
+
+
 @solara.component
 def SettingField(ui: UiState, name: str, value: str, error: str) -> None:
     field, title = Settings.model_fields[name], name.replace("_", " ")
-    hint, options = field.description or "", _extra(name).get("options", ())
+    hint = field.description or ""
     if several := isinstance(field.default, tuple):
         hint = f"{hint}. One {_extra(name)['metavar']} a line"
     Field(
@@ -39,7 +45,7 @@ def SettingField(ui: UiState, name: str, value: str, error: str) -> None:
         event_commit=lambda typed: ui.edit(ui.draft.value.edited(name, typed)),
         hint=hint,
         error=error,
-        options=["true", "false"] if isinstance(field.default, bool) else list(options),
+        options=_options(name),
         lines=2 if several else 1,
     )
     if name in NETWORKS:
@@ -105,7 +111,7 @@ def ChangeForm(ui: UiState, now: dict[str, str]) -> None:
             label="New value",
             value=ui.new_value.value,
             event_commit=lambda typed: ui.choose_change(ui.changing.value, typed),
-            options=list(_extra(name).get("options", ())),
+            options=_options(name),
             hint=f"It is {now[name] or 'not set'} now.",
         )
 
@@ -150,7 +156,8 @@ def Entrant(ui: UiState, terms: Terms) -> None:
             value=ui.entrant.value,
             event_commit=ui.choose_entrant,
             error=error,
-            hint=f"Notation such as C[~C>1] N, JSON, or a name: {', '.join(LIBRARY)}.",
+            hint="Notation such as C[~C>1] N, chances such as reactive(1,0.3) or "
+            f"memory-one(1,0,0,1), JSON, or a name: {', '.join(LIBRARY)}.",
             lines=2,
         )
         Upload(label="Upload a strategy", limit=limits.SMALL_FILE_BYTES, event_receive=receive)

@@ -8,6 +8,7 @@ from typing import cast
 import solara
 
 from moodgame.evolution.census import Leader
+from moodgame.evolution.tracking import ASSORTATIVITY
 from moodgame.history.columns import chance_columns, game_columns
 from moodgame.history.timeline import OPENING
 from moodgame.plots.style import CLASS_COLOURS, CLASS_LABELS
@@ -58,11 +59,19 @@ def SizePanel(view: RunView, period: Period) -> None:
         markup(charts.size_chart(view, period), "mg-chart")
 
 
-@solara.component
-def LinesPanel(period: Period, labels: dict[str, str], heading: str, name: str) -> None:
-    with box("mg-panel mg-lines"):
-        text(heading, tag="h2")
-        markup(charts.lines_chart(period, labels, name), "mg-chart")
+def _further_charts(view: RunView) -> list[tuple[str, str, dict[str, str]]]:
+    """Of the columns that only some runs have: each chart's heading, axis and labelled columns."""
+    table, rated = view.whole.table, view.rate is not None
+    history = "history → next game" if view.settings.informed and view.game.signals else "history"
+    alike = {ASSORTATIVITY: "by class"} if view.settings.track_assortment else {}
+    games, chances = (game_columns(table), chance_columns(table)) if rated else ({}, {})
+    further = [
+        ("Which game they play: its share of the rounds", "share", games),
+        (f"When they cooperate: the mean chance after each {history}", "chance", chances),
+        ("The tracked strategies: the share that plays as each", "share", view.tracked),
+        ("How alike neighbours are: 1 if always, 0 if as by chance", ASSORTATIVITY, alike),
+    ]
+    return [chart for chart in further if chart[2]]
 
 
 @solara.component
@@ -70,21 +79,19 @@ def Charts(view: RunView, ui: UiState) -> None:
     name, set_name = use_kept(ui, "period", _PERIODS[0])
     period = view.whole if name == _PERIODS[0] else view.opening
     choice = Choice(label="generations", options=_PERIODS, value=name, event_pick=set_name)
-    rated = view.rate is not None
-    with box("mg-charts mg-rated" if rated else "mg-charts"):
+    rated, further = view.rate is not None, _further_charts(view)
+    with box("mg-charts mg-many" if rated or further else "mg-charts"):
         if rated:
             with box("mg-panel mg-rate"):
                 text("How often they cooperate", tag="h2")
                 markup(charts.rate_chart(view, period), "mg-chart")
-        if rated and (games := game_columns(period.table)):
-            LinesPanel(period, games, "Which game they play: its share of the rounds", "share")
-        if chances := chance_columns(period.table) if rated else {}:
-            heading = "When they cooperate: the mean chance after each history"
-            heading += " → next game" * view.settings.informed
-            LinesPanel(period, chances, heading, "chance")
+        for heading, axis, labels in further:
+            with box("mg-panel mg-lines"):
+                text(heading, tag="h2")
+                markup(charts.lines_chart(view, period, labels, axis), "mg-chart")
         SharesPanel(view, period, [choice], ui)
         ScorePanel(view, period)
-        if not chances:
+        if not view.settings.family.rounds:  # A memory family's members are of one size.
             SizePanel(view, period)
 
 
@@ -99,7 +106,7 @@ def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None
     if not playing or time.monotonic() > followed.current[1] + _LINGER:
         followed.current = view.leaders[0], time.monotonic()
     chosen: Leader = picked or followed.current[0]
-    terms, by_name = view.terms, view.settings.family.rounds
+    terms = view.terms
 
     def pick(key: str) -> None:
         again = picked is not None and key == str(picked.key)
@@ -108,7 +115,7 @@ def LeadersPanel(view: RunView, playing: bool = False, ui: UiState | None = None
     rows = [
         {
             "key": key,
-            "name": label(leader.inherited if by_name else leader.strategy, view.game),
+            "name": label(leader.strategy, view.game),
             "kind": CLASS_LABELS[leader.kind],
             "colour": CLASS_COLOURS[leader.kind],
             "share": f"{leader.share:.1%}",

@@ -333,7 +333,7 @@ class Session:
                 live.run.eras_so_far(),
             )
             told = story(live.run.outcome, view.eras, view.census, view.settings)
-            notice = self._notice or " ".join(live.notes)
+            notice = self._notice or " ".join(f"{note.rstrip('.')}." for note in live.notes)
             self._tell(
                 Status(
                     view,

@@ -57,8 +57,13 @@ class Chart:
         return ("%d,%d " * len(numbers)) % tuple(numbers.ravel().tolist())
 
     def line(self, name: str, generations: ArrayLike, values: ArrayLike, colour: str) -> None:
-        points = self._points(generations, values)
-        self._shapes.append(f'<polyline data-series="{name}" stroke="{colour}" points="{points}"/>')
+        """It has a gap wherever a value is NaN."""
+        times, values = np.asarray(generations), np.asarray(values, float)
+        for part in np.ma.clump_unmasked(np.ma.masked_invalid(values)):
+            points = self._points(times[part], values[part])
+            self._shapes.append(
+                f'<polyline data-series="{name}" stroke="{colour}" points="{points}"/>'
+            )
 
     def band(self, generations: ArrayLike, lows: ArrayLike, highs: ArrayLike, colour: str) -> None:
         points = self._points(generations, highs) + self._points(generations, lows, -1)

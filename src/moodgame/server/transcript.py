@@ -16,10 +16,15 @@ def transcript_html(rounds: list[Round], a: Strategy, b: Strategy, game: Game) -
     """The last of the rounds in full, under the moods of those before it."""
     last = rounds[-1]
     sides = _side("AB", last.a, last.b, a, game) + _side("BA", last.b, last.a, b, game)
+    world = "".join(
+        f"<b>This is game {last.game}, and game {signal[1:]} comes next.</b> "
+        for signal in last.a.signals
+    )
     return (
-        f'{_strip(rounds, game)}<div class="mg-round">{_matrix(last)}<p class="mg-hint">Each cell '
-        "has A’s payoff, then B’s. Each player sees which behaviours would have chosen the other’s "
-        f'action, but never the other’s mood.</p></div><div class="mg-sides">{sides}</div>'
+        f'{_strip(rounds, game)}<div class="mg-round">{_matrix(last)}<p class="mg-hint">{world}'
+        "Each cell has A’s payoff, then B’s. Each player sees which behaviours would have chosen "
+        "the other’s action, but never the other’s mood.</p></div>"
+        f'<div class="mg-sides">{sides}</div>'
     )
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from moodgame.evolution.census import Census, Leader, record_interval
 from moodgame.evolution.habitat import NOBODY
+from moodgame.evolution.resolving import in_force
 from moodgame.game.game import Game
 from moodgame.history.columns import RATE, level_of, shows_rate
 from moodgame.history.eras import Era
@@ -28,6 +29,7 @@ from moodgame.server.shares import ClassedStrategy, Sample, Sampler
 from moodgame.settings import Settings
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
+from moodgame.strategy.transitions import tests_in
 
 LEADERS = 5
 
@@ -42,16 +44,28 @@ class Terms:
     end_probability: float
     mistake_rate: float
     perception_error: float
-    mistakes: bool  # Whether strategies that differ only after a mistake count as different.
-    allowed: tuple[str, ...]  # The behaviours that the run admits.
+    allowed: tuple[str, ...]  # The behaviours that the run's strategies may play,
+    testable: tuple[str, ...]  # and those that they may test for.
     agents: int | None
 
     @classmethod
-    def of(cls, model: MoodModel) -> Self:
-        settings = model.population.settings
+    def of(cls, settings: Settings, game: Game) -> Self:
         rates = settings.end_probability, settings.mistake_rate, settings.perception_error
-        mistakes, allowed = model.population.family.mistakes, model.population.family.allowed
-        return cls(model.game, *rates, mistakes, allowed, agents_in(settings))
+        allowed, testable = settings.allowed(game.behaviours), settings.testable(game.behaviours)
+        if settings.family.rounds:
+            allowed = testable = game.cooperate_and_defect
+        return cls(game, *rates, allowed, testable, agents_in(settings))
+
+    @property
+    def mistakes(self) -> bool:
+        """Whether strategies that differ only after a mistake count as different."""
+        return self.mistake_rate > 0
+
+    def left_out(self, strategy: Strategy) -> str:
+        """What a strategy plays or tests for though the run does not admit it, if anything."""
+        played = {state.behaviour for state in strategy.states} - {*self.allowed}
+        tested = tests_in(strategy) - {*self.testable} - played
+        return ", ".join([*sorted(played), *(f"tests for {name}" for name in sorted(tested))])
 
     def score(self, a: Strategy, b: Strategy) -> tuple[float, float]:
         rates = self.end_probability, self.mistake_rate
@@ -73,6 +87,7 @@ class RunView:
 
     settings: Settings  # Those in force.
     game: Game
+    first_settings: Settings  # As at the start, with the changes.
     first_game: Game  # Before any change. It decides what the eras go by.
     terms: Terms
     title: str
@@ -87,11 +102,17 @@ class RunView:
     injections: list[TrackedInjection]
     stretches: list[Stretch]
     eras: list[Era]
+    tracked: dict[str, str]  # The columns of `--track`, and what to call them.
 
     @property
     def rate(self) -> float | None:
         """The present cooperation rate, if the run's history has one."""
         return self.census.extra[RATE] if shows_rate(self.whole.table) else None
+
+    def terms_at(self, generation: int) -> Terms:
+        """Those of an earlier generation; or the present ones, if its game had other behaviours."""
+        settings, game = in_force(self.first_settings, self.first_game, generation)
+        return Terms.of(settings, game) if game.names == self.game.names else self.terms
 
 
 def view_of(
@@ -109,11 +130,13 @@ def view_of(
     agent, habitat = None, model.population.habitat
     if classes is not None and node is not None and habitat.agent_at(node) != NOBODY:
         agent = ClassedStrategy(model.strategy_of(habitat.agent_at(node)), CLASSES[classes[node]])
+    tracked = zip(model.population.tracked, model.settings.track, strict=True)
     return RunView(
         settings=model.current_settings,
         game=model.game,
+        first_settings=model.settings,
         first_game=model._engine.first_game,
-        terms=Terms.of(model),
+        terms=Terms.of(model.current_settings, model.game),
         title=title(model.current_settings, model.game),
         census=census,
         whole=whole,
@@ -126,6 +149,7 @@ def view_of(
         injections=list(injections),
         stretches=stretches_of(model.settings, model._engine.first_game, model.generation),
         eras=list(eras),
+        tracked={name: text if name.startswith("tracked_") else name for name, text in tracked},
     )
 
 

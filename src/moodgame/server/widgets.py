@@ -105,6 +105,8 @@ def Menus(
     *,
     value: dict[str, Any],
     moods: dict[str, dict[str, str]],
+    testable: list[str],
+    signals: list[str],
     unreachable: list[int],
     most_states: int,
     most_rules: int,

@@ -26,7 +26,14 @@
           <div v-for="(test, t) in rule.tests" :key="t" class="mg-row">
             <span class="mg-word">{{ t ? "and" : "If" }}</span>
             <template v-if="test.name[0] === '#'">
-              game {{ test.name.slice(1) }} {{ test.match ? "comes" : "does not come" }} next
+              <select v-model="test.name" aria-label="game" @change="send">
+                <option v-for="name in signals" :key="name" :value="name"
+                  :disabled="taken(rule, test, 'own', name)">game {{ name.slice(1) }}</option>
+              </select>
+              <select v-model="test.match" aria-label="test" @change="send">
+                <option :value="true">comes next</option>
+                <option :value="false">does not come next</option>
+              </select>
             </template>
             <template v-else>
               <select v-model="test.whose" aria-label="whose action" @change="send">
@@ -38,7 +45,7 @@
                 <option :value="false">does not match</option>
               </select>
               <select v-model="test.name" aria-label="behaviour" @change="send">
-                <option v-for="name in names" :key="name"
+                <option v-for="name in testable" :key="name"
                   :disabled="taken(rule, test, test.whose, name)">{{ name }}</option>
               </select>
             </template>
@@ -56,6 +63,10 @@
               required :value="rule.chance" @change="setChance(rule, $event.target)">
             <button v-if="unused(rule)" @click="rule.tests.push(unused(rule)); send()">
               Add a condition
+            </button>
+            <button v-if="signals.length && !rule.tests.some((it) => it.name[0] === '#')"
+              @click="rule.tests.push({ whose: 'own', name: signals[0], match: true }); send()">
+              Ask which game is next
             </button>
             <button v-if="r" @click="raise(state.rules, r)">Move up</button>
             <button @click="state.rules.splice(r, 1); send()">Remove rule</button>
@@ -119,11 +130,11 @@ module.exports = {
     },
     unused(rule) {
       return Object.keys(this.sides)
-        .flatMap((whose) => this.names.map((name) => ({ whose, name, match: false })))
+        .flatMap((whose) => this.testable.map((name) => ({ whose, name, match: false })))
         .find((test) => !this.taken(rule, null, test.whose, test.name));
     },
     addRule(state, s) {
-      const tests = [this.unused({ tests: [] })];
+      const tests = [this.unused({ tests: [] })].filter(Boolean);
       state.rules.push({ to: (s + 1) % this.states.length, chance: 1, tests });
       this.send();
     },
