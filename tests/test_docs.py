@@ -2,9 +2,8 @@
 
 import re
 import shlex
-from importlib import import_module
-from inspect import signature
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
@@ -92,17 +91,21 @@ def test_every_setting_and_limit_is_stated():
         assert f" {limit:,} " in text
 
 
-def test_every_public_name_is_there_and_described():
-    for name in moodgame.__all__:
-        assert getattr(moodgame, name) is not None
-        assert re.search(rf"`{name}\b", PAGES[ROOT / "docs/api.md"]), name
+def public_names():
+    """The tables of docs/api.md, from which docs/hooks.py makes the API reference."""
+    rows = re.findall(r"^\| `(moodgame[\w.]*)` \| (.*?) \|", PAGES[ROOT / "docs/api.md"], re.M)
+    return [(owner, name) for owner, cell in rows for name in re.findall(r"`(\w+)`", cell)]
 
 
-def test_the_names_in_submodules_are_there_with_the_parameters_shown():
-    section = PAGES[ROOT / "docs/api.md"].split("## In submodules")[1].split("\n## ")[0]
-    rows = re.findall(r"^\| `([\w.]+)` \| (.*?) \|", section, re.M)
-    assert len(rows) > 10
-    for module, cell in rows:
-        for name, listed in re.findall(r"`(\w+)\(?(.*?)\)?`", cell):
-            parameters = signature(getattr(import_module(f"moodgame.{module}"), name)).parameters
-            assert ", ".join(parameters).startswith(listed), name
+def test_the_package_exports_just_the_names_that_are_listed():
+    listed = [name for owner, name in public_names() if owner == "moodgame"]
+    assert sorted(listed) == sorted(moodgame.__all__)
+
+
+def test_every_public_name_is_there():
+    model = moodgame.MoodModel(agents=2)
+    instances = {"moodgame.MoodModel": model, "moodgame.MoodAgent": next(iter(model.agents))}
+    assert len({owner for owner, _ in public_names()}) > 15
+    for owner, name in public_names():
+        found = instances[owner] if owner in instances else resolve_name(owner)
+        assert name in dir(found), f"{owner}.{name}"
