@@ -19,7 +19,7 @@ from moodgame.files import naming
 from moodgame.fixation.exact import check_exact, solve
 from moodgame.model.arguments import take_arguments
 from moodgame.scoring.rates import check_count
-from moodgame.settings import Settings, SettingsError
+from moodgame.settings import SettingsError
 from moodgame.settings.entries import parse_start
 from moodgame.settings.fixation import CAP, SETTINGS, TRIALS
 from moodgame.settings.schema import spelt
@@ -80,9 +80,7 @@ def fixation_probability(
     usual |= {} if given.keys() & {"grid", "network"} else {"partners": "all"}
     given = usual | given | {"start": [mutant, resident], "mutation_rate": 0}
     try:
-        resolved, game, structure, _ = take_arguments(
-            Settings(), given, None, None, None, None, True
-        )
+        resolved, game, structure, _ = take_arguments(None, given)
     except SettingsError as error:
         raise (MoodgameError(error.cause) if error.name == "start" else error) from None
     first, second = (parse_strategy(parse_start(it).strategy, game) for it in resolved.start)

@@ -39,15 +39,15 @@ class KeepsArguments:
 def take_arguments(
     settings: Settings | None,
     changes: dict[str, Any],
-    rng: Seed | None,
-    scenario: Scenario | None,
-    imposed: Settings | None,
-    structure: Structure | None,
-    check_fitness: bool,
+    rng: Seed | None = None,
+    scenario: Scenario | None = None,
+    imposed: Settings | None = None,
+    structure: Structure | None = None,
+    check_fitness: bool = True,
 ) -> tuple[Settings, Game, Structure, set[str]]:
     """Resolved settings, their game and graphs, and the names of those that were written out.
 
-    Those `imposed` outweigh a class's own.
+    The settings `imposed` by a command, a sweep or a resume overrule those that a subclass passes.
     """
     settings = Settings() if settings is None else settings
     if not isinstance(settings, Settings):
@@ -91,14 +91,14 @@ def _from_scenario(scenario: Scenario, changes: dict[str, Any]) -> dict[str, Any
 
 
 def warn_of_unread(scenario: Scenario) -> None:
-    """For a model without code of a user's own, which alone could read other parameters."""
+    """Warn of parameters that are no settings. A subclass may read those, so it is not warned."""
     if unread := [name for name, _ in scenario if name not in (*Settings.model_fields, "rng")]:
         message = f"the scenario's {', '.join(unread)} has no effect: it is not a setting"
         warnings.warn(message, MoodgameWarning, stacklevel=3)
 
 
 def seed_from(rng: Any) -> Any:
-    """A whole number, so that the settings repeat the run. `default_rng(1)` gives 1."""
+    """The seed for any kind of `rng`, so that settings repeat the run. `default_rng(1)` gives 1."""
     if isinstance(rng, np.random.SeedSequence | np.random.BitGenerator | list | tuple):
         rng = np.random.default_rng(rng)
     if not isinstance(rng, np.random.Generator):

@@ -430,7 +430,7 @@ class MoodModel(KeepsArguments, ClockedModel):
         if self._scheduler.phase >= PAIR:
             self._engine.payoffs_unchecked = True
         else:
-            self._scheduler.preview.take_edited_scores()
+            self._scheduler.preview.forget()
 
     def inject(self, strategy: StrategyLike, share: float) -> None:
         """Let a strategy in at the next generation. The settings note it, so the run repeats.
@@ -526,7 +526,7 @@ class MoodModel(KeepsArguments, ClockedModel):
 
     def discard(self) -> None:
         """Free the model's memory now, and not when Python next collects. It is then unusable."""
-        self._scheduler.preview.take_edited_scores()
+        self._scheduler.preview.forget()
         state.discard(self)
 
     def __getstate__(self) -> dict[str, Any]:

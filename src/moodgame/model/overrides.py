@@ -36,7 +36,6 @@ class Overrides(NamedTuple):
     pair: bool
     interact: bool  # Also if the agents play the games.
     custom_games: bool  # Either of those two.
-    reproduce: bool
     mutant: bool
     agents_play: bool  # The games go through the agents' methods,
     custom_play: bool  # and those are overridden, so automata no longer say how agents play.
@@ -57,16 +56,15 @@ def find_overrides(model: ClockedModel) -> Overrides:
     games, born = pair or interact, kind.born is not MoodAgent.born
     anything = games or step or reproduce or mutate or mutant or agent_step or born
     return Overrides(
-        pair,
-        interact,
-        games,
-        reproduce,
-        mutant,
-        agents_play,
-        custom_play,
-        agent_step,
-        born,
-        anything,
+        pair=pair,
+        interact=interact,
+        custom_games=games,
+        mutant=mutant,
+        agents_play=agents_play,
+        custom_play=custom_play,
+        agent_step=agent_step,
+        agent_born=born,
+        anything=anything,
     )
 
 

@@ -94,14 +94,13 @@ class Preview:
         return None if self._given is None else self._given[0]
 
     def edited_scores(self) -> np.ndarray | None:
-        return None if self._given is None or _same(*self._given) else self._given[0]
+        """Those that were handed out, if they have been written to."""
+        if self._given is None:
+            return None
+        given, played = self._given
+        return None if given.tobytes() == played.tobytes() else given
 
-    def take_edited_scores(self) -> np.ndarray | None:
-        """The same, and forget the preview."""
-        edited, self._given, self.in_use = self.edited_scores(), None, False
+    def forget(self) -> None:
+        """Drop the copy of the model, and the scores that were handed out."""
+        self._given, self.in_use = None, False
         self._drop_copy()
-        return edited
-
-
-def _same(one: np.ndarray, other: np.ndarray) -> bool:
-    return one.tobytes() == other.tobytes()

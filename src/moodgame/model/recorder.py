@@ -57,9 +57,8 @@ class Recorder:
         elif by_mesa and settings.record_every is None and self._collects():
             self.waiting = [self._collect]
             self._for_mesa_only.add(generation)
-        if (
-            self.waiting
-        ):  # A `step` that collects before it calls the stages shows the wrong generation.
+        if self.waiting:
+            # A `step` that collects before it calls the stages shows the wrong generation.
             self._drop_rows_from(generation, keep=not generation)
 
     def record(self) -> None:

@@ -86,7 +86,10 @@ class Scheduler:
 
     def play_games(self) -> None:
         """The first two stages."""
-        edited = self.preview.take_edited_scores() if self.preview.in_use else None
+        edited = None
+        if self.preview.in_use:
+            edited = self.preview.edited_scores()
+            self.preview.forget()
         self.engine.begin()
         self.phase = PAIR
         self.model.pair()
@@ -198,5 +201,5 @@ class Scheduler:
 
     def _arrive_compiled(self) -> None:
         self.model._jump_to(self.engine.generation)
-        self.preview.take_edited_scores()
+        self.preview.forget()
         self.recorder.arrive()

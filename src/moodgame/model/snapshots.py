@@ -52,7 +52,7 @@ def restore_snapshot(model: ClockedModel, saved: Snapshot, recorded: bool | None
     model._engine.restore(saved)
     model._skip_to_generation()
     model.rng.bit_generator.state = saved.rng  # A schedule's intervals may be random.
-    scheduler.preview.take_edited_scores()
+    scheduler.preview.forget()
     recorded = facts["recorded"] if recorded is None else recorded
     scheduler.recorder.restart(facts.get("row_due", False), observers_are_due=not recorded)
     if saved.model is None:  # Format 1 has no more.
@@ -155,9 +155,8 @@ def _remove_all_but(model: ClockedModel, entries: list[Any], unsaved: Iterable[s
     kept = kept_elsewhere(model) | {MODEL: {n: it for n, it in added(model).items() if n in stored}}
     for place, named in kept.items():
         for name in [*named]:
-            if (*place, json.dumps(Encoder().encode(name))) in saved or label(
-                place, name
-            ) in unsaved:
+            key = (*place, json.dumps(Encoder().encode(name)))
+            if key in saved or label(place, name) in unsaved:
                 continue
             if place[0] in ("model", "agent"):
                 delattr(model if place == MODEL else model._agent_rows[place[1]], name)

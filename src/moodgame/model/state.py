@@ -149,17 +149,16 @@ def pack(model: ClockedModel, to_pickle: bool) -> Packed:
     kept[MODEL] = attributes_of(model)
     entries, encoder = encode(kept, parts)
     objects, stuck = encoder.objects, encoder.uncopyable
+    problem = (
+        "what cannot be pickled, such as an open file: it becomes None"
+        if to_pickle
+        else "what cannot be copied, such as an open file: a copy shares it"
+    )
+    _warn_of(kept, parts, stuck, problem)
     if to_pickle:
-        _warn_of(
-            kept, parts, stuck, "what cannot be pickled, such as an open file: it becomes None"
-        )
         objects = [None if any(it is other for other in stuck) else it for it in objects]
         local = (it for it in objects if "<" in getattr(it, "__qualname__", ""))
         _warn_of(kept, parts, local, "a lambda or local code, which only cloudpickle can store")
-    else:
-        _warn_of(
-            kept, parts, stuck, "what cannot be copied, such as an open file: a copy shares it"
-        )
     engine, random = (it if to_pickle else copy.copy(it) for it in (model._engine, model.random))
     return Packed(
         engine,
