@@ -12,9 +12,9 @@ from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.exact import occupancy
 from moodgame.scoring.scorer import Scorer
-from moodgame.strategy.automaton import State, Strategy
+from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
-from moodgame.strategy.transitions import holds, moods_of
+from moodgame.strategy.transitions import asked_in, holds, moods_of
 
 _ROUNDING = 1e-12  # Of the largest payoff.
 
@@ -62,8 +62,7 @@ def cognition(
     firing = shares @ np.array([_firing(strategy, other, game, *rates) for other in others])
     ends = np.cumsum([len(state.rules) for state in strategy.states])[:-1]
 
-    rules = [rule for state in strategy.states for rule in state.rules]
-    tested = {name for rule in rules for name, _ in (*rule.opponent, *rule.own)}
+    tested = asked_in(strategy)
     names = [name for name in game.names + game.signals if name in tested]
     scorer = Scorer(*rates[:2], game, 2**10, perception_error=perception_error)
     variants: list[StrategyLike] = [strategy, *(knocked_out(strategy, name) for name in names)]
@@ -77,17 +76,12 @@ def cognition(
 def knocked_out(strategy: Strategy, behaviour: str) -> Strategy:
     """The strategy without its tests for a behaviour, on either player's action."""
 
-    def kept(state: State) -> State:
-        sides = (
-            [[c for c in side if c[0] != behaviour] for side in (r.opponent, r.own)]
-            for r in state.rules
-        )
-        rules = zip(state.rules, sides, strict=True)
-        return State(
-            state.behaviour, (r.replace(opponent=theirs, own=own) for r, (theirs, own) in rules)
-        )
+    def kept(rule: Rule) -> Rule:
+        opponent, own = ([c for c in it if c[0] != behaviour] for it in (rule.opponent, rule.own))
+        return rule.replace(opponent=opponent, own=own)
 
-    return Strategy(map(kept, strategy.states), strategy.start)
+    states = (State(state.behaviour, map(kept, state.rules)) for state in strategy.states)
+    return Strategy(states, strategy.start)
 
 
 def _firing(
@@ -98,11 +92,9 @@ def _firing(
     mistake_rate: float,
     misreading: float,
 ) -> list[float]:
-    """For each rule, state after state."""
-    chain, seen = (
-        joint_chain(strategy, other, mistake_rate, game, perception_error=misreading),
-        game.outcomes,
-    )
+    """The share of rounds against `other` after which each rule fires, state after state."""
+    chain = joint_chain(strategy, other, mistake_rate, game, perception_error=misreading)
+    seen = game.outcomes
     mine = likelihoods(seen.own, mistake_rate, len(game.names))[moods_of(strategy, game)]
     theirs = likelihoods(seen.opponent, mistake_rate, len(game.names))[moods_of(other, game)]
     met = np.zeros(mine.shape)  # How often each state meets each outcome.

@@ -86,12 +86,8 @@ class Finite(Population):
         same = reproducing is playing and not (playing and playing.directed)
         self._in_neighbours = self._opponents if same else adjacency(reproducing, "in")
         out_neighbours = self._opponents if same else adjacency(reproducing, "out")
-        struct = self.struct
-        struct.opponents, struct.in_neighbours, struct.out_neighbours = (
-            self._opponents,
-            self._in_neighbours,
-            out_neighbours,
-        )
+        self.struct.opponents = self._opponents
+        self.struct.in_neighbours, self.struct.out_neighbours = self._in_neighbours, out_neighbours
         if self._prepared is None:
             self._seat_at_random()
         elif playing:
@@ -167,9 +163,8 @@ class Finite(Population):
         self._custom_seats = True  # Until all is in place, so that an interrupted change is redone.
         self._seats, self._counted = seats, counted
         self.struct.seats, self.struct.counted = seats, counted
-        self.struct.once = not (custom or self.dynamics.self_play) and len(seats) == len(
-            self.members
-        )
+        one_each = len(seats) == len(self.members)
+        self.struct.once = one_each and not (custom or self.dynamics.self_play)
         # Playing counts the games too, but an override of `interact` may only write scores.
         if custom:
             counts = np.bincount(seats, minlength=len(self.members))
@@ -259,9 +254,8 @@ class Finite(Population):
         players, weights = self.games()
         if len(players) > most // 2:
             # A generator of its own leaves the run's random numbers alone.
-            chosen = np.random.default_rng(self.clock).choice(
-                len(players), most // 2, replace=False
-            )
+            rng = np.random.default_rng(self.clock)
+            chosen = rng.choice(len(players), most // 2, replace=False)
             players, weights = players[chosen], weights[chosen]
         players, weights = (np.vstack([side, side[:, ::-1]]) for side in (players, weights))
         counts = self.game_counts[players]
@@ -336,7 +330,7 @@ class Finite(Population):
         self.members[self._checked(index)] = self.family.add(strategy, -1, self.clock[0])
 
     def inherit(self, parents: ArrayLike) -> np.ndarray:
-        """Returns the births, as `births_in` does."""
+        """Give each agent its parent's strategy. Returns the births, as `births_in` does."""
         indices = self.indices(parents, "parents")
         if indices.shape != self.members.shape:
             raise MoodgameError(

@@ -80,13 +80,12 @@ class Population(ABC):
         self.family: Family = family(settings, game, capacity)
         self.pool = self.family.pool
         # What each column of the history averages over a member's rounds, besides the score.
-        rewards = {"cooperation_rate": game.cooperation_rates(settings.mistake_rate)}
+        self._rewards = {"cooperation_rate": game.cooperation_rates(settings.mistake_rate)}
         for number, present in enumerate(np.eye(len(game.signals))):
-            rewards[f"game_{number}"] = present[:, None, None]
+            self._rewards[f"game_{number}"] = present[:, None, None]
         wanted = game.fixed or game.signals or settings.family.rounds
-        self._rewards = rewards
         self.tracked = tracking.tracked(settings, game, self.family)
-        self._measure(rewards if wanted else ())
+        self._measure(self._rewards if wanted else ())
         self.clock = np.zeros(1, np.int64)
         self.dynamics = Dynamics(
             settings.mutation_rate,
@@ -111,11 +110,11 @@ class Population(ABC):
         self._mutating: list[tuple[Strategy, int]] = []
 
     def _measure(self, names: Iterable[str]) -> None:
+        """Set up the history's extra `columns`, beginning with these of the rewards."""
         self._measures = {name: self.family.scorer_for(self._rewards[name]) for name in names}
         handles = np.array([*map(self.family.add_genome, self.tracked.values())], np.int64)
         self._tracked_keys = self.pool.minimal_keys(handles)
         spatial = [tracking.ASSORTATIVITY] * self.settings.track_assortment
-        # Those beyond a `Census`'s own.
         self.columns = (*self._measures, *self.family.columns, *self.tracked, *spatial)
 
     def successor(self, settings: Settings, game: Game) -> Self:
@@ -174,7 +173,7 @@ class Population(ABC):
 
     @abstractmethod
     def fill(self, members: np.ndarray, weights: np.ndarray) -> None:
-        """Raises ValueError if these cannot be its members."""
+        """Make these handles its members. Raises ValueError if they cannot be."""
 
     @abstractmethod
     def pair(self) -> None:
@@ -213,7 +212,7 @@ class Population(ABC):
     def sample_games(self, most: int) -> Games:
         """Games, weighted for the first player alone, that stand for all of this generation's.
 
-        Here each way of playing meets each, or an even sample does if those games are too many.
+        Here each minimal automaton meets each, or an even sample does if those games are too many.
         """
         _, firsts, groups = np.unique(self.minimal_keys(), return_index=True, return_inverse=True)
         shares = np.bincount(groups, self.weights) / self.weights.sum()
@@ -363,7 +362,7 @@ class Population(ABC):
         return census.extended(dict(zip(self.columns, values, strict=True)))
 
     def _mean_exact_score(self) -> float:
-        """Over this generation's games. It leaves `scores` alone."""
+        """The mean over this generation's games, by the scorer in use. `scores` stay as they are."""
         players, weights = self.games()
         results = weights * self.family.scores(self.members[players])
         totals, counts = (np.bincount(players.ravel(), it.ravel()) for it in (results, weights))

@@ -1,7 +1,7 @@
 """From settings to a run that can be made: what is left open is decided, and the rest checked."""
 
 from collections.abc import Iterable
-from importlib import import_module
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -36,12 +36,11 @@ from moodgame.settings.values import blaming, number
 from moodgame.space.graph import Graph
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import parse_strategy
-from moodgame.strategy.transitions import behaviours_in
+from moodgame.strategy.transitions import behaviours_in, rules_of
 
 
 def population_class(settings: Settings) -> type[Population]:
-    module, name = settings.kind.home.split(".")
-    return getattr(import_module(f"moodgame.evolution.{module}"), name)
+    return resolve_name(f"moodgame.evolution.{settings.kind.home}")
 
 
 def game_of(settings: Settings) -> Game:
@@ -164,25 +163,22 @@ def before_graphs(settings: Settings, game: Game, fitness_too: bool = True) -> S
 
 
 def lowest_payoff(settings: Settings, game: Game, structure: Structure) -> float:
-    """The least that the built-in games and the state cost can leave a member with."""
+    """The least that the built-in games and costs can leave a member with."""
     payoffs = game.round_payoffs(settings.mistake_rate).min(axis=0)
     played = game.cooperate_and_defect if settings.family.rounds else game.evolving
     listed = [strategy for _, strategy in listed_strategies(settings, game)]
     played += tuple(state.behaviour for strategy in listed for state in strategy.states)
-    lowest = payoffs[np.ix_(*[[*{*map(game.names.index, played)}]] * 2)].min()
+    moods = [*{*map(game.names.index, played)}]
+    lowest = payoffs[np.ix_(moods, moods)].min()
     if settings.payoff == "sum":
-        lowest *= (
-            population_class(settings).count_games(settings, structure)[1] + settings.self_play
-        )
-    sizes = [len(strategy.states) for strategy in listed]
-    rules = [[it for state in strategy.states for it in state.rules] for strategy in listed]
-    # Not the most that mutation allows, which is far more than selection lets a strategy have.
-    lowest -= settings.test_cost * max(
-        [1, *(sum(len(r.opponent + r.own) for r in it) for it in rules)]
-    )
-    return lowest - settings.state_cost * max(
-        settings.max_states if settings.mutates else 1, *sizes, 1
-    )
+        _, most_games = population_class(settings).count_games(settings, structure)
+        lowest *= most_games + settings.self_play
+    # Mutation allows far more tests than selection lets a strategy have, so they are not counted.
+    tests = (sum(len(rule.opponent + rule.own) for rule in rules_of(it)) for it in listed)
+    lowest -= settings.test_cost * max([1, *tests])
+    sizes = (len(strategy.states) for strategy in listed)
+    states = max([settings.max_states if settings.mutates else 1, *sizes])
+    return lowest - settings.state_cost * states
 
 
 def listed_strategies(settings: Settings, game: Game) -> list[tuple[str, Strategy]]:

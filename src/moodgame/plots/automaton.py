@@ -19,6 +19,7 @@ from moodgame.plots.lettering import Lettering, lettered
 from moodgame.plots.style import ShownFigure, literal, mood_colour
 from moodgame.strategy.automaton import Conditions, Rule, Strategy, in_game_order, letter
 from moodgame.strategy.reading import StrategyLike, label, load_strategy
+from moodgame.strategy.transitions import asked_in, rules_of
 from moodgame.strategy.words import short_chance
 
 _INK = "#222222"
@@ -79,15 +80,13 @@ def automaton_figure(
 
 
 def _key(strategy: Strategy, game: Game, columns: int) -> list[str]:
-    rules = [rule for state in strategy.states for rule in state.rules]
-    used = {state.behaviour for state in strategy.states}
-    used.update(name for rule in rules for name, _ in rule.opponent + rule.own)
+    used = {state.behaviour for state in strategy.states} | asked_in(strategy)
     letters = [f"{b.letter}\0=\0{b.name}" for b in game.behaviours if b.name in used]
     letters += [f"{it}\0=\0game\0{it[1:]}\0comes\0next" for it in game.signals if it in used]
     signs = "Thick ring: the start."
     if len(strategy.starts) > 1:
         signs = "Thick rings: the possible starts, with their chances."
-    if rules:
+    if rules_of(strategy):
         signs += (
             " A rule reads opponent's action\0|\0own action; a letter must match, an overlined"
             " letter must not, and * is anything. The first rule that holds is followed."
@@ -145,7 +144,7 @@ def _rule_line(number: int, rule: Rule, game: Game) -> Lettering:
 
 def _draw_with_rules_on_arrows(ax: Axes, strategy: Strategy, game: Game) -> bool:
     """Draw nothing, and return False, unless every rule finds a free spot beside its arrow."""
-    if sum(len(state.rules) for state in strategy.states) > _MOST_RULES_ON_ARROWS:
+    if len(rules_of(strategy)) > _MOST_RULES_ON_ARROWS:
         return False
     for spacing in (2.8, 3.5):
         centres = ring(strategy, spacing)

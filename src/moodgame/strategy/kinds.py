@@ -1,8 +1,9 @@
-"""The kinds of mutation by name, and their weights."""
+"""The kinds of mutation by name, their weights, and the sizes that they may reach."""
 
 import math
 from collections.abc import Mapping
 
+from moodgame import limits
 from moodgame.errors import MoodgameError, choose, quoted
 
 KINDS = (
@@ -35,3 +36,10 @@ def kind_weights(changed: Mapping[str, float | str] | None = None) -> dict[str, 
     if not any(weights.values()):
         raise MoodgameError("every kind of mutation has weight 0")
     return weights
+
+
+def check_limits(max_states: int, max_rules: int) -> None:
+    if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
+        raise MoodgameError(
+            f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"
+        )

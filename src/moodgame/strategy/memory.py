@@ -123,10 +123,9 @@ class Memory(NamedTuple):
             for own, opponent in product(range(2), repeat=2):
                 which = (meant | slips) & (defects[0] == own) & (defects[1] == opponent)
                 after, mine = self.after(history, own, opponent), outcomes.own[which]
+                # Also a game that cannot come next, so that no chance is lost.
                 for following in range(self.games if which.any() else 0):
-                    if (
-                        self.games > 1
-                    ):  # Also a game that cannot come next, so that no chance is lost.
+                    if self.games > 1:
                         mine = mine & (1 << len(game.names)) - 1 | 1 << len(game.names) + following
                     table = moves(state, index, outcomes.opponent[which], mine, game)
                     chances = (table.chances * np.take(cooperates, table.targets)).sum(axis=0)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from moodgame import defaults, limits
+from moodgame import defaults
 from moodgame.errors import MoodgameError
 from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Rule, State, Strategy
-from moodgame.strategy.kinds import kind_weights
+from moodgame.strategy.kinds import check_limits, kind_weights
 from moodgame.strategy.reading import StrategyLike, load_strategy
 
 MOST_WORK = 10**7  # Mutants times their states and rules: twice that of 10 states of 10 rules.
@@ -50,10 +50,7 @@ def mutants(
         is listed.
     """
     game = as_game(game)
-    if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
-        raise MoodgameError(
-            f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"
-        )
+    check_limits(max_states, max_rules)
     parent, chances = load_strategy(strategy, game), kind_weights(weights)
     if chances["change-chance"]:
         raise MoodgameError("change-chance has endlessly many mutants, which cannot be listed")

@@ -4,12 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from moodgame import defaults, limits
-from moodgame.errors import MoodgameError
+from moodgame import defaults
 from moodgame.game.game import UNIFORM, Game, behaviour_index
 from moodgame.game.spec import as_game
 from moodgame.strategy.automaton import Strategy
-from moodgame.strategy.kinds import kind_weights
+from moodgame.strategy.kinds import check_limits, kind_weights
 from moodgame.strategy.mutation_kernel import Mutations
 from moodgame.strategy.pool import Pool
 from moodgame.strategy.pool_kernel import OWN_SHIFT
@@ -29,10 +28,7 @@ def mutations(
     keep_unreachable: bool = False,
 ) -> Mutations:
     """Check the rules of mutation, and put them in the form that kernels take."""
-    if not (1 <= max_states <= limits.STATES and 0 <= max_rules <= limits.RULES):
-        raise MoodgameError(
-            f"the limits are 1 to {limits.STATES} states, 0 to {limits.RULES} rules"
-        )
+    check_limits(max_states, max_rules)
     running = np.cumsum(list(kind_weights(weights).values()))
     cumulative = tuple((running / running[-1]).tolist())
     behaviours = sum(1 << game.names.index(name) for name in allowed or game.evolving)

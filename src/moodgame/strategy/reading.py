@@ -16,6 +16,7 @@ from moodgame.strategy.jsonformat import from_json, printable
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.memory import from_call
 from moodgame.strategy.notation import from_text
+from moodgame.strategy.transitions import rules_of
 
 type StrategyLike = Strategy | str | Path
 
@@ -91,8 +92,7 @@ def _looks_like_path(spec: str) -> bool:
 def _for_game(strategy: Strategy, game: Game) -> Strategy:
     """The strategy with its behaviours spelt as the game spells them, if the game has them all."""
     named = {state.behaviour for state in strategy.states}
-    rules = [rule for state in strategy.states for rule in state.rules]
-    asked = [condition for rule in rules for condition in rule.opponent + rule.own]
+    asked = [condition for rule in rules_of(strategy) for condition in rule.opponent + rule.own]
     if named <= set(game.names) and all(
         n in game.names + game.signals and type(m) is bool for n, m in asked
     ):

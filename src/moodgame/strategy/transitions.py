@@ -9,10 +9,19 @@ from moodgame.game.game import Game, behaviour_index
 from moodgame.strategy.automaton import Conditions, Rule, State, Strategy
 
 
+def rules_of(strategy: Strategy) -> list[Rule]:
+    """All its rules, state after state."""
+    return [rule for state in strategy.states for rule in state.rules]
+
+
+def asked_in(strategy: Strategy) -> set[str]:
+    """The behaviours and the game's signals that its rules test for."""
+    return {name for rule in rules_of(strategy) for name, _ in rule.opponent + rule.own}
+
+
 def tests_in(strategy: Strategy) -> set[str]:
     """The behaviours that its rules test for."""
-    rules = (rule for state in strategy.states for rule in state.rules)
-    return {name for rule in rules for name, _ in (*rule.opponent, *rule.own) if name[0] != "#"}
+    return {name for name in asked_in(strategy) if not name.startswith("#")}
 
 
 def behaviours_in(strategy: Strategy) -> set[str]:
