@@ -10,7 +10,6 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.game.outcomes import likelihoods
 from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
-from moodgame.scoring.exact import occupancy
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Rule, State, Strategy
 from moodgame.strategy.reading import StrategyLike, load_strategy
@@ -58,13 +57,13 @@ def cognition(
     if not ((shares >= 0).all() and 0 < shares.sum() < np.inf):
         raise MoodgameError("the opponents' shares must be 0 or more, and not all 0")
     shares /= shares.sum()
+    scorer = Scorer(end_probability, mistake_rate, game, 2**10, perception_error=perception_error)
     rates = end_probability, mistake_rate, perception_error
     firing = shares @ np.array([_firing(strategy, other, game, *rates) for other in others])
     ends = np.cumsum([len(state.rules) for state in strategy.states])[:-1]
 
     tested = asked_in(strategy)
     names = [name for name in game.names + game.signals if name in tested]
-    scorer = Scorer(*rates[:2], game, 2**10, perception_error=perception_error)
     variants: list[StrategyLike] = [strategy, *(knocked_out(strategy, name) for name in names)]
     score, *without = scorer.tournament(variants, [*others])[0] @ shares
     losses = score - np.array(without)
@@ -98,7 +97,7 @@ def _firing(
     mine = likelihoods(seen.own, mistake_rate, len(game.names))[moods_of(strategy, game)]
     theirs = likelihoods(seen.opponent, mistake_rate, len(game.names))[moods_of(other, game)]
     met = np.zeros(mine.shape)  # How often each state meets each outcome.
-    for (i, j, *present), share in zip(chain.pairs, occupancy(chain, r), strict=True):
+    for (i, j, *present), share in zip(chain.pairs, chain.shares(r), strict=True):
         met[i] += share * seen.weight * mine[i] * theirs[j] * (game.steps[0] == sum(present))
     firing = []
     for state, chances in zip(strategy.states, met, strict=True):

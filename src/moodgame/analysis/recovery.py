@@ -12,7 +12,6 @@ from moodgame.game.game import Game
 from moodgame.scoring.chain import explore, first_pairs, one_round
 from moodgame.scoring.classes import thresholds
 from moodgame.scoring.elimination import stationary
-from moodgame.scoring.exact import occupancy
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.transitions import moods_of
 
@@ -37,7 +36,7 @@ def recovery(a: Strategy, b: Strategy, end_probability: float, game: Game) -> Re
     friendly = (moods_of(a, game)[first] == maxcoop) & (moods_of(b, game)[second] == maxcoop)
     at_peace = _at_peace(moves, friendly, chain.payoffs[:, 1], thresholds(game)[0])
 
-    before = occupancy(undisturbed, end_probability) * at_peace[: len(undisturbed.pairs)]
+    before = undisturbed.shares(end_probability) * at_peace[: len(undisturbed.pairs)]
     if not before.any():
         return None
     numbers, start = {pair: number for number, pair in enumerate(pairs)}, np.zeros(len(pairs))

@@ -9,7 +9,7 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.game.spec import as_game
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.classes import classify, thresholds
-from moodgame.scoring.exact import occupancy, score
+from moodgame.scoring.exact import score
 from moodgame.strategy.library import LIBRARY
 from moodgame.strategy.reading import StrategyLike, load_strategy
 from moodgame.strategy.transitions import moods_of
@@ -57,7 +57,7 @@ def traits(strategy: StrategyLike, end_probability: float, game: Game | str = UN
 
     chain = joint_chain(it, "NashSeek", game=game)
     moods = moods_of(it, game)[[state for state, *_ in chain.pairs]]
-    rounds, threshold = occupancy(chain, end_probability), thresholds(game, end_probability)[1]
+    rounds, threshold = chain.shares(end_probability), thresholds(game, end_probability)[1]
     shares, nashseek = np.bincount(moods, rounds, len(game.names)), rounds @ chain.payoffs[:, 1]
     earnings = game.payoffs(0.0, end_probability)[game.names.index("NashSeek")]
     # Rounded, so that moods that tie come in the game's order whatever the automaton's shape.

@@ -31,8 +31,6 @@ class Automata(Family):
         self._scorer = Scorer(*rates, game, capacity, perception_error=settings.perception_error)
         self.pool, self.mistakes = self._scorer.pool, settings.mistake_rate > 0
         self.scorer = self._scorer.struct
-        self.allowed = settings.allowed(game.behaviours)
-        limits = settings.max_states, settings.max_rules
         self.struct = new_struct(
             AutomataStruct,
             scorer=self._scorer.struct,
@@ -40,17 +38,17 @@ class Automata(Family):
             mutations=mutations(
                 game,
                 settings.kind_weights,
-                *limits,
-                self.mistakes,
-                self.allowed,
-                settings.informed,
-                settings.testable(game.behaviours),
-                settings.mutations_per_mutant,
-                settings.keep_unreachable,
+                settings.max_states,
+                settings.max_rules,
+                own=self.mistakes,
+                allowed=settings.allowed(game.behaviours),
+                informed=settings.informed,
+                tests=settings.testable(game.behaviours),
+                per_mutant=settings.mutations_per_mutant,
+                keep_unreachable=settings.keep_unreachable,
             ),
         )
-        self._classifier = Classifier(settings.end_probability, game)
-        self._tally = self._classifier.counter(self.pool)
+        self._tally = Classifier(settings.end_probability, game).counter(self.pool)
 
     def add(self, strategy: Strategy, parent: int = NO_PARENT, generation: int = 0) -> int:
         check_behaviours(strategy, self._settings, self._game)
@@ -90,13 +88,9 @@ def check_behaviours(strategy: Strategy, settings: Settings, game: Game) -> None
     if settings.tests is None:
         uses = [("behaviours", "plays or tests for", behaviours_in(strategy), settings.allowed)]
     else:
+        played = {state.behaviour for state in strategy.states}
         uses = [
-            (
-                "behaviours",
-                "plays",
-                {state.behaviour for state in strategy.states},
-                settings.allowed,
-            ),
+            ("behaviours", "plays", played, settings.allowed),
             ("tests", "tests for", tests_in(strategy), settings.testable),
         ]
     for name, verb, used, allowed in uses:

@@ -20,7 +20,6 @@ class Family(ABC):
 
     struct: FamilyStruct
     pool: Records  # The records, whose headers give each member's keys, size and serial number.
-    allowed: tuple[str, ...]  # The behaviours that members may play and test for.
     mistakes: bool  # Whether strategies that differ only after a mistake count as different.
     scorer: ScorerStruct  # The one in `struct`, which gives the game's payoffs.
     columns: tuple[str, ...] = ()  # What it adds to the history: see `means`.

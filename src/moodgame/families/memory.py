@@ -36,12 +36,9 @@ class MemoryFamily(Family):
         self._settings, self._game, self._capacity = settings, game, capacity
         memory = self._memory = memory_of(settings, game)
         self.pool, self.mistakes = Records(), settings.mistake_rate > 0
-        self.allowed = game.cooperate_and_defect
         self.columns = tuple(f"chance_{name}" for name in memory.labels)
-        self._chain, self._shape = (
-            new_chain(settings.end_probability),
-            _shape(memory, settings, game),
-        )
+        self._chain = new_chain(settings.end_probability)
+        self._shape = _shape(memory, settings, game)
         self.scorer = self.scorer_for(game.round_payoffs(settings.mistake_rate))
         # Chances that show which of them each rule has.
         marks = [(k + 1) / (memory.size + 2) for k in range(memory.size + 1)]
@@ -62,7 +59,7 @@ class MemoryFamily(Family):
         self._classify, self._tally = map(classifier.counter, (self._automata.pool, self.pool))
 
     def scorer_for(self, rewards: np.ndarray) -> MemoryScorer:
-        moods = [self._game.names.index(name) for name in self.allowed]
+        moods = [self._game.names.index(name) for name in self._game.cooperate_and_defect]
         first = np.broadcast_to(rewards, self._game.round_payoffs().shape)[:, moods][:, :, moods]
         both = np.stack([first, first.swapaxes(1, 2)], axis=-1).astype(float)
         games, entries, targets, moves = self._shape
@@ -136,7 +133,7 @@ def memory_of(settings: Settings, game: Game) -> Memory:
 
 
 def chances_of(strategy: Strategy, settings: Settings, game: Game) -> Chances:
-    """Refuses a strategy that is not of the family that the settings name."""
+    """A strategy as a member of the family that the settings name. Refuses one that is none."""
     chances = _read(memory_of(settings, game), strategy, game, settings.mistake_rate > 0)
     if chances is None or (settings.family.pure and not {*chances} <= {0, 1}):
         raise MoodgameError(

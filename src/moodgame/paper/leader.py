@@ -9,7 +9,6 @@ from moodgame.analysis.traits import traits
 from moodgame.model.model import MoodModel
 from moodgame.scoring.chain import joint_chain
 from moodgame.scoring.classes import CLASSES, class_from_scores
-from moodgame.scoring.exact import occupancy
 from moodgame.scoring.scorer import Scorer
 from moodgame.strategy.automaton import Strategy, to_text
 
@@ -75,6 +74,6 @@ def mutual_share(strategy: Strategy, end_probability: float, mistake_rate: float
     """Of the rounds in which either of two copies is out of MaxCoop, the share with both out."""
     chain = joint_chain(strategy, strategy, mistake_rate)
     out = np.array([state.behaviour != "MaxCoop" for state in strategy.states])[chain.pairs]
-    rounds = occupancy(chain, end_probability)
+    rounds = chain.shares(end_probability)
     either = rounds @ out.any(axis=1)
     return float(rounds @ out.all(axis=1) / either) if either else 0.0

@@ -10,7 +10,6 @@ from moodgame.game.game import Game
 from moodgame.scoring.census_kernel import tally
 from moodgame.scoring.classes import thresholds
 from moodgame.scoring.scorer import Scorer
-from moodgame.strategy.pool import Pool
 from moodgame.strategy.records import Records
 
 
@@ -48,8 +47,3 @@ class Classifier:
             return Tally._make(totals.tolist())
 
         return counted
-
-    def classes(self, pool: Pool, members: np.ndarray) -> np.ndarray:
-        """The class of each handle, as an index into `CLASSES`."""
-        self.counter(pool)(members, np.ones(len(members)))
-        return pool.classes(members)

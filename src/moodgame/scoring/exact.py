@@ -51,12 +51,6 @@ def score(
     return float(first), float(second)
 
 
-def occupancy(chain: MarkovChain, end_probability: float) -> np.ndarray:
-    """The share of all rounds that is played in each state, for an end probability from a user."""
-    check_end_probability(end_probability)
-    return chain.shares(end_probability)
-
-
 def rounds_needed(end_probability: float) -> int:
     """The number of rounds that a game outlasts with a probability of 1e-12 at most."""
     check_ending(end_probability)

@@ -72,9 +72,14 @@ def _new_transitions(
     )
 
 
+def _slots(capacity: int) -> int:
+    """The size of a cache for about so many pairs: a power of two."""
+    return 1 << max(1, int(capacity) - 1).bit_length()
+
+
 def new_cache(capacity: int) -> np.ndarray:
     """The `table` of a scorer's struct, for about so many pairs."""
-    return np.zeros(1 << max(1, int(capacity) - 1).bit_length(), ENTRY)
+    return np.zeros(_slots(capacity), ENTRY)
 
 
 def new_chain(end_probability: float) -> ChainStruct:
@@ -101,9 +106,8 @@ class Scorer:
         check_mistake_rate(mistake_rate)
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
-        slots = 1 << max(1, int(capacity) - 1).bit_length()
-        self._transitions = _new_transitions(game, *self._rates[1:], slots)
-        self._chain, self._slots = new_chain(end_probability), slots
+        self._transitions = _new_transitions(game, *self._rates[1:], _slots(capacity))
+        self._chain, self._capacity = new_chain(end_probability), capacity
         self._joint = np.empty((JOINT_ROWS, limits.STATES**2 * len(game.games)), np.int64)
         self.struct = self.struct_for(game.round_payoffs(mistake_rate))
 
@@ -116,7 +120,7 @@ class Scorer:
         return new_struct(
             AutomataScorer,
             pool=self.pool.struct,
-            table=new_cache(self._slots),
+            table=new_cache(self._capacity),
             solve=address_of(solve, AutomataScorer, int, int, bool),
             transitions=self._transitions,
             chain=self._chain,
@@ -127,7 +131,7 @@ class Scorer:
 
     def score(self, a: StrategyLike, b: StrategyLike) -> tuple[float, float]:
         """The scores of two strategies against each other."""
-        return score_pair(self.struct, *self._add([a, b]))
+        return self.score_handles(*self._add([a, b]))
 
     def tournament(
         self, rows: list[StrategyLike], columns: list[StrategyLike]
