@@ -16,7 +16,7 @@ from moodgame.cli.options import (
 from moodgame.errors import MoodgameError
 from moodgame.files import write_text
 from moodgame.game.game import Game
-from moodgame.reports.results import refuse_unforced
+from moodgame.reports.results import check_out_file
 from moodgame.strategy.automaton import Strategy, to_text
 from moodgame.strategy.jsonformat import to_json
 from moodgame.strategy.minimal import minimise
@@ -51,9 +51,7 @@ def execute(args: argparse.Namespace) -> None:
     if args.out is not None:
         if args.among == "any":
             raise MoodgameError("--out: with --among any the reply is no automaton")
-        if args.out.suffix.lower() not in _SUFFIXES:
-            raise MoodgameError(f"--out: the name must end in {', '.join(_SUFFIXES)}")
-        refuse_unforced(args.out, args.force)
+        check_out_file(args.out, _SUFFIXES, args.force)
     game = game_from(args)
     (resident,) = strategies_from([args.strategy], game, "A")
     name, rates = label(resident, game), (args.end_probability, args.mistake_rate)

@@ -6,10 +6,8 @@ import math
 import os
 
 from moodgame.cli.options import whole_number
-from moodgame.settings.fixation import CAP, SETTINGS, TRIALS
+from moodgame.settings.fixation import CAP, DEFAULTS, SETTINGS, TRIALS
 from moodgame.settings.flags import add_flags, given_flags
-
-_OTHER_DEFAULTS = {"generations": CAP, "updating": "asynchronous", "partners": "all"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress")
     parser.add_argument("--json", action="store_true", help="print a JSON object")
-    add_flags(parser, SETTINGS, _OTHER_DEFAULTS)
+    add_flags(parser, SETTINGS, DEFAULTS)
 
 
 def execute(args: argparse.Namespace) -> None:

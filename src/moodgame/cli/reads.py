@@ -17,7 +17,7 @@ from moodgame.cli.options import (
 from moodgame.errors import MoodgameError, option
 from moodgame.files import naming
 from moodgame.game.game import Game
-from moodgame.reports.results import refuse_unforced
+from moodgame.reports.results import check_out_file
 from moodgame.strategy.automaton import Strategy
 from moodgame.strategy.reading import label, parse_strategy
 from moodgame.strategy.words import condition_words
@@ -56,9 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     if args.out is not None:
-        if args.out.suffix.lower() not in _SUFFIXES:
-            raise MoodgameError(f"--out: the name must end in {', '.join(_SUFFIXES)}")
-        refuse_unforced(args.out, args.force)
+        check_out_file(args.out, _SUFFIXES, args.force)
     opponents: dict[Any, float] = {}
     if args.run is not None:
         game, met = _of_the_run(args)

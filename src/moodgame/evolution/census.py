@@ -1,8 +1,8 @@
 """What is recorded of a population, and when."""
 
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from moodgame.scoring.classes import CLASSES
 from moodgame.settings import Settings
@@ -35,8 +35,14 @@ class Census(NamedTuple):
         vars(row).update(extra)
         return row
 
+    @classmethod
+    def of(cls, values: Sequence[Any], extra: Sequence[str]) -> "Census":
+        """From a table's row, in which the `extra` columns follow those of every history."""
+        row = cls(*values[: len(cls._fields)])
+        return row.extended(dict(zip(extra, values[len(row) :], strict=True))) if extra else row
+
     def without_classes(self) -> "Census":
-        """For agents whose automata do not say how they play."""
+        """The row with NaN for classes and extra columns, if automata do not say how agents play."""
         row = self._replace(**dict.fromkeys(CLASSES, math.nan))  # type: ignore[arg-type]
         return row.extended(dict.fromkeys(self.extra, math.nan))
 
@@ -61,7 +67,7 @@ class Leader(NamedTuple):
 
 
 def record_interval(generation: int, settings: Settings) -> int:
-    """By default the first generations, in which NashSeek takes over, are recorded closely."""
+    """The generations between rows. By default few at first, while NashSeek takes over."""
     if settings.record_every:
         return settings.record_every
     if generation >= 100_000 and settings.family.rounds and settings.kind.monomorphic:

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from moodgame import limits
 from moodgame.errors import MoodgameError
-from moodgame.space.adjacency import components
+from moodgame.space.adjacency import components, sparse_matrix
 from moodgame.space.graph import Graph
 from moodgame.space.reading import read_network
 
@@ -35,10 +35,10 @@ def critical_ratio(network: Any, weighted: bool = False) -> float:
     graph = network if isinstance(network, Graph) else Graph.from_networkx(network, weighted)
     if graph.size > limits.CRITICAL_NODES:
         raise MoodgameError(f"{graph.size:,} nodes are past its limit of {limits.CRITICAL_NODES:,}")
-    starts, nodes, weights = adjacency = graph.adjacency("out")
+    adjacency = graph.adjacency("out")
     if graph.directed or graph.size < 3 or components(adjacency).max():
         raise MoodgameError("it needs a connected, undirected network of at least 3 nodes")
-    links = sparse.csr_array((weights if len(weights) else np.ones(len(nodes)), nodes, starts))
+    links = sparse_matrix(adjacency, weighted=True)
     degrees = links.sum(axis=1)
     steps = sparse.diags_array(degrees**-0.5) @ links @ sparse.diags_array(degrees**-0.5)
     remeeting = _remeeting(steps.toarray(), degrees / degrees.sum())

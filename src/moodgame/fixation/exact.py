@@ -16,6 +16,7 @@ from moodgame.evolution.structure import Structure
 from moodgame.evolution.trials import TwoTypes
 from moodgame.fixation.events import REPLACEMENTS
 from moodgame.settings import Settings
+from moodgame.space.adjacency import Adjacency, sparse_matrix
 
 _ROUNDING = 1e-8  # By so much the chances of all ends may fail to add up to 1.
 
@@ -61,10 +62,8 @@ def _moves(types: TwoTypes, settings: Settings) -> tuple[sparse.csr_array, np.nd
     size, places = len(population.members), np.arange(len(population.members))
     links = 1 - np.eye(size)
     if graph := population.structure.reproducing:
-        starts, nodes, weights = population.habitat.adjacency(graph, "in")
-        links = sparse.csr_array(
-            (weights if len(weights) else np.ones(len(nodes)), nodes, starts), (size, size)
-        ).toarray()
+        adjacency = Adjacency(*population.habitat.adjacency(graph, "in"))
+        links = sparse_matrix(adjacency, weighted=True).toarray()
     if population.structure.graph:
         numbers = np.arange(2**size)
         states, targets = numbers[:, None] >> places & 1 == 1, numbers[:, None] ^ 1 << places
@@ -73,13 +72,10 @@ def _moves(types: TwoTypes, settings: Settings) -> tuple[sparse.csr_array, np.nd
         states = numbers[:, None] > places
         targets = numbers[:, None] + np.where(states, -1, 1)
     replacements, rounding = REPLACEMENTS[settings.update], population.struct.rounding
-    flips = [
-        (
-            replacements(links, types.payoffs(state), settings, rounding)
-            * (state != state[:, None])
-        ).sum(axis=1)
-        for state in states
-    ]
+    flips = []  # For each state, the chance that each agent takes on the other type.
+    for state in states:
+        chances = replacements(links, types.payoffs(state), settings, rounding)
+        flips.append((chances * (state != state[:, None])).sum(axis=1))
     moves = sparse.csr_array((np.ravel(flips), (numbers.repeat(size), targets.ravel())))
     moves.eliminate_zeros()
     return moves, states.sum(axis=1)

@@ -21,7 +21,7 @@ from moodgame.model.arguments import take_arguments
 from moodgame.scoring.rates import check_count
 from moodgame.settings import SettingsError
 from moodgame.settings.entries import parse_start
-from moodgame.settings.fixation import CAP, SETTINGS, TRIALS
+from moodgame.settings.fixation import DEFAULTS, SETTINGS, TRIALS
 from moodgame.settings.schema import spelt
 from moodgame.strategy.reading import StrategyLike, parse_strategy
 
@@ -76,8 +76,9 @@ def fixation_probability(
     trials = TRIALS if trials is None else trials
     check_count(trials, "trials", 1, limits.GENERATIONS)
     check_count(workers, "workers", 1, _STREAMS)
-    usual: dict[str, Any] = {"updating": "asynchronous", "generations": CAP}
-    usual |= {} if given.keys() & {"grid", "network"} else {"partners": "all"}
+    usual = dict(DEFAULTS)
+    if given.keys() & {"grid", "network"}:  # There agents play their neighbours.
+        del usual["partners"]
     given = usual | given | {"start": [mutant, resident], "mutation_rate": 0}
     try:
         resolved, game, structure, _ = take_arguments(None, given)

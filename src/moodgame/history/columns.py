@@ -49,5 +49,4 @@ def rows_of(history: "pd.DataFrame") -> Iterator[Census]:
     """A table's rows, without any columns that a subclass has added."""
     extra = [*[RATE] * (RATE in history), *game_columns(history), *chance_columns(history)]
     for values in history[[*Census._fields, *extra]].itertuples(index=False):
-        row = Census(*values[: len(Census._fields)])
-        yield row.extended(dict(zip(extra, values[len(row) :], strict=True))) if extra else row
+        yield Census.of(values, extra)

@@ -42,7 +42,7 @@ def effects_figure(cells: pd.DataFrame, swept: Sequence[str], measures: Sequence
     note += "Black: the mean of neighbouring cells, over which the other settings vary."
     if np.isinf(cells[list(measures)]).any(axis=None):
         note += "\n△: later than the end of the runs."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    sweep.footnote(figure, note)
     return figure
 
 
@@ -70,7 +70,7 @@ def points_figure(cells: pd.DataFrame, x: str, y: str, measures: Sequence[str]) 
     note = f"A point for each cell, from {_runs(cells)}."
     if not np.isfinite(cells[list(measures)]).all(axis=None):
         note += "\nGrey: later than the end of the runs, or no run to average."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    sweep.footnote(figure, note)
     return figure
 
 
@@ -90,7 +90,7 @@ def bundle_figure(curves: pd.DataFrame, swept: Sequence[str], name: str) -> Figu
         ax.set(xlabel="generation", ylabel=name.replace("_", " "))
         count_ticks(ax.xaxis, 4)
     note = f"A curve for each cell, from {_runs(curves)}."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    sweep.footnote(figure, note)
     return figure
 
 

@@ -159,6 +159,10 @@ def lettered_panels(titles: list[str], title: str) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
+def footnote(figure: Figure, text: str) -> None:
+    figure.supxlabel(text, fontsize="small", color="0.3")
+
+
 def _colours(count: int) -> Any:
     return colormaps["viridis"](np.linspace(0, 0.85, count)) if count > 1 else ["black"]
 
@@ -209,7 +213,7 @@ def means_figure(
     note = f"Bars are 95% intervals, from up to {cells['runs'].max():,} runs a point."
     if "median_emerged_at" in panels and np.isinf(cells["median_emerged_at_high"]).any():
         note += " △: later than the end of the runs; a dotted bar has no upper end."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    footnote(figure, note)
     return figure
 
 
@@ -321,7 +325,7 @@ def phase_figure(
         )
     if not np.isfinite(ordered[list(panels)]).all(axis=None):
         note += "\nGrey: later than the end of the runs, or no run to average."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    footnote(figure, note)
     return figure
 
 
@@ -393,5 +397,5 @@ def curves_figure(
     if lines:
         _legend(figure, [Line2D([], [], color=c, label=_label(v)) for v, c in styles], lines)
     note = f"Means of up to {curves['runs'].max():,} runs. Bands are 95% intervals."
-    figure.supxlabel(note, fontsize="small", color="0.3")
+    footnote(figure, note)
     return figure

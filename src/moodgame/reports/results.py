@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,13 @@ def refuse_unforced(path: Path, force: bool) -> None:
             f"{path} exists already. Choose another name, or remove it. "
             f"Or add {option('force', True)} to replace it."
         )
+
+
+def check_out_file(path: Path, suffixes: Sequence[str], force: bool) -> None:
+    """Refuse a file to write that has none of these endings, or that exists."""
+    if path.suffix.lower() not in suffixes:
+        raise MoodgameError(f"{option('out')}: the name must end in {', '.join(suffixes)}")
+    refuse_unforced(path, force)
 
 
 def results_folder(given: str | Path, names: Iterable[str], force: bool) -> Path:

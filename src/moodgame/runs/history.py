@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from moodgame.errors import MoodgameError, MoodgameWarning
 from moodgame.evolution.census import Census
@@ -38,9 +38,7 @@ def line(row: Census, extra: Sequence[str]) -> bytes:
 
 def parse(cells: list[str], extra: Sequence[str] = ()) -> Census:
     kinds = [*Census.__annotations__.values(), *[float] * len(extra)]
-    values: list[Any] = [kind(cell or "nan") for kind, cell in zip(kinds, cells, strict=True)]
-    row = Census(*values[: len(Census._fields)])
-    return row.extended(dict(zip(extra, values[len(row) :], strict=True))) if extra else row
+    return Census.of([kind(cell or "nan") for kind, cell in zip(kinds, cells, strict=True)], extra)
 
 
 def holds(path: Path, mark: Mark) -> bool:

@@ -6,8 +6,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from moodgame.errors import MoodgameError, quoted
+from moodgame.evolution.resolving import game_of
 from moodgame.game.game import Game
-from moodgame.game.spec import as_game, make_game
+from moodgame.game.spec import as_game
 from moodgame.model.model import MoodModel
 from moodgame.plots.overview import history_figure
 from moodgame.runs.record import load_run, read_record
@@ -34,7 +35,7 @@ def plot(source: MoodModel | str | Path, game: Game | str | None = None) -> Figu
     heading = f"{source}, r = {now.end_probability:g}, ε = {now.mistake_rate:g}, seed {s.seed}"
     game = None if game is None else as_game(game)
     try:
-        game = game or make_game(s.game, s.correlation, s.noise, s.samples, s.transitions)
+        game = game or game_of(s)
     except MoodgameError:
         raise MoodgameError(f"{source}: its game was a Python object, so give game=") from None
     return history_figure(history, s, game, heading)

@@ -103,12 +103,8 @@ class Encoder:
         if kind in _MAPPINGS.values():
             return [kind.__name__, each(value), each(value.values())]
         if kind is defaultdict and value.default_factory in _FACTORIES.values():
-            return [
-                "defaultdict",
-                each(value),
-                each(value.values()),
-                value.default_factory.__name__,
-            ]
+            factory = value.default_factory.__name__
+            return ["defaultdict", each(value), each(value.values()), factory]
         if kind is deque:
             return ["deque", each(value), value.maxlen]
         if kind is bytes:
@@ -275,8 +271,12 @@ def copied[Value](value: Value) -> Value:
 
 def attributes_of(thing: object) -> dict[str, Any]:
     """An object's attributes as `pickle` would take them, also those in slots."""
-    state: Any = thing.__getstate__()
-    return {**(state[0] or {}), **state[1]} if isinstance(state, tuple) else state or {}
+    return _by_name(thing.__getstate__() or {})
+
+
+def _by_name(state: Any) -> dict[str, Any]:
+    """A state's attributes. With slots it is a pair: those in `__dict__`, and those in slots."""
+    return {**(state[0] or {}), **state[1]} if isinstance(state, tuple) else state
 
 
 def set_state(thing: Any, state: Any) -> None:
@@ -284,9 +284,7 @@ def set_state(thing: Any, state: Any) -> None:
     if hasattr(type(thing), "__setstate__"):
         thing.__setstate__(state)
         return
-    for name, value in (
-        {**(state[0] or {}), **state[1]} if type(state) is tuple else state
-    ).items():
+    for name, value in _by_name(state).items():
         if hasattr(getattr(type(thing), name, None), "__objclass__"):  # A slot.
             object.__setattr__(thing, name, value)
         else:

@@ -5,6 +5,7 @@ from typing import cast
 from moodgame.settings.schema import Settings
 
 TRIALS, CAP = 10_000, 100_000  # The second is in generations.
+DEFAULTS = {"generations": CAP, "updating": "asynchronous", "partners": "all"}  # Unlike a run's.
 SETTINGS = {"generations", "seed", "agents", "partners", "self_play", "assortment"} | {
     name
     for name, field in Settings.model_fields.items()

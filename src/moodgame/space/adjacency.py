@@ -54,13 +54,13 @@ def weighted_degrees(adjacency: Adjacency) -> np.ndarray:
     return totals[1:] - totals[:-1]
 
 
-def sparse_matrix(adjacency: Adjacency) -> "csr_array":
-    """A 1 for each edge, whatever its weight."""
+def sparse_matrix(adjacency: Adjacency, weighted: bool = False) -> "csr_array":
+    """A 1 for each edge, or with `weighted` its weight if it has one."""
     from scipy.sparse import csr_array
 
-    starts, nodes, _ = adjacency
-    size = len(starts) - 1
-    return csr_array((np.ones(len(nodes)), nodes, starts.astype(np.int32)), shape=(size, size))
+    starts, nodes, weights = adjacency
+    size, entries = len(starts) - 1, weights if weighted and len(weights) else np.ones(len(nodes))
+    return csr_array((entries, nodes, starts.astype(np.int32)), shape=(size, size))
 
 
 def components(adjacency: Adjacency) -> np.ndarray:
