@@ -92,10 +92,8 @@ def execute(args: argparse.Namespace) -> None:
 
 
 def _table(names: list[str], columns: Sequence[object], rows: list[list[str]]) -> list[str]:
-    width, cell = (
-        max(map(len, names)),
-        2 + max(len(text) for row in (columns, *rows) for text in map(str, row)),
-    )
+    width = max(map(len, names))
+    cell = 2 + max(len(text) for row in (columns, *rows) for text in map(str, row))
     heads = ["", *(f"{number:>3} {name}" for number, name in enumerate(names, 1))]
     return [
         f"{head:{width + 4}}" + "".join(f"{text!s:>{cell}}" for text in row)

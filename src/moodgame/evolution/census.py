@@ -42,7 +42,7 @@ class Census(NamedTuple):
         return row.extended(dict(zip(extra, values[len(row) :], strict=True))) if extra else row
 
     def without_classes(self) -> "Census":
-        """The row with NaN for classes and extra columns, if automata do not say how agents play."""
+        """With NaN for classes and extra columns, where automata do not say how agents play."""
         row = self._replace(**dict.fromkeys(CLASSES, math.nan))  # type: ignore[arg-type]
         return row.extended(dict.fromkeys(self.extra, math.nan))
 

@@ -362,7 +362,7 @@ class Population(ABC):
         return census.extended(dict(zip(self.columns, values, strict=True)))
 
     def _mean_exact_score(self) -> float:
-        """The mean over this generation's games, by the scorer in use. `scores` stay as they are."""
+        """The mean of this generation's games by the scorer in use. It leaves `scores` alone."""
         players, weights = self.games()
         results = weights * self.family.scores(self.members[players])
         totals, counts = (np.bincount(players.ravel(), it.ravel()) for it in (results, weights))

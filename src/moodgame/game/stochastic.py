@@ -142,10 +142,8 @@ def _checked(transitions: ArrayLike, count: int) -> np.ndarray:
             f"cooperate, give a chance for each of {count} next games"
         )
     for present, defections in np.ndindex(count, 3):
-        chances, after = (
-            table[present, defections],
-            f"game {present} with {2 - defections} cooperating",
-        )
+        chances = table[present, defections]
+        after = f"game {present} with {2 - defections} cooperating"
         if not ((chances >= 0) & (chances <= 1)).all():
             raise MoodgameError(f"transitions: a chance after {after} is not from 0 to 1")
         if abs(chances.sum() - 1) > _ROUNDING:

@@ -24,9 +24,7 @@ _BIRTHS_IN_MEMORY = 5_000
 
 class Step(NamedTuple):
     generation: int  # The first in which it was present.
-    mutation: (
-        str  # One of `kinds.KINDS`, "several", "founder", "injected", or a subclass's "custom".
-    )
+    mutation: str  # One of `kinds.KINDS`, "several", "founder", "injected" or "custom".
     change: str  # The most that changed: "class", "play" or "silent". The first step has "start".
     kind: str  # One of `scoring.classes.CLASSES`.
     strategy: Strategy  # As inherited.
@@ -46,11 +44,8 @@ class Genealogy:
     """
 
     def __init__(self, model: MoodModel, until: int | None = None) -> None:
-        self.model, settings = model, model.settings
-        self._first, self._until = (
-            model.generation,
-            settings.generations if until is None else until,
-        )
+        self.model, self._first = model, model.generation
+        self._until = model.settings.generations if until is None else until
         self._interval = max(1, -(-(self._until - self._first) // SAMPLES))
         self._follow()
         pool = self._population.pool
@@ -129,15 +124,15 @@ class Genealogy:
 
     def agent(self, index: int) -> Survivor:
         """An agent; in the replicator form, an inherited automaton."""
-        forms, weights = self._population.minimal_keys(), self._population.weights
-        if not 0 <= index < len(forms):
-            raise MoodgameError(f"there is no agent {index}: they are 0 to {len(forms) - 1:,}")
+        keys, weights = self._population.minimal_keys(), self._population.weights
+        if not 0 <= index < len(keys):
+            raise MoodgameError(f"there is no agent {index}: they are 0 to {len(keys) - 1:,}")
         self._spill()
-        share = float(weights[forms == forms[index]].sum() / weights.sum())
+        share = float(weights[keys == keys[index]].sum() / weights.sum())
         return Survivor(int(self._serials()[index]), self.model.generation, share)
 
     def leader(self, rank: int = 1) -> Survivor:
-        """The largest family behind the way of playing that has this rank by share."""
+        """The largest family behind the minimal automaton that has this rank by share."""
         if rank < 1:
             raise MoodgameError(f"ranks begin at 1, not {rank}")
         leaders = self.model.leaders(rank)
@@ -151,11 +146,11 @@ class Genealogy:
     def playing_as(self, strategy: StrategyLike) -> Survivor:
         """The largest family with this very automaton, or else among all who play alike with it."""
         strategy = load_strategy(strategy, self.model.game)
-        _, form, genome = self._identify(self._family.to_genome(strategy))
-        chosen = self._population.pool.genome_keys(self._population.members) == genome
-        members = np.flatnonzero(
-            chosen if chosen.any() else self._population.minimal_keys() == form
-        )
+        _, key, genome_key = self._identify(self._family.to_genome(strategy))
+        chosen = self._population.pool.genome_keys(self._population.members) == genome_key
+        if not chosen.any():
+            chosen = self._population.minimal_keys() == key
+        members = np.flatnonzero(chosen)
         if not len(members):
             raise MoodgameError(
                 f"nobody in generation {self.model.generation:,} plays as "
@@ -172,14 +167,14 @@ class Genealogy:
         before = None
         for birth in self._births.line(survivor.serial):
             strategy = self._population.family.from_genome(birth.genome)
-            kind, form, _ = self._identify(birth.genome)
+            kind, key, _ = self._identify(birth.genome)
             if before is None:
                 mutation = "founder" if birth.generation == self._first else "injected"
                 change = "start"
             else:
                 mutation = (*KINDS, "several")[birth.kind] if birth.kind >= 0 else "custom"
-                change = "class" if kind != before[0] else "play" if form != before[1] else "silent"
-            before = kind, form
+                change = "class" if kind != before[0] else "play" if key != before[1] else "silent"
+            before = kind, key
             yield Step(birth.generation, mutation, change, CLASSES[kind], strategy)
 
     def muller(self) -> Muller:

@@ -192,12 +192,12 @@ class Run:
     def _commonest(self) -> Commonest:
         population, last = self.model.population, self.eras.commonest
         ((key, _, _),) = population.commonest(1)
-        return (
-            last if last and last.key == key else Commonest(key, to_json(population.inherited(key)))
-        )
+        if last and last.key == key:
+            return last
+        return Commonest(key, to_json(population.inherited(key)))
 
     def eras_so_far(self) -> list[Era]:
-        """Up to the present generation, even if that is not a recorded one."""
+        """The eras up to the present generation, even if that is not a recorded one."""
         eras = self.eras.copy()
         if not eras.eras or eras.eras[-1].end < self.model.generation:
             eras.add(self.model.census(), self._commonest)
@@ -327,7 +327,7 @@ class Run:
         return outcome
 
     def so_far(self) -> tuple[Outcome, Timeline, Census | None]:
-        """With the present generation, whose row comes third if the history lacks it."""
+        """The outcome and timeline up to now, and the present row if the history lacks it."""
         model, outcome, timeline = self.model, copy.copy(self.outcome), copy.deepcopy(self.timeline)
         if outcome.last and outcome.last.generation == model.generation:
             return outcome, timeline, None

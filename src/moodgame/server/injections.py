@@ -77,11 +77,7 @@ def percent(share: float) -> str:
 
 
 class InjectionTracker:
-    """Measures the shares of a model's latest injections.
-
-    It does so at every generation at first, and later at gaps of a hundredth of the time since the
-    injection.
-    """
+    """Measures the shares of a model's latest injections."""
 
     def __init__(self, model: MoodModel) -> None:
         self.injections: list[TrackedInjection] = []  # The latest ones.
@@ -91,14 +87,18 @@ class InjectionTracker:
         self._first = model.generation  # What entered earlier, in a saved run, was not seen.
         self.update()
 
-    def next_update(self) -> int | None:
-        """The generation at which the run should stop for `update`."""
-        now, entries = self._model.generation, self._model.settings.inject
+    def _note_new_entries(self) -> None:
+        entries = self._model.settings.inject
         if len(entries) > self._known:
             new = [parse_injection(text) for text in entries[self._known :]]
-            self._due = [*(entry for entry in new[::-1] if entry[0] >= self._first), *self._due]
-            self._due.sort(key=lambda entry: -entry[0])
+            self._due = [*(it for it in new[::-1] if it.generation >= self._first), *self._due]
+            self._due.sort(key=lambda entry: -entry.generation)
             self._known = len(entries)
+
+    def next_update(self) -> int | None:
+        """The generation at which the run should stop for `update`."""
+        self._note_new_entries()
+        now = self._model.generation
         stops = [entry.generation for entry in self._due[-1:]]
         if ages := [now - i.entered for i in self.injections if i.gone_at is None]:
             gap = min(max(1, min(ages) // 100), _LONGEST_GAP)
@@ -106,12 +106,12 @@ class InjectionTracker:
         return min(stops, default=None)
 
     def update(self) -> None:
-        self.next_update()
+        self._note_new_entries()
         model, injections = self._model, list(self.injections)
         if model.population is not self._population:  # Other settings give other keys.
             injections = [replace(i, key=None) for i in injections]
             self._population = model.population
-        while self._due and self._due[-1][0] <= model.generation:
+        while self._due and self._due[-1].generation <= model.generation:
             generation, text, share = self._due.pop()
             strategy, self._count = parse_strategy(text, model.game), self._count + 1
             name, share = label(strategy, model.game), entering(share, agents_in(model.settings))

@@ -74,7 +74,7 @@ class LiveRun:
             self.close = stack.pop_all().close
 
     def advance(self, until: int, go_on: Callable[[], bool] = lambda: True) -> None:
-        """As `Run.advance`, with stops to look at what was dropped in."""
+        """As `Run.advance`, with stops to measure the shares of injected strategies."""
         while (before := self.model.generation) < until and go_on():
             self.run.advance(min(until, self.tracker.next_update() or until), go_on)
             if self.model.generation == before:

@@ -36,15 +36,17 @@ def _texts(value: Any) -> list[str]:
 
 # What a file may hold beside settings, since the commands take them as flags.
 _READERS: dict[str, Callable[[Any], Any]] = {
-    **{"out": _text, "quiet": switch, "preset": _text},
-    **{
-        "set": partial(parse_axes, custom=None),
-        "design": lambda value: value if isinstance(value, str) else parse_rows(value),
-        "replicates": whole,
-        "workers": whole,
-        "scheduler": _text,
-    },
-    **{"burn_in": whole, "keep_histories": switch, "plot": _texts},
+    "out": _text,
+    "quiet": switch,
+    "preset": _text,
+    "set": partial(parse_axes, custom=None),
+    "design": lambda value: value if isinstance(value, str) else parse_rows(value),
+    "replicates": whole,
+    "workers": whole,
+    "scheduler": _text,
+    "burn_in": whole,
+    "keep_histories": switch,
+    "plot": _texts,
 }
 OPTIONS, SWEEP_OPTIONS = ("out", "quiet", "preset"), tuple(_READERS)
 _TABLES = ("start", "place", "inject", "change", "mutationweights", "set")

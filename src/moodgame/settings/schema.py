@@ -52,9 +52,8 @@ class Settings(Fields):
     @property
     def named(self) -> set[str]:
         """The settings that a user wrote out. Empty for a run's record, which lists them all."""
-        record = (
-            len(self.model_fields_set) > len(type(self).model_fields) / 2
-        )  # Older records have fewer.
+        # Over half, and not all, since older records have fewer.
+        record = len(self.model_fields_set) > len(type(self).model_fields) / 2
         return set() if record else self.model_fields_set
 
 

@@ -91,9 +91,8 @@ class _Reader:
             return "again"
         self.seen.add(id(thing))
         parts = [*map(self.read, self.parts(thing))]
-        if not isinstance(
-            thing, type | FunctionType | ModuleType
-        ):  # Equal values may be one object, or two.
+        # A value is read each time that it is met, since equal values may be one object, or two.
+        if not isinstance(thing, type | FunctionType | ModuleType):
             self.seen.remove(id(thing))
         return sorted(parts, key=repr) if isinstance(thing, set | frozenset) else parts
 

@@ -37,10 +37,11 @@ def origin_of(model: MoodModel) -> Origin:
         origin["code"] = {"source": fingerprint(*classes)}
     if model.settings.game == GIVEN:
         game = model._engine.first_game
-        size = len(names := game.evolving)
-        origin["game"] = digest([names, game.payoffs()[:size, :size].round(9).tolist()])
         if game.signals:
             origin["game"] = fingerprint(game)
+        else:
+            size = len(names := game.evolving)
+            origin["game"] = digest([names, game.payoffs()[:size, :size].round(9).tolist()])
     return json.loads(json.dumps(origin))
 
 

@@ -131,16 +131,15 @@ class SweepFolder(NamedTuple):
                 old = Settings(**self.shared | cell.settings).model_dump()
             if (place := places.get(_key(old, cell.model))) is None:
                 self._refuse(self._difference(labels, old, cell.model, plan))
-            if other := difference(
-                cell.model or PLAIN, plan.cells[place].model or PLAIN, copied=True
-            ):
+            recorded, planned = cell.model or PLAIN, plan.cells[place].model or PLAIN
+            if other := difference(recorded, planned, copied=True):
                 self._refuse(other)
             found[keys[place]] = cell
-            doubted += doubts(cell.model or PLAIN, plan.cells[place].model or PLAIN)
+            doubted += doubts(recorded, planned)
         return {place: found[key] for place, key in enumerate(keys) if key in found}, doubted
 
     def _check_method(self, plan: Plan) -> list[str]:
-        """Returns what could not be compared."""
+        """Refuse fewer replicates, another burn-in or other measures. Returns what is in doubt."""
         if plan.replicates < self.replicates:
             self._refuse(option("replicates", self.replicates))
         if self.burn_in is None:
@@ -154,19 +153,20 @@ class SweepFolder(NamedTuple):
             self._refuse(f"the measures {names}" if names else "no measures of your own")
         doubted = []
         for name, how in plan.method.measures.items():
-            old, new, what = (
-                self.measures[name],
-                plan.measures[name],
-                f"other code for the measure {name}",
-            )
-            if old != new if isinstance(how, str) else compare(old, new) is Verdict.DIFFERENT:
+            old, new = self.measures[name], plan.measures[name]
+            what = f"other code for the measure {name}"
+            if isinstance(how, str):  # A name, whose digest is simply equal or not.
+                verdict = Verdict.SAME if old == new else Verdict.DIFFERENT
+            else:
+                verdict = compare(old, new)
+            if verdict is Verdict.DIFFERENT:
                 self._refuse(what)
-            if callable(how) and compare(old, new) is not Verdict.SAME:
+            if verdict is not Verdict.SAME:
                 doubted.append(what)
         return doubted
 
     def _difference(self, swept: Values, old: Entry, model: Any, plan: Plan) -> str:
-        """From the plan's cell that is most like a stored one."""
+        """In words, how a stored cell differs from the plan's cell that is most like it."""
 
         def changes(new: Entry) -> list[str]:
             return [name for name, value in old.items() if value != new[name]]

@@ -118,7 +118,10 @@ def make_plan(
     inputs: Inputs | None = None,
     model: ModelSpec = ModelSpec(),  # noqa: B008
 ) -> Plan:
-    """`settings_for` adds the shared settings to a cell's values. A seed there comes first."""
+    """Check every cell of a design.
+
+    `settings_for` adds the shared settings to a cell's values. A seed among them overrules `seed`.
+    """
     if replicates < 1:
         raise MoodgameError(f"{option('replicates')}: must be at least 1, not {replicates}")
     if (size := replicates * design.size) > limits.SWEEP_RUNS:
@@ -235,9 +238,8 @@ def _resolved(
             files = {}
             for name in filter(lambda name: is_file(name, getattr(settings, name)), NETWORKS):
                 with blaming(name):
-                    files[name] = read(
-                        name, Settings(**settings.model_dump(include={name, *READING}))
-                    )
+                    reading = Settings(**settings.model_dump(include={name, *READING}))
+                    files[name] = read(name, reading)
             graphs = {name: file.graph for name, file in files.items()}
             key = tuple(getattr(settings, name) for name in _SPATIAL)
             if model.model_class is MoodModel:
@@ -257,14 +259,8 @@ def _resolved(
             where = f" (in the cell {quoted(labels, 200)})" if values else ""
             raise MoodgameError(f"{error}{where}") from None
         structures = {key: structure}  # Only the latest is kept: they can be large.
-        cells.append(
-            Cell(
-                resolved,
-                files,
-                ModelSpec(Settings(**written), model.model_class, parameters),
-                origin,
-            )
-        )
+        spec = ModelSpec(Settings(**written), model.model_class, parameters)
+        cells.append(Cell(resolved, files, spec, origin))
         idle.append(set(ineffective(resolved, game, structure, typed[0].named)))
         noise.update(noisy(resolved, game, structure))
     warn(sorted(set.intersection(*idle) | noise))  # A setting that some cell uses is in order.

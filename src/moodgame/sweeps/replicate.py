@@ -30,7 +30,7 @@ class Method(NamedTuple):
     measures: Mapping[str, Measure] = {}
     burn_in: int = 0
     keep_histories: bool = False
-    by_rate: bool = True  # Whether emergence in a fixed game goes by the rate, as it did not once.
+    by_rate: bool = True  # Whether emergence in a fixed game goes by the rate. In 0.2.0 it did not.
 
 
 class Replicate(NamedTuple):
@@ -70,7 +70,7 @@ class Result(NamedTuple):
 
 
 class _TimeAverage:
-    """Of cooperation, the score and any further columns, by the trapezoid rule.
+    """The mean over time of cooperation, the score and any further columns, by the trapezoid rule.
 
     A further column, such as the assortativity, counts only for the time in which it has a value.
     """
@@ -100,15 +100,17 @@ class _TimeAverage:
 def quietly_made(
     spec: ModelSpec, graphs: dict[str, Graph], keep_history: bool = False
 ) -> MoodModel:
-    """Without network files, a subclass may choose its space. Warnings are left to the plan."""
+    """A model, without the warnings that the plan gives.
+
+    A subclass may choose its own space, unless there are `graphs` from network files.
+    """
     plain = spec.model_class is MoodModel
     structure = build_structure(spec.settings, graphs) if graphs or plain else None
     try:
         with warnings.catch_warnings(action="ignore", category=MoodgameWarning):
             # A run may change its parameters, and the next must not see that.
-            return spec._replace(parameters=copied({**spec.parameters})).make(
-                structure, keep_history
-            )
+            spec = spec._replace(parameters=copied({**spec.parameters}))
+            return spec.make(structure, keep_history)
     except MoodgameError:
         raise
     except Exception as error:
@@ -123,12 +125,11 @@ def model_of(replicate: Replicate) -> MoodModel:
 
 
 def measured(name: str, how: Measure, model: Any) -> float | None:
-    """None stands for an empty cell."""
+    """A measure's value at the end of a run, or None for an empty cell."""
     try:
         if isinstance(how, str):
-            in_census = how in (*Census._fields, *model.population.columns) and not hasattr(
-                model, how
-            )
+            columns = *Census._fields, *model.population.columns
+            in_census = how in columns and not hasattr(model, how)
             value = getattr(model.census() if in_census else model, how)
             value = value() if callable(value) else value
         else:
