@@ -47,6 +47,18 @@ def test_islands_without_migration_keep_their_own_strategies():
     assert table["mean_score"][1] == pytest.approx(3589 / 5040)
 
 
+def test_islands_on_a_grid_with_empty_cells_count_the_agents_that_are_there():
+    # Each column of the grid is an island. The agent at 0,3 has no neighbour, and so no score.
+    space = {"grid": "3x4", "torus": False, "reproduction_network": "islands:count=3"}
+    place = {"trigger": ["0,0", "0,1", "0,3", "1,0"]}
+    run(MoodModel(agents=4, place=place, generations=0, **space), "out")
+    table = pd.read_csv("out/islands.csv")
+    assert table["agents"].tolist() == [3, 1, 0]
+    assert table["mean_score"][:2].tolist() == pytest.approx([3589 / 5040] * 2)
+    assert table["reciprocators"][:2].tolist() == [1, 1]
+    assert table.iloc[2, 2:].isna().all()
+
+
 @pytest.mark.parametrize(("count", "size", "degree"), [(2, 500, 7), (100, 3, 8), (8, 8, 12)])
 def test_many_or_large_islands_have_few_edges_and_the_same_migration(count, size, degree):
     spec = f"islands:n={count * size},count={count},k=6,migration=0.2"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -51,18 +52,24 @@ def _data(key: str, value: object) -> str:
     return f'<data key="{key}">{text}</data>'
 
 
-def write_islands(folder: Path, model: MoodModel) -> None:
-    """On a network of islands, a row for each: its mean score and its share of each class."""
-    settings, structure = model.settings, model.structure
+def write_islands(folder: Path, model: MoodModel, scores: np.ndarray) -> None:
+    """On a network of islands, a row for each: its mean score and its share of each class.
+
+    `scores` is NaN for an agent that has nobody to play.
+    """
+    settings, structure, population = model.settings, model.structure, model.population
     graphs = (
         (settings.network, structure.playing),
         (settings.reproduction_network, structure.reproducing),
     )
     for spec, graph in graphs:
         if graph and (islands := island_of(spec, graph)) is not None:
-            sizes, classes = np.bincount(islands), model.classes()
-            columns = model.scores, *(classes == kind for kind in range(len(CLASSES)))
-            means = [np.bincount(islands, column) / sizes for column in columns]
-            rows = zip(range(len(sizes)), sizes, *means, strict=True)
+            homes = islands[[*map(population.habitat.place_of, range(len(scores)))]]
+            total = partial(np.bincount, homes, minlength=islands.max() + 1)
+            sizes, classes, playing = total(), model.classes(), ~np.isnan(scores)
+            with np.errstate(invalid="ignore"):  # An island may have no agents.
+                means = total(np.where(playing, scores, 0)) / total(playing)
+                shares = [total(classes == kind) / sizes for kind in range(len(CLASSES))]
+            rows = zip(range(len(sizes)), sizes, means, *shares, strict=True)
             write_csv(folder / ISLANDS, ("island", "agents", "mean_score", *CLASSES), rows)
             return
