@@ -14,6 +14,7 @@ from moodgame import (
     score,
     truncated_score,
 )
+from moodgame.analysis.neighbours import one_step
 
 TRUCE = "C[~C>1, *|~C>1] N[*>2] N[*>3] N[*>0]"
 # Computed independently of this package: a, b, r, the mistake rate, the perception error, scores.
@@ -75,3 +76,8 @@ def test_the_commands_take_it(cli):
     assert found["scores"][1][0] == pytest.approx(0.66417782667, abs=1e-11)
     with pytest.raises(MoodgameError, match="perception error must be"):
         score("C", "N", 0.1, perception_error=1.5)
+
+
+def test_mutants_are_not_scored_with_a_perception_error_that_is_no_probability():
+    with pytest.raises(MoodgameError, match="perception error must be"):
+        one_step("trigger", 0.1, perception_error=1.5)

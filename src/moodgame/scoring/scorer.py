@@ -11,7 +11,7 @@ from moodgame.game.game import UNIFORM, Game
 from moodgame.scoring.cache_kernel import ENTRY, score_games, score_pair
 from moodgame.scoring.chain_kernel import JOINT_ROWS, AutomataScorer, add_moods, solve
 from moodgame.scoring.played_kernel import play_rounds
-from moodgame.scoring.rates import check_end_probability, check_mistake_rate
+from moodgame.scoring.rates import check_end_probability, check_mistake_rate, check_perception_error
 from moodgame.scoring.solver_kernel import ChainStruct
 from moodgame.scoring.transitions_kernel import LANES, TransitionsStruct
 from moodgame.strategy.pool import Pool, seen_outcomes
@@ -104,6 +104,7 @@ class Scorer:
     ) -> None:
         check_end_probability(end_probability)
         check_mistake_rate(mistake_rate)
+        check_perception_error(perception_error)
         self._rates = float(end_probability), float(mistake_rate), float(perception_error)
         self.pool = Pool(game, mistakes=mistake_rate > 0)
         self._transitions = _new_transitions(game, *self._rates[1:], _slots(capacity))
