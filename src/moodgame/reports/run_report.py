@@ -50,19 +50,15 @@ def write_reports(
     folder: Path, model: MoodModel, timeline: Timeline, frames: Frames | None, eras: Sequence[Era]
 ) -> None:
     stretches = stretches_of(model.settings, model._engine.first_game, model.generation)
-    save(
-        overview_figure(timeline, stretches, title(model.current_settings, model.game), eras),
-        folder / "overview.png",
-    )
+    heading = title(model.current_settings, model.game)
+    save(overview_figure(timeline, stretches, heading, eras), folder / "overview.png")
     if model.settings.family.rounds and shows_rate(table := timeline.table()):
-        heading = title(model.current_settings, model.game)
         save(residents_figure(_residents(model, table), heading), folder / "residents.png")
     asked = {
         "share": [*model.population.tracked],
         ASSORTATIVITY: [ASSORTATIVITY] * model.settings.track_assortment,
     }
     if panels := {label: columns for label, columns in asked.items() if columns}:
-        heading = title(model.current_settings, model.game)
         save(tracked_figure(timeline.table(), panels, heading, stretches), folder / "tracked.png")
     _write_population(folder, model)
     _write_leaders(folder / "leaders", model)
@@ -99,7 +95,8 @@ def _write_population(folder: Path, model: MoodModel) -> None:
     population, (firsts, shares, members) = model.population, model.population.distinct()
     strategies = [model.strategy_of(member) for member in firsts]
     texts = [to_text(strategy, model.game) for strategy in strategies]
-    kinds = [CLASSES[kind] if _has_classes(model) else "" for kind in model.classes()[firsts]]
+    classed = _has_classes(model)
+    kinds = [CLASSES[kind] if classed else "" for kind in model.classes()[firsts]]
     sizes = population.pool.sizes(population.members[firsts], minimal=True)
     rows = (
         (shares[i], kinds[i], sizes[i], strategies[i].name, texts[i])
@@ -121,8 +118,11 @@ def _write_population(folder: Path, model: MoodModel) -> None:
 
 
 def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:
-    """None where an opponent cannot follow the automaton's state, where agents do not play by it,
-    or where payoffs depend on more than that one opponent."""
+    """The best reply under the run's settings, or None.
+
+    There is none if an opponent cannot follow the automaton's state, if agents do not play by
+    their automata, or if payoffs depend on more than that one opponent.
+    """
     s = model.current_settings
     if s.assortment or not _has_classes(model):
         return None
