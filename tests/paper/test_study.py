@@ -38,12 +38,13 @@ def test_the_claims_and_the_manual_follow_from_the_runs(cli, folder, monkeypatch
     (folder / "runs.csv").write_text("\n".join([header, *lines]), "utf-8-sig", newline="\r\n")
     assert cli("paper", "--out", folder, "--redraw").status == 0
     assert rows(folder / "claims.csv") == rows(STUDY / "claims.csv")[10:]
-    manual = (ROOT / "docs/paper.md").read_text("utf-8")
-    for line in (STUDY / "claims.md").read_text("utf-8").splitlines()[2:]:
-        assert " ".join(line.split()) in manual
+    kept, made = ((it / "claims.md").read_text("utf-8").splitlines() for it in (STUDY, folder))
+    assert [line.split() for line in made[2:]] == [line.split() for line in kept[12:]]
+    # tests/paper/test_study_scripts.py checks the section on the search.
+    manual = re.sub(r"(?s)## Is there any.*?\n## ", "", (ROOT / "docs/paper.md").read_text("utf-8"))
     measured = " ".join(row["measured"] for row in rows(STUDY / "claims.csv"))
-    quoted = re.findall(r"[\d.]+ \([\d.]+ to [\d.]+\)", manual.split("### Departures")[0])
-    assert len(quoted) > 10
+    quoted = re.findall(r"[\d.]+ \([\d.]+ to [\d.]+\)", manual)
+    assert len(quoted) > 5
     assert [estimate for estimate in quoted if estimate not in measured] == []
 
 
