@@ -16,7 +16,7 @@ import pytest
 from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
-from moodgame import limits
+from moodgame import MoodModel, limits, run
 from moodgame.plots.style import CLASS_COLOURS, mood_colour
 from moodgame.settings import Settings
 from moodgame.settings.presets import PRESETS
@@ -573,3 +573,24 @@ def test_tracked_strategies_and_assortment_get_charts(page):
     press(page, "Drop in", "Drop it in")
     expect(shares).to_have_text("trigger0.08")
     expect(alike).not_to_contain_text("none")
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        {"tests": "C,P", "test_cost": 1e-4, "mutations_per_mutant": 3, "keep_unreachable": "true"},
+        {"strategies": "memory-1", "mutant_chances": "small-steps", "mutant_step": 0.2}
+        | {"game": "donation(2,1) | donation(1.2,1)", "transitions": "1,0,0,1,0,0"}
+        | {"informed": "true", "end_probability": 0, "change": "20:mistake-rate=0.1"},
+    ],
+    ids=["automata", "memory"],
+)
+def test_typed_settings_give_the_run_that_python_gives(page, typed, tmp_path):
+    typed = typed | {"generations": 40, "mutation_rate": 0.2, "fitness": "exponential"}
+    new_run(page, 1, **typed)
+    press(page, "Play")
+    at_generation(page, 40)
+    press(page, "Download")
+    archive = zipfile.ZipFile(io.BytesIO(download(page, "Download the run")))
+    run(MoodModel(seed=1, **typed), tmp_path)
+    assert archive.read("run-1/history.csv") == (tmp_path / "history.csv").read_bytes()
