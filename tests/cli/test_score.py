@@ -68,3 +68,8 @@ for command in ("score C contrite", "play C N", "show C --minimal"):
 assert not {"scipy", "numba", "mesa", "networkx", "pandas", "matplotlib"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
+
+
+def test_a_misspelt_flag_gets_a_suggestion(cli):
+    refused = cli("score", "trigger", "NashSeek", "--mistake_rate=0.1")
+    assert (refused.status, "Did you mean '--mistake-rate'?" in refused.err) == (2, True)

@@ -6,7 +6,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from moodgame import MoodgameError, MoodModel, run
+from moodgame import MoodAgent, MoodgameError, MoodModel, run
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
 
@@ -67,3 +67,15 @@ def test_many_or_large_islands_have_few_edges_and_the_same_migration(count, size
     assert nx.is_connected(graph)
     weights = [(a.split("-")[0] != b.split("-")[0], w) for a, b, w in graph.edges(data="weight")]
     assert sum(w for away, w in weights if away) / graph.size("weight") == pytest.approx(0.2)
+
+
+def test_islands_of_agents_that_play_in_their_own_way_have_no_classes():
+    class Contrary(MoodAgent):
+        def act(self, *seen):
+            return 1 - super().act(*seen)
+
+    own = {"agent_class": Contrary, "end_probability": 0.5, "generations": 0}
+    run(MoodModel(network="islands:n=8,count=2", start="trigger", **own), "out")
+    table = pd.read_csv("out/islands.csv")
+    assert table["mean_score"].notna().all()
+    assert table["reciprocators"].isna().all()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from moodgame import MoodgameError, load_histories, sweep
+from moodgame import MoodgameError, MoodModel, load_histories, run, sweep
 from moodgame.estimates.replicates import cell_table
 from moodgame.plots.sweep import drawable
 
@@ -46,3 +46,15 @@ def test_a_folder_from_before_the_rate_keeps_its_runs_and_its_scale(tmp_path):
     grown = sweep({}, old, **given)
     assert grown["average_cooperation_rate"][1] == pytest.approx(0.8)
     assert pd.isna(grown["emerged_at"][1])
+
+
+@pytest.mark.parametrize("mistakes", [0, 0.05, 0.2])
+@pytest.mark.parametrize("changed", [False, True])
+@pytest.mark.parametrize(("defectors", "collapses"), [(1, 1), (0.96, 1), (0.94, 0)])
+def test_a_collapse_leaves_out_what_cooperates_by_mistake(mistakes, changed, defectors, collapses):
+    still = {"update": "fermi", "selection": 0, "replacement": 1e-9, "mutation_rate": 0}
+    given = {"change": f"2:mistake-rate={mistakes}"} if changed else {"mistake_rate": mistakes}
+    given |= {"game": "3,1,4,2", "start": "ALLC", "inject": f"3:ALLD={defectors}", "generations": 5}
+    outcome = run(MoodModel(**still, **given), "run")
+    runs = sweep({}, "sweep", replicates=1, **still, **given)
+    assert (outcome.dips, outcome.collapses, runs["collapses"][0]) == (1, collapses, collapses)

@@ -14,7 +14,7 @@ from importlib import import_module
 from typing import Any, NoReturn, TextIO
 
 from moodgame import __version__, shell
-from moodgame.errors import MoodgameError, choose, spelling
+from moodgame.errors import MoodgameError, choose, spelling, suggestion
 from moodgame.interrupts import terminating_as_ctrl_c
 
 # Each is a module of this package with `add_arguments(parser)` and `execute(args)`.
@@ -43,6 +43,15 @@ COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     """An argument parser that raises its errors instead of exiting."""
 
+    def parse_all(self, arguments: list[str]) -> argparse.Namespace:
+        """As `parse_args`, but a misspelt flag gets a suggestion."""
+        known, unknown = self.parse_known_args(arguments)
+        if unknown:
+            flag = unknown[0].split("=")[0]
+            nearest = suggestion(flag, self._option_string_actions) if flag[:1] == "-" else ""
+            self.error(f"unrecognized arguments: {' '.join(unknown)}. {nearest}".rstrip(". "))
+        return known
+
     def error(self, message: str) -> NoReturn:
         raise MoodgameError(f"{message} (see `{self.prog} --help`)")
 
@@ -63,7 +72,7 @@ def _dispatch(arguments: list[str]) -> int | None:
     # So that `--game -1,-3,0,-2` is read as a value, as argparse itself does from Python 3.14 on.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     command.add_arguments(parser)
-    return command.execute(parser.parse_args(arguments[1:]))
+    return command.execute(parser.parse_all(arguments[1:]))
 
 
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from moodgame.evolution.census import Census
 from moodgame.history.columns import has_rate, level_of
+from moodgame.settings import Settings
 
 EMERGED, DIP, COLLAPSE = 0.7, 0.5, 0.05
 
@@ -29,7 +30,8 @@ class Outcome:
     by_rate: bool = False
     _extra_areas: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
-    def add(self, row: Census) -> None:
+    def add(self, row: Census, settings: Settings | None = None) -> None:
+        """Take in the next row. The run's `settings` say how much of a rate is mistakes."""
         if (last := self.last) is None:
             self.by_rate = self.by_rate and has_rate(row)
             self._extra_areas = dict.fromkeys(row.extra, 0.0)
@@ -45,7 +47,7 @@ class Outcome:
             self._area += (row.generation - last.generation) * (level + before) / 2
             if level < DIP and not self._dipped:
                 self.dips, self._dipped = self.dips + 1, True
-            if level < COLLAPSE and not self._collapsed:
+            if level < DIP and not self._collapsed and level < self._floor(row, settings):
                 self.collapses, self._collapsed = self.collapses + 1, True
                 self.first_collapse_at = self.first_collapse_at or row.generation
             if level > EMERGED:
@@ -55,6 +57,13 @@ class Outcome:
         elif self.nashseek_at is None and row.nashseek > 0.5:
             self.nashseek_at = row.generation
         self.last = row
+
+    def _floor(self, row: Census, settings: Settings | None) -> float:
+        """The level of a collapse. Defectors cooperate by mistake, which the scale allows for."""
+        if not (self.by_rate and settings):
+            return COLLAPSE
+        slips = settings.at(row.generation).mistake_rate
+        return COLLAPSE + min(slips, 1 - slips) * (1 - 2 * COLLAPSE)
 
     @property
     def mean_cooperation(self) -> float:

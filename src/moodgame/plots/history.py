@@ -84,7 +84,8 @@ def draw_shares(ax: Axes, table: pd.DataFrame, labels: dict[str, str], name: str
     values, generations = table[list(labels)] if means is None else means, table["generation"]
     if len(labels) <= len(SERIES_COLOURS):
         for (column, label), colour in zip(labels.items(), SERIES_COLOURS, strict=False):
-            ax.plot(generations, values[column], color=colour, lw=1.2, label=label)
+            dashes = "--" if column == "chance_first" else "-"  # It may lie on another line.
+            ax.plot(generations, values[column], dashes, color=colour, lw=1.2, label=label)
         ax.set_ylim(-0.03, 1.03)
     else:
         edges, rows = [*generations, generations.iloc[-1] + 1], np.arange(len(labels) + 1) - 0.5

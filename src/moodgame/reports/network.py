@@ -52,10 +52,10 @@ def _data(key: str, value: object) -> str:
     return f'<data key="{key}">{text}</data>'
 
 
-def write_islands(folder: Path, model: MoodModel, scores: np.ndarray) -> None:
+def write_islands(folder: Path, model: MoodModel, scores: np.ndarray, classed: bool) -> None:
     """On a network of islands, a row for each: its mean score and its share of each class.
 
-    `scores` is NaN for an agent that has nobody to play.
+    `scores` is NaN for an agent that has nobody to play. The shares are NaN unless `classed`.
     """
     settings, structure, population = model.settings, model.structure, model.population
     graphs = (
@@ -70,6 +70,7 @@ def write_islands(folder: Path, model: MoodModel, scores: np.ndarray) -> None:
             with np.errstate(invalid="ignore"):  # An island may have no agents.
                 means = total(np.where(playing, scores, 0)) / total(playing)
                 shares = [total(classes == kind) / sizes for kind in range(len(CLASSES))]
+            shares = np.where(classed, shares, np.nan).tolist()
             rows = zip(range(len(sizes)), sizes, means, *shares, strict=True)
             write_csv(folder / ISLANDS, ("island", "agents", "mean_score", *CLASSES), rows)
             return

@@ -114,7 +114,7 @@ def _write_population(folder: Path, model: MoodModel) -> None:
         nodes = ((model.graph.labels[node], *values) for node, values in agents.items())
         write_csv(folder / "nodes.csv", ("node", "class", "score", "strategy"), nodes)
         write_graphml(folder, habitat.graph, agents)
-        write_islands(folder, model, scores)
+        write_islands(folder, model, scores, classed)
 
 
 def reply_to(strategy: Strategy, model: MoodModel) -> BestReply | None:

@@ -204,7 +204,7 @@ class Run:
         return eras.eras
 
     def _note(self, row: Census) -> None:
-        self.outcome.add(row)
+        self.outcome.add(row, self.model.settings)
         self.timeline.add(row)
 
     def advance(self, until: int | None = None, go_on: Callable[[], bool] = lambda: True) -> None:
@@ -331,7 +331,7 @@ class Run:
         model, outcome, timeline = self.model, copy.copy(self.outcome), copy.deepcopy(self.timeline)
         if outcome.last and outcome.last.generation == model.generation:
             return outcome, timeline, None
-        outcome.add(last := model.census())
+        outcome.add(last := model.census(), model.settings)
         timeline.add(last)
         return outcome, timeline, last
 

@@ -85,7 +85,8 @@ fixes all chance, so the same seed gives the same run.</p>
 MaxCoop). It has emerged once it passes 0.7. A later fall below 0.5 is a <b>dip</b>, and one below
 0.05 a <b>collapse</b>. An <b>era</b> is a long stretch at one level.</p>
 <p>The <b>cooperation rate</b> is the share of actions that cooperate. If every round is the same
-game, eras and emergence go by it. A <b>memory</b> strategy such as
+game, eras and emergence go by it, and a collapse leaves out what cooperates only by mistake. A
+<b>memory</b> strategy such as
 <code>memory-one(1,0,0,1)</code> has a chance of cooperating after each of CC, CD, DC and DD, with
 its own last action first. A <b>reactive</b> one looks only at the other’s.</p>
 <p>In a <b>game with a state</b>, written <code>A | B</code>, a pair begins in game 0. After each

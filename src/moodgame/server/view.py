@@ -159,7 +159,7 @@ def story(outcome: Outcome, eras: Sequence[Era], now: Census, settings: Settings
         return "This is the first generation. Press Play."
     if outcome.last is None or outcome.last.generation < now.generation:
         outcome = copy.copy(outcome)
-        outcome.add(now)
+        outcome.add(now, settings)
     gap, parts = record_interval(now.generation, settings), []
     level = level_of(now, outcome.by_rate)
     if outcome.nashseek_at and not outcome.by_rate:

@@ -153,7 +153,7 @@ def run_replicate(replicate: Replicate) -> Result:
     average, lines = _TimeAverage(method.burn_in, len(columns)), [history.header(columns)]
 
     def note(row: Census) -> None:
-        outcome.add(row)
+        outcome.add(row, model.settings)
         average.add(row)
         if method.keep_histories:
             lines.append(history.line(row, columns))

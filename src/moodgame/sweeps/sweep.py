@@ -251,7 +251,7 @@ def _compile(plan: Plan, indices: list[int]) -> None:
     kinds = {}
     for index in indices:
         s = plan.cells[index // plan.replicates].settings
-        kinds[s.population, s.scoring, s.spatial, s.update, s.family.home] = index
+        kinds[s.population, s.scoring, s.spatial, s.update, s.updating, s.family.home] = index
     for job in map(plan.replicate, kinds.values()):
         with suppress(Exception):  # The run itself will report it.
             short = job.spec._replace(settings=job.spec.settings.replace(generations=1))
