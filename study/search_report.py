@@ -98,8 +98,8 @@ def pooled(runs: pd.DataFrame) -> pd.DataFrame:
 def draw(table: pd.DataFrame) -> plt.Figure:
     figure, axes = plt.subplots(1, 2, figsize=(10, 7.5), sharey=True, layout="constrained")
     panels = [
-        ("payoff", 0, PAYOFF_MARGIN, "Payoff with mistakes, less that without"),
-        ("dips", 1, DIP_MARGIN, "Rate of dips with mistakes, over that without"),
+        ("payoff", 0, PAYOFF_MARGIN, "Payoff with mistakes,\nless that without"),
+        ("dips", 1, DIP_MARGIN, "Rate of dips with mistakes,\nover that without"),
     ]
     labels = [f"{name.replace('_', ' ')} ({n:.0f})" for name, n in table["both"].items()]
     for ax, (name, neutral, margin, title) in zip(axes, panels, strict=True):
@@ -112,7 +112,7 @@ def draw(table: pd.DataFrame) -> plt.Figure:
     axes[0].set(ylabel="Region (points compared)", ylim=(len(table) - 0.5, -0.5))
     axes[1].set_xscale("log", base=2)
     axes[1].xaxis.set_major_formatter("{x:g}")
-    axes[1].legend(loc="lower right")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
     return figure
 
 

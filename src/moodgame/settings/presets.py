@@ -36,6 +36,24 @@ PRESETS = {
         "forgives. One run proves nothing: compare several seeds.",
         Settings(population="replicator", mistake_rate=1e-5),
     ),
+    "headline": Preset(
+        "Mistakes steady cooperation",
+        "cooperation that comes late, but then lasts. We found these settings by searching. "
+        "Set the mistake rate to 0, and it collapses far more often. Compare several seeds.",
+        Settings(
+            population="replicator",
+            end_probability=0.00022,
+            mistake_rate=0.000064,
+            replacement=0.48,
+            entry_share=0.01032,
+            entry_from="parent",
+            keep_unreachable=True,
+            mutations_per_mutant=2,
+            mutation_weights="add-state=0.79,remove-state=0.79,add-rule=1.9,remove-rule=1.9,"
+            "reorder-rules=0.3,change-condition=1.2,change-target=1.7,change-behaviour=1.4",
+            generations=15_000_000,
+        ),
+    ),
     "trigger": Preset(
         "Trigger against NashSeek",
         "selection alone, with no mutation. Trigger (dark blue) gains only when it meets its own "
