@@ -29,6 +29,7 @@ nav:
       - docs/extending.md
   - Results:
       - docs/paper.md
+      - docs/cognition.md
       - docs/published.md
       - docs/studies.md
   - Look up:

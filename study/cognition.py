@@ -2,7 +2,7 @@
 
     python study/cognition.py results/cognition
 
-It takes about half a core-hour. The population evolves from the start as in the paper, but with a
+It takes about 20 core-minutes. The population evolves from the start as in the paper, but with a
 limit on what its strategies can tell apart or remember. docs/cognition.md has the result.
 """
 

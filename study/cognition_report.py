@@ -43,5 +43,5 @@ def draw(table: pd.DataFrame) -> plt.Figure:
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent
     estimates = estimate(pd.read_csv(folder / "cognition.csv"))
-    print(estimates.round(2).to_string(index=False))
+    print(estimates.round(dict.fromkeys(["value", "low", "high"], 2)).to_string(index=False))
     draw(estimates).savefig(folder / "cognition.png", dpi=100)

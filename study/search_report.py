@@ -48,6 +48,23 @@ def confirmed(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
+def long_run(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each mistake rate of the extension, set against the runs without mistakes."""
+    rows, without = {}, runs[runs["mistake_rate"] == 0]
+    for rate, arm in runs.groupby("mistake_rate"):
+        rows[rate] = {"cooperation": written(mean(arm["average_cooperation"]))}
+        if rate:
+            payoff = difference(arm["average_score"], without["average_score"])
+            dips, collapses = (ratio([without, arm], event) for event in ("dips", "collapses"))
+            rows[rate] |= {
+                "payoff": written(payoff, "+.4f"),
+                "dips": written(dips),
+                "collapses": written(collapses),
+                "verdict": verdict(payoff, dips),
+            }
+    return pd.DataFrame(rows).T.fillna("")
+
+
 def cycles(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each point that was tried for Figure 5a."""
     rows = {}
@@ -123,3 +140,5 @@ if __name__ == "__main__":
         print(table.to_string(), POINTS.loc[table.index].to_string(), sep="\n", end="\n\n")
     print((by_region := pooled(every_run)).round(4).to_string())
     draw(by_region).savefig(folder / "search.png", dpi=100)
+    if (folder / "long-run.csv").exists():
+        print("", long_run(pd.read_csv(folder / "long-run.csv")).to_string(), sep="\n")
