@@ -2,7 +2,7 @@
 
     python study/long_run.py results/long-run
 
-It takes about half a core-hour. The extension in search-plan.md says why.
+It takes about 40 core-minutes. The extension in search-plan.md says why.
 """
 
 import os

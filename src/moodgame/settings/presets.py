@@ -38,8 +38,8 @@ PRESETS = {
     ),
     "headline": Preset(
         "Mistakes steady cooperation",
-        "cooperation that comes late, but then lasts. We found these settings by searching. "
-        "Set the mistake rate to 0, and it collapses far more often. Compare several seeds.",
+        "long, steady spells of cooperation, after millions of generations. With a mistake rate "
+        "of 0 they are far shorter. We found these settings by searching.",
         Settings(
             population="replicator",
             end_probability=0.00022,
