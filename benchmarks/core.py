@@ -44,7 +44,7 @@ def score(quick: bool) -> list[Row]:
     return [at_least(10_000, work, 1 / ours.seconds, 1 / peer, "pairs/s")]
 
 
-def default_run(quick: bool, **options: bool) -> Runs:
+def default_run(quick: bool, **options: int) -> Runs:
     return measured(evolve, report=True, **options, **({"generations": 10_000} if quick else {}))
 
 

@@ -20,6 +20,7 @@ SEED = 1
 COMMAND = [sys.executable, "-m", "moodgame"]
 AGENTS, REPLICATOR, *_ = PRESETS
 PAUSE_SECONDS = 0.5  # What "at once" is taken to mean.
+DOUBLE_CLICK_MS = 600  # The button takes two clicks that are closer for one.
 LEVEL = 1.2
 
 # Clicks a button, and gives the seconds until an element shows a text and that has been painted.
@@ -110,9 +111,10 @@ def _pause(page: Page) -> float:
     times = []
     while len(times) < 9:
         before = page.locator(".mg-generation").inner_text()
+        page.wait_for_timeout(DOUBLE_CLICK_MS)
         _press(page, "Play")
         expect(page.locator(".mg-generation")).not_to_have_text(before)
-        page.wait_for_timeout(37 * len(times))  # To meet every phase of a frame.
+        page.wait_for_timeout(DOUBLE_CLICK_MS + 37 * len(times))  # To meet every phase of a frame.
         times.append(page.evaluate(_TIME, ["Pause", ".mg-bar .mg-primary", "Play"]))
     return statistics.median(times)
 

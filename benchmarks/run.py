@@ -37,9 +37,9 @@ def main() -> int:
     import first_run
     import fixation
     import release
-    import results
     import scaling
     import spatial
+    import tables
     import variations
 
     benchmarks = {
@@ -79,13 +79,13 @@ def main() -> int:
     args = parser.parse_args()
     if args.write:
         try:
-            results.split(results.TARGETS), results.split(results.COSTS)
+            tables.split(tables.TARGETS), tables.split(tables.COSTS)
         except (OSError, ValueError) as error:
             parser.error(str(error))
 
     os.environ.update(dict.fromkeys(THREADS, "1"))
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    where, failed = results.conditions(args.quick), []
+    where, failed = tables.conditions(args.quick), []
     for name in filter(args.only.__contains__, benchmarks):
         began = time.perf_counter()
         try:
@@ -94,12 +94,12 @@ def main() -> int:
             traceback.print_exc()
             failed.append(name)
             continue
-        print(*(results.in_full(name, row) for row in rows), sep="\n", flush=True)
+        print(*(tables.in_full(name, row) for row in rows), sep="\n", flush=True)
         print(f"{name} took {time.perf_counter() - began:.0f} s", file=sys.stderr)
         if args.write and name == "costs":
-            results.write_costs(rows, where)
+            tables.write_costs(rows, where)
         elif args.write:
-            results.write_targets(benchmarks, {name: rows}, where)
+            tables.write_targets(benchmarks, {name: rows}, where)
     print(f"\nMeasured: {where}")
     if failed:
         print(f"Could not be measured: {', '.join(failed)}", file=sys.stderr)

@@ -35,7 +35,7 @@ def sweep(quick: bool) -> list[Row]:
     return [at_least(1.8, work, *(runs / seconds for seconds in whole), "runs/s")]
 
 
-def cooperative_with_mistakes(quick: bool, agents: int, **options: bool) -> Runs:
+def cooperative_with_mistakes(quick: bool, agents: int, **options: int) -> Runs:
     warm_up, timed = (length // 20 if quick else length for length in LENGTHS[agents])
     run = {"warm_up": warm_up, "generations": warm_up + timed, "mistake_rate": MISTAKE_RATE}
     seeds = SEEDS[:1] if quick else SEEDS
@@ -84,5 +84,5 @@ def mistakes(quick: bool) -> list[Row]:
     return rows
 
 
-def many_agents(agents: int, **options: bool) -> Runs:
+def many_agents(agents: int, **options: int) -> Runs:
     return measured(evolve, agents=agents, generations=50, **options)

@@ -155,13 +155,16 @@ def with_compile_time[Result](
     return result, sum(spent)
 
 
-def measured(workload: Callable[..., Any], **options: Any) -> Any:
-    """A workload's result from a fresh process that compiled nothing. Benchmarks share it."""
-    return _measured(workload, frozenset(options.items()))
+def measured(workload: Callable[..., Any], turn: int = 0, **options: Any) -> Any:
+    """A workload's result from a fresh process that compiled nothing.
+
+    Benchmarks share it, unless they ask for different `turn`s.
+    """
+    return _measured(workload, turn, frozenset(options.items()))
 
 
 @functools.cache
-def _measured(workload: Callable[..., Any], options: frozenset[tuple[str, Any]]) -> Any:
+def _measured(workload: Callable[..., Any], turn: int, options: frozenset[tuple[str, Any]]) -> Any:
     for _ in range(3):
         result, compiling = apart(with_compile_time, workload, **dict(options))
         if not compiling:
