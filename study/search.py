@@ -2,7 +2,7 @@
 
     python study/search.py results/search
 
-It takes about 90 core-minutes, and goes on where it stopped. search-plan.md explains the three rounds.
+It takes about 90 core-minutes, and goes on where it stopped. search-plan.md explains its rounds.
 """
 
 import os
