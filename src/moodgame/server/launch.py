@@ -1,6 +1,7 @@
 """Starting Solara's server on loopback, with a page that calls no other host."""
 
 import errno
+import logging
 import os
 import signal
 import socket
@@ -80,6 +81,7 @@ def serve(
         if not any(metadata.distributions(name="solara-assets")):
             os.environ["SOLARA_ASSETS_PROXY_CACHE_DIR"] = str(fetched_scripts())
         warnings.filterwarnings("ignore", "Cookies with samesite")  # It is about embedding.
+        logging.getLogger("solara.server.kernel").addFilter(_worth_logging)
         address = f"http://{HOST}:{listener.getsockname()[1]}"
         print(f"The page is at {address} (Ctrl-C stops it)", flush=True)
         if sys.stdout.isatty() and _has_screen() if browser is None else browser:
@@ -96,6 +98,12 @@ def serve(
             timeout_graceful_shutdown=2,
         )
         uvicorn.Server(config).run([listener])
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """Solara takes it for an error when a tab closes while a frame is on its way to it."""
+    error = str(record.exc_info[1]) if record.exc_info else ""
+    return not error.startswith(("This task group is not active", "This portal is not running"))
 
 
 def _has_screen() -> bool:
