@@ -31,20 +31,26 @@ def verdict(payoff: Estimate, dips: Estimate) -> str:
     return "holds" if payoff.low > 0 and dips.high < 1 else "undecided"
 
 
+def compared(arms: list[pd.DataFrame], score: str) -> dict[str, str]:
+    """What mistakes change, and the verdict. `arms` are the runs without them, and with."""
+    payoff, dips = difference(arms[1][score], arms[0][score]), ratio(arms, "dips")
+    return {
+        "payoff": written(payoff, "+.4f"),
+        "dips": written(dips),
+        "collapses": written(ratio(arms, "collapses")),
+        "verdict": verdict(payoff, dips),
+    }
+
+
 def confirmed(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each point of the third round."""
     rows = {}
     for point, own in runs[runs["round"] == "confirm"].groupby("point", sort=False):
         arms = [arm.dropna(subset="payoff") for _, arm in own.groupby("mistakes")]
-        payoff, dips = difference(arms[1]["payoff"], arms[0]["payoff"]), ratio(arms, "dips")
         rows[point] = {
             "emerged": f"{len(arms[0])} → {len(arms[1])}",
             "cooperation": " → ".join(f"{arm['mean_cooperation'].mean():.2f}" for arm in arms),
-            "payoff": written(payoff, "+.4f"),
-            "dips": written(dips),
-            "collapses": written(ratio(arms, "collapses")),
-            "verdict": verdict(payoff, dips),
-        }
+        } | compared(arms, "payoff")
     return pd.DataFrame(rows).T
 
 
@@ -54,14 +60,7 @@ def long_run(runs: pd.DataFrame) -> pd.DataFrame:
     for rate, arm in runs.groupby("mistake_rate"):
         rows[rate] = {"cooperation": written(mean(arm["average_cooperation"]))}
         if rate:
-            payoff = difference(arm["average_score"], without["average_score"])
-            dips, collapses = (ratio([without, arm], event) for event in ("dips", "collapses"))
-            rows[rate] |= {
-                "payoff": written(payoff, "+.4f"),
-                "dips": written(dips),
-                "collapses": written(collapses),
-                "verdict": verdict(payoff, dips),
-            }
+            rows[rate] |= compared([without, arm], "average_score")
     return pd.DataFrame(rows).T.fillna("")
 
 

@@ -31,7 +31,7 @@ class Outcome:
     _extra_areas: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def add(self, row: Census, settings: Settings | None = None) -> None:
-        """Take in the next row. The run's `settings` say how much of a rate is mistakes."""
+        """Take in the next row. With `by_rate`, give the run's `settings` for its mistake rate."""
         if (last := self.last) is None:
             self.by_rate = self.by_rate and has_rate(row)
             self._extra_areas = dict.fromkeys(row.extra, 0.0)
@@ -47,7 +47,8 @@ class Outcome:
             self._area += (row.generation - last.generation) * (level + before) / 2
             if level < DIP and not self._dipped:
                 self.dips, self._dipped = self.dips + 1, True
-            if level < DIP and not self._collapsed and level < self._floor(row, settings):
+            may_collapse = level < DIP and not self._collapsed  # Spares most rows a look-up.
+            if may_collapse and level < self._collapse_threshold(row, settings):
                 self.collapses, self._collapsed = self.collapses + 1, True
                 self.first_collapse_at = self.first_collapse_at or row.generation
             if level > EMERGED:
@@ -58,12 +59,15 @@ class Outcome:
             self.nashseek_at = row.generation
         self.last = row
 
-    def _floor(self, row: Census, settings: Settings | None) -> float:
-        """The level of a collapse. Defectors cooperate by mistake, which the scale allows for."""
+    def _collapse_threshold(self, row: Census, settings: Settings | None) -> float:
+        """The level below which cooperation has collapsed.
+
+        For a cooperation rate it rises with the mistake rate, since defectors cooperate by mistake.
+        """
         if not (self.by_rate and settings):
             return COLLAPSE
-        slips = settings.at(row.generation).mistake_rate
-        return COLLAPSE + min(slips, 1 - slips) * (1 - 2 * COLLAPSE)
+        mistake_rate = settings.at(row.generation).mistake_rate
+        return COLLAPSE + min(mistake_rate, 1 - mistake_rate) * (1 - 2 * COLLAPSE)
 
     @property
     def mean_cooperation(self) -> float:

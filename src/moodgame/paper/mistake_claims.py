@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from moodgame.estimates.comparisons import Arm, difference, rate_product
+from moodgame.estimates.comparisons import Arm, difference, rate_product, rate_ratio
 from moodgame.paper import design as plan
 from moodgame.paper.claim import BELOW, CHANGE, PAYOFF, RATIO, Claim, Effect
 from moodgame.paper.design import CELLS, EPSILON, FOUND, LATTICE_RATE, Design, R
@@ -74,9 +74,8 @@ def _fewer(
 ) -> Claim:
     arms = [select(runs, group, x).dropna(subset=time) for x in (0.0, rate)]
     totals = [(arm[kind].sum(), arm[time].sum()) for arm in arms]
-    ratio = rate_product(
-        *((x[kind], x[time], [sign]) for x, sign in zip(arms, (-1, 1), strict=True))
-    )
+    without, with_mistakes = ((arm[kind], arm[time]) for arm in arms)
+    ratio = rate_ratio(*with_mistakes, *without)
     spent = "above 0.7" if time == "above" else "from passing 0.7 until a collapse"
     counts = " and ".join(
         f"{count:.0f} in {total / 1e6:.3g} million ({(arm[time] > 0).sum()} of {len(arm)} runs)"

@@ -101,7 +101,7 @@ def serve(
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
-    """Solara takes it for an error when a tab closes while a frame is on its way to it."""
+    """A log filter. It drops Solara's tracebacks for sending to a tab that has just closed."""
     error = str(record.exc_info[1]) if record.exc_info else ""
     return not error.startswith(("This task group is not active", "This portal is not running"))
 
